@@ -1,0 +1,164 @@
+"""Cutting a text file into runs of rows that share a header, for Arrow to parse.
+
+Only header and comment lines are read in Python. Data rows stay as bytes.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO
+
+import numpy as np
+
+from nem_core.errors import InputError
+from nem_core.ingest import decoding, headers
+from nem_core.ingest.headers import Layout
+from nem_core.ingest.outcome import Notes
+
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN_LINES = 50
+_REPORT_HEADER = re.compile(r'\s*"?I"?\s*([,;\t|])[^,;\t|]+\1[^,;\t|]*\1\s*"?\d')
+
+
+@dataclass(frozen=True)
+class Section:
+    file: str
+    first_line: int
+    data: bytes
+    layout: Layout
+    delimiter: str
+    whole_report: bool = False
+    """From a DispatchIS report, which lists every mis-priced unit of its intervals."""
+
+
+class NoTableError(InputError):
+    """No header was recognised. That is fine for one sheet of a workbook, but not for a whole file."""
+
+
+def sections(name: str, stream: IO[bytes], notes: Notes) -> Iterator[Section]:
+    stream_blocks = decoding.blocks(name, stream)
+    first = next(stream_blocks, (1, b""))
+    head = first[1].split(b"\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]
+    lines = [line[: 2**16].decode(errors="replace") for line in head]
+    if not any(line.strip() for line in lines):
+        raise NoTableError(f"{name}: the file is empty. Download or export it again.")
+    for number, line in enumerate(lines, 1):
+        if found := _REPORT_HEADER.match(line):
+            yield from _report_sections(name, chain([first], stream_blocks), found[1], notes)
+            return
+        delimiter = max(_DELIMITERS, key=line.count)
+        with _at(name, number):
+            layout = headers.plain_layout(_cells(line, delimiter), name)
+        if layout:
+            body = (number + 1, first[1][sum(len(line) + 1 for line in head[:number]) :])
+            notes.tables_seen.update(table.name for table in layout.tables)
+            for first_line, data in chain([body], stream_blocks):
+                if data:
+                    yield Section(name, first_line, data, layout, delimiter)
+            return
+    if "END OF REPORT" in "".join(lines) and all(line.lstrip('"')[:1] in "C\r" for line in lines):
+        return  # AEMO's form of a month with no rows
+    candidates = [_cells(line, max(_DELIMITERS, key=line.count)) for line in lines]
+    number, names = max(enumerate(candidates, 1), key=lambda candidate: headers.known_columns(candidate[1]))
+    explain_unknown_header(f"{name}, line {number}", names, notes)
+
+
+def explain_unknown_header(where: str, names: tuple[str, ...], notes: Notes) -> None:
+    """Note another of AEMO's tables as skipped. Refuse anything else."""
+    if reason := headers.near_miss(names):
+        raise NoTableError(f"{where}: {reason}")
+    shown = ", ".join(name.strip()[:30] for name in names[:4])
+    if len(names) < 2 or not headers.known_columns(names):
+        raise NoTableError(
+            f"{where}: found no AEMO header, only {shown!r}. The file needs AEMO's I rows, "
+            "or a first row of AEMO's column names, such as SETTLEMENTDATE, REGIONID, RRP."
+        )
+    notes.skipped[f"a table with columns {shown}"] += 0
+
+
+@contextmanager
+def _at(name: str, line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}, line {line}: {error}") from None
+
+
+def _cells(line: str, delimiter: str) -> tuple[str, ...]:
+    try:
+        return tuple(next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True), ()))
+    except csv.Error:  # a field of absurd length: not a header
+        return ()
+
+
+def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: str, notes: Notes) -> Iterator[Section]:
+    """AEMO's own format: `C` comment rows, and an `I` header row before each table's `D` rows."""
+    layout: Layout | None = None
+    whole_report = ended = False
+    records = 0
+    for first_line, block in blocks:
+        for offset, data, rows, control in _cut_at_controls(block, delimiter):
+            line = first_line + offset
+            records += rows
+            if layout is None and rows:
+                raise InputError(f"{name}, line {line}: a D row comes before any I row. Restore the header row.")
+            if layout and layout.tables and data.strip():
+                yield Section(name, line, data, layout, delimiter, whole_report)
+            elif layout and layout.report and rows:
+                _check_unused(name, line, data, delimiter, layout)
+                notes.skipped[" ".join(layout.report).strip()] += rows
+            ended = ended and not rows
+            if not control:
+                continue
+            records += 1
+            if control[0].strip() == "I":
+                with _at(name, line + data.count(b"\n")):
+                    layout = headers.report_layout(control)
+                notes.tables_seen.update(table.name for table in layout.tables)
+                whole_report |= layout.report == ("DISPATCH", "LOCAL_PRICE")
+            elif len(control) > 2 and control[1].strip().upper() == "END OF REPORT":
+                stated = re.sub(r"\.0+$|\D", "", control[2])
+                if stated != str(records):
+                    notes.warn(
+                        "footer",
+                        f"{name}: the footer counts {stated} lines but there are {records}. It may have been filtered.",
+                    )
+                records, ended, whole_report = 0, True, False
+            else:
+                whole_report |= "DISPATCHIS" in (cell.strip() for cell in control)
+    if not ended:
+        notes.warn("no footer", f"{name}: there is no END OF REPORT footer. The file may be cut short.")
+
+
+def _check_unused(name: str, line: int, data: bytes, delimiter: str, layout: Layout) -> None:
+    """Rows that we want must not be skipped unseen because their own header row is missing."""
+    last = _cells(data.rstrip().rsplit(b"\n", 1)[-1].decode(), delimiter)
+    if last and last[0] == "D" and (report := headers.report_name(last)) != layout.report:
+        line += data.rstrip().count(b"\n")
+        raise InputError(
+            f"{name}, line {line}: this {' '.join(report)} row has no I row above it. Restore the header row."
+        )
+
+
+def _cut_at_controls(block: bytes, delimiter: str) -> Iterator[tuple[int, bytes, int, tuple[str, ...]]]:
+    """Runs of data as (lines before it, its bytes, its D rows, the cells of the I or C row that follows)."""
+    raw = np.frombuffer(block, np.uint8)
+    ends = np.flatnonzero(raw == ord("\n")) + 1
+    starts = np.concatenate(([0], ends[:-1]))
+    letters = starts
+    for padding in b' "':
+        letters = letters + (raw[letters] == padding)
+    kinds = raw[letters]
+    rows_before = np.concatenate(([0], np.cumsum(kinds == ord("D"))))
+    line = position = 0
+    for index in np.flatnonzero((kinds == ord("I")) | (kinds == ord("C"))).tolist():
+        data = block[position : starts[index]]
+        cells = _cells(block[starts[index] : ends[index]].decode(), delimiter)
+        if cells and cells[0].strip() in ("I", "C") and decoding.open_quote(data) is None:
+            yield line, data, int(rows_before[index] - rows_before[line]), cells
+            line, position = index + 1, int(ends[index])
+    yield line, block[position:], int(rows_before[-1] - rows_before[line]), ()

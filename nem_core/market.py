@@ -1,0 +1,87 @@
+"""The market's clock and vocabulary. Times are naive market time (UTC+10) and mark an interval's end."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, timezone
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nem_core.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Times: TypeAlias = NDArray[np.datetime64]
+When: TypeAlias = str | date | datetime | None
+
+MARKET_TIME = timezone(timedelta(hours=10))
+TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
+INTERVAL = pd.Timedelta(minutes=5)
+HALF_HOUR = pd.Timedelta(minutes=30)
+DAY = pd.Timedelta(days=1)
+INTERVAL_HOURS = 1 / 12
+TRADING_DAY_START = pd.Timedelta(hours=4)
+FIVE_MINUTE_SETTLEMENT = pd.Timestamp("2021-10-01")  # intervals ending after this settle on five-minute prices
+EARLIEST = pd.Timestamp("1990-01-01")
+OPEN_ENDED = pd.Timestamp("2999-12-31")
+
+ENERGY = "ENERGY"
+FCAS = tuple(f"{way}{speed}" for way in ("RAISE", "LOWER") for speed in ("1SEC", "6SEC", "60SEC", "5MIN", "REG"))
+BANDS = range(1, 11)
+
+
+def trading_day(interval_end: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The date of the trading day, which runs from the interval ending 04:05 to the one ending 04:00."""
+    return (interval_end - INTERVAL - TRADING_DAY_START).floor("D")
+
+
+def financial_year(day: pd.Timestamp) -> int:
+    """The calendar year in which this day's financial year began."""
+    return day.year - (day.month < 7)
+
+
+def financial_year_end(day: pd.Timestamp) -> pd.Timestamp:
+    """The last interval of this day's financial year."""
+    return pd.Timestamp(financial_year(day) + 1, 7, 1)
+
+
+def parse_time(value: str | date | datetime) -> pd.Timestamp:
+    """An ISO date or time (slashes allowed) in market time. Other orders are refused as ambiguous."""
+    try:
+        moment = datetime.fromisoformat(str(value).strip().replace("/", "-"))
+        return pd.Timestamp(moment.astimezone(MARKET_TIME).replace(tzinfo=None) if moment.tzinfo else moment)
+    except (ValueError, OverflowError):
+        raise InputError(f"Cannot read the time {value!r}. Write it as 2019-05-16 or '2019-05-16 07:00'.") from None
+
+
+@dataclass(frozen=True)
+class Span:
+    """The interval ends from `first` to `last`, both included."""
+
+    first: pd.Timestamp = EARLIEST
+    last: pd.Timestamp = OPEN_ENDED
+
+    @classmethod
+    def between(cls, start: When = None, end: When = None) -> "Span":
+        """A bare date stands for that day's 288 intervals, which end from 00:05 to the next midnight."""
+
+        def edge(value: When, default: pd.Timestamp, into_day: pd.Timedelta) -> pd.Timestamp:
+            if value is None:
+                return default
+            return parse_time(value) + (into_day if len(str(value).strip()) <= 10 else pd.Timedelta(0))
+
+        span = cls(edge(start, EARLIEST, INTERVAL), edge(end, OPEN_ENDED, DAY))
+        if span.first > span.last:
+            raise InputError(f"The range starts ({start}) after it ends ({end}). Swap the two.")
+        return span
+
+    def widened(self, before: pd.Timedelta, after: pd.Timedelta | None = None) -> "Span":
+        return Span(self.first - before, self.last if after is None else self.last + after)
+
+    def holds(self, interval_end: "pd.DatetimeIndex | pd.Series[Any]") -> Bools:
+        return np.asarray((interval_end >= self.first) & (interval_end <= self.last))
+
+
+ALL_TIME = Span()

@@ -1,0 +1,151 @@
+"""Opening the store's file safely, from several threads and processes.
+
+A DuckDB writer locks out every other process, and a connection shared between threads mixes up answers.
+So each operation gets its own short connection, and waits its turn.
+"""
+
+import errno
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import filelock
+import pandas as pd
+
+from nem_core.errors import StoreError
+from nem_core.market import Span
+from nem_core.paths import default_store
+from nem_core.store import schema
+
+WAIT_SECONDS = 300.0
+_WRITE_MEMORY = "500MB"  # beyond this DuckDB spills to disk, so a load's memory does not grow with the file
+_BUSY = (
+    "Could not set lock",
+    "different configuration",
+    "used by another process",
+    "already open in",
+    "handle conflict",
+)
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+
+
+@dataclass(frozen=True, init=False)
+class Store:
+    """A store's location. It holds nothing open, so it is safe to keep and to share."""
+
+    path: Path
+
+    def __init__(self, path: "str | Path | Store | None" = None) -> None:
+        chosen = path.path if isinstance(path, Store) else Path(path or default_store())
+        object.__setattr__(self, "path", chosen.expanduser().resolve())
+
+    def query(self, sql: str, span: Span | None = None, **parameters: Any) -> pd.DataFrame:
+        """Run one SELECT. A span fills `$first` and `$last`."""
+        if span is not None:
+            parameters |= {"first": span.first, "last": span.last}
+        with self.reading() as db:
+            return db.execute(sql, parameters).df()
+
+    def revision(self) -> str:
+        """Changes with every write, from any process, so it can key a cache."""
+        return str(self.query("SELECT revision FROM nemscope").iloc[0, 0]) if self._exists() else "empty"
+
+    @contextmanager
+    def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        if not self._exists():  # looking must not create a file
+            with _empty_store().cursor() as db:
+                yield db
+            return
+        with self._plain_errors():
+            # Queue behind a waiting writer, which overlapping readers would otherwise starve.
+            with suppress(PermissionError), self._turn():
+                pass
+            with self._connect(read_only=True) as db:
+                if schema.stored_version(db, self.path) == schema.FORMAT_VERSION:
+                    yield db
+                    return
+        with self.writing() as db:  # an older format is upgraded on first use
+            yield db
+
+    @contextmanager
+    def writing(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """One transaction: all of it is stored, or none."""
+        with self._plain_errors():
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self._turn():
+                if not self._exists():
+                    self._create()
+                with self._connect(read_only=False) as db:
+                    version = schema.stored_version(db, self.path)
+                    db.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
+                    db.begin()
+                    if version < schema.FORMAT_VERSION:
+                        schema.upgrade(db, version)
+                    yield db
+                    db.execute("UPDATE nemscope SET revision = uuid()")
+                    db.commit()
+
+    def _exists(self) -> bool:
+        return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
+
+    def _create(self) -> None:
+        """Build the file aside and rename it, so that a kill cannot leave half a database."""
+        draft = self.path.with_name(self.path.name + ".new")
+        draft.unlink(missing_ok=True)
+        duckdb.connect(draft).close()
+        draft.replace(self.path)
+
+    def _turn(self) -> filelock.BaseFileLock:
+        return filelock.FileLock(f"{self.path}.lock", timeout=WAIT_SECONDS, poll_interval=0.01)
+
+    def _connect(self, read_only: bool) -> duckdb.DuckDBPyConnection:
+        # DuckDB would open a CSV or SQLite file as if it were a database.
+        with self.path.open("rb") as file, suppress(PermissionError):  # Windows: locked by a writer
+            if file.read(12)[8:] != b"DUCK":
+                raise StoreError(
+                    f"{self.path} is not a NEMscope store. It was left as it is. "
+                    "Choose another file with --store; AEMO files go to `nemscope load`."
+                )
+        deadline = time.monotonic() + WAIT_SECONDS
+        while True:
+            try:
+                return duckdb.connect(self.path, read_only=read_only, config={**_OFFLINE})
+            except duckdb.Error as error:
+                if not any(sign in str(error) for sign in _BUSY):
+                    raise
+                if time.monotonic() > deadline:
+                    raise filelock.Timeout(str(self.path)) from error
+                time.sleep(0.02)
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except filelock.Timeout as error:
+            raise StoreError(
+                f"{self.path} is held open by another program. Close that program, or let its load end, and try again."
+            ) from error
+        except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+            raise StoreError(f"Cannot use the store {self.path}: {explain_disk_error(error)}") from error
+
+
+def explain_disk_error(error: Exception) -> str:
+    full = (errno.ENOSPC, errno.EFBIG)
+    if getattr(error, "errno", None) in full or any(text in str(error) for text in ("space", "File too large")):
+        return "the disk is full. Nothing already stored was lost. Free some space and load again."
+    return (
+        f"{str(error).splitlines()[0].rstrip('.')}. Check that it is a file you may write. "
+        "If it is damaged, move it aside and load your files again."
+    )
+
+
+@cache
+def _empty_store() -> duckdb.DuckDBPyConnection:
+    db = duckdb.connect()
+    schema.upgrade(db, 0)
+    return db

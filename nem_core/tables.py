@@ -1,0 +1,286 @@
+"""The table registry: each AEMO table once. Readers, the store's schema and the docs all follow it.
+
+Columns keep AEMO's names. Changing a declaration changes the store's format: see `store/schema.py`.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from nem_core.market import BANDS, ENERGY, FCAS
+
+
+class Kind(Enum):
+    """A column's meaning, which fixes how it is parsed and stored."""
+
+    INTERVAL = "interval end"
+    TIME = "time"
+    END = "time, blank if open-ended"
+    TEXT = "text"
+    NUMBER = "number"
+    INTEGER = "whole number"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    holds: str
+    key: dict[str, Kind]
+    values: dict[str, Kind]
+    reports: tuple[tuple[str, str], ...] = ()
+    """The (report, sub-type) pairs of its `I` rows."""
+    marks: tuple[str, ...] = ()
+    """A plain header needs the key and one of these. Empty means any value column."""
+    never: tuple[str, ...] = ()
+    """Columns that give away a look-alike table, such as its half-hourly twin."""
+    defaults: dict[str, int | str] = field(default_factory=dict)
+    """Key columns that a file may omit."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    published: str = "monthly MMSDM archive"
+    unlocks: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> dict[str, Kind]:
+        return self.key | self.values | {"LASTCHANGED": Kind.TIME}
+
+    @property
+    def time(self) -> str | None:
+        """The column that places a row in a date range. Standing tables have none."""
+        return next((name for name in ("SETTLEMENTDATE", "INTERVAL_DATETIME") if name in self.key), None)
+
+
+def _of(kind: Kind, *names: str) -> dict[str, Kind]:
+    return {name: kind for group in names for name in group.split()}
+
+
+def _text(*names: str) -> dict[str, Kind]:
+    return _of(Kind.TEXT, *names)
+
+
+def _numbers(*names: str) -> dict[str, Kind]:
+    return _of(Kind.NUMBER, *names)
+
+
+def _integers(*names: str) -> dict[str, Kind]:
+    return _of(Kind.INTEGER, *names)
+
+
+def _per_fcas(*suffixes: str) -> str:
+    return " ".join(service + suffix for suffix in suffixes for service in FCAS)
+
+
+def pre_ap_column(market: str) -> str:
+    """AEMO's column for a market's price before administered pricing. Its running sum adds `CUMUL_`."""
+    return f"PRE_AP_{market.removesuffix('SEC')}_PRICE"
+
+
+_AT = {"SETTLEMENTDATE": Kind.INTERVAL}
+_RUN = _integers("INTERVENTION")
+_RUN_0: dict[str, int | str] = {"INTERVENTION": 0}
+_VERSION = {"EFFECTIVEDATE": Kind.TIME} | _integers("VERSIONNO")
+_VERSION_1: dict[str, int | str] = {"VERSIONNO": 1}
+_PRE_AP = " ".join(prefix + pre_ap_column(market) for prefix in ("", "CUMUL_") for market in (ENERGY, *FCAS))
+_NOT_DISPATCH = ("PERIODID", "PERIODTYPE", "INVALIDFLAG", "RUN_DATETIME", "PREDISPATCHSEQNO")
+_DISPATCH_IS = "DispatchIS reports; monthly MMSDM archive"
+_TRADING_IS = "TradingIS reports; monthly MMSDM archive"
+_WORKBOOK = "NEM Registration and Exemption List workbook, on aemo.com.au"
+
+MISPRICING, ADMINISTERED, LOSSES = "Mis-pricing", "Administered pricing", "Losses"
+LAB, REVIEW, INTERVENTION = "Dispatch lab", "Price review", "Intervention"
+
+# fmt: off
+_DECLARED = (
+    Table(
+        "DISPATCHPRICE", "Five-minute energy and FCAS prices, with flags and statuses",
+        _AT | _text("REGIONID") | _RUN,
+        _numbers("RRP ROP", _per_fcas("RRP", "ROP"), _PRE_AP)
+        | _integers("APCFLAG MARKETSUSPENDEDFLAG", _per_fcas("APCFLAG")) | _text("PRICE_STATUS OCD_STATUS MII_STATUS"),
+        reports=(("DISPATCH", "PRICE"), ("DREGION", "")), marks=("RRP", "ROP", *_per_fcas("RRP").split()),
+        never=_NOT_DISPATCH, defaults=_RUN_0, aliases={"REGION": "REGIONID"},
+        published=_DISPATCH_IS, unlocks=(MISPRICING, ADMINISTERED, REVIEW, INTERVENTION),
+    ),
+    Table(
+        "TRADINGPRICE", "Settlement prices: half-hourly before October 2021, then five-minute",
+        _AT | _text("REGIONID"), _numbers("RRP ROP", _per_fcas("RRP", "ROP")) | _text("PRICE_STATUS"),
+        reports=(("TRADING", "PRICE"), ("TREGION", "")), marks=("RRP", "ROP"), never=("INTERVENTION", "PERIODTYPE"),
+        aliases={"REGION": "REGIONID"}, published=_TRADING_IS, unlocks=(ADMINISTERED, REVIEW),
+    ),
+    Table(
+        "PRICE_AND_DEMAND", "Settlement price and demand",
+        _AT | _text("REGION"), _numbers("RRP TOTALDEMAND") | _text("PERIODTYPE"),
+        marks=("RRP",), never=("INTERVENTION", "REGIONID"),
+        published="aggregated price and demand downloads, on aemo.com.au", unlocks=(ADMINISTERED,),
+    ),
+    Table(
+        "DISPATCH_LOCAL_PRICE", "Each unit's non-zero local price adjustments",
+        _AT | _text("DUID"), _numbers("LOCAL_PRICE_ADJUSTMENT") | _integers("LOCALLY_CONSTRAINED"),
+        reports=(("DISPATCH", "LOCAL_PRICE"),), marks=("LOCAL_PRICE_ADJUSTMENT",),
+        published=_DISPATCH_IS + " from August 2024", unlocks=(MISPRICING,),
+    ),
+    Table(
+        "DISPATCHCONSTRAINT", "Constraint results",
+        _AT | _text("CONSTRAINTID") | _RUN,
+        _numbers("RHS LHS MARGINALVALUE VIOLATIONDEGREE")
+        | {"GENCONID_EFFECTIVEDATE": Kind.TIME} | _integers("GENCONID_VERSIONNO"),
+        reports=(("DISPATCH", "CONSTRAINT"),), defaults=_RUN_0,
+        published=_DISPATCH_IS, unlocks=(MISPRICING, LAB, INTERVENTION),
+    ),
+    Table(
+        "DISPATCHINTERCONNECTORRES", "Interconnector targets and losses",
+        _AT | _text("INTERCONNECTORID") | _RUN,
+        _numbers("MWFLOW MWLOSSES METEREDMWFLOW EXPORTLIMIT IMPORTLIMIT MARGINALLOSS"),
+        reports=(("DISPATCH", "INTERCONNECTORRES"),), marks=("MWFLOW",), never=_NOT_DISPATCH, defaults=_RUN_0,
+        published=_DISPATCH_IS, unlocks=(ADMINISTERED, LOSSES, REVIEW, INTERVENTION),
+    ),
+    Table(
+        "TRADINGINTERCONNECT", "Interconnector flows and losses by settlement interval",
+        _AT | _text("INTERCONNECTORID"), _numbers("MWFLOW MWLOSSES METEREDMWFLOW"),
+        reports=(("TRADING", "INTERCONNECTORRES"),), marks=("MWFLOW",), never=("INTERVENTION",),
+        published=_TRADING_IS, unlocks=(ADMINISTERED, LOSSES, REVIEW),
+    ),
+    Table(
+        "DISPATCH_INTERCONNECTION", "Net regulated flow and loss factor between two regions",
+        _AT | _text("FROM_REGIONID TO_REGIONID") | _RUN, _numbers("IRLF MWFLOW"),
+        reports=(("DISPATCH", "INTERCONNECTION"),), defaults=_RUN_0, published=_DISPATCH_IS, unlocks=(ADMINISTERED,),
+    ),
+    Table(
+        "DISPATCHREGIONSUM", "Regional demand and FCAS dispatched",
+        _AT | _text("REGIONID") | _RUN,
+        _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST", _per_fcas("LOCALDISPATCH")),
+        reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")), never=_NOT_DISPATCH, defaults=_RUN_0,
+        published=_DISPATCH_IS, unlocks=(ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
+    ),
+    Table(
+        "DISPATCHLOAD", "Unit targets, availability and ramp rates",
+        _AT | _text("DUID") | _RUN,
+        _numbers(
+            "INITIALMW TOTALCLEARED AVAILABILITY RAMPUPRATE RAMPDOWNRATE DISPATCHMODETIME UIGF", _per_fcas(""),
+            *(way + "REG" + limit for way in ("RAISE", "LOWER")
+              for limit in ("AVAILABILITY", "ENABLEMENTMIN", "ENABLEMENTMAX")),
+        ) | _integers("DISPATCHMODE AGCSTATUS"),
+        reports=(("DISPATCH", "UNIT_SOLUTION"), ("DUNIT", "")), marks=("TOTALCLEARED", "INITIALMW"),
+        never=_NOT_DISPATCH, defaults=_RUN_0,
+        published="Next_Day_Dispatch reports; monthly MMSDM archive",
+        unlocks=(MISPRICING, ADMINISTERED, LAB, INTERVENTION),
+    ),
+    Table(
+        "DISPATCH_UNIT_SCADA", "Metered unit output at the start of each interval",
+        _AT | _text("DUID"), _numbers("SCADAVALUE"), reports=(("DISPATCH", "UNIT_SCADA"),),
+        published="Dispatch_SCADA reports; monthly MMSDM archive", unlocks=(MISPRICING,),
+    ),
+    Table(
+        "BIDDAYOFFER_D", "Offer prices and fast-start profiles, by trading day",
+        {"SETTLEMENTDATE": Kind.TIME} | _text("DUID BIDTYPE DIRECTION"),
+        _numbers(*(f"PRICEBAND{band}" for band in BANDS), "MINIMUMLOAD T1 T2 T3 T4"),
+        reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), never=("REBID_EVENT_TIME",),
+        defaults={"DIRECTION": ""}, published="Bidmove_Complete reports; monthly MMSDM archive",
+        unlocks=(ADMINISTERED, LAB),
+    ),
+    Table(
+        "BIDPEROFFER_D", "Offer quantities and FCAS trapeziums, by interval",
+        {"INTERVAL_DATETIME": Kind.INTERVAL} | _text("DUID BIDTYPE DIRECTION"),
+        _numbers(*(f"BANDAVAIL{band}" for band in BANDS),
+                 "MAXAVAIL ENABLEMENTMIN ENABLEMENTMAX LOWBREAKPOINT HIGHBREAKPOINT"),
+        reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), defaults={"DIRECTION": ""},
+        published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(ADMINISTERED, LAB),
+    ),
+    Table(
+        "DUDETAILSUMMARY", "The dated unit register: region, type, connection point and loss factors",
+        _text("DUID") | {"START_DATE": Kind.TIME},
+        {"END_DATE": Kind.END}
+        | _text("DISPATCHTYPE DISPATCHSUBTYPE REGIONID STATIONID CONNECTIONPOINTID SCHEDULE_TYPE")
+        | _numbers("TRANSMISSIONLOSSFACTOR DISTRIBUTIONLOSSFACTOR SECONDARY_TLF"),
+        reports=(("PARTICIPANT_REGISTRATION", "DUDETAILSUMMARY"),), unlocks=(MISPRICING, ADMINISTERED, LAB),
+    ),
+    Table(
+        "REGISTRATION_LIST", "Today's units: region, type, station and fuel",
+        _text("DUID"), _text("REGION DISPATCH_TYPE STATION_NAME FUEL_SOURCE_PRIMARY FUEL_SOURCE_DESCRIPTOR"),
+        marks=("FUEL_SOURCE_PRIMARY",), published=_WORKBOOK, unlocks=(MISPRICING,),
+    ),
+    Table(
+        "REGISTRATION_WDR", "Today's wholesale demand response units",
+        _text("WDRU_DUID"), _text("REGION FACILITY_NAME_WDRU_NAME"), published=_WORKBOOK, unlocks=(MISPRICING,),
+    ),
+    Table(
+        "DUALLOC", "The generating sets behind each unit", _text("DUID GENSETID"), {},
+        reports=(("PARTICIPANT_REGISTRATION", "DUALLOC"),), unlocks=(MISPRICING,),
+    ),
+    Table(
+        "GENUNITS", "Each generating set's fuel", _text("GENSETID"), _text("CO2E_ENERGY_SOURCE"),
+        reports=(("PARTICIPANT_REGISTRATION", "GENUNITS"),), unlocks=(MISPRICING,),
+    ),
+    Table(
+        "STATION", "Station names", _text("STATIONID"), _text("STATIONNAME"),
+        reports=(("PARTICIPANT_REGISTRATION", "STATION"),), never=("DUID",), unlocks=(MISPRICING,),
+    ),
+    Table(
+        "GENCONDATA", "Each constraint version's direction, penalty weight and description",
+        _text("GENCONID") | _VERSION,
+        _text("CONSTRAINTTYPE DESCRIPTION LIMITTYPE") | _numbers("GENERICCONSTRAINTWEIGHT"),
+        reports=(("GENCONDATA", ""),), unlocks=(MISPRICING, LAB),
+    ),
+    Table(
+        "SPDCONNECTIONPOINTCONSTRAINT", "Constraint coefficients on connection points",
+        _text("GENCONID") | _VERSION | _text("CONNECTIONPOINTID BIDTYPE"), _numbers("FACTOR"),
+        reports=(("SPDCPC", ""),), defaults={"BIDTYPE": ENERGY}, unlocks=(MISPRICING, LAB),
+    ),
+    Table(
+        "SPDINTERCONNECTORCONSTRAINT", "Constraint coefficients on interconnectors",
+        _text("GENCONID") | _VERSION | _text("INTERCONNECTORID"), _numbers("FACTOR"),
+        reports=(("SPDICC", ""),), unlocks=(LAB,),
+    ),
+    Table(
+        "SPDREGIONCONSTRAINT", "Constraint coefficients on regional totals",
+        _text("GENCONID") | _VERSION | _text("REGIONID BIDTYPE"), _numbers("FACTOR"),
+        reports=(("SPDRC", ""),), unlocks=(LAB,),
+    ),
+    Table(
+        "INTERCONNECTOR", "The regions at each interconnector's ends",
+        _text("INTERCONNECTORID"), _text("REGIONFROM REGIONTO"),
+        reports=(("MARKET_CONFIG", "INTERCONNECTOR"),), unlocks=(ADMINISTERED, LOSSES),
+    ),
+    Table(
+        "INTERCONNECTORCONSTRAINT", "Each interconnector's loss equation, loss share, limits and status",
+        _text("INTERCONNECTORID") | _VERSION,
+        _numbers("FROMREGIONLOSSSHARE LOSSCONSTANT LOSSFLOWCOEFFICIENT IMPORTLIMIT EXPORTLIMIT") | _text("ICTYPE"),
+        reports=(("MARKET_CONFIG", "INTERCONNECTORCONSTRAINT"),), defaults=_VERSION_1,
+        unlocks=(ADMINISTERED, LOSSES, LAB),
+    ),
+    Table(
+        "LOSSFACTORMODEL", "The demand terms of each loss equation",
+        _text("INTERCONNECTORID") | _VERSION | _text("REGIONID"), _numbers("DEMANDCOEFFICIENT"),
+        reports=(("MARKET_CONFIG", "LOSSFACTORMODEL"),), defaults=_VERSION_1, unlocks=(LOSSES, LAB),
+    ),
+    Table(
+        "LOSSMODEL", "The breakpoints of each piecewise loss curve",
+        _text("INTERCONNECTORID") | _VERSION | _integers("LOSSSEGMENT"), _numbers("MWBREAKPOINT"),
+        reports=(("MARKET_CONFIG", "LOSSMODEL"),), defaults=_VERSION_1, unlocks=(LOSSES, LAB),
+    ),
+    Table(
+        "MNSP_INTERCONNECTOR", "Each market link's terminal loss factors, by direction",
+        _text("LINKID") | _VERSION,
+        _text("INTERCONNECTORID FROMREGION TOREGION") | _numbers("MAXCAPACITY FROM_REGION_TLF TO_REGION_TLF"),
+        reports=(("PARTICIPANT_REGISTRATION", "MNSP_INTERCONNECTOR"),), defaults=_VERSION_1, unlocks=(LOSSES, LAB),
+    ),
+    Table(
+        "MARKET_PRICE_THRESHOLDS", "Market price cap, floor and cumulative price threshold",
+        _VERSION, _numbers("VOLL MARKETPRICEFLOOR ADMINISTERED_PRICE_THRESHOLD"),
+        reports=(("MARKET_CONFIG", "MARKET_PRICE_THRESHOLDS"),), defaults=_VERSION_1, unlocks=(ADMINISTERED,),
+    ),
+    Table(
+        "APEVENT", "Declared administered price periods",
+        _integers("APEVENTID"), {"EFFECTIVEFROMINTERVAL": Kind.TIME, "EFFECTIVETOINTERVAL": Kind.END} | _text("REASON"),
+        reports=(("AP", "APEVENT"),), marks=("EFFECTIVEFROMINTERVAL",), unlocks=(ADMINISTERED,),
+    ),
+    Table(
+        "APEVENTREGION", "The regions and markets of each declared period",
+        _integers("APEVENTID") | _text("REGIONID"), _integers("ENERGYAPFLAG", _per_fcas("APFLAG")),
+        reports=(("AP", "APEVENTREGION"),), unlocks=(ADMINISTERED,),
+    ),
+)
+# fmt: on
+
+TABLES = {table.name: table for table in _DECLARED}
+
+# AEMO publishes only non-zero adjustments, so the loader records where silence means zero.
+LOCAL_PRICE_COVER = Table("LOCAL_PRICE_COVER", "Intervals whose local prices are all loaded", _AT, {})
+STORED = (*_DECLARED, LOCAL_PRICE_COVER)
