@@ -111,7 +111,8 @@ def _settle(db: duckdb.DuckDBPyConnection, table: Table, inside: str) -> None:
     db.execute(f"INSERT INTO rivals.{table.name} SELECT * FROM contested SEMI JOIN {disagree} USING ({key})")
     # An undated row counts as the oldest. The fuller row breaks a tie, and the values themselves a further one.
     fullness = " + ".join(f"({name} IS NOT NULL)::INT" for name in table.columns)
-    rank = f"row_number() OVER (PARTITION BY {key} ORDER BY LASTCHANGED NULLS FIRST, {fullness}, {', '.join(table.columns)})"
+    merit = f"LASTCHANGED NULLS FIRST, {fullness}, {', '.join(table.columns)}"
+    rank = f"row_number() OVER (PARTITION BY {key} ORDER BY {merit})"
     best = ", ".join(name if name in table.key else f"arg_max({name}, rank)" for name in table.columns)
     db.execute(
         f"INSERT INTO {main} SELECT {best} FROM (SELECT *, {rank} AS rank FROM contested) GROUP BY {key} ORDER BY {key}"

@@ -1,0 +1,98 @@
+"""Splitting each unit's adjustment among the constraints that caused it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from nem_core.market import Bools, Floats, Span
+from nem_core.mispricing import rules
+from nem_core.mispricing.recovery import recover_coefficients
+
+PUBLISHED, INFERRED, UNEXPLAINED = "published", "inferred", "unexplained"
+EXPLAINED_WITHIN = 0.01  # $/MWh: AEMO rounds adjustments to the cent
+
+
+@dataclass(frozen=True)
+class Attribution:
+    """Adjustments, marginal values, and the coefficients that link them. Each constraint version is one column."""
+
+    times: pd.DatetimeIndex
+    duids: "pd.Index[str]"
+    constraints: "pd.Index[str]"
+    adjustments: Floats
+    """By interval and unit."""
+    marginal_values: sparse.csr_array
+    """By interval and constraint version."""
+    coefficients: Floats
+    """By constraint version and unit. Zero where there is none, or it is not known."""
+    published: Bools
+
+    def rows(self, span: Span) -> pd.DataFrame:
+        """One row for each constraint in each mis-priced unit's interval, and one for any remainder."""
+        wanted = (self.adjustments != 0) & span.holds(self.times)[:, None]
+        binding = self.marginal_values.tocoo()
+        in_span = wanted.any(axis=1)[binding.row]
+        time, column, value = binding.row[in_span], binding.col[in_span], binding.data[in_span]
+        pair, unit = sparse.csr_array(self.coefficients)[column].nonzero()
+        mispriced = wanted[time[pair], unit]
+        pair, unit = pair[mispriced], unit[mispriced]
+        coefficient = self.coefficients[column[pair], unit]
+        explained = pd.DataFrame(
+            {
+                "time": time[pair],
+                "unit": unit,
+                "constraint": self.constraints.take(column[pair]),
+                "coefficient": coefficient,
+                "marginal_value": value[pair],
+                "contribution": rules.contribution(coefficient, value[pair]),
+                "source": pd.Index([INFERRED, PUBLISHED]).take(self.published[column[pair], unit].astype(int)),
+            }
+        )
+        remainder = self.remainder()
+        time, unit = np.nonzero(wanted & (abs(remainder) > EXPLAINED_WITHIN))
+        rest = pd.DataFrame({"time": time, "unit": unit, "contribution": remainder[time, unit], "source": UNEXPLAINED})
+        both = pd.concat([explained, rest], ignore_index=True)
+        both = both.take(
+            np.argsort(both["time"].to_numpy(int) * len(self.duids) + both["unit"].to_numpy(), kind="stable")
+        )
+        both.insert(0, "interval_end", self.times.take(both.pop("time").to_numpy()))
+        both.insert(1, "duid", self.duids.take(both.pop("unit").to_numpy()))
+        return both.reset_index(drop=True)
+
+    def remainder(self) -> Floats:
+        """What the known coefficients leave over, by interval and unit."""
+        return np.asarray(self.adjustments - self.marginal_values @ self.coefficients)
+
+
+def attribute(
+    adjustments: pd.DataFrame, binding: pd.DataFrame, published: pd.DataFrame, covered: pd.DatetimeIndex
+) -> Attribution:
+    """Use published coefficients where there are some, and recover the rest.
+
+    `adjustments` has interval_end, duid, adjustment and connection_point. `binding` has interval_end, constraint,
+    version and marginal_value. `published` has constraint, version, connection_point and coefficient. In a `covered`
+    interval, a unit without a row had no adjustment.
+    """
+    binding = binding[binding["interval_end"].isin(covered)]
+    binding = binding[~binding["constraint"].astype("str").str.startswith(rules.NOT_NETWORK_PREFIXES)]
+    unit, duids = pd.factorize(adjustments["duid"].astype("str"), sort=True)
+    observed = np.zeros((len(covered), len(duids)), order="F")
+    observed[covered.get_indexer(pd.Index(adjustments["interval_end"])), unit] = adjustments["adjustment"].fillna(0)
+    by_version = binding.groupby(["constraint", "version"])
+    versions = by_version.size().index
+    cells = covered.get_indexer(pd.Index(binding["interval_end"])), by_version.ngroup().to_numpy()
+    values = sparse.csc_array((binding["marginal_value"].to_numpy(), cells), shape=(len(covered), len(versions)))
+    points = adjustments["connection_point"].groupby(unit).last()
+    table = published.pivot(index=["constraint", "version"], columns="connection_point", values="coefficient")
+    coefficients = table.reindex(index=versions, columns=points.to_numpy()).fillna(0.0).to_numpy(float, copy=True)
+    # A published equation says nothing about a unit whose connection point is not known.
+    has_equation, has_point = versions.isin(table.index), points.notna().to_numpy()
+    for units, unknowns in ((has_point, ~has_equation), (~has_point, np.full(len(versions), True))):
+        left_over = observed[:, units] - values @ coefficients[:, units]
+        coefficients[np.ix_(unknowns, units)] = recover_coefficients(values[:, unknowns], np.asfortranarray(left_over))
+    names = pd.Index(versions.get_level_values("constraint"), dtype="str")
+    return Attribution(
+        covered, pd.Index(duids), names, observed, values.tocsr(), coefficients, np.outer(has_equation, has_point)
+    )

@@ -1,0 +1,58 @@
+"""Dated market settings from `data/`, with loaded AEMO tables taking precedence."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nem_core.market import INTERVAL, Floats, financial_year_end
+from nem_core.paths import DATA
+
+
+@cache
+def read_toml(name: str) -> dict[str, Any]:
+    return tomllib.loads((DATA / name).read_text(encoding="utf-8"))
+
+
+def read_csv(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / name, comment="#")
+
+
+def as_of(starts: Any, values: Any, times: pd.DatetimeIndex) -> Floats:
+    """The value in force for each interval, or NaN before the first. Of equal starts, the last listed wins.
+
+    The interval that ends at a start's midnight still belongs to the day before.
+    """
+    starts, values = pd.DatetimeIndex(starts).to_numpy("datetime64[us]"), np.asarray(values, float)
+    order = np.argsort(starts, kind="stable")
+    order = order[~np.isnan(values[order])]
+    return np.append(np.nan, values[order])[np.searchsorted(starts[order], times.to_numpy("datetime64[us]"))]
+
+
+@dataclass(frozen=True)
+class PriceLimits:
+    """By interval: $/MWh, and $ for the threshold."""
+
+    market_cap: Floats
+    market_floor: Floats
+    threshold: Floats
+    administered_cap: Floats
+    known_until: pd.Timestamp
+    """Later intervals carry the last known year's values."""
+
+
+def price_limits(times: pd.DatetimeIndex, loaded: pd.DataFrame | None = None) -> PriceLimits:
+    rows = read_csv("price_limits.csv").astype({"effective_from": "datetime64[us]"})
+    rows = rows if loaded is None else pd.concat([rows, loaded])
+    cap, floor, threshold = (
+        as_of(rows["effective_from"], rows[c], times) for c in ("market_cap", "market_floor", "threshold")
+    )
+    caps = read_csv("administered_caps.csv")
+    start = times - INTERVAL
+    is_peak = (start.dayofweek < 5) & (start.hour >= 7) & (start.hour < 23)  # public holidays are not known
+    peak, off_peak = (as_of(caps["effective_from"], caps[column], times) for column in ("peak", "off_peak"))
+    known_until = financial_year_end(rows["effective_from"].max())
+    return PriceLimits(cap, floor, threshold, np.where(is_peak, peak, off_peak), known_until)

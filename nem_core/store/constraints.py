@@ -1,0 +1,97 @@
+"""Constraint results and the equations behind them."""
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.store.database import Store
+from nem_core.store.sql import IN_SPAN, in_run
+
+_PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', None)}"
+_VERSION = "CONSTRAINTID AS GENCONID, GENCONID_EFFECTIVEDATE AS EFFECTIVEDATE, GENCONID_VERSIONNO AS VERSIONNO"
+_ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
+_NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
+
+
+def binding(store: Store, span: Span) -> pd.DataFrame:
+    """Non-zero marginal values of the target run, which is the run that local prices follow."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value
+        FROM (SELECT SETTLEMENTDATE, {_VERSION}, MARGINALVALUE FROM {_PHYSICAL} AND MARGINALVALUE <> 0) ORDER BY 1, 2""",
+        span,
+    )
+
+
+def marginal_values(store: Store, span: Span, constraint: str) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, MARGINALVALUE AS marginal_value, LHS AS lhs, RHS AS rhs
+        FROM {_PHYSICAL} AND CONSTRAINTID = $constraint ORDER BY 1""",
+        span,
+        constraint=constraint,
+    )
+
+
+def marginal_value_totals(store: Store, span: Span) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT CONSTRAINTID AS "constraint", count(*) AS binding_intervals,
+            sum(abs(MARGINALVALUE)) AS total_marginal_value, arg_max(SETTLEMENTDATE, abs(MARGINALVALUE)) AS worst_interval
+        FROM {_PHYSICAL} AND MARGINALVALUE <> 0 GROUP BY 1 ORDER BY 3 DESC, 1""",
+        span,
+    )
+
+
+def description(store: Store, constraint: str) -> str | None:
+    found = store.query(
+        "SELECT arg_max(DESCRIPTION, (EFFECTIVEDATE, VERSIONNO)) AS text FROM GENCONDATA WHERE GENCONID = $constraint",
+        constraint=constraint,
+    ).dropna()
+    return str(found["text"].iloc[0]) if len(found) else None
+
+
+def energy_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
+    """Published coefficients of every loaded version. A version with no energy term has one row of zeros."""
+    return store.query(
+        f"""SELECT {_NAMED_VERSION}, CONNECTIONPOINTID AS connection_point,
+            coalesce(sum(FACTOR) FILTER (BIDTYPE = 'ENERGY'), 0) AS coefficient
+        FROM SPDCONNECTIONPOINTCONSTRAINT WHERE GENCONID IN (SELECT unnest($constraints::VARCHAR[])) GROUP BY ALL""",
+        constraints=constraints,
+    )
+
+
+def invoked(store: Store, at: pd.Timestamp) -> pd.DataFrame:
+    """The pricing run's constraints in one interval, without their results."""
+    return store.query(
+        f"""SELECT GENCONID AS "constraint", RHS AS rhs, CONSTRAINTTYPE AS sense, GENERICCONSTRAINTWEIGHT AS weight
+        FROM (SELECT {_VERSION}, RHS FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0)
+        LEFT JOIN GENCONDATA {_ON_VERSION} ORDER BY 1""",
+        at=at,
+    )
+
+
+def invoked_terms(store: Store, at: pd.Timestamp) -> pd.DataFrame:
+    """The left-hand sides of those constraints."""
+    return store.query(
+        f"""SELECT GENCONID AS "constraint", kind, subject, market, FACTOR AS coefficient FROM (
+            SELECT *, 'point' AS kind, CONNECTIONPOINTID AS subject, BIDTYPE AS market FROM SPDCONNECTIONPOINTCONSTRAINT
+            UNION ALL BY NAME SELECT *, 'region' AS kind, REGIONID AS subject, BIDTYPE AS market FROM SPDREGIONCONSTRAINT
+            UNION ALL BY NAME SELECT *, 'link' AS kind, INTERCONNECTORID AS subject FROM SPDINTERCONNECTORCONSTRAINT
+        ) SEMI JOIN (SELECT {_VERSION} FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0) {_ON_VERSION}
+        WHERE FACTOR IS NOT NULL ORDER BY ALL""",
+        at=at,
+    )
+
+
+def in_one_run_only(store: Store, span: Span) -> pd.DataFrame:
+    """Constraints that one run of an intervention had and the other lacked, or that bound in only one."""
+    return store.query(
+        f"""WITH paired AS (
+            SELECT SETTLEMENTDATE, CONSTRAINTID, count(*) AS runs, max(INTERVENTION) AS present_in,
+                count(*) FILTER (MARGINALVALUE <> 0) AS binding, max(INTERVENTION) FILTER (MARGINALVALUE <> 0) AS binds_in
+            FROM DISPATCHCONSTRAINT WHERE {IN_SPAN}
+                AND SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 1)
+            GROUP BY ALL)
+        SELECT CONSTRAINTID AS "constraint", CASE WHEN runs = 1 THEN 'present' ELSE 'binding' END AS difference,
+            ['pricing run', 'target run'][1 + CASE WHEN runs = 1 THEN present_in ELSE binds_in END] AS only_in,
+            count(*) AS intervals
+        FROM paired WHERE runs = 1 OR binding = 1 GROUP BY ALL ORDER BY 2 DESC, 4 DESC, 1""",
+        span,
+    )

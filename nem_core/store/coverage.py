@@ -1,0 +1,55 @@
+"""What the store holds, and where its gaps are."""
+
+import pandas as pd
+
+from nem_core.market import ALL_TIME, FIVE_MINUTE_SETTLEMENT, Span
+from nem_core.store.database import Store
+from nem_core.tables import TABLES, Table
+
+_BY_INTERVAL = [table for table in TABLES.values() if table.time and table.name != "BIDDAYOFFER_D"]
+_SETTLEMENT_TABLES = ("TRADINGPRICE", "TRADINGINTERCONNECT", "PRICE_AND_DEMAND")
+
+
+def _rows_in_span(table: Table) -> str:
+    return f"{table.name} WHERE {table.time} BETWEEN $first AND $last" if table.time else table.name
+
+
+def table_extents(store: Store, span: Span = ALL_TIME) -> pd.DataFrame:
+    """Rows, first and last time of each table that has rows. A standing table gives its effective dates."""
+
+    def extent(table: Table) -> str:
+        dated = table.time or next((c for c in ("EFFECTIVEDATE", "START_DATE") if c in table.key), "NULL::TIMESTAMP")
+        return f"SELECT '{table.name}', count(*), min({dated}), max({dated}) FROM {_rows_in_span(table)}"
+
+    extents = " UNION ALL ".join(map(extent, TABLES.values()))
+    return store.query(f'FROM ({extents}) t("table", rows, first, last) WHERE rows > 0 ORDER BY 1', span)
+
+
+def unbroken_runs(store: Store) -> pd.DataFrame:
+    """Each dated table's stretches without a gap."""
+
+    def times(table: Table) -> str:
+        # Local prices are published only when not zero, so their rows understate what is covered.
+        source = "LOCAL_PRICE_COVER" if table.name == "DISPATCH_LOCAL_PRICE" else table.name
+        minutes = "1440" if table not in _BY_INTERVAL else "5"
+        if table.name in _SETTLEMENT_TABLES:
+            minutes = f"CASE WHEN t <= '{FIVE_MINUTE_SETTLEMENT}' THEN 30 ELSE 5 END"
+        return f"SELECT '{table.name}' AS name, t, {minutes} AS step FROM (SELECT DISTINCT {table.time} AS t FROM {source})"
+
+    return store.query(f"""
+        WITH times AS ({" UNION ALL ".join(times(table) for table in TABLES.values() if table.time)}),
+        breaks AS (SELECT *, t - lag(t) OVER (PARTITION BY name ORDER BY t) > to_minutes(step) AS broken FROM times),
+        runs AS (SELECT *, sum(coalesce(broken, false)::INT) OVER (PARTITION BY name ORDER BY t) AS run FROM breaks)
+        SELECT name AS "table", min(t) AS first, max(t) AS last FROM runs GROUP BY name, run ORDER BY 1, 2""")
+
+
+def loaded_days(store: Store) -> pd.DatetimeIndex:
+    """The days on which any table has an interval."""
+    times = " UNION ".join(f"SELECT DISTINCT {table.time} AS t FROM {table.name}" for table in _BY_INTERVAL)
+    days = store.query(f"SELECT DISTINCT (t - INTERVAL 5 MINUTE)::DATE AS day FROM ({times}) ORDER BY 1")
+    return pd.DatetimeIndex(days["day"])
+
+
+def count_intervals(store: Store, table: str, span: Span) -> int:
+    counted = store.query(f"SELECT count(DISTINCT {TABLES[table].time}) AS n FROM {_rows_in_span(TABLES[table])}", span)
+    return int(counted["n"].iloc[0])

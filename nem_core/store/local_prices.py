@@ -1,0 +1,56 @@
+"""Local price adjustments, row by row or summed inside DuckDB."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.store.database import Store
+from nem_core.store.sql import IN_SPAN
+from nem_core.store.units import UNIT_MW
+
+
+def covered_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
+    """The intervals in which a unit without a row is known to have had no adjustment."""
+    return pd.DatetimeIndex(
+        store.query(f"SELECT SETTLEMENTDATE AS t FROM LOCAL_PRICE_COVER WHERE {IN_SPAN} ORDER BY 1", span)["t"]
+    )
+
+
+def adjustments(store: Store, span: Span, duid: str | None = None) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, LOCAL_PRICE_ADJUSTMENT AS adjustment,
+            LOCALLY_CONSTRAINED AS locally_constrained
+        FROM DISPATCH_LOCAL_PRICE WHERE {IN_SPAN} AND ($duid::VARCHAR IS NULL OR DUID = $duid) ORDER BY 1, 2""",
+        span,
+        duid=duid,
+    )
+
+
+def adjustment_sums(
+    store: Store,
+    span: Span,
+    bucket: pd.Timedelta | None,
+    breaks: Sequence[pd.Timestamp] = (),
+    locally_constrained: int | None = None,
+    with_mw: bool = False,
+) -> pd.DataFrame:
+    """Sums by unit, sign of adjustment and bucket. With no bucket length, by hour of day.
+
+    Bucket n starts n lengths after 1970. No group reaches across one of `breaks`, so that one entry of the
+    register describes all of it.
+    """
+    start = "(epoch_ms(SETTLEMENTDATE) - 300000)"
+    column = f"{start} // 3600000 % 24" if bucket is None else f"{start} // {int(bucket.total_seconds() * 1000)}"
+    era = " + ".join(["0::INT", *(f"(SETTLEMENTDATE > '{moment}')::INT" for moment in breaks)])
+    mw = ", sum(LOCAL_PRICE_ADJUSTMENT * abs(mw)) AS total_by_mw, count(mw) AS intervals_with_mw"
+    return store.query(
+        f"""SELECT DUID AS duid, {column} AS bucket, LOCAL_PRICE_ADJUSTMENT > 0 AS positive, {era} AS era,
+            max(SETTLEMENTDATE) AS interval_end, count(*) AS intervals, sum(LOCAL_PRICE_ADJUSTMENT) AS total,
+            max(abs(LOCAL_PRICE_ADJUSTMENT)) AS largest {mw if with_mw else ""}
+        FROM DISPATCH_LOCAL_PRICE {f"LEFT JOIN ({UNIT_MW}) USING (SETTLEMENTDATE, DUID)" if with_mw else ""}
+        WHERE {IN_SPAN} AND LOCAL_PRICE_ADJUSTMENT <> 0
+            {"" if locally_constrained is None else f"AND LOCALLY_CONSTRAINED = {int(locally_constrained)}"}
+        GROUP BY ALL""",
+        span,
+    )

@@ -1,0 +1,122 @@
+"""Five-minute prices, demand and flows, each drawn from every table that holds them.
+
+Settlement tables join in only from October 2021. Before then their rows are half-hourly.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from nem_core.market import FCAS, FIVE_MINUTE_SETTLEMENT, Span
+from nem_core.store.database import Store
+from nem_core.store.sql import IN_SPAN, in_run
+from nem_core.tables import TABLES, Kind
+
+_FIVE_MINUTE = f"{IN_SPAN} AND SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'"
+# The current month's PRICE_AND_DEMAND file can end in forecasts.
+_DOWNLOADS = (
+    "SELECT SETTLEMENTDATE, REGION AS REGIONID, 0 AS INTERVENTION, RRP, TOTALDEMAND FROM PRICE_AND_DEMAND "
+    "WHERE coalesce(upper(PERIODTYPE), 'TRADE') = 'TRADE'"
+)
+
+
+def _best(column: str, settlement_table: str) -> str:
+    """Dispatch's value, unless settlement's is later and differs by more than its rounding to cents."""
+    if column not in TABLES[settlement_table].values:
+        return f"d.{column}"
+    is_number = TABLES[settlement_table].values[column] is Kind.NUMBER
+    differs = f"abs(s.{column} - d.{column}) > 0.0051" if is_number else f"s.{column} IS NOT NULL"
+    return f"CASE WHEN s.LASTCHANGED > d.LASTCHANGED AND {differs} THEN s.{column} ELSE coalesce(d.{column}, s.{column}) END"
+
+
+def prices(store: Store, span: Span, columns: Sequence[str] = ("RRP", "ROP"), run: int | None = 0) -> pd.DataFrame:
+    """DISPATCHPRICE columns, named in lower case, for one run. `None` gives both runs."""
+    values = ", ".join(
+        (f"coalesce({_best(c, 'TRADINGPRICE')}, p.RRP)" if c == "RRP" else _best(c, "TRADINGPRICE"))
+        + f" AS {c.lower()}"
+        for c in columns
+    )
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, INTERVENTION AS intervention, {values}
+        FROM (FROM DISPATCHPRICE WHERE {IN_SPAN}) d
+        FULL JOIN (SELECT *, 0 AS INTERVENTION FROM TRADINGPRICE WHERE {_FIVE_MINUTE}) s
+            USING (SETTLEMENTDATE, REGIONID, INTERVENTION)
+        FULL JOIN (FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}) p USING (SETTLEMENTDATE, REGIONID, INTERVENTION)
+        WHERE {"true" if run is None else f"INTERVENTION = {int(run)}"} ORDER BY 1, 2, 3""",
+        span,
+    )
+
+
+def half_hourly_prices(store: Store, span: Span) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, coalesce(s.RRP, p.RRP) AS rrp
+        FROM TRADINGPRICE s FULL JOIN ({_DOWNLOADS}) p USING (SETTLEMENTDATE, REGIONID)
+        WHERE {IN_SPAN} AND SETTLEMENTDATE <= '{FIVE_MINUTE_SETTLEMENT}' ORDER BY 1, 2""",
+        span,
+    )
+
+
+def demand(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
+    """Regional demand, and the different measure of it that loss equations take."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
+            coalesce(d.TOTALDEMAND, p.TOTALDEMAND) AS demand_mw, INITIALSUPPLY + DEMANDFORECAST AS loss_demand_mw
+        FROM (FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}) d
+        FULL JOIN (FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}) p USING (SETTLEMENTDATE, REGIONID)""",
+        span,
+    )
+
+
+def largest_fcas_dispatch(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
+    """The most MW that a region was dispatched for in any one FCAS market."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
+            greatest({", ".join(service + "LOCALDISPATCH" for service in FCAS)}) AS fcas_mw
+        FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}""",
+        span,
+    )
+
+
+def flows(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
+    """Interconnector targets and losses in one run. `None` is the physical run."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector,
+            coalesce(d.MWFLOW, s.MWFLOW) AS flow_mw, coalesce(d.MWLOSSES, s.MWLOSSES) AS loss_mw
+        FROM (FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)}) d
+        FULL JOIN (FROM TRADINGINTERCONNECT WHERE {_FIVE_MINUTE} AND {run != 1}) s
+            USING (SETTLEMENTDATE, INTERCONNECTORID)
+        ORDER BY 1, 2""",
+        span,
+    )
+
+
+def published_loss_factors(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, FROM_REGIONID AS from_region, TO_REGIONID AS to_region,
+            MWFLOW AS flow_mw, IRLF AS irlf
+        FROM DISPATCH_INTERCONNECTION WHERE {in_run("DISPATCH_INTERCONNECTION", run)}""",
+        span,
+    )
+
+
+def review_flags(store: Store, span: Span) -> pd.DataFrame:
+    """Whether AEMO had each interval under review: 1, 0, or null where the loaded files cannot say.
+
+    An archive shows a reviewed price as FIRM once it is accepted. So without MII_STATUS, FIRM means "not reviewed"
+    only in a month whose files show some NOT FIRM price, and must therefore be reports as first published.
+    """
+    return store.query(
+        f"""WITH statuses AS (
+            SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS, 'dispatch' AS source FROM DISPATCHPRICE WHERE INTERVENTION = 0
+            UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL, 'settlement' FROM TRADINGPRICE
+            WHERE SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'),
+        as_first_published AS (
+            SELECT DISTINCT source, date_trunc('month', SETTLEMENTDATE) AS month, true AS is_report FROM statuses
+            WHERE PRICE_STATUS = 'NOT FIRM' AND SETTLEMENTDATE BETWEEN $first - INTERVAL 31 DAY AND $last + INTERVAL 31 DAY)
+        SELECT SETTLEMENTDATE AS interval_end, max(CASE
+            WHEN PRICE_STATUS = 'NOT FIRM' OR MII_STATUS <> 'NOT_MII' THEN 1.0
+            WHEN MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND is_report) THEN 0.0 END)::DOUBLE AS flagged
+        FROM (SELECT *, date_trunc('month', SETTLEMENTDATE) AS month FROM statuses WHERE {IN_SPAN})
+        LEFT JOIN as_first_published USING (source, month) GROUP BY 1 ORDER BY 1""",
+        span,
+    )

@@ -1,0 +1,89 @@
+"""The unit register, and what units offered and were dispatched for."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from nem_core.market import BANDS, FCAS, Span
+from nem_core.store.database import Store
+from nem_core.store.sql import IN_SPAN, in_run
+from nem_core.units import Register, make_register
+
+# Dispatch targets where loaded, and otherwise the meter.
+UNIT_MW = f"""
+    SELECT SETTLEMENTDATE, DUID, coalesce(TOTALCLEARED, SCADAVALUE) AS mw
+    FROM (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", None)})
+    FULL JOIN (FROM DISPATCH_UNIT_SCADA WHERE {IN_SPAN}) USING (SETTLEMENTDATE, DUID)"""
+
+
+def register(store: Store) -> Register:
+    with store.reading() as db:
+        dated = db.execute("""
+            SELECT DUID AS duid, START_DATE AS start, END_DATE AS "end", REGIONID AS region,
+                DISPATCHTYPE AS dispatch_type, DISPATCHSUBTYPE AS sub_type, CONNECTIONPOINTID AS connection_point,
+                coalesce(STATIONNAME, STATIONID) AS station, TRANSMISSIONLOSSFACTOR AS tlf,
+                DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf
+            FROM DUDETAILSUMMARY LEFT JOIN STATION USING (STATIONID) ORDER BY start""").df()
+        listed = db.execute("""
+            SELECT DUID AS duid, REGION AS region, DISPATCH_TYPE AS dispatch_type, NULL AS sub_type,
+                STATION_NAME AS station, concat(FUEL_SOURCE_PRIMARY, ' ', FUEL_SOURCE_DESCRIPTOR) AS fuel
+            FROM REGISTRATION_LIST ANTI JOIN REGISTRATION_WDR ON DUID = WDRU_DUID
+            UNION ALL SELECT WDRU_DUID, REGION, 'LOAD', 'WDR', FACILITY_NAME_WDRU_NAME, '' FROM REGISTRATION_WDR""").df()
+        fuels = db.execute("""
+            SELECT DUID AS duid, min(CO2E_ENERGY_SOURCE) AS fuel
+            FROM (SELECT DUID, GENSETID FROM DUALLOC UNION SELECT GENSETID, GENSETID FROM GENUNITS)
+            JOIN GENUNITS USING (GENSETID) GROUP BY 1""").df()
+    return make_register(dated, listed, fuels)
+
+
+def dispatch(store: Store, span: Span) -> pd.DataFrame:
+    """DISPATCHLOAD's physical run, under AEMO's column names."""
+    return store.query(f"FROM DISPATCHLOAD WHERE {in_run('DISPATCHLOAD', None)}", span)
+
+
+def offers(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:
+    """Offer quantities in these intervals, each with its trading day's prices, under AEMO's column names."""
+    day_columns = ", ".join(f"day.PRICEBAND{band}" for band in BANDS)
+    # Reports from before mid-2024 have no DIRECTION, so one offer can be stored both with and without it.
+    return store.query(
+        f"""SELECT period.* EXCLUDE (LASTCHANGED), {day_columns}, MINIMUMLOAD, T1, T2, T3, T4
+        FROM BIDPEROFFER_D period JOIN BIDDAYOFFER_D day
+            ON day.SETTLEMENTDATE = (INTERVAL_DATETIME - INTERVAL 245 MINUTE)::DATE
+            AND day.DUID = period.DUID AND day.BIDTYPE = period.BIDTYPE
+            AND (day.DIRECTION = period.DIRECTION OR '' IN (day.DIRECTION, period.DIRECTION))
+        WHERE INTERVAL_DATETIME BETWEEN $first AND $last AND INTERVAL_DATETIME IN (SELECT unnest($intervals::TIMESTAMP[]))
+        QUALIFY rank() OVER (PARTITION BY INTERVAL_DATETIME, period.DUID, period.BIDTYPE
+            ORDER BY period.DIRECTION = '', day.DIRECTION <> period.DIRECTION) = 1
+        ORDER BY INTERVAL_DATETIME, period.DUID, period.BIDTYPE, period.DIRECTION""",
+        span,
+        intervals=list(intervals),
+    )
+
+
+def cleared(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:
+    """Each unit's physical target in each market in these intervals, where that is not zero."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, market, mw FROM (
+            SELECT SETTLEMENTDATE, DUID, TOTALCLEARED AS ENERGY, {", ".join(FCAS)} FROM DISPATCHLOAD
+            WHERE {in_run("DISPATCHLOAD", None)} AND SETTLEMENTDATE IN (SELECT unnest($intervals::TIMESTAMP[]))
+        ) UNPIVOT (mw FOR market IN (ENERGY, {", ".join(FCAS)})) WHERE mw <> 0""",
+        span,
+        intervals=list(intervals),
+    )
+
+
+def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
+    times = "SELECT DISTINCT INTERVAL_DATETIME AS t FROM BIDPEROFFER_D WHERE t BETWEEN $first AND $last ORDER BY 1"
+    return pd.DatetimeIndex(store.query(times, span)["t"])
+
+
+def run_differences(store: Store, span: Span) -> pd.DataFrame:
+    """How far each unit's target-run dispatch was from its pricing-run dispatch."""
+    return store.query(
+        f"""SELECT DUID AS duid, max(SETTLEMENTDATE) AS interval_end, avg(p.TOTALCLEARED) AS pricing_run_mw,
+            avg(t.TOTALCLEARED) AS target_run_mw, avg(abs(t.TOTALCLEARED - p.TOTALCLEARED)) AS mean_move_mw
+        FROM (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", 0)}) p
+        JOIN (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", 1)}) t USING (SETTLEMENTDATE, DUID)
+        GROUP BY 1 ORDER BY mean_move_mw DESC, 1""",
+        span,
+    )

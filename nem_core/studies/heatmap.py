@@ -1,0 +1,71 @@
+"""Mis-pricing as a grid of units by time."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from nem_core.market import INTERVAL, Span
+from nem_core.store import Store, local_prices, regions
+from nem_core.studies.mispricing import NO_FILTERS, Filters, league_of, mpa_sums
+
+MAX_COLUMNS = 400
+_BUCKETS = [pd.Timedelta(length) for length in ("5min", "15min", "30min", "1h", "2h", "4h", "12h", "1D", "7D", "28D")]
+_EPOCH = pd.Timestamp(0)
+
+
+class Measure(StrEnum):
+    MEAN_MPA = "Mean MPA"
+    SHARE = "Share of intervals"
+    LOCAL_PRICE = "Local price"
+    DOLLARS = "Dollars"
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    cells: pd.DataFrame
+    """Rows are (region, duid), worst first within region. Columns are bucket ends, or hours. NaN is unknown."""
+    league: pd.DataFrame
+    measure: Measure
+    bucket: pd.Timedelta | None
+
+
+def bucket_for(span: Span) -> pd.Timedelta:
+    return next((length for length in _BUCKETS if (span.last - span.first) / length < MAX_COLUMNS), _BUCKETS[-1])
+
+
+def heatmap(
+    store: Store,
+    span: Span,
+    measure: Measure = Measure.MEAN_MPA,
+    filters: Filters = NO_FILTERS,
+    by_hour: bool = False,
+    base: str = "RRP",
+) -> Heatmap:
+    bucket = None if by_hour else bucket_for(span)
+
+    def column_of(times: pd.DatetimeIndex) -> "pd.Index[int]":
+        return pd.Index((times - INTERVAL).hour if bucket is None else (times - INTERVAL - _EPOCH) // bucket, int)
+
+    edges = column_of(pd.DatetimeIndex([span.first, span.last]))
+    columns = pd.RangeIndex(24) if by_hour else pd.RangeIndex(edges[0], edges[1] + 1)
+    covered = local_prices.covered_intervals(store, span)
+    intervals = column_of(covered).value_counts().reindex(columns).to_numpy(float)  # NaN where nothing is known
+    sums = mpa_sums(store, span, bucket, filters, with_mw=measure is Measure.DOLLARS)
+    league = league_of(sums, len(covered))
+    worst_region_first = pd.Index(league["region"].unique()).get_indexer(pd.Index(league["region"]))
+    rows = pd.MultiIndex.from_frame(league[["region", "duid"]].take(np.argsort(worst_region_first, kind="stable")))
+
+    totals = np.zeros((len(rows), len(columns)))
+    summed = {Measure.SHARE: "intervals", Measure.DOLLARS: "dollars"}.get(measure, "total_mpa")
+    row = rows.get_indexer(pd.MultiIndex.from_frame(sums[["region", "duid"]]))
+    np.add.at(totals, (row, sums["bucket"].to_numpy(int) - columns.start), sums[summed].to_numpy(float))
+    values = totals + 0 * intervals if measure is Measure.DOLLARS else totals / intervals
+    if measure is Measure.LOCAL_PRICE:
+        prices = regions.prices(store, span, [base]).pivot(index="interval_end", columns="region", values=base.lower())
+        # A bucket's mean needs a price in each of its covered intervals.
+        means = prices.reindex(covered).groupby(column_of(covered)).mean(skipna=False)
+        values = means.reindex(index=columns, columns=rows.get_level_values("region")).to_numpy(float).T - values
+    labels = columns if bucket is None else pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in columns])
+    return Heatmap(pd.DataFrame(values, rows, labels), league, measure, bucket)

@@ -1,0 +1,101 @@
+"""Who a unit is at a given interval: its region, type, fuel and loss factors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.market import Span
+
+GENERATOR, LOAD, BIDIRECTIONAL, DEMAND_RESPONSE = "generator", "load", "bidirectional", "demand response"
+UNKNOWN = "unknown"
+# The first word that fits names the fuel, so "Coal Seam Methane" is gas and "Landfill Gas" is not.
+_FUELS = {
+    "batter": "Battery",
+    "bio|bagasse|landfill|sewer": "Bioenergy",
+    "gas|ethane": "Gas",
+    "black coal": "Black coal",
+    "brown coal": "Brown coal",
+    "diesel|kerosene|oil": "Liquid fuel",
+    "hydro|water": "Hydro",
+    "wind": "Wind",
+    "solar": "Solar",
+}
+_DESCRIPTION = ["region", "unit_type", "station", "fuel"]
+
+
+@dataclass(frozen=True)
+class Register:
+    dated: pd.DataFrame
+    """DUDETAILSUMMARY's rows, in order of their start."""
+    undated: pd.DataFrame
+    """By DUID, for intervals that no dated row covers."""
+
+    def describe(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """`rows` with the register's entry for each `duid` as of its `interval_end`. No row is dropped or doubled."""
+        codes, duids = pd.factorize(rows["duid"])
+        entry = self._dated_entry(codes, pd.Index(duids), rows["interval_end"])
+        # Each distinct (entry, unit) is described once, since a year has millions of rows and few of those.
+        repeats, pairs = pd.factorize((entry + 1) * len(duids) + codes)
+        found = self.dated.drop(columns=["duid", "start", "end"]).reindex(pairs // max(len(duids), 1) - 1)
+        found.index = pd.RangeIndex(len(pairs))
+        fallback = self.undated.reindex(duids[pairs % max(len(duids), 1)]).set_axis(found.index)
+        found["fuel"] = fallback["fuel"]
+        found["station"] = fallback["station"].fillna(found["station"])
+        for column in _DESCRIPTION:
+            found[column] = found[column].fillna(fallback[column]).fillna(UNKNOWN).astype("str")
+        return pd.concat([rows, found.take(repeats).set_axis(rows.index)], axis=1)
+
+    def _dated_entry(self, codes: np.ndarray, duids: "pd.Index[str]", times: "pd.Series[pd.Timestamp]") -> np.ndarray:
+        """Each row's position in `dated`, or -1. An entry starts after its START_DATE's midnight interval."""
+        if self.dated.empty or not len(codes):
+            return np.full(len(codes), -1)
+        seconds = times.to_numpy("datetime64[s]").astype(int)
+        starts, ends = (self.dated[column].to_numpy("datetime64[s]").astype(int) for column in ("start", "end"))
+        unit = duids.get_indexer(pd.Index(self.dated["duid"]))
+        order = np.lexsort((starts, unit))
+        entry = order[np.searchsorted((unit * 2**40 + starts)[order], codes * 2**40 + seconds) - 1]
+        return np.where((unit[entry] == codes) & (starts[entry] < seconds) & (seconds <= ends[entry]), entry, -1)
+
+    def changes(self, span: Span) -> list[pd.Timestamp]:
+        """The moments in a span at which some unit moved region or changed type."""
+        identity = self.dated[["region", "unit_type"]]
+        before = identity.groupby(self.dated["duid"]).shift()
+        moved = (before.notna() & identity.notna() & (identity != before)).any(axis=1)
+        return sorted(set(self.dated["start"][moved & span.holds(self.dated["start"])]))
+
+
+def make_register(dated: pd.DataFrame, listed: pd.DataFrame, fuels: pd.DataFrame) -> Register:
+    """From DUDETAILSUMMARY, the registration workbook and GENUNITS' fuel by unit."""
+    listed = listed.assign(unit_type=_unit_types(listed), fuel=_fuels(listed["fuel"])).set_index("duid")
+    by_genset = _fuels(fuels.set_index("duid")["fuel"]).to_frame("fuel")
+    undated = listed[_DESCRIPTION].combine_first(by_genset)
+    # Exports without DISPATCHSUBTYPE still show demand response by its ids, or by the workbook.
+    named_so = dated["duid"].astype("str").str.startswith("DR") & dated["connection_point"].astype("str").str.match(
+        ".WD"
+    )
+    responsive = named_so | dated["duid"].isin(listed.index[listed["unit_type"] == DEMAND_RESPONSE])
+    unit_type = _unit_types(dated.assign(sub_type=np.where(responsive, "WDR", dated["sub_type"])))
+    # A bidirectional unit's main factor is for its load side.
+    sending_tlf = dated["secondary_tlf"].where(unit_type == BIDIRECTIONAL).fillna(dated["tlf"])
+    dlf = dated["dlf"].fillna(1.0)
+    entries = dated[["duid", "start", "end", "region", "station", "connection_point"]].assign(
+        unit_type=unit_type, sell_loss_factor=sending_tlf * dlf, buy_loss_factor=dated["tlf"] * dlf
+    )
+    texts = dict.fromkeys(("duid", "region", "station", "connection_point"), "str")
+    return Register(entries.astype(texts), undated.astype("str"))
+
+
+def _unit_types(rows: pd.DataFrame) -> "pd.Series[str]":
+    word = rows["dispatch_type"].astype("str").str.lower()
+    types = pd.Series(None, rows.index, "str")
+    for sign, unit_type in (("load", LOAD), ("generat", GENERATOR), ("bi-?direction", BIDIRECTIONAL)):
+        types[word.str.contains(sign)] = unit_type
+    return types.mask((types == LOAD) & (rows["sub_type"].astype("str") == "WDR"), DEMAND_RESPONSE)
+
+
+def _fuels(descriptions: "pd.Series[str]") -> "pd.Series[str]":
+    fuels = pd.Series(None, descriptions.index, "str")
+    for sign, fuel in reversed(_FUELS.items()):
+        fuels[descriptions.astype("str").str.contains(sign, case=False)] = fuel
+    return fuels
