@@ -1,0 +1,110 @@
+"""The cumulative price, and the administered price periods that it triggers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.market import (
+    DAY,
+    FIVE_MINUTE_SETTLEMENT,
+    HALF_HOUR,
+    INTERVAL,
+    TRADING_DAY_START,
+    Bools,
+    Floats,
+    Ints,
+    Times,
+    trading_day,
+)
+
+WINDOW_INTERVALS = 2016
+WINDOW = WINDOW_INTERVALS * INTERVAL
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What the trigger needs to know about a sorted run of intervals, which may have gaps."""
+
+    times: Times
+    window_start: Ints
+    """For each interval, the position of the first one in its window."""
+    period_end: Times
+    """When a period would end, if this interval's sum triggered one."""
+    per_trading_interval: Floats
+    """Five-minute prices in each price that the threshold counts: 6 before October 2021, then 1."""
+    ends_trading_interval: Bools
+
+
+def make_clock(times: pd.DatetimeIndex) -> Clock:
+    half_hourly = times < FIVE_MINUTE_SETTLEMENT  # a sum decides the interval after its own
+    return Clock(
+        times.to_numpy(),
+        times.searchsorted(times - WINDOW, side="right"),
+        (trading_day(times + INTERVAL) + DAY + TRADING_DAY_START).to_numpy(),
+        np.where(half_hourly, 6.0, 1.0),
+        ~half_hourly | (times == times.floor(HALF_HOUR)),
+    )
+
+
+def window_sums(values: Floats | Bools, clock: Clock) -> Floats:
+    """The sum over each interval and the 2,015 before it, of those that are known."""
+    running = np.zeros((len(values), len(clock.times) + 1))
+    np.cumsum(np.where(np.isnan(values), 0, values), axis=1, out=running[:, 1:])
+    return running[:, 1:] - running.take(clock.window_start, axis=1)
+
+
+def breaches(sums: Floats, threshold: Floats, clock: Clock, is_energy: bool) -> Bools:
+    """Whether each five-minute sum puts the next interval in a period.
+
+    Before October 2021 energy summed half-hourly averages, and FCAS summed five-minute prices against six times
+    the threshold. Those are one test, except that energy's was made only as each half hour ended.
+    """
+    over = sums > threshold * clock.per_trading_interval + 1e-6  # a running sum's rounding must not tip a tie
+    return over & clock.ends_trading_interval if is_energy else over
+
+
+def in_period(breached: Bools, clock: Clock) -> Bools:
+    """A breach holds a region from the next interval until 04:00, and a breach at 04:00 renews that."""
+    held = np.zeros(breached.shape, bool)
+    for row in np.flatnonzero(breached.any(axis=1)):
+        until = np.maximum.accumulate(np.where(breached[row], clock.period_end.view(np.int64), 0))
+        held[row, 1:] = until[:-1] >= clock.times.view(np.int64)[1:]
+    return held
+
+
+def periods(breached: Bools, clock: Clock) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """The first and last interval of each of one region's periods."""
+    times, ends = clock.times[breached], clock.period_end[breached]
+    if not len(times):
+        return []
+    is_new = np.append(True, times[1:] > ends[:-1])
+    firsts, lasts = pd.DatetimeIndex(times[is_new]) + INTERVAL, pd.DatetimeIndex(ends[np.roll(is_new, -1)])
+    return list(zip(firsts, lasts, strict=True))
+
+
+def headroom_intervals(
+    prices: Floats, total: float, threshold: float, market_cap: float, clock: Clock, at: int
+) -> int | None:
+    """How many more intervals at the market cap would take one region's sum over, as old prices leave the window."""
+    leaving = np.zeros(WINDOW_INTERVALS)
+    window = slice(clock.window_start[at], at + 1)
+    leaving[(clock.times[window] - clock.times[at]) // INTERVAL.to_numpy() - 1] = np.nan_to_num(prices[window])
+    over = total + np.append(0, np.cumsum(market_cap - leaving)) > threshold * clock.per_trading_interval[at]
+    return int(over.argmax()) if over.any() else None
+
+
+def published_sums(published: Floats, clock: Clock, is_energy: bool) -> Floats:
+    """AEMO's CUMUL_PRE_AP figures as five-minute sums, and NaN where their basis is wrong or in doubt.
+
+    Monthly archives from October 2021 to July 2024 kept energy on the half-hour basis. That shows as a sum which
+    moves only on the half hour, so in those months a day's figures are trusted only if they move in between.
+    """
+    if not is_energy:
+        return published
+    times = pd.DatetimeIndex(clock.times)
+    in_doubt = (times > FIVE_MINUTE_SETTLEMENT) & (times <= pd.Timestamp("2024-08-01"))
+    follows_on = np.append(False, np.diff(clock.times) == INTERVAL.to_numpy())[: len(times)]
+    moved = (abs(np.diff(published, axis=1, prepend=np.nan)) > 0) & follows_on & (times != times.floor(HALF_HOUR))
+    trusted = pd.Series(moved.any(axis=0)).groupby((times - INTERVAL).normalize()).transform("mean").to_numpy() > 0.25
+    return np.where(in_doubt & ~trusted, np.nan, published * np.where(times <= FIVE_MINUTE_SETTLEMENT, 6, 1))

@@ -1,0 +1,73 @@
+"""One interval built from editable tables: the 2008 report's scenarios, and today's market with its loop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.corridors import LinkFlow
+from nem_core.administered.whatif import History, MarketRecord
+from nem_core.edited import checked_table
+from nem_core.errors import InputError
+from nem_core.market import ENERGY
+from nem_core.settings import price_limits, read_toml
+
+_REGIONS = {"region": str, "price": float, "in_period": bool}
+_LINKS = {
+    "link": str,
+    "from_region": str,
+    "to_region": str,
+    "flow_mw": float,
+    "loss_mw": float,
+    "loss_share": float,
+    "regulated": bool,
+}
+_OFFERS = {"unit": str, "region": str, "offer_price": float, "dispatched_mw": float}
+
+
+@dataclass(frozen=True)
+class Sandbox:
+    about: str
+    cap: float
+    regions: pd.DataFrame
+    links: pd.DataFrame
+    offers: pd.DataFrame
+
+    @property
+    def held(self) -> tuple[str, ...]:
+        regions = checked_table("regions", self.regions, _REGIONS)
+        return tuple(regions["region"][regions["in_period"]])
+
+    def history(self) -> History:
+        regions = checked_table("regions", self.regions, _REGIONS)
+        names = tuple(regions["region"])
+        links = checked_table(
+            "links", self.links, _LINKS, {"from_region": names, "to_region": names}, may_be_empty=True
+        )
+        if (links["from_region"] == links["to_region"]).any() or not links["loss_share"].between(0, 1).all():
+            raise InputError(
+                "Each link needs two different regions, and a loss share from 0 to 1. Correct the links table."
+            )
+        price = regions[["price"]].to_numpy(float)
+        unknown, no = np.full(price.shape, np.nan), np.full(price.shape, False)
+        flows = tuple(
+            LinkFlow(name, from_region, to_region, *(np.array([value]) for value in values))
+            for name, from_region, to_region, *values in links.itertuples(index=False)
+        )
+        times = pd.DatetimeIndex([pd.Timestamp.now().floor("D")])  # for today's market cap
+        record = MarketRecord(price, unknown, unknown, unknown, no, no)
+        return History(times, names, price_limits(times), {ENERGY: record}, no.astype(int), no, flows)
+
+
+def sandboxes() -> dict[str, Sandbox]:
+    return {
+        name: Sandbox(
+            case["about"],
+            case["cap"],
+            *(
+                pd.DataFrame(case.get(table, []), columns=list(columns)).astype(columns)
+                for table, columns in (("regions", _REGIONS), ("links", _LINKS), ("offers", _OFFERS))
+            ),
+        )
+        for name, case in read_toml("administered_scenarios.toml").items()
+    }

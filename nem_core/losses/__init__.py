@@ -1,0 +1,1 @@
+"""The three ways in which dispatch treats losses: regulated links, SNSPs and generators."""

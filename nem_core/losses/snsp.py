@@ -1,0 +1,79 @@
+"""A scheduled network service provider's line: a terminal MLF, a dynamic loss, and another terminal MLF.
+
+Flow is measured at the receiving terminal, and is positive from the first place to the last.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from nem_core.losses.regulated import check_within
+from nem_core.market import Floats
+from nem_core.settings import read_toml
+
+
+def node_flows_mw(
+    received_mw: ArrayLike, line_loss_mw: ArrayLike, sending_mlf: float, receiving_mlf: float
+) -> tuple[Floats, Floats]:
+    """MW taken from the sending region's reference node, and delivered to the receiving region's."""
+    received = np.asarray(received_mw, float)
+    return (received + np.asarray(line_loss_mw, float)) * sending_mlf, received * receiving_mlf
+
+
+@dataclass(frozen=True)
+class Direction:
+    sending_mlf: float
+    receiving_mlf: float
+    max_mw: float
+
+
+@dataclass(frozen=True)
+class Snsp:
+    name: str
+    places: tuple[str, ...]
+    """Reference node, terminal, terminal, reference node."""
+    line_loss: tuple[float, ...]
+    """Coefficients of 1, Q and Q squared, for Q MW received."""
+    forward: Direction
+    reverse: Direction
+
+    def direction(self, flow_mw: float) -> Direction:
+        check_within(self.name, flow_mw, -self.reverse.max_mw, self.forward.max_mw)
+        return self.forward if flow_mw >= 0 else self.reverse
+
+    def line_loss_mw(self, flow_mw: float) -> float:
+        return float(np.polynomial.Polynomial(self.line_loss)(abs(flow_mw)))
+
+    def dynamic_factor(self, flow_mw: float) -> float:
+        return 1 + float(np.polynomial.Polynomial(self.line_loss).deriv()(abs(flow_mw)))
+
+    def total_loss_mw(self, flow_mw: float) -> float:
+        """From reference node to reference node."""
+        way = self.direction(flow_mw)
+        taken, delivered = node_flows_mw(abs(flow_mw), self.line_loss_mw(flow_mw), way.sending_mlf, way.receiving_mlf)
+        return float(taken - delivered)
+
+    def price_chain(self, flow_mw: float, sending_price: float, offer_price: float = 0.0) -> "pd.Series[float]":
+        """The cost of one more MW at each place along the flow. The SNSP's own offer applies where it is received."""
+        way = self.direction(flow_mw)
+        sent = sending_price * way.sending_mlf
+        received = sent * self.dynamic_factor(flow_mw) + offer_price
+        places = self.places if flow_mw >= 0 else self.places[::-1]
+        return pd.Series([sending_price, sent, received, received / way.receiving_mlf], places, name="price")
+
+
+def built_in_snsps() -> dict[str, Snsp]:
+    return {
+        name: Snsp(
+            name,
+            tuple(row["places"]),
+            tuple(row["line_loss"]),
+            *(
+                Direction(row[way]["mlfs"][0], row[way]["mlfs"][1], row[way]["max_mw"])
+                for way in ("forward", "reverse")
+            ),
+        )
+        for name, row in read_toml("loss_equations.toml")["snsp"].items()
+    }

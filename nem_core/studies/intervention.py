@@ -1,0 +1,57 @@
+"""Published interventions: the pricing run beside the target run."""
+
+import pandas as pd
+
+from nem_core.market import ENERGY, FCAS, INTERVAL, INTERVAL_HOURS, Span
+from nem_core.store import Store, regions
+
+_KEY = ["interval_end", "region"]
+
+
+def run_prices(store: Store, span: Span, market: str = ENERGY) -> pd.DataFrame:
+    """Intervals that have both runs. `cost` is what the pricing run's price adds to demand's bill, in $."""
+    column = "RRP" if market == ENERGY else market + "RRP"
+    target = regions.prices(store, span, [column], run=1).rename(columns={column.lower(): "target_run_price"})
+    span = (
+        Span(target["interval_end"].min(), target["interval_end"].max())
+        if len(target)
+        else Span(span.first, span.first)
+    )
+    pricing = regions.prices(store, span, [column]).rename(columns={column.lower(): "pricing_run_price"})
+    rows = pricing[[*_KEY, "pricing_run_price"]].merge(target[[*_KEY, "target_run_price"]], on=_KEY)
+    rows["difference"] = rows["pricing_run_price"] - rows["target_run_price"]
+    times = rows["interval_end"].drop_duplicates()
+    rows["episode"] = (times.diff() != INTERVAL).cumsum().reindex(rows.index).ffill().astype(int)
+    if market == ENERGY:
+        rows = rows.merge(regions.demand(store, span)[[*_KEY, "demand_mw"]], "left", _KEY)
+        rows["cost"] = rows["difference"] * rows["demand_mw"] * INTERVAL_HOURS
+    return rows
+
+
+def episodes(energy_rows: pd.DataFrame) -> pd.DataFrame:
+    """Each unbroken run of intervals under intervention."""
+    groups = energy_rows.groupby("episode")
+    times = groups["interval_end"]
+    columns = {"first_interval": times.min(), "last_interval": times.max(), "intervals": times.nunique()}
+    return pd.DataFrame(columns).assign(cost=groups["cost"].sum(skipna=False)).reset_index()
+
+
+def mean_prices(store: Store, span: Span) -> pd.DataFrame:
+    """Each run's mean price by market and region, over the intervals that have both."""
+    columns = {"rrp": ENERGY} | {service.lower() + "rrp": service for service in FCAS}
+    rows = regions.prices(store, span, [column.upper() for column in columns], run=None)
+    rows = rows[rows.duplicated(_KEY, keep=False)].rename(columns=columns)
+    long = rows.melt(["region", "intervention"], list(columns.values()), "market").dropna()
+    means = (
+        long.groupby(["market", "region", "intervention"], sort=False)["value"].mean().unstack().reindex(columns=[0, 1])
+    )
+    means = means.set_axis(["pricing_run_price", "target_run_price"], axis=1)
+    return means.assign(difference=means["pricing_run_price"] - means["target_run_price"]).reset_index()
+
+
+def run_flows(store: Store, span: Span) -> pd.DataFrame:
+    key = ["interval_end", "interconnector"]
+    pricing, target = (regions.flows(store, span, run)[[*key, "flow_mw"]] for run in (0, 1))
+    return pricing.rename(columns={"flow_mw": "pricing_run_mw"}).merge(
+        target.rename(columns={"flow_mw": "target_run_mw"}), on=key
+    )

@@ -1,0 +1,99 @@
+"""Choosing each link's loss equation for the loaded intervals, and comparing it with what AEMO dispatched."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.errors import InputError
+from nem_core.links import Links
+from nem_core.losses.fitting import fit_equations
+from nem_core.losses.regulated import LOADED, LossEquation, built_in_equations
+from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end
+from nem_core.store import Store, regions, standing
+
+
+@dataclass(frozen=True)
+class LossStudy:
+    rows: pd.DataFrame
+    """By interval and link: flow, published and modelled loss, and which equation gave it."""
+    equations: list[LossEquation]
+    """Every equation at hand, those that served a row first."""
+    demand_mw: pd.DataFrame
+    problems: dict[str, str]
+    """Why a link has rows without a modelled loss."""
+
+
+def known_links(store: Store) -> Links:
+    return Links(standing.link_ends(store), standing.link_versions(store))
+
+
+def loaded_equations(links: Links) -> list[LossEquation]:
+    """Only whole equations: without its LOSSFACTORMODEL rows, an equation's demand terms are unknown."""
+    versions = links.loaded_versions
+    replaced = versions.groupby("interconnector")["effective_from"].shift(-1).fillna(OPEN_ENDED)
+    equations = []
+    for row, until in zip(versions.to_dict("records"), replaced, strict=True):
+        if len(row["regions"]) and pd.notna(row["constant"] + row["flow_coefficient"]):
+            # A regulated link's equation is set anew each July. A market link's describes its own cable, and lasts.
+            last = until if row["regulated"] == 0 else min(until, financial_year_end(row["effective_from"]))
+            points = tuple(map(float, row["breakpoints_mw"]))
+            equations.append(
+                LossEquation(
+                    row["interconnector"],
+                    Span(row["effective_from"] + INTERVAL, last),
+                    row["constant"],
+                    row["flow_coefficient"],
+                    {region: float(c) for region, c in zip(row["regions"], row["coefficients"], strict=True) if c},
+                    row["loss_share"],
+                    float(np.nan_to_num(row["min_mw"], nan=min(points, default=-1000))),
+                    float(np.nan_to_num(row["max_mw"], nan=max(points, default=1000))),
+                    LOADED,
+                    points,
+                )
+            )
+    return equations
+
+
+def loss_study(store: Store, span: Span) -> LossStudy:
+    """Loaded equations where they can be evaluated, else a fit, else a built-in one of the same year."""
+    links = known_links(store)
+    rows = regions.flows(store, span).rename(columns={"loss_mw": "published_loss_mw"})
+    rows = rows.assign(modelled_loss_mw=np.nan, source=None, equation=None)
+    demand = regions.demand(store, span).pivot(index="interval_end", columns="region", values="loss_demand_mw")
+    used: list[LossEquation] = []
+    problems: dict[str, str] = {}
+
+    def apply(equations: list[LossEquation]) -> None:
+        unmodelled = dict(iter(rows[rows["modelled_loss_mw"].isna()].groupby("interconnector")))
+        for equation in (equation for equation in equations if equation.interconnector in unmodelled):
+            own = unmodelled[equation.interconnector]
+            own = own[equation.span.holds(own["interval_end"])]
+            demands = {str(region): mw.to_numpy() for region, mw in demand.reindex(own["interval_end"]).items()}
+            loss = pd.Series(equation.dispatch_loss_mw(own["flow_mw"], demands), own.index).dropna()
+            if len(loss):
+                rows.loc[loss.index, "modelled_loss_mw"] = loss
+                rows.loc[loss.index, ["source", "equation"]] = equation.source, equation.label
+                used.append(equation)
+
+    loaded, built_in = loaded_equations(links), built_in_equations()
+    apply(loaded)
+    fitted = []
+    for link, own in (
+        rows[rows["modelled_loss_mw"].isna()].dropna(subset=["flow_mw", "published_loss_mw"]).groupby("interconnector")
+    ):
+        own = own.set_index("interval_end")
+        times = pd.DatetimeIndex(own.index)
+        day = times - INTERVAL
+        version = links.versions(str(link))["effective_from"].to_numpy("datetime64[us]").searchsorted(times.to_numpy())
+        for _, part in own.groupby([day.year - (day.month < 7), version]):
+            share = float(links.loss_share(str(link), pd.DatetimeIndex(part.index[:1]))[0])
+            try:
+                fitted += fit_equations(str(link), part["flow_mw"], part["published_loss_mw"], demand, share)
+            except InputError as problem:
+                problems[str(link)] = str(problem)
+    apply(fitted)
+    apply(built_in)
+    unused = [equation for equation in (*reversed(loaded), *reversed(built_in)) if equation not in used]
+    lacking = set(rows["interconnector"][rows["modelled_loss_mw"].isna()])
+    return LossStudy(rows, used + unused, demand, {link: why for link, why in problems.items() if link in lacking})
