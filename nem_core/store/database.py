@@ -8,6 +8,7 @@ import errno
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -32,6 +33,7 @@ _BUSY = (
     "handle conflict",
 )
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_reading: ContextVar[tuple[Path, duckdb.DuckDBPyConnection] | None] = ContextVar("reading", default=None)  # per thread
 
 
 @dataclass(frozen=True, init=False)
@@ -57,6 +59,19 @@ class Store:
 
     @contextmanager
     def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """Queries inside the block share one connection, so they see one state and pay for one opening."""
+        if (held := _reading.get()) and held[0] == self.path:
+            yield held[1]
+            return
+        with self._open_to_read() as db:
+            token = _reading.set((self.path, db))
+            try:
+                yield db
+            finally:
+                _reading.reset(token)
+
+    @contextmanager
+    def _open_to_read(self) -> Iterator[duckdb.DuckDBPyConnection]:
         if not self._exists():  # looking must not create a file
             with _empty_store().cursor() as db:
                 yield db

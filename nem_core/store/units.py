@@ -36,9 +36,9 @@ def register(store: Store) -> Register:
     return make_register(dated, listed, fuels)
 
 
-def dispatch(store: Store, span: Span) -> pd.DataFrame:
-    """DISPATCHLOAD's physical run, under AEMO's column names."""
-    return store.query(f"FROM DISPATCHLOAD WHERE {in_run('DISPATCHLOAD', None)}", span)
+def dispatch(store: Store, span: Span, run: int) -> pd.DataFrame:
+    """One run of DISPATCHLOAD, under AEMO's column names."""
+    return store.query(f"FROM DISPATCHLOAD WHERE {in_run('DISPATCHLOAD', run)}", span)
 
 
 def offers(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:

@@ -1,0 +1,119 @@
+"""A linear programme built a row at a time, and solved again from its last basis when bounds change."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+
+import highspy
+import numpy as np
+
+from nem_core.errors import SolveError
+from nem_core.market import Floats
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Rows of lower and upper bounds."""
+
+    columns: Floats
+    rows: Floats
+
+    def copy(self) -> "Bounds":
+        return Bounds(self.columns.copy(), self.rows.copy())
+
+
+@dataclass(frozen=True)
+class Solution:
+    objective: float
+    values: Floats
+    activities: Floats
+    duals: Floats
+
+
+class Programme:
+    def __init__(self) -> None:
+        self._costs: list[float] = []
+        self._column_bounds: list[tuple[float, float]] = []
+        self._row_bounds: list[tuple[float, float]] = []
+        self._starts, self._indices = [0], list[int]()
+        self._coefficients: list[float] = []
+        self.slacks: dict[int, str] = {}
+        """What each penalty column violates."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return len(self._costs), len(self._row_bounds)
+
+    def column(self, cost: float = 0.0, lower: float = 0.0, upper: float = inf) -> int:
+        self._costs.append(cost)
+        self._column_bounds.append((lower, upper))
+        return len(self._costs) - 1
+
+    def row(
+        self, terms: Mapping[int, float], lower: float = -inf, upper: float = inf, penalty: float = inf, name: str = ""
+    ) -> int:
+        """With a finite penalty, the row may be violated at that cost for each MW."""
+        self._indices += terms.keys()
+        self._coefficients += terms.values()
+        for bound, sign in ((lower, 1.0), (upper, -1.0)):
+            if penalty < inf and abs(bound) < inf:
+                self._indices.append(self.column(penalty))
+                self._coefficients.append(sign)
+                self.slacks[self._indices[-1]] = name
+        self._starts.append(len(self._indices))
+        self._row_bounds.append((lower, upper))
+        return len(self._row_bounds) - 1
+
+    def solver(self) -> "Solver":
+        bounds = Bounds(
+            *(np.array(pairs, float).reshape(-1, 2).T.copy() for pairs in (self._column_bounds, self._row_bounds))
+        )
+        highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
+            highs.setOptionValue(option, value)
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = self.size
+        lp.col_cost_ = np.array(self._costs)
+        lp.col_lower_, lp.col_upper_ = bounds.columns
+        lp.row_lower_, lp.row_upper_ = bounds.rows
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = self._starts, self._indices, self._coefficients
+        if highs.passModel(lp) == highspy.HighsStatus.kError:
+            raise SolveError("The solver refused the case. Check it for blank or enormous numbers.")
+        return Solver(highs, bounds)
+
+
+class Solver:
+    def __init__(self, highs: highspy.Highs, bounds: Bounds) -> None:
+        self._highs, self._current = highs, bounds
+        self.original = bounds.copy()
+
+    def solve(self, bounds: Bounds) -> Solution | None:
+        """The optimum within these bounds, or None if they leave no solution."""
+        highs = self._highs
+        for new, old, change in (
+            (bounds.columns, self._current.columns, highs.changeColsBounds),
+            (bounds.rows, self._current.rows, highs.changeRowsBounds),
+        ):
+            if len(changed := np.flatnonzero((new != old).any(axis=0))):
+                change(len(changed), changed.astype(np.int32), new[0, changed], new[1, changed])
+        self._current = bounds.copy()
+        highs.run()
+        settled = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+        if highs.getModelStatus() not in settled:
+            # Penalties span ten orders of magnitude, which can defeat the simplex method. Scale them and start afresh.
+            highs.clearSolver()
+            highs.setOptionValue("user_objective_scale", -10)
+            highs.run()
+        status = highs.getModelStatus()
+        if status not in settled:
+            raise SolveError(
+                f"The solver stopped without an optimum ({highs.modelStatusToString(status)}). "
+                "Check the case for extreme prices, MW or penalty weights."
+            )
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        found = highs.getSolution()
+        return Solution(
+            highs.getObjectiveValue(), np.array(found.col_value), np.array(found.row_value), np.array(found.row_dual)
+        )

@@ -1,0 +1,70 @@
+"""What a solve gives, by name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nem_core.dispatch.case import Case
+from nem_core.market import ENERGY
+from nem_core.mispricing import rules
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case
+    objective: float
+    """$ per hour, with penalties."""
+    prices: Mapping[str, float]
+    """By region, before any cap: AEMO's ROP."""
+    fcas_prices: Mapping[tuple[str, str], float]
+    targets_mw: Mapping[str, float]
+    fcas_mw: Mapping[tuple[str, str], float]
+    flows_mw: Mapping[str, float]
+    losses_mw: Mapping[str, float]
+    marginal_values: Mapping[str, float]
+    """The change in cost for one more MW of right-hand side."""
+    lhs: Mapping[str, float]
+    violations_mw: Mapping[str, float]
+    minutes_since_start: Mapping[str, float | None]
+    """Each fast-start unit's place in its profile as the interval ends."""
+
+    def adjustments(self) -> dict[str, float]:
+        """Each unit's local price adjustment."""
+        totals = dict.fromkeys(self.targets_mw, 0.0)
+        for constraint in self.case.constraints:
+            if constraint.purpose.moves_local_prices and (value := self.marginal_values[constraint.name]):
+                for (unit, market), coefficient in constraint.unit_terms.items():
+                    if market == ENERGY and unit in totals:
+                        totals[unit] += float(rules.contribution(coefficient, value))
+        return totals
+
+    def unit_table(self) -> pd.DataFrame:
+        units, adjustments = [unit for unit in self.case.units if unit.name in self.targets_mw], self.adjustments()
+        adjustment, is_load = [adjustments[unit.name] for unit in units], [unit.is_load for unit in units]
+        return pd.DataFrame(
+            {
+                "unit": [unit.name for unit in units],
+                "region": [unit.region for unit in units],
+                "target_mw": [self.targets_mw[unit.name] for unit in units],
+                "mpa": rules.mpa(adjustment, is_load),
+                "local_price": rules.local_price([self.prices[unit.region] for unit in units], adjustment, is_load),
+            }
+        )
+
+    def constraint_table(self) -> pd.DataFrame:
+        """The constraints that bind or are violated, costliest first."""
+        rows = [
+            (
+                c.name,
+                self.lhs[c.name],
+                c.sense,
+                c.rhs,
+                self.marginal_values[c.name],
+                self.violations_mw.get(c.name, 0.0),
+            )
+            for c in self.case.constraints
+            if self.marginal_values[c.name]
+        ]
+        columns = ["constraint", "lhs", "sense", "rhs", "marginal_value", "violation_mw"]
+        return pd.DataFrame(sorted(rows, key=lambda row: -abs(row[4])), columns=columns)
