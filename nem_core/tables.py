@@ -284,3 +284,7 @@ TABLES = {table.name: table for table in _DECLARED}
 # AEMO publishes only non-zero adjustments, so the loader records where silence means zero.
 LOCAL_PRICE_COVER = Table("LOCAL_PRICE_COVER", "Intervals whose local prices are all loaded", _AT, {})
 STORED = (*_DECLARED, LOCAL_PRICE_COVER)
+
+
+def where_to_get(name: str) -> str:
+    return f"{name} (from AEMO's {TABLES[name].published.replace('; ', ' or ')})"

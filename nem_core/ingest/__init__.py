@@ -1,1 +1,6 @@
-"""From the files that people bring to rows in the store."""
+"""Getting AEMO's files into the store. `load` and `FileOutcome` are public."""
+
+from nem_core.ingest.loading import load
+from nem_core.ingest.outcome import FileOutcome
+
+__all__ = ["FileOutcome", "load"]

@@ -1,18 +1,18 @@
 """Loading files into the store, each one wholly or not at all."""
 
-import glob
 import hashlib
-import io
 import tempfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import IO
 
-from nem_core.errors import InputError, StoreError
-from nem_core.ingest import archives, readers
+from nem_core.errors import FetchError, InputError, StoreError
+from nem_core.ingest import readers
 from nem_core.ingest.outcome import FileOutcome, Notes
+from nem_core.ingest.sources import Source, find_files
 from nem_core.ingest.spelling import Spelling, read_time
 from nem_core.ingest.staging import Stage
 from nem_core.store import Store, merge
@@ -20,54 +20,60 @@ from nem_core.store.database import explain_disk_error
 from nem_core.store.schema import FORMAT_VERSION
 
 
+# A transaction costs far more than parsing a five-minute report, so small files are stored many at a time.
+_SMALL_FILE_ROWS, _GROUP_FILES, _GROUP_ROWS = 20_000, 100, 300_000
+
+
 def load(paths: str | Path | Iterable[str | Path], store: Store | str | Path | None = None) -> list[FileOutcome]:
     """Load files and folders. A bad file is reported as refused, and does not stop the others."""
-    listed = [paths] if isinstance(paths, str | Path) else paths
-    return [load_path(path, Store(store), in_folder) for path, in_folder in find_files(listed)]
+    return list(load_each(find_files([paths] if isinstance(paths, str | Path) else paths), Store(store)))
 
 
-def find_files(paths: Iterable[str | Path]) -> Iterator[tuple[Path, bool]]:
-    """Each file, and whether it was found in a folder rather than named."""
-    for path in (Path(path).expanduser() for path in paths):
-        if path.is_dir():
-            inside = (file for file in sorted(path.rglob("*")) if file.is_file())
-            visible = [f for f in inside if not any(part.startswith(".") for part in f.relative_to(path).parts)]
-            yield from [(file, True) for file in visible] or [(path, False)]
-        elif not path.exists() and (matches := sorted(glob.glob(str(path)))):  # noqa: PTH207
-            yield from find_files(matches)  # Windows shells leave *.zip for the program to expand
-        else:
-            yield path, False
+def load_each(sources: Iterable[Source], store: Store) -> Iterator[FileOutcome]:
+    """Each file's outcome, in order, once it is stored. Only a fault of the store or the disk raises."""
+    seen = merge.loaded_digests(store)
+    outcomes: list[FileOutcome] = []
+    waiting: list[merge.ParsedFile] = []
 
+    def flush() -> Iterator[FileOutcome]:
+        merge.add_small_files(store, waiting)
+        yield from outcomes
+        outcomes.clear()
+        waiting.clear()
 
-def load_path(path: Path, store: Store, in_folder: bool = False) -> FileOutcome:
-    if in_folder and archives.is_companion(path.name):
-        return FileOutcome(str(path), "skipped", "Not a data file.")
-    if path.is_dir():
-        return FileOutcome(str(path), "refused", f"{path}: the folder holds no files. Check the path.")
     try:
-        stream = path.open("rb")
-    except OSError as error:
-        return FileOutcome(str(path), "refused", f"{path}: {error.strerror}. Check the path, and close it in Excel.")
-    with stream:
-        return load_stream(str(path), stream if stream.seekable() else io.BytesIO(stream.read()), store)
+        for source in sources:
+            outcomes.append(_load(source, store, seen, waiting))
+            rows = sum(sum(outcome.rows.values()) for outcome in outcomes)
+            if not waiting or len(waiting) >= _GROUP_FILES or rows > _GROUP_ROWS:
+                yield from flush()
+    except FetchError:  # what did arrive is kept
+        yield from flush()
+        raise
+    yield from flush()
 
 
-def load_stream(name: str, stream: IO[bytes], store: Store) -> FileOutcome:
-    """Load one open, seekable file. Only a fault of the store or the disk raises."""
-    digest = _digest(stream)
-    if merge.holds_file(store, digest):
-        return FileOutcome(name, "skipped", "Already loaded.")
+def _load(source: Source, store: Store, seen: set[str], waiting: list[merge.ParsedFile]) -> FileOutcome:
+    name = source.name
+    if source.is_companion:
+        return FileOutcome(name, "skipped", "Not a data file.")
     try:
-        with tempfile.TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True) as folder:
+        with source.open() as stream, tempfile.TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True) as folder:
+            if (digest := _digest(stream)) in seen:
+                return FileOutcome(name, "skipped", "Already loaded.")
             stage, notes = _stage(name, stream, Path(folder))
             rows = stage.rows()
-            if rows:
-                merge.add_file(store, Path(name).name, digest, stage.incoming())
+            if sum(rows.values()) > _SMALL_FILE_ROWS:
+                merge.add_file(store, merge.ParsedFile(Path(name).name, digest, stage.incoming()))
+            elif rows:
+                in_memory = [replace(part, rows=part.rows.read_all().to_reader()) for part in stage.incoming()]
+                waiting.append(merge.ParsedFile(Path(name).name, digest, in_memory))
     except InputError as error:
         return FileOutcome(name, "refused", str(error))
     except OSError as error:
         raise StoreError(f"Cannot unpack {name} in {tempfile.gettempdir()}: {explain_disk_error(error)}") from error
     if rows:
+        seen.add(digest)
         return FileOutcome(name, "loaded", "", rows, dict(notes.skipped), notes.warnings())
     reason = "It holds no table that NEMscope uses." if notes.skipped and not notes.tables_seen else "It has no rows."
     return FileOutcome(name, "skipped", reason, other_tables=dict(notes.skipped))

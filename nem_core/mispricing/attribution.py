@@ -8,7 +8,7 @@ from scipy import sparse
 
 from nem_core.market import Bools, Floats, Span
 from nem_core.mispricing import rules
-from nem_core.mispricing.recovery import recover_coefficients
+from nem_core.mispricing.recovery import plausible_causes, recover_coefficients
 
 PUBLISHED, INFERRED, UNEXPLAINED = "published", "inferred", "unexplained"
 EXPLAINED_WITHIN = 0.01  # $/MWh: AEMO rounds adjustments to the cent
@@ -87,6 +87,8 @@ def attribute(
     points = adjustments["connection_point"].groupby(unit).last()
     table = published.pivot(index=["constraint", "version"], columns="connection_point", values="coefficient")
     coefficients = table.reindex(index=versions, columns=points.to_numpy()).fillna(0.0).to_numpy(float, copy=True)
+    # AEMO leaves intervention constraints out of local prices. No name marks them, but they move none of their units.
+    coefficients *= (plausible_causes(values, observed) & (coefficients != 0)).any(axis=1)[:, None]
     # A published equation says nothing about a unit whose connection point is not known.
     has_equation, has_point = versions.isin(table.index), points.notna().to_numpy()
     for units, unknowns in ((has_point, ~has_equation), (~has_point, np.full(len(versions), True))):

@@ -37,6 +37,12 @@ def _analyse(gram: Floats) -> _Fit:
     return _Fit(inverse, np.where(tangled, np.inf, ROUNDING_SD * np.sqrt(inverse.diagonal())))
 
 
+def plausible_causes(marginal_values: sparse.csc_array, adjustments: Floats) -> Bools:
+    """A constraint that mostly bound while a unit had no adjustment is not a cause of that unit's."""
+    weights = marginal_values.power(2)
+    return np.asarray(weights.T @ (abs(adjustments) > FITS_WITHIN / 4) > 0.5 * weights.sum(axis=0)[:, None])
+
+
 def recover_coefficients(marginal_values: sparse.csc_array, adjustments: Floats) -> Floats:
     """Coefficients (constraint, unit) from marginal values (interval, constraint) and adjustments (interval, unit)."""
     coefficients = np.zeros((marginal_values.shape[1], adjustments.shape[1]))
@@ -46,10 +52,8 @@ def recover_coefficients(marginal_values: sparse.csc_array, adjustments: Floats)
     moments = marginal_values.T @ adjustments
     largest = abs(marginal_values).max(axis=0).toarray()
     together = _analyse(gram)
-    # A constraint that mostly bound while a unit had no adjustment does not hold that unit.
-    plausible = marginal_values.power(2).T @ (abs(adjustments) > FITS_WITHIN / 4) > 0.5 * gram.diagonal()[:, None]
     significant = abs(together.inverse @ moments) > _SIGNIFICANT_SDS * together.sd[:, None]
-    suspects = plausible & (significant | ~_certain(together.sd, largest)[:, None])
+    suspects = plausible_causes(marginal_values, adjustments) & (significant | ~_certain(together.sd, largest)[:, None])
     for unit in np.flatnonzero(suspects.any(axis=0)):
         columns = np.flatnonzero(suspects[:, unit])
         own, observed = marginal_values[:, columns], adjustments[:, unit]

@@ -53,3 +53,11 @@ def loaded_days(store: Store) -> pd.DatetimeIndex:
 def count_intervals(store: Store, table: str, span: Span) -> int:
     counted = store.query(f"SELECT count(DISTINCT {TABLES[table].time}) AS n FROM {_rows_in_span(TABLES[table])}", span)
     return int(counted["n"].iloc[0])
+
+
+def days_with_whole_reports(store: Store) -> pd.DatetimeIndex:
+    """The days whose 288 intervals all have prices, constraints and local prices."""
+    tables = ("LOCAL_PRICE_COVER", "DISPATCHPRICE", "DISPATCHCONSTRAINT", "DISPATCHINTERCONNECTORRES")
+    times = " INTERSECT ".join(f"SELECT SETTLEMENTDATE AS t FROM {table}" for table in tables)
+    days = store.query(f"SELECT (t - INTERVAL 5 MINUTE)::DATE AS day FROM ({times}) GROUP BY 1 HAVING count(*) = 288")
+    return pd.DatetimeIndex(days["day"])

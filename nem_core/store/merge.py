@@ -5,8 +5,10 @@ LASTCHANGED that has one. That can be decided in any order only if the original 
 that disagree are also held, unmerged, in the `rivals` schema.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import duckdb
 import pandas as pd
@@ -26,24 +28,53 @@ class Incoming:
     span: Span
 
 
-def holds_file(store: Store, digest: str) -> bool:
-    return not store.query("SELECT 1 FROM files WHERE digest = $digest", digest=digest).empty
+@dataclass(frozen=True)
+class ParsedFile:
+    name: str
+    digest: str
+    parts: Iterable[Incoming]
+
+
+def loaded_digests(store: Store) -> set[str]:
+    return set(store.query("SELECT digest FROM files")["digest"])
 
 
 def loaded_names(store: Store) -> set[str]:
     return set(store.query("SELECT name FROM files")["name"])
 
 
-def add_file(store: Store, name: str, digest: str, parts: Iterable[Incoming]) -> None:
-    """Merge all of a file's rows in one transaction."""
+def add_file(store: Store, file: ParsedFile) -> None:
+    """Merge all of a file's rows in one transaction, streaming them."""
     with store.writing() as db:
-        spans = []
-        for part in parts:
+        merged = []
+        for part in file.parts:
             _merge(db, part)
-            if part.table.time:
-                spans.append(part.span)
-        first, last = min((s.first for s in spans), default=None), max((s.last for s in spans), default=None)
-        db.execute("INSERT INTO files VALUES (?, ?, ?, ?)", [name, digest, first, last])
+            merged.append(part)
+        _record(db, [replace(file, parts=merged)])
+
+
+def add_small_files(store: Store, files: Sequence[ParsedFile]) -> None:
+    """Merge files that are held in memory, all in one transaction."""
+    if not files:
+        return
+    by_table = defaultdict(list)
+    for part in (part for file in files for part in file.parts):
+        by_table[part.table].append(part)
+    with store.writing() as db:
+        for table, parts in by_table.items():
+            rows = pa.concat_tables(part.rows.read_all() for part in parts).unify_dictionaries().combine_chunks()
+            _merge(db, Incoming(table, rows.to_reader(), Span(*_extent(parts)) if table.time else ALL_TIME))
+        _record(db, files)
+
+
+def _extent(parts: Iterable[Incoming]) -> tuple[Any, Any]:
+    spans = [part.span for part in parts if part.table.time]
+    return min((span.first for span in spans), default=None), max((span.last for span in spans), default=None)
+
+
+def _record(db: duckdb.DuckDBPyConnection, files: Sequence[ParsedFile]) -> None:
+    values = [value for file in files for value in (file.name, file.digest, *_extent(file.parts))]
+    db.execute(f"INSERT INTO files VALUES {', '.join(['(?, ?, ?, ?)'] * len(files))}", values)
 
 
 def delete_range(store: Store, span: Span) -> dict[str, int]:

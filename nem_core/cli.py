@@ -1,0 +1,169 @@
+"""The `nemscope` command. Tables go to standard output, and everything else to standard error.
+
+The engine is imported inside each command, so that `--help` and the dashboard start at once.
+"""
+
+import inspect
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, MofNCompleteColumn, Progress, ProgressColumn, TextColumn
+
+from nem_core.errors import InputError, NemscopeError
+from nem_core.paths import APP_ROOT
+
+if TYPE_CHECKING:
+    from nem_core.ingest import FileOutcome
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+StoreOption = Annotated[Path | None, typer.Option(metavar="FILE", help="The store. Also set by NEMSCOPE_STORE.")]
+From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="The first day or interval end, in market time.")]
+To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last day or interval end, included.")]
+_FLAGS = {"start": "--from", "end": "--to", "scaling": "--no-scaling"}
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    store: StoreOption = None,
+    port: Annotated[int | None, typer.Option(help="The dashboard's port.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Explain prices in Australia's National Electricity Market. With no command, open the dashboard."""
+    if store:
+        os.environ["NEMSCOPE_STORE"] = str(store.expanduser().resolve())
+    if context.invoked_subcommand is None:
+        from nem_core.dashboard.server import serve
+
+        serve(APP_ROOT / "app.py", port, browser)
+
+
+@app.command()
+def load(paths: Annotated[list[Path], typer.Argument(help="Files, archives and folders.")], store: StoreOption = None) -> None:
+    """Load AEMO files. A bad file is refused whole, and the others still load."""
+    from nem_core.ingest.loading import load_each
+    from nem_core.ingest.sources import find_files
+    from nem_core.store import Store
+
+    files = list(find_files(paths))
+    with _progress(MofNCompleteColumn()) as progress:
+        _tell(progress.track(load_each(files, Store(store)), len(files), description="Loading"))
+
+
+@app.command()
+def fetch(
+    start: From = None,
+    end: To = None,
+    event: Annotated[str | None, typer.Option(help="In place of dates: january-2020, june-2022 or may-2024.")] = None,
+    units: Annotated[bool, typer.Option("--units", help="Also fetch unit dispatch, which is large.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before downloading.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="List the files and their size, and stop.")] = False,
+    host: Annotated[str | None, typer.Option(metavar="URL", help="NEMWEB's address. Also set by NEMSCOPE_NEMWEB.")] = None,
+    store: StoreOption = None,
+) -> None:
+    """Download dates from NEMWEB, with the unit register and loss tables, and load them."""
+    from nem_core.ingest import nemweb
+    from nem_core.ingest.web import Site
+    from nem_core.store import Store
+
+    if event in nemweb.EVENTS and not (start or end):
+        start, end = map(str, nemweb.EVENTS[event].with_week_before)
+    elif event or not (start and end):
+        raise InputError(f"Give --from and --to, or else --event with one of {', '.join(nemweb.EVENTS)}.")
+    site = Site(host) if host else Site()
+    plan = nemweb.plan_fetch(site, Store(store), start, end, units)
+    console.print(*(file.name for file in plan.files if dry_run), *plan.notes, plan.describe(), sep="\n")
+    if dry_run or not plan.files or not (yes or not sys.stdin.isatty() or typer.confirm("Download?", True, err=True)):
+        return
+    with _progress(DownloadColumn()) as progress:
+        task = progress.add_task("Fetching", total=plan.size_bytes)
+        _tell(nemweb.fetch(site, Store(store), plan, lambda name, done: progress.update(task, description=name, completed=done)))
+
+
+@app.command()
+def report(
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="coverage, prices, local-prices, mispricing, attribution, loss-factors, periods, administered, "
+            "residues, compensation, losses, replay, review, intervention or checks."
+        ),
+    ],
+    start: From = None,
+    end: To = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .parquet file.")] = None,
+    cap: Annotated[float | None, typer.Option(help="The administered price cap, in $/MWh.")] = None,
+    cpt: Annotated[float | None, typer.Option(help="The cumulative price threshold, in $.")] = None,
+    mpc: Annotated[float | None, typer.Option(help="The market price cap, in $/MWh.")] = None,
+    held: Annotated[list[str] | None, typer.Option("--app", metavar="REGION", help="Hold in an administered period. Repeatable.")] = None,
+    no_scaling: Annotated[bool, typer.Option("--no-scaling", help="Do not scale neighbours' prices.")] = False,
+    at: Annotated[str | None, typer.Option(metavar="TIME", help="The interval end to replay.")] = None,
+    demo: Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")] = False,
+    store: StoreOption = None,
+) -> None:
+    """Print a report as CSV, or write it to a file."""
+    from nem_core import exports
+    from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
+    from nem_core.reports import REPORTS
+    from nem_core.store import Store
+
+    if name not in REPORTS:
+        raise InputError(f"There is no report named {name!r}. Choose from {', '.join(REPORTS)}.")
+    given = {"start": start, "end": end, "cap": cap, "cpt": cpt, "mpc": mpc, "app": held, "at": at, "scaling": False if no_scaling else None}
+    options = {option: value for option, value in given.items() if value is not None}
+    if unused := options.keys() - inspect.signature(REPORTS[name]).parameters.keys():
+        raise InputError(f"The {name} report does not take {_FLAGS.get(min(unused), '--' + min(unused))}. Leave it out.")
+    if name == "replay" and not at:
+        raise InputError("The replay report needs an interval. Add --at '2019-01-10 12:05', for example.")
+    if output:
+        exports.check_destination(output)
+    chosen = demo_store() if demo else Store(store)
+    if not chosen.path.exists():
+        console.print(f"There is no store at {chosen.path} yet. Fill it with `nemscope load` or `nemscope fetch`.")
+    rows = REPORTS[name](chosen, **options)
+    for note in [DEMO_LABEL] * holds_demo(chosen) + rows.attrs["notes"]:
+        console.print(note)
+    if output:
+        exports.write(rows, output)
+        console.print(f"Wrote {len(rows):,} rows to {output}.")
+        return
+    with suppress(BrokenPipeError):  # as with `| head`
+        sys.stdout.buffer.write(exports.plain_csv(rows).encode())
+
+
+def _progress(amount: ProgressColumn) -> Progress:
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), amount
+    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+
+
+def _tell(outcomes: Iterable["FileOutcome"]) -> None:
+    counts = dict.fromkeys(("loaded", "skipped", "refused"), 0)
+    for outcome in outcomes:
+        counts[outcome.status] += 1
+        detail = outcome.detail()
+        console.print(f"{outcome.status.capitalize()} {detail if detail.startswith(outcome.name) else f'{outcome.name}: {detail}'}")
+        for warning in outcome.warnings:
+            console.print(f"  Warning: {warning}")
+    console.print(", ".join(f"{number:,} {status}" for status, number in counts.items()) + ".")
+    if counts["refused"]:
+        raise typer.Exit(1)
+
+
+def main() -> None:
+    try:
+        app(prog_name="nemscope")
+    except NemscopeError as error:
+        console.print(f"Error: {error}")
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

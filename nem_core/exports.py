@@ -1,0 +1,70 @@
+"""Tables as CSV, xlsx and Parquet. Text that came from a file stays text in a spreadsheet."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+
+from nem_core.errors import InputError
+from nem_core.market import TIME_FORMAT
+
+EXCEL_ROWS = 1_048_575
+_DECIMALS = 8  # enough for any published figure, and short of floating-point noise
+
+
+def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
+    numbers = rows.select_dtypes("float").columns
+    return rows.assign(**{column: rows[column].round(_DECIMALS) + 0.0 for column in numbers})
+
+
+def plain_csv(rows: pd.DataFrame) -> str:
+    """For programs: every id exactly as AEMO wrote it."""
+    return _tidy(rows).to_csv(index=False, date_format=TIME_FORMAT, lineterminator="\n")
+
+
+def csv_bytes(rows: pd.DataFrame) -> bytes:
+    """For spreadsheets: text that would run as a formula gets a leading apostrophe."""
+
+    def guarded(texts: "pd.Series[str]") -> "pd.Series[str]":
+        return texts.astype("str").str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+
+    texts = rows.select_dtypes(["str", "object", "category"]).columns
+    rows = rows.assign(**{column: guarded(rows[column]) for column in texts})
+    return plain_csv(rows.set_axis(guarded(rows.columns.to_series()), axis=1)).encode()
+
+
+def xlsx_bytes(rows: pd.DataFrame) -> bytes:
+    if len(rows) > EXCEL_ROWS:
+        raise InputError(f"{len(rows):,} rows are more than a worksheet holds. Use .csv or .parquet, or a shorter range.")
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, "xlsxwriter", datetime_format="yyyy-mm-dd hh:mm:ss") as book:
+        sheet = book.book.add_worksheet("NEMscope")
+        sheet.add_write_handler(str, lambda _, row, column, text, *style: sheet.write_string(row, column, text, *style) if text else 0)
+        sheet.set_column(0, len(rows.columns), 19)
+        _tidy(rows).to_excel(book, sheet_name="NEMscope", index=False, freeze_panes=(1, 0))
+    return buffer.getvalue()
+
+
+def parquet_bytes(rows: pd.DataFrame) -> bytes:
+    return rows.to_parquet(index=False)
+
+
+FORMATS = {".csv": csv_bytes, ".xlsx": xlsx_bytes, ".parquet": parquet_bytes}
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"Cannot write {path.name}. End its name in .csv, .xlsx or .parquet.")
+
+
+def write(rows: pd.DataFrame, path: Path) -> None:
+    """Written aside and then renamed, so that a failure leaves an earlier file as it was."""
+    check_destination(path)
+    draft = path.with_name(path.name + ".part")
+    try:
+        draft.write_bytes(FORMATS[path.suffix.lower()](rows))
+        draft.replace(path)
+    except OSError as error:
+        if draft.is_file():
+            draft.unlink()
+        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder, and close the file in Excel.") from error

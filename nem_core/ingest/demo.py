@@ -1,0 +1,31 @@
+"""The simulated market's own store, kept apart from the user's."""
+
+import hashlib
+from functools import cache
+
+from nem_core.errors import StoreError
+from nem_core.ingest.loading import load
+from nem_core.paths import DATA, cache_folder
+from nem_core.store import Store, merge
+from nem_core.store.schema import FORMAT_VERSION
+
+DEMO_FILE = DATA / "SIMULATED_DEMO.zip"
+DEMO_LABEL = "Simulated data: an invented market, dispatched and priced by NEMscope's own engines."
+
+
+@cache
+def _edition() -> str:
+    return f"{FORMAT_VERSION}-{hashlib.sha256(DEMO_FILE.read_bytes()).hexdigest()[:12]}"
+
+
+def demo_store() -> Store:
+    """Filled on first use, by the ordinary loader."""
+    store = Store(cache_folder() / f"demo-{_edition()}.duckdb")
+    if not merge.loaded_names(store) and (outcome := load(DEMO_FILE, store)[0]).status == "refused":
+        raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
+    return store
+
+
+def holds_demo(store: Store) -> bool:
+    """The demo is also the sample upload, so it can be in a user's own store."""
+    return DEMO_FILE.name in merge.loaded_names(store)

@@ -1,0 +1,180 @@
+"""The named tables that pages, downloads and the command line share. This module is public.
+
+Each report takes a store's path (the default store if None) and an inclusive range, and returns a DataFrame.
+Its `attrs["notes"]` lists whatever was missing or assumed.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from nem_core.administered.whatif import Scenario, what_if
+from nem_core.dispatch.model import solve
+from nem_core.market import ENERGY, Span, When, parse_time
+from nem_core.store import Store, regions
+from nem_core.store.coverage import table_extents
+from nem_core.studies import administered as _administered
+from nem_core.studies import checks as _checks
+from nem_core.studies import compensation as _compensation
+from nem_core.studies import mispricing as _mispricing
+from nem_core.studies import replay as _replay
+from nem_core.studies import review as _review
+from nem_core.studies.history import load_history
+from nem_core.studies.intervention import run_prices
+from nem_core.studies.losses import loss_study
+from nem_core.tables import where_to_get
+from nem_core.units import UNKNOWN
+
+Where: TypeAlias = Store | Path | str | None
+
+
+@contextmanager
+def _opened(store: Where, start: When, end: When) -> Iterator[tuple[Store, Span]]:
+    span, opened = Span.between(start, end), Store(store)
+    with opened.reading():
+        yield opened, span
+
+
+def _noted(rows: pd.DataFrame, needs: str, notes: Iterable[str] = ()) -> pd.DataFrame:
+    """`needs` names the table to point to if there are no rows."""
+    rows = rows.reset_index(drop=True)
+    rows.attrs["notes"] = [*notes, *([f"No rows. This report needs {where_to_get(needs)}."] if rows.empty and needs else [])]
+    return rows
+
+
+def _with_regions(rows: pd.DataFrame) -> pd.DataFrame:
+    """An unknown region is blank in a report."""
+    unknown = rows["region"] == UNKNOWN
+    note = f"Units missing from the register are signed as generators. Load {where_to_get('DUDETAILSUMMARY')}."
+    return _noted(rows.assign(region=rows["region"].mask(unknown)), "DISPATCH_LOCAL_PRICE", [note] if unknown.any() else [])
+
+
+def _scenario(cap: float | None, cpt: float | None, mpc: float | None, app: Iterable[str], scaling: bool) -> Scenario:
+    held = [app] if isinstance(app, str) else app
+    return Scenario(cap, cpt, mpc, tuple(region.upper() for region in held), scaling)
+
+
+def coverage(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Rows, first and last time of each loaded table."""
+    with _opened(store, start, end) as (opened, span):
+        return _noted(table_extents(opened, span), "")
+
+
+def prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Five-minute prices of both intervention runs."""
+    with _opened(store, start, end) as (opened, span):
+        rows, half_hourly = regions.prices(opened, span, run=None), regions.half_hourly_prices(opened, span)
+        left_out = not half_hourly["interval_end"].isin(rows["interval_end"]).all()
+        note = "Half-hourly prices from before October 2021 are left out. They serve only the cumulative price."
+        return _noted(rows, "DISPATCHPRICE", [note] if left_out else [])
+
+
+def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each published adjustment, with its local price."""
+    columns = "interval_end duid region rrp adjustment mpa local_price rop local_price_on_rop unit_type locally_constrained"
+    with _opened(store, start, end) as (opened, span):
+        return _with_regions(_mispricing.local_price_rows(opened, span)[columns.split()])
+
+
+def mispricing(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """The league table of units, worst first."""
+    with _opened(store, start, end) as (opened, span):
+        return _with_regions(_mispricing.unit_league(opened, span))
+
+
+def attribution(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each adjustment, split among constraints."""
+    with _opened(store, start, end) as (opened, span):
+        months = [found.rows(piece) for piece, found in _mispricing.attributions(opened, span)]
+        return _noted(pd.concat(months or [_mispricing.attribution(opened, span).rows(span)]), "DISPATCH_LOCAL_PRICE")
+
+
+def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """The net regulated flow and loss factor between each pair of regions."""
+    with _opened(store, start, end) as (opened, span):
+        return _noted(_administered.loss_factor_rows(opened, span), "DISPATCHINTERCONNECTORRES")
+
+
+def periods(store: Where = None, start: When = None, end: When = None, *, cpt: float | None = None) -> pd.DataFrame:
+    """Administered price periods, in energy and each FCAS."""
+    with _opened(store, start, end) as (opened, span):
+        loaded = load_history(opened, span, with_fcas=True)
+    outcome = what_if(loaded.history, Scenario(threshold=cpt))
+    needs = "" if len(loaded.history.times) else "DISPATCHPRICE"
+    return _noted(_administered.period_rows(loaded, outcome, span), needs, _administered.caveats(loaded, outcome))
+
+
+def administered(store: Where = None, start: When = None, end: When = None, *, cap: float | None = None, cpt: float | None = None, mpc: float | None = None, app: Iterable[str] = (), scaling: bool = True) -> pd.DataFrame:
+    """Prices under an administered `cap`, threshold `cpt` and market cap `mpc`, with regions `app` held in a period."""
+    with _opened(store, start, end) as (opened, span):
+        loaded = load_history(opened, span)
+    outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
+    return _noted(_administered.price_rows(loaded, outcome), "DISPATCHPRICE", _administered.caveats(loaded, outcome))
+
+
+def residues(store: Where = None, start: When = None, end: When = None, *, cap: float | None = None, cpt: float | None = None, mpc: float | None = None, app: Iterable[str] = (), scaling: bool = True) -> pd.DataFrame:
+    """Each link's settlement residue in $, before and after administered pricing."""
+    with _opened(store, start, end) as (opened, span):
+        loaded = load_history(opened, span)
+    outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
+    return _noted(_administered.residue_rows(loaded, outcome), "DISPATCHINTERCONNECTORRES", _administered.caveats(loaded, outcome))
+
+
+def compensation(store: Where = None, start: When = None, end: When = None, *, cap: float | None = None, cpt: float | None = None, mpc: float | None = None, app: Iterable[str] = (), scaling: bool = True, direct_costs: Mapping[str, float] | None = None) -> pd.DataFrame:
+    """The most each party could claim in $, under each of three designs. `direct_costs` is in $/MWh by fuel."""
+    costs = _compensation.default_direct_costs() | dict(direct_costs or {})
+    with _opened(store, start, end) as (opened, span):
+        loaded = load_history(opened, span, with_fcas=True)
+        rows, notes = _compensation.exposures(opened, loaded, _scenario(cap, cpt, mpc, app, scaling), costs)
+    notes.append("These are exposures, not awards. Each design is an alternative: do not add them. Direct costs are assumed.")
+    return _noted(rows, "" if len(loaded.history.times) else "DISPATCHPRICE", notes)
+
+
+def losses(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each link's published and modelled loss."""
+    with _opened(store, start, end) as (opened, span):
+        study = loss_study(opened, span)
+    fits = [
+        f"{e.interconnector} is {e.label}, with a root-mean-square error of {e.fit_error_mw:.3f} MW."
+        for e in study.equations
+        if e.fit_error_mw is not None
+    ]
+    return _noted(study.rows, "DISPATCHINTERCONNECTORRES", [*fits, *study.problems.values()])
+
+
+def replay(store: Where = None, *, at: When) -> pd.DataFrame:
+    """One interval dispatched again from its inputs: our energy prices beside AEMO's ROP."""
+    moment = parse_time(str(at))
+    with _opened(store, None, None) as (opened, _):
+        rebuilt = _replay.build_replay(opened, moment)
+        rows = _replay.beside_published(opened, moment, solve(rebuilt.case))
+    return _noted(rows[rows.pop("market") == ENERGY], "", [*rebuilt.notes, f"The model leaves out {_replay.LEFT_OUT}."])
+
+
+def review(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each trigger of the price review procedure. `aemo_flagged` is blank where the loaded files cannot say."""
+    with _opened(store, start, end) as (opened, span):
+        inputs = _review.review_inputs(opened, span)
+    screening = inputs.screen()
+    return _noted(_review.screened_rows(inputs, screening, screening.triggered), "" if len(inputs.times) else "DISPATCHPRICE", inputs.notes)
+
+
+def intervention(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Energy prices in the intervals that have both runs."""
+    with _opened(store, start, end) as (opened, span):
+        return _noted(run_prices(opened, span), "")
+
+
+def checks(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Our calculations against AEMO's published figures."""
+    with _opened(store, start, end) as (opened, span):
+        return _noted(_checks.summary(_checks.run_checks(opened, span)), "")
+
+
+REPORTS: dict[str, Callable[..., pd.DataFrame]] = {
+    report.__name__.replace("_", "-"): report
+    for report in (coverage, prices, local_prices, mispricing, attribution, loss_factors, periods, administered, residues, compensation, losses, replay, review, intervention, checks)
+}

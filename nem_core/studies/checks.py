@@ -1,0 +1,123 @@
+"""Each of our calculations beside the figure that AEMO published, on whatever is loaded."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.pricing import Cause
+from nem_core.administered.whatif import ADMINISTERED_FLAG, MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
+from nem_core.losses.regulated import FITTED
+from nem_core.market import ENERGY, Bools, Floats, Span
+from nem_core.store import Store
+from nem_core.studies import administered, losses, mispricing, review
+from nem_core.studies.history import Loaded, load_history
+
+WORST_ROWS = 20
+_COLUMNS = ["interval_end", "subject", "ours", "aemo"]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    unit: str
+    tolerance: float
+    needs: str
+    is_fit: bool
+    """Fitted to the very figures that it is compared with, so agreement is no independent proof."""
+    compared: int
+    within: int
+    worst: pd.DataFrame
+
+
+def _check(name: str, unit: str, tolerance: float, needs: str, parts: Iterable[pd.DataFrame], is_fit: bool = False) -> Check:
+    compared = within = 0
+    worst = [pd.DataFrame(columns=[*_COLUMNS, "error"]).astype({"error": float})]
+    for part in parts:
+        rows = part.set_axis(_COLUMNS, axis=1).dropna()
+        rows["error"] = (rows["ours"] - rows["aemo"]).abs().astype(float)
+        compared, within = compared + len(rows), within + int((rows["error"] <= tolerance).sum())
+        worst.append(rows.nlargest(WORST_ROWS, "error"))
+    rows = pd.concat(worst[1:] or worst, ignore_index=True).nlargest(WORST_ROWS, "error")
+    return Check(name, unit, tolerance, needs, is_fit, compared, within, rows)
+
+
+def _cells(times: pd.DatetimeIndex, names: Iterable[str], ours: Floats, theirs: Floats, chosen: Bools) -> pd.DataFrame:
+    row, time = np.nonzero(chosen & ~np.isnan(ours + theirs))
+    values = times[time], pd.Index(list(names), dtype="str").take(row), ours[row, time], theirs[row, time]
+    return pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
+
+
+def run_checks(store: Store, span: Span) -> list[Check]:
+    loaded, target_run = load_history(store, span, with_fcas=True), load_history(store, span, run=1)
+    factors = administered.loss_factor_rows(store, span)
+    factors = factors[(factors["source"] == "published") & ~factors["loss_share_assumed"]]
+    factors = factors.assign(pair=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"))
+    loss = losses.loss_study(store, span).rows
+    loss_rows, fitted = loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]], loss["source"] == FITTED
+    inputs = review.review_inputs(store, span)
+    flags = review.agreement(inputs, inputs.screen()).assign(subject="any region")
+    published, inferred = zip(*_adjustments(store, span), strict=True)
+    return [
+        _check("adjustments", "$/MWh", 0.02, "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY", published),
+        _check("adjustments (fit)", "$/MWh", 0.02, "local prices and constraints without published equations", inferred, True),
+        _check("loss factors", "", 0.0001, "DISPATCH_INTERCONNECTION, flows and that year's loss shares", [factors[["interval_end", "pair", "calculated_irlf", "irlf"]]]),
+        _check("losses", "MW", 0.25, "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL", [loss_rows[~fitted]]),
+        _check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", [loss_rows[fitted]], True),
+        _check("scaled prices", "$/MWh", MATCHES_WITHIN, "ROP, RRP and flows for an interval at a cap or floor", map(_limited_prices, (loaded, target_run))),
+        # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
+        _check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE", _sums(loaded, span)),
+        _check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review", [flags[_COLUMNS]]),
+    ]
+
+
+def _adjustments(store: Store, span: Span) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """By month: cells whose every binding constraint has a published equation, and the rest."""
+    yield pd.DataFrame(columns=_COLUMNS), pd.DataFrame(columns=_COLUMNS)
+    for piece, found in mispricing.attributions(store, span):
+        ours, binds = found.adjustments - found.remainder(), found.marginal_values != 0
+        compared = ((found.adjustments != 0) | (ours != 0)) & (piece.holds(found.times) & (binds.sum(axis=1) > 0))[:, None]
+        has_unknowns = binds @ ~found.published
+        first, second = (_cells(found.times, found.duids, ours.T, found.adjustments.T, (compared & kind).T) for kind in (~has_unknowns, has_unknowns))
+        yield first, second
+
+
+def _limited_prices(loaded: Loaded) -> pd.DataFrame:
+    """Prices that either we or AEMO moved from ROP. A scaled one is compared only if the market round it is loaded."""
+    history = loaded.history
+    energy, ours = history.markets[ENERGY], history.derived.priced
+    moved = (ours.cause != Cause.NONE) | (abs(energy.published - energy.original) > MATCHES_WITHIN)
+    has_price = dict(zip(history.regions, ~np.isnan(energy.original), strict=True))
+    flowing = [~np.isnan(link.flow_mw) for link in history.links]
+    whole = np.any([np.zeros(len(history.times)), *flowing], axis=0)
+    for link, known in zip(history.links, flowing, strict=True):
+        whole &= ~known | (has_price.get(link.from_region, False) & has_price.get(link.to_region, False))
+    at_own_limit = (history.flags & (ADMINISTERED_FLAG | MARKET_LIMIT_FLAG) > 0) & (history.flags & SCALED_FLAG == 0)
+    chosen = moved & (whole | at_own_limit) & ~loaded.capped_at_source
+    chosen[:, : loaded.shown.start] = False
+    return _cells(history.times, history.regions, ours.price, energy.published, chosen)
+
+
+def _sums(loaded: Loaded, span: Span) -> Iterator[pd.DataFrame]:
+    history, clock = loaded.history, loaded.history.clock
+    for market, ours in loaded.own_sums.items():
+        divisor = clock.per_trading_interval if market == ENERGY else 1
+        chosen = span.holds(history.times) & (clock.ends_trading_interval | (market != ENERGY))
+        names = [f"{region} {market}" for region in history.regions]
+        yield _cells(history.times, names, ours / divisor, loaded.published_sums[market] / divisor, chosen)
+
+
+def summary(checks: Iterable[Check]) -> pd.DataFrame:
+    """A fit has no `matched`, and a check with nothing to compare has no error."""
+
+    def verdict(check: Check) -> str:
+        if not check.compared:
+            return f"Nothing to compare. It needs {check.needs}."
+        if check.is_fit:
+            return f"A fit, not an independent match: {check.within:,} are within tolerance."
+        return "All match." if check.within == check.compared else f"{check.compared - check.within:,} differ."
+
+    rows = [(c.name, c.compared, None if c.is_fit else c.within, c.worst["error"].max(), c.tolerance, c.unit, verdict(c)) for c in checks]
+    columns = ["check", "compared", "matched", "worst_error", "tolerance", "unit", "verdict"]
+    return pd.DataFrame(rows, columns=columns).astype({"matched": "Int64"})

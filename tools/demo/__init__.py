@@ -1,0 +1,1 @@
+"""Makes `data/SIMULATED_DEMO.zip`. Run `python -m tools.demo`."""

@@ -1,0 +1,55 @@
+"""Simulate the market, and write it in AEMO's own file format."""
+
+import zipfile
+from collections import defaultdict
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from nem_core.ingest.demo import DEMO_FILE
+from nem_core.intervention.simulation import simulate
+from nem_core.tables import TABLES
+from tools.demo import rows, settlement, weather, world
+
+SEED = 2026
+
+
+def simulated_tables() -> dict[str, pd.DataFrame]:
+    random = np.random.default_rng(SEED)
+    plants = world.fleet(random)
+    steps = list(simulate(weather.intervals(plants, random)))
+    gathered = defaultdict(list)
+    for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, steps)):
+        gathered[table].append(row)
+    tables = {table: pd.DataFrame(found).drop_duplicates() for table, found in gathered.items()}
+    targets, intervened = [step.physical for step in steps], [step.time for step in steps if 1 in step.runs]
+    runs = (settlement.settle(weather.TIMES, results, targets) for results in ([step.runs[0] for step in steps], targets))
+    for table, pricing, target in zip(("DISPATCHPRICE", "DISPATCH_INTERCONNECTION"), *runs, strict=True):
+        both = pd.concat([pricing.assign(INTERVENTION=0), target[target["SETTLEMENTDATE"].isin(intervened)].assign(INTERVENTION=1)])
+        tables[table] = both.sort_values("SETTLEMENTDATE", kind="stable")
+    return tables
+
+
+def report_text(tables: dict[str, pd.DataFrame]) -> str:
+    lines = ["C,SIMULATED,DISPATCHIS,NEMSCOPE,DEMO,Invented data. It is not AEMO's."]
+    for name, frame in tables.items():
+        report = ",".join((*TABLES[name].reports[0], "1"))
+        header, *data = frame.to_csv(index=False, date_format="%Y/%m/%d %H:%M:%S", float_format="%.12g").splitlines()
+        lines += [f"I,{report},{header}", *(f"D,{report},{line}" for line in data)]
+    return "\r\n".join([*lines, f'C,"END OF REPORT",{len(lines) + 1}', ""])
+
+
+def main() -> None:
+    tables = simulated_tables()
+    for name in ("DISPATCHLOAD", "BIDPEROFFER_D"):  # a unit's rows for a day are alike, so together they pack far smaller
+        time = tables[name][TABLES[name].time]
+        tables[name] = tables[name].assign(day=time.dt.date).sort_values(["day", "DUID"], kind="stable").drop(columns="day")
+    with zipfile.ZipFile(DEMO_FILE, "w") as archive:
+        entry = zipfile.ZipInfo("SIMULATED_DEMO.CSV")  # with no date of its own, so the same seed gives the same bytes
+        archive.writestr(entry, report_text(tables), zipfile.ZIP_DEFLATED, 9)
+    print(f"Wrote {DEMO_FILE.name}: {DEMO_FILE.stat().st_size / 1e6:.2f} MB")
+
+
+if __name__ == "__main__":
+    main()
