@@ -25,7 +25,9 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 StoreOption = Annotated[Path | None, typer.Option(metavar="FILE", help="The store. Also set by NEMSCOPE_STORE.")]
-From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="The first day or interval end, in market time.")]
+From = Annotated[
+    str | None, typer.Option("--from", metavar="TIME", help="The first day or interval end, in market time.")
+]
 To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last day or interval end, included.")]
 _FLAGS = {"start": "--from", "end": "--to", "scaling": "--no-scaling"}
 
@@ -47,7 +49,9 @@ def dashboard(
 
 
 @app.command()
-def load(paths: Annotated[list[Path], typer.Argument(help="Files, archives and folders.")], store: StoreOption = None) -> None:
+def load(
+    paths: Annotated[list[Path], typer.Argument(help="Files, archives and folders.")], store: StoreOption = None
+) -> None:
     """Load AEMO files. A bad file is refused whole, and the others still load."""
     from nem_core.ingest.loading import load_each
     from nem_core.ingest.sources import find_files
@@ -66,7 +70,9 @@ def fetch(
     units: Annotated[bool, typer.Option("--units", help="Also fetch unit dispatch, which is large.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before downloading.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the files and their size, and stop.")] = False,
-    host: Annotated[str | None, typer.Option(metavar="URL", help="NEMWEB's address. Also set by NEMSCOPE_NEMWEB.")] = None,
+    host: Annotated[
+        str | None, typer.Option(metavar="URL", help="NEMWEB's address. Also set by NEMSCOPE_NEMWEB.")
+    ] = None,
     store: StoreOption = None,
 ) -> None:
     """Download dates from NEMWEB, with the unit register and loss tables, and load them."""
@@ -85,7 +91,11 @@ def fetch(
         return
     with _progress(DownloadColumn()) as progress:
         task = progress.add_task("Fetching", total=plan.size_bytes)
-        _tell(nemweb.fetch(site, Store(store), plan, lambda name, done: progress.update(task, description=name, completed=done)))
+        _tell(
+            nemweb.fetch(
+                site, Store(store), plan, lambda name, done: progress.update(task, description=name, completed=done)
+            )
+        )
 
 
 @app.command()
@@ -99,11 +109,15 @@ def report(
     ],
     start: From = None,
     end: To = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .parquet file.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .parquet file.")
+    ] = None,
     cap: Annotated[float | None, typer.Option(help="The administered price cap, in $/MWh.")] = None,
     cpt: Annotated[float | None, typer.Option(help="The cumulative price threshold, in $.")] = None,
     mpc: Annotated[float | None, typer.Option(help="The market price cap, in $/MWh.")] = None,
-    held: Annotated[list[str] | None, typer.Option("--app", metavar="REGION", help="Hold in an administered period. Repeatable.")] = None,
+    held: Annotated[
+        list[str] | None, typer.Option("--app", metavar="REGION", help="Hold in an administered period. Repeatable.")
+    ] = None,
     no_scaling: Annotated[bool, typer.Option("--no-scaling", help="Do not scale neighbours' prices.")] = False,
     at: Annotated[str | None, typer.Option(metavar="TIME", help="The interval end to replay.")] = None,
     demo: Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")] = False,
@@ -117,10 +131,21 @@ def report(
 
     if name not in REPORTS:
         raise InputError(f"There is no report named {name!r}. Choose from {', '.join(REPORTS)}.")
-    given = {"start": start, "end": end, "cap": cap, "cpt": cpt, "mpc": mpc, "app": held, "at": at, "scaling": False if no_scaling else None}
+    given = {
+        "start": start,
+        "end": end,
+        "cap": cap,
+        "cpt": cpt,
+        "mpc": mpc,
+        "app": held,
+        "at": at,
+        "scaling": False if no_scaling else None,
+    }
     options = {option: value for option, value in given.items() if value is not None}
     if unused := options.keys() - inspect.signature(REPORTS[name]).parameters.keys():
-        raise InputError(f"The {name} report does not take {_FLAGS.get(min(unused), '--' + min(unused))}. Leave it out.")
+        raise InputError(
+            f"The {name} report does not take {_FLAGS.get(min(unused), '--' + min(unused))}. Leave it out."
+        )
     if name == "replay" and not at:
         raise InputError("The replay report needs an interval. Add --at '2019-01-10 12:05', for example.")
     if output:
@@ -149,7 +174,9 @@ def _tell(outcomes: Iterable["FileOutcome"]) -> None:
     for outcome in outcomes:
         counts[outcome.status] += 1
         detail = outcome.detail()
-        console.print(f"{outcome.status.capitalize()} {detail if detail.startswith(outcome.name) else f'{outcome.name}: {detail}'}")
+        console.print(
+            f"{outcome.status.capitalize()} {detail if detail.startswith(outcome.name) else f'{outcome.name}: {detail}'}"
+        )
         for warning in outcome.warnings:
             console.print(f"  Warning: {warning}")
     console.print(", ".join(f"{number:,} {status}" for status, number in counts.items()) + ".")

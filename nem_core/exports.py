@@ -35,11 +35,15 @@ def csv_bytes(rows: pd.DataFrame) -> bytes:
 
 def xlsx_bytes(rows: pd.DataFrame) -> bytes:
     if len(rows) > EXCEL_ROWS:
-        raise InputError(f"{len(rows):,} rows are more than a worksheet holds. Use .csv or .parquet, or a shorter range.")
+        raise InputError(
+            f"{len(rows):,} rows are more than a worksheet holds. Use .csv or .parquet, or a shorter range."
+        )
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, "xlsxwriter", datetime_format="yyyy-mm-dd hh:mm:ss") as book:
         sheet = book.book.add_worksheet("NEMscope")
-        sheet.add_write_handler(str, lambda _, row, column, text, *style: sheet.write_string(row, column, text, *style) if text else 0)
+        sheet.add_write_handler(
+            str, lambda _, row, column, text, *style: sheet.write_string(row, column, text, *style) if text else 0
+        )
         sheet.set_column(0, len(rows.columns), 19)
         _tidy(rows).to_excel(book, sheet_name="NEMscope", index=False, freeze_panes=(1, 0))
     return buffer.getvalue()
@@ -67,4 +71,6 @@ def write(rows: pd.DataFrame, path: Path) -> None:
     except OSError as error:
         if draft.is_file():
             draft.unlink()
-        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder, and close the file in Excel.") from error
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Check the folder, and close the file in Excel."
+        ) from error

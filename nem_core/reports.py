@@ -41,7 +41,10 @@ def _opened(store: Where, start: When, end: When) -> Iterator[tuple[Store, Span]
 def _noted(rows: pd.DataFrame, needs: str, notes: Iterable[str] = ()) -> pd.DataFrame:
     """`needs` names the table to point to if there are no rows."""
     rows = rows.reset_index(drop=True)
-    rows.attrs["notes"] = [*notes, *([f"No rows. This report needs {where_to_get(needs)}."] if rows.empty and needs else [])]
+    rows.attrs["notes"] = [
+        *notes,
+        *([f"No rows. This report needs {where_to_get(needs)}."] if rows.empty and needs else []),
+    ]
     return rows
 
 
@@ -49,7 +52,9 @@ def _with_regions(rows: pd.DataFrame) -> pd.DataFrame:
     """An unknown region is blank in a report."""
     unknown = rows["region"] == UNKNOWN
     note = f"Units missing from the register are signed as generators. Load {where_to_get('DUDETAILSUMMARY')}."
-    return _noted(rows.assign(region=rows["region"].mask(unknown)), "DISPATCH_LOCAL_PRICE", [note] if unknown.any() else [])
+    return _noted(
+        rows.assign(region=rows["region"].mask(unknown)), "DISPATCH_LOCAL_PRICE", [note] if unknown.any() else []
+    )
 
 
 def _scenario(cap: float | None, cpt: float | None, mpc: float | None, app: Iterable[str], scaling: bool) -> Scenario:
@@ -74,7 +79,9 @@ def prices(store: Where = None, start: When = None, end: When = None) -> pd.Data
 
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each published adjustment, with its local price."""
-    columns = "interval_end duid region rrp adjustment mpa local_price rop local_price_on_rop unit_type locally_constrained"
+    columns = (
+        "interval_end duid region rrp adjustment mpa local_price rop local_price_on_rop unit_type locally_constrained"
+    )
     with _opened(store, start, end) as (opened, span):
         return _with_regions(_mispricing.local_price_rows(opened, span)[columns.split()])
 
@@ -107,7 +114,17 @@ def periods(store: Where = None, start: When = None, end: When = None, *, cpt: f
     return _noted(_administered.period_rows(loaded, outcome, span), needs, _administered.caveats(loaded, outcome))
 
 
-def administered(store: Where = None, start: When = None, end: When = None, *, cap: float | None = None, cpt: float | None = None, mpc: float | None = None, app: Iterable[str] = (), scaling: bool = True) -> pd.DataFrame:
+def administered(
+    store: Where = None,
+    start: When = None,
+    end: When = None,
+    *,
+    cap: float | None = None,
+    cpt: float | None = None,
+    mpc: float | None = None,
+    app: Iterable[str] = (),
+    scaling: bool = True,
+) -> pd.DataFrame:
     """Prices under an administered `cap`, threshold `cpt` and market cap `mpc`, with regions `app` held in a period."""
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span)
@@ -115,21 +132,46 @@ def administered(store: Where = None, start: When = None, end: When = None, *, c
     return _noted(_administered.price_rows(loaded, outcome), "DISPATCHPRICE", _administered.caveats(loaded, outcome))
 
 
-def residues(store: Where = None, start: When = None, end: When = None, *, cap: float | None = None, cpt: float | None = None, mpc: float | None = None, app: Iterable[str] = (), scaling: bool = True) -> pd.DataFrame:
+def residues(
+    store: Where = None,
+    start: When = None,
+    end: When = None,
+    *,
+    cap: float | None = None,
+    cpt: float | None = None,
+    mpc: float | None = None,
+    app: Iterable[str] = (),
+    scaling: bool = True,
+) -> pd.DataFrame:
     """Each link's settlement residue in $, before and after administered pricing."""
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span)
     outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
-    return _noted(_administered.residue_rows(loaded, outcome), "DISPATCHINTERCONNECTORRES", _administered.caveats(loaded, outcome))
+    return _noted(
+        _administered.residue_rows(loaded, outcome), "DISPATCHINTERCONNECTORRES", _administered.caveats(loaded, outcome)
+    )
 
 
-def compensation(store: Where = None, start: When = None, end: When = None, *, cap: float | None = None, cpt: float | None = None, mpc: float | None = None, app: Iterable[str] = (), scaling: bool = True, direct_costs: Mapping[str, float] | None = None) -> pd.DataFrame:
+def compensation(
+    store: Where = None,
+    start: When = None,
+    end: When = None,
+    *,
+    cap: float | None = None,
+    cpt: float | None = None,
+    mpc: float | None = None,
+    app: Iterable[str] = (),
+    scaling: bool = True,
+    direct_costs: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
     """The most each party could claim in $, under each of three designs. `direct_costs` is in $/MWh by fuel."""
     costs = _compensation.default_direct_costs() | dict(direct_costs or {})
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span, with_fcas=True)
         rows, notes = _compensation.exposures(opened, loaded, _scenario(cap, cpt, mpc, app, scaling), costs)
-    notes.append("These are exposures, not awards. Each design is an alternative: do not add them. Direct costs are assumed.")
+    notes.append(
+        "These are exposures, not awards. Each design is an alternative: do not add them. Direct costs are assumed."
+    )
     return _noted(rows, "" if len(loaded.history.times) else "DISPATCHPRICE", notes)
 
 
@@ -159,7 +201,11 @@ def review(store: Where = None, start: When = None, end: When = None) -> pd.Data
     with _opened(store, start, end) as (opened, span):
         inputs = _review.review_inputs(opened, span)
     screening = inputs.screen()
-    return _noted(_review.screened_rows(inputs, screening, screening.triggered), "" if len(inputs.times) else "DISPATCHPRICE", inputs.notes)
+    return _noted(
+        _review.screened_rows(inputs, screening, screening.triggered),
+        "" if len(inputs.times) else "DISPATCHPRICE",
+        inputs.notes,
+    )
 
 
 def intervention(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -176,5 +222,21 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
 
 REPORTS: dict[str, Callable[..., pd.DataFrame]] = {
     report.__name__.replace("_", "-"): report
-    for report in (coverage, prices, local_prices, mispricing, attribution, loss_factors, periods, administered, residues, compensation, losses, replay, review, intervention, checks)
+    for report in (
+        coverage,
+        prices,
+        local_prices,
+        mispricing,
+        attribution,
+        loss_factors,
+        periods,
+        administered,
+        residues,
+        compensation,
+        losses,
+        replay,
+        review,
+        intervention,
+        checks,
+    )
 }

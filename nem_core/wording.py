@@ -1,6 +1,10 @@
 """Numbers and times as they read in a sentence."""
 
+from datetime import date
+
 import pandas as pd
+
+from nem_core.market import INTERVAL, Span
 
 
 def dollars(amount: float, decimals: int = 2) -> str:
@@ -11,6 +15,16 @@ def dollars(amount: float, decimals: int = 2) -> str:
 
 def moment(time: pd.Timestamp) -> str:
     return f"{time.day} {time:%b %Y %H:%M}"
+
+
+def days(first: date, last: date) -> str:
+    if first == last:
+        return f"{last.day} {last:%b %Y}"
+    return f"{first.day} {first:%b}{f' {first.year}' * (first.year != last.year)} to {last.day} {last:%b %Y}"
+
+
+def days_of(span: Span) -> str:
+    return days((span.first - INTERVAL).date(), (span.last - INTERVAL).date())
 
 
 def count(number: int, noun: str) -> str:

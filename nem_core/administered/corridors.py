@@ -24,6 +24,10 @@ class LinkFlow:
     loss_share: Floats
     regulated: Bools
 
+    def at(self, interval: int) -> "LinkFlow":
+        arrays = self.flow_mw, self.loss_mw, self.loss_share, self.regulated
+        return LinkFlow(self.name, self.from_region, self.to_region, *(array[[interval]] for array in arrays))  # type: ignore[arg-type]
+
     def end_flows_mw(self) -> tuple[Floats, Floats]:
         return end_flows_mw(self.flow_mw, self.loss_mw, self.loss_share)
 

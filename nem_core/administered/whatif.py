@@ -116,6 +116,13 @@ class History:
 
     def corridors(self, scenario: Scenario = AS_IT_WAS) -> dict[tuple[str, str], Corridor]:
         """AEMO's published factors where loaded, except between regions whose link the scenario switches."""
+        return self._corridors(scenario) if scenario.regulated else self._corridors_as_they_were
+
+    @cached_property
+    def _corridors_as_they_were(self) -> dict[tuple[str, str], Corridor]:
+        return self._corridors(AS_IT_WAS)
+
+    def _corridors(self, scenario: Scenario) -> dict[tuple[str, str], Corridor]:
         corridors = net_corridors(self.links_under(scenario))
         switched = [{link.from_region, link.to_region} for link in self.links if link.name in dict(scenario.regulated)]
         for pair, theirs in self.published_corridors.items():

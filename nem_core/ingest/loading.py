@@ -58,7 +58,10 @@ def _load(source: Source, store: Store, seen: set[str], waiting: list[merge.Pars
     if source.is_companion:
         return FileOutcome(name, "skipped", "Not a data file.")
     try:
-        with source.open() as stream, tempfile.TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True) as folder:
+        with (
+            source.open() as stream,
+            tempfile.TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True) as folder,
+        ):
             if (digest := _digest(stream)) in seen:
                 return FileOutcome(name, "skipped", "Already loaded.")
             stage, notes = _stage(name, stream, Path(folder))

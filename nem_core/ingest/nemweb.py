@@ -43,7 +43,9 @@ class Event:
 
 
 EVENTS = {
-    "january-2020": Event("31 January 2020: the market cap ripples from Victoria", date(2020, 1, 31), date(2020, 1, 31)),
+    "january-2020": Event(
+        "31 January 2020: the market cap ripples from Victoria", date(2020, 1, 31), date(2020, 1, 31)
+    ),
     "june-2022": Event("June 2022: administered prices, then suspension", date(2022, 6, 12), date(2022, 6, 24)),
     "may-2024": Event("May 2024: administered prices in New South Wales", date(2024, 5, 8), date(2024, 5, 15)),
 }
@@ -69,7 +71,9 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
     """For each day, the daily archive, else the current reports, else the month's tables. Then the standing tables."""
     span = Span.between(start, end)
     today = pd.Timestamp(datetime.now(MARKET_TIME).date())
-    days = pd.date_range(max((span.first - INTERVAL).normalize(), _FIRST_MONTH), min((span.last - INTERVAL).normalize(), today))
+    days = pd.date_range(
+        max((span.first - INTERVAL).normalize(), _FIRST_MONTH), min((span.last - INTERVAL).normalize(), today)
+    )
     listing = cache(site.listing)
 
     def monthly(day: pd.Timestamp, tables: Iterable[str]) -> list[RemoteFile]:
@@ -84,7 +88,9 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
     absent, without_local_prices = [], []
     for day in days:
         # The report for the interval that ends at midnight carries the next day's date.
-        files = stamped(_DAILY, f"{day:%Y%m%d}") or stamped(_CURRENT, rf"({day:%Y%m%d}(?!0000)\d{{4}}|{day + DAY:%Y%m%d}0000)")
+        files = stamped(_DAILY, f"{day:%Y%m%d}") or stamped(
+            _CURRENT, rf"({day:%Y%m%d}(?!0000)\d{{4}}|{day + DAY:%Y%m%d}0000)"
+        )
         if files and day in whole_days:
             skipped, files = skipped + len(files), []
         elif not files or (1 < len(files) < 288 and monthly(day, _PRICES)):
@@ -98,7 +104,9 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
             next_day = [stamped(_NEXT_DAY, f"{trading_day:%Y%m%d}") for trading_day in (day - DAY, day)]
             wanted += next_day[0] + next_day[1] if next_day[1] else monthly(day, ["DISPATCHLOAD"])
     if len(absent) == len(days):
-        raise FetchError(f"{site.address} lists no dispatch data from {start} to {end}. Check the dates, or upload the files.")
+        raise FetchError(
+            f"{site.address} lists no dispatch data from {start} to {end}. Check the dates, or upload the files."
+        )
     # Standing tables hold all their history, and a month appears some days into the next.
     months = (days[-1] - pd.DateOffset(months=back) for back in range(4))
     standing = next((files for month in months if (files := monthly(month, _STANDING))), [])
@@ -113,7 +121,13 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
 
 
 def _days(days: list[pd.Timestamp]) -> str:
-    return "" if not days else f"{days[0]:%Y-%m-%d}" if len(days) == 1 else f"{len(days)} days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
+    return (
+        ""
+        if not days
+        else f"{days[0]:%Y-%m-%d}"
+        if len(days) == 1
+        else f"{len(days)} days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
+    )
 
 
 def fetch(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], None]) -> Iterator[FileOutcome]:

@@ -39,7 +39,9 @@ def find_files(paths: Iterable[str | Path]) -> Iterator[Source]:
         if path.is_dir():
             inside = (file for file in sorted(path.rglob("*")) if file.is_file())
             visible = [f for f in inside if not any(part.startswith(".") for part in f.relative_to(path).parts)]
-            yield from [Source(str(file), file, is_companion(file.name)) for file in visible] or [Source(str(path), path)]
+            yield from [Source(str(file), file, is_companion(file.name)) for file in visible] or [
+                Source(str(path), path)
+            ]
         elif not path.exists() and (matches := sorted(glob.glob(str(path)))):  # noqa: PTH207
             yield from find_files(matches)  # Windows shells leave *.zip for the program to expand
         else:

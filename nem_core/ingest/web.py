@@ -82,7 +82,9 @@ class Site:
     def _append(self, url: str, part: Path, progress: Callable[[int], None]) -> None:
         held = part.stat().st_size if part.exists() else 0
         with self._get(url, {"Range": f"bytes={held}-"} if held else {}) as response:
-            resumed = response.status_code == 206 and response.headers.get("Content-Range", "").startswith(f"bytes {held}-")
+            resumed = response.status_code == 206 and response.headers.get("Content-Range", "").startswith(
+                f"bytes {held}-"
+            )
             if response.status_code != 200 and not resumed:
                 part.unlink(missing_ok=True)
                 raise _TryAgainError("it would not resume")
@@ -101,7 +103,9 @@ class Site:
     def _get(self, url: str, headers: dict[str, str] | None = None) -> requests.Response:
         for _ in range(_MAX_REDIRECTS):
             headers = {"Accept-Encoding": "identity", **(headers or {})}
-            response = self._session.get(url, headers=headers, stream=True, timeout=self.timeout_seconds, allow_redirects=False)
+            response = self._session.get(
+                url, headers=headers, stream=True, timeout=self.timeout_seconds, allow_redirects=False
+            )
             status = response.status_code
             if status < 300 or status == 416:
                 return response
@@ -113,7 +117,9 @@ class Site:
             if not response.is_redirect:
                 break
             if not self._is_ours(url := urljoin(url, response.headers["Location"])):
-                raise FetchError(f"{self.address} redirects to {url}, which was not followed. If you trust it, set NEMSCOPE_NEMWEB.")
+                raise FetchError(
+                    f"{self.address} redirects to {url}, which was not followed. If you trust it, set NEMSCOPE_NEMWEB."
+                )
         raise FetchError(f"{url} answered {status}. Download the file by hand and upload it.")
 
     def _patiently(self, url: str, attempt: Callable[[], T]) -> T:
@@ -130,7 +136,9 @@ class Site:
                 reason = str(error) if isinstance(error, _TryAgainError) else "the connection stalled or broke"
             if tried < self.attempts:
                 time.sleep(self.first_wait_seconds * 2 ** (tried - 1))
-        raise FetchError(f"Gave up on {url} after {self.attempts} tries: {reason}. Fetch again later, and it will carry on from here.")
+        raise FetchError(
+            f"Gave up on {url} after {self.attempts} tries: {reason}. Fetch again later, and it will carry on from here."
+        )
 
 
 def _never_connected(error: Exception) -> bool:

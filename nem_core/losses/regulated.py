@@ -71,6 +71,20 @@ class LossEquation:
         chord_above_curve = np.maximum(np.interp(flow, points, points**2, 0, 0) - flow**2, 0)
         return loss + self.flow_coefficient / 2 * chord_above_curve
 
+    def curve(self, flow_mw: Floats, demand_mw: Demands) -> pd.DataFrame:
+        """Everything that follows from the equation at each flow. Flows outside its range have no figures."""
+        flow = np.where((self.min_mw <= flow_mw) & (flow_mw <= self.max_mw), flow_mw, np.nan)
+        loss = self.dispatch_loss_mw(flow, demand_mw)
+        from_end, to_end = end_flows_mw(flow, loss, self.loss_share)
+        columns = {
+            "loss_mw": loss,
+            "marginal_factor": self.marginal_factor(flow, demand_mw),
+            "average_factor": np.where(flow == 0, self.marginal_factor(0, demand_mw), average_factor(from_end, to_end)),
+            "from_end_mw": from_end,
+            "to_end_mw": to_end,
+        }
+        return pd.DataFrame(columns, pd.Index(flow_mw, name="flow_mw"))
+
     def negative_loss_range_mw(self, demand_mw: Demands) -> tuple[float, float]:
         """The flows that lower total losses, since they run against the load that the equation assumes."""
         other_root = 2 * (1 - float(self.marginal_factor(0, demand_mw))) / (self.flow_coefficient or np.inf)

@@ -43,11 +43,12 @@ def unbroken_runs(store: Store) -> pd.DataFrame:
         SELECT name AS "table", min(t) AS first, max(t) AS last FROM runs GROUP BY name, run ORDER BY 1, 2""")
 
 
-def loaded_days(store: Store) -> pd.DatetimeIndex:
-    """The days on which any table has an interval."""
+def loaded_days(store: Store) -> pd.DataFrame:
+    """The days on which any table has an interval, with the first and last of each."""
     times = " UNION ".join(f"SELECT DISTINCT {table.time} AS t FROM {table.name}" for table in _BY_INTERVAL)
-    days = store.query(f"SELECT DISTINCT (t - INTERVAL 5 MINUTE)::DATE AS day FROM ({times}) ORDER BY 1")
-    return pd.DatetimeIndex(days["day"])
+    return store.query(
+        f"SELECT (t - INTERVAL 5 MINUTE)::DATE AS day, min(t) AS first, max(t) AS last FROM ({times}) GROUP BY 1 ORDER BY 1"
+    )
 
 
 def count_intervals(store: Store, table: str, span: Span) -> int:

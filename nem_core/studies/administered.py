@@ -1,6 +1,7 @@
 """Tables of administered prices, periods, loss factors and residues for the loaded data."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,11 @@ import pandas as pd
 from nem_core.administered import cumulative, money
 from nem_core.administered.corridors import net_corridors
 from nem_core.administered.pricing import Cause
-from nem_core.administered.whatif import History, Outcome, fcas_outcomes
+from nem_core.administered.whatif import History, Outcome, Scenario, fcas_outcomes, what_if
 from nem_core.links import ASSUMED_LOSS_SHARE
 from nem_core.market import ENERGY, INTERVAL, INTERVAL_HOURS, Floats, Span
 from nem_core.store import Store, regions
-from nem_core.studies.history import Loaded, link_flows
+from nem_core.studies.history import Loaded, link_flows, load_history
 from nem_core.studies.losses import known_links
 
 ASSUMED_SHARE = "calculated with an assumed loss share"
@@ -190,3 +191,50 @@ def cost_change(loaded: Loaded, price: Floats, reference: Floats) -> "pd.Series[
     change = (price - reference)[:, loaded.shown]
     dollars = np.where(abs(change) > 0, change * loaded.demand_mw[:, loaded.shown] * INTERVAL_HOURS, 0)
     return pd.Series(dollars.sum(axis=1), pd.Index(loaded.history.regions, name="region"), name="cost_change")
+
+
+def share_of_threshold(history: History, outcome: Outcome) -> Floats:
+    return outcome.sums / history.clock.per_trading_interval / outcome.limits.threshold
+
+
+def headroom_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
+    """Each region's cumulative price, and how many more intervals at the market cap would trigger a period."""
+    limits, energy = outcome.limits, history.markets[ENERGY]
+    threshold, cap = limits.threshold[at], limits.market_cap[at]
+    prices = np.where(np.isnan(outcome.pre_ap), energy.pre_ap, outcome.pre_ap)
+    headroom = [
+        cumulative.headroom_intervals(own, total, threshold, cap, history.clock, at)
+        for own, total in zip(prices, outcome.sums[:, at], strict=True)
+    ]
+    return pd.DataFrame(
+        {
+            "region": history.regions,
+            "cumulative_price": outcome.sums[:, at] / history.clock.per_trading_interval[at],
+            "share_of_threshold": share_of_threshold(history, outcome)[:, at],
+            "intervals_at_market_cap_to_trigger": pd.array(headroom, "Int64"),
+            "window_complete": energy.complete[:, at],
+        }
+    )
+
+
+def cap_sweep(store: Store, span: Span, scenario: Scenario, caps: tuple[float, ...]) -> pd.DataFrame:
+    """The change from history in what each region's demand pays, in $, at each administered cap."""
+    loaded = load_history(store, span)
+    published = what_if(loaded.history).priced.price
+    costs = [cost_change(loaded, what_if(loaded.history, replace(scenario, cap=cap)).priced.price, published) for cap in caps]
+    return pd.DataFrame(costs, pd.Index(caps, name="administered_cap"))
+
+
+def link_totals(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
+    """Each link's residues over the span in $, and how often it flowed from a dearer region to a cheaper one."""
+    history, rows = loaded.physical, []
+    before, after = (dict(residues_per_hour(history, price)) for price in (prices_before(outcome), outcome.priced.price))
+    price = dict(zip(history.regions, outcome.priced.price, strict=True))
+    for link in history.links:
+        was, now = (residues[link.name][loaded.shown] * INTERVAL_HOURS for residues in (before, after))
+        if known := int((~np.isnan(now)).sum()):
+            against = (link.flow_mw * (price[link.to_region] - price[link.from_region]) < 0)[loaded.shown]
+            totals = np.nansum(was), np.nansum(now), now[now < 0].sum()
+            rows.append((link.name, known, int(against.sum()), int((now < 0).sum()), *totals))
+    columns = "interconnector intervals counter_price_intervals negative_residue_intervals residue_before residue_after negative_residue"
+    return pd.DataFrame(rows, columns=columns.split())

@@ -31,7 +31,9 @@ class Check:
     worst: pd.DataFrame
 
 
-def _check(name: str, unit: str, tolerance: float, needs: str, parts: Iterable[pd.DataFrame], is_fit: bool = False) -> Check:
+def _check(
+    name: str, unit: str, tolerance: float, needs: str, parts: Iterable[pd.DataFrame], is_fit: bool = False
+) -> Check:
     compared = within = 0
     worst = [pd.DataFrame(columns=[*_COLUMNS, "error"]).astype({"error": float})]
     for part in parts:
@@ -55,17 +57,51 @@ def run_checks(store: Store, span: Span) -> list[Check]:
     factors = factors[(factors["source"] == "published") & ~factors["loss_share_assumed"]]
     factors = factors.assign(pair=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"))
     loss = losses.loss_study(store, span).rows
-    loss_rows, fitted = loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]], loss["source"] == FITTED
+    loss_rows, fitted = (
+        loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]],
+        loss["source"] == FITTED,
+    )
     inputs = review.review_inputs(store, span)
     flags = review.agreement(inputs, inputs.screen()).assign(subject="any region")
     published, inferred = zip(*_adjustments(store, span), strict=True)
     return [
-        _check("adjustments", "$/MWh", 0.02, "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY", published),
-        _check("adjustments (fit)", "$/MWh", 0.02, "local prices and constraints without published equations", inferred, True),
-        _check("loss factors", "", 0.0001, "DISPATCH_INTERCONNECTION, flows and that year's loss shares", [factors[["interval_end", "pair", "calculated_irlf", "irlf"]]]),
-        _check("losses", "MW", 0.25, "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL", [loss_rows[~fitted]]),
+        _check(
+            "adjustments",
+            "$/MWh",
+            0.02,
+            "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY",
+            published,
+        ),
+        _check(
+            "adjustments (fit)",
+            "$/MWh",
+            0.02,
+            "local prices and constraints without published equations",
+            inferred,
+            True,
+        ),
+        _check(
+            "loss factors",
+            "",
+            0.0001,
+            "DISPATCH_INTERCONNECTION, flows and that year's loss shares",
+            [factors[["interval_end", "pair", "calculated_irlf", "irlf"]]],
+        ),
+        _check(
+            "losses",
+            "MW",
+            0.25,
+            "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL",
+            [loss_rows[~fitted]],
+        ),
         _check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", [loss_rows[fitted]], True),
-        _check("scaled prices", "$/MWh", MATCHES_WITHIN, "ROP, RRP and flows for an interval at a cap or floor", map(_limited_prices, (loaded, target_run))),
+        _check(
+            "scaled prices",
+            "$/MWh",
+            MATCHES_WITHIN,
+            "ROP, RRP and flows for an interval at a cap or floor",
+            map(_limited_prices, (loaded, target_run)),
+        ),
         # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
         _check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE", _sums(loaded, span)),
         _check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review", [flags[_COLUMNS]]),
@@ -77,9 +113,14 @@ def _adjustments(store: Store, span: Span) -> Iterator[tuple[pd.DataFrame, pd.Da
     yield pd.DataFrame(columns=_COLUMNS), pd.DataFrame(columns=_COLUMNS)
     for piece, found in mispricing.attributions(store, span):
         ours, binds = found.adjustments - found.remainder(), found.marginal_values != 0
-        compared = ((found.adjustments != 0) | (ours != 0)) & (piece.holds(found.times) & (binds.sum(axis=1) > 0))[:, None]
+        compared = ((found.adjustments != 0) | (ours != 0)) & (piece.holds(found.times) & (binds.sum(axis=1) > 0))[
+            :, None
+        ]
         has_unknowns = binds @ ~found.published
-        first, second = (_cells(found.times, found.duids, ours.T, found.adjustments.T, (compared & kind).T) for kind in (~has_unknowns, has_unknowns))
+        first, second = (
+            _cells(found.times, found.duids, ours.T, found.adjustments.T, (compared & kind).T)
+            for kind in (~has_unknowns, has_unknowns)
+        )
         yield first, second
 
 
@@ -118,6 +159,9 @@ def summary(checks: Iterable[Check]) -> pd.DataFrame:
             return f"A fit, not an independent match: {check.within:,} are within tolerance."
         return "All match." if check.within == check.compared else f"{check.compared - check.within:,} differ."
 
-    rows = [(c.name, c.compared, None if c.is_fit else c.within, c.worst["error"].max(), c.tolerance, c.unit, verdict(c)) for c in checks]
+    rows = [
+        (c.name, c.compared, None if c.is_fit else c.within, c.worst["error"].max(), c.tolerance, c.unit, verdict(c))
+        for c in checks
+    ]
     columns = ["check", "compared", "matched", "worst_error", "tolerance", "unit", "verdict"]
     return pd.DataFrame(rows, columns=columns).astype({"matched": "Int64"})

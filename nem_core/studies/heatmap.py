@@ -8,7 +8,7 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.store import Store, local_prices, regions
-from nem_core.studies.mispricing import NO_FILTERS, Filters, league_of, mpa_sums
+from nem_core.studies.mispricing import NO_CONSTRAINT, NO_FILTERS, Filters, league_of, mpa_sums
 
 MAX_COLUMNS = 400
 _BUCKETS = [pd.Timedelta(length) for length in ("5min", "15min", "30min", "1h", "2h", "4h", "12h", "1D", "7D", "28D")]
@@ -69,3 +69,13 @@ def heatmap(
         values = means.reindex(index=columns, columns=rows.get_level_values("region")).to_numpy(float).T - values
     labels = columns if bucket is None else pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in columns])
     return Heatmap(pd.DataFrame(values, rows, labels), league, measure, bucket)
+
+
+def stacked(rows: pd.DataFrame, covered: pd.DatetimeIndex, bucket: pd.Timedelta, most: int = 7) -> pd.DataFrame:
+    """One unit's contributions as mean MPA, by bucket end and constraint. The smaller constraints are grouped."""
+    names = rows["constraint"].fillna(NO_CONSTRAINT)
+    largest = rows["mpa"].abs().groupby(names).sum().nlargest(most).index
+    names = names.where(names.isin(largest) | (names == NO_CONSTRAINT), "(others)")
+    sums = rows["mpa"].groupby([rows["interval_end"].dt.ceil(bucket), names]).sum().unstack()
+    means = sums.div(covered.ceil(bucket).value_counts().reindex(sums.index), axis=0)
+    return means[[*largest, *means.columns.difference(largest)]]

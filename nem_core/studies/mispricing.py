@@ -11,6 +11,7 @@ from nem_core.mispricing.attribution import UNEXPLAINED, Attribution, attribute
 from nem_core.store import Store, constraints, local_prices, regions, units
 from nem_core.units import LOAD
 
+NO_CONSTRAINT = f"({UNEXPLAINED})"
 LONGEST_ATTRIBUTION = 31 * DAY
 _SHORTEST_LEARNING = 7 * DAY  # a few intervals alone rarely determine any coefficient
 _ONE_BUCKET = 100 * 365 * DAY
@@ -135,7 +136,7 @@ def contributions(store: Store, span: Span) -> pd.DataFrame:
 def league_by(rows: pd.DataFrame, subject: str) -> pd.DataFrame:
     """Contributions totalled by `constraint`, or by `duid` for one constraint's rows. Worst first."""
     rows = rows.assign(
-        constraint=rows["constraint"].fillna(f"({UNEXPLAINED})"), size=rows["mpa"].abs(), off=rows["mpa"] > 0
+        constraint=rows["constraint"].fillna(NO_CONSTRAINT), size=rows["mpa"].abs(), off=rows["mpa"] > 0
     )
     groups = rows.groupby(subject)
     league = pd.DataFrame(

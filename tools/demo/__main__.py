@@ -24,9 +24,13 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
         gathered[table].append(row)
     tables = {table: pd.DataFrame(found).drop_duplicates() for table, found in gathered.items()}
     targets, intervened = [step.physical for step in steps], [step.time for step in steps if 1 in step.runs]
-    runs = (settlement.settle(weather.TIMES, results, targets) for results in ([step.runs[0] for step in steps], targets))
+    runs = (
+        settlement.settle(weather.TIMES, results, targets) for results in ([step.runs[0] for step in steps], targets)
+    )
     for table, pricing, target in zip(("DISPATCHPRICE", "DISPATCH_INTERCONNECTION"), *runs, strict=True):
-        both = pd.concat([pricing.assign(INTERVENTION=0), target[target["SETTLEMENTDATE"].isin(intervened)].assign(INTERVENTION=1)])
+        both = pd.concat(
+            [pricing.assign(INTERVENTION=0), target[target["SETTLEMENTDATE"].isin(intervened)].assign(INTERVENTION=1)]
+        )
         tables[table] = both.sort_values("SETTLEMENTDATE", kind="stable")
     return tables
 
@@ -42,9 +46,14 @@ def report_text(tables: dict[str, pd.DataFrame]) -> str:
 
 def main() -> None:
     tables = simulated_tables()
-    for name in ("DISPATCHLOAD", "BIDPEROFFER_D"):  # a unit's rows for a day are alike, so together they pack far smaller
+    for name in (
+        "DISPATCHLOAD",
+        "BIDPEROFFER_D",
+    ):  # a unit's rows for a day are alike, so together they pack far smaller
         time = tables[name][TABLES[name].time]
-        tables[name] = tables[name].assign(day=time.dt.date).sort_values(["day", "DUID"], kind="stable").drop(columns="day")
+        tables[name] = (
+            tables[name].assign(day=time.dt.date).sort_values(["day", "DUID"], kind="stable").drop(columns="day")
+        )
     with zipfile.ZipFile(DEMO_FILE, "w") as archive:
         entry = zipfile.ZipInfo("SIMULATED_DEMO.CSV")  # with no date of its own, so the same seed gives the same bytes
         archive.writestr(entry, report_text(tables), zipfile.ZIP_DEFLATED, 9)

@@ -21,18 +21,36 @@ def standing_rows(plants: list[Plant]) -> Rows:
     for plant in plants:
         yield "STATION", dict(STATIONID=plant.duid, STATIONNAME=plant.station)
         yield "GENUNITS", dict(GENSETID=plant.duid, CO2E_ENERGY_SOURCE=TECHNOLOGIES[plant.technology][0])
-        yield "DUDETAILSUMMARY", dict(
-            DUID=plant.duid, START_DATE=YEAR_START, END_DATE=OPEN_ENDED, REGIONID=plant.region, STATIONID=plant.duid,
-            DISPATCHTYPE=_DISPATCH_TYPES.get(plant.technology, "GENERATOR"), DISPATCHSUBTYPE="WDR" * (plant.technology == "response"),
-            CONNECTIONPOINTID="CP" + plant.duid, TRANSMISSIONLOSSFACTOR=plant.mlf, DISTRIBUTIONLOSSFACTOR=1,
+        yield (
+            "DUDETAILSUMMARY",
+            dict(
+                DUID=plant.duid,
+                START_DATE=YEAR_START,
+                END_DATE=OPEN_ENDED,
+                REGIONID=plant.region,
+                STATIONID=plant.duid,
+                DISPATCHTYPE=_DISPATCH_TYPES.get(plant.technology, "GENERATOR"),
+                DISPATCHSUBTYPE="WDR" * (plant.technology == "response"),
+                CONNECTIONPOINTID="CP" + plant.duid,
+                TRANSMISSIONLOSSFACTOR=plant.mlf,
+                DISTRIBUTIONLOSSFACTOR=1,
+            ),
         )
     for (from_region, to_region), equations in LINKS.items():
         for e in equations:
             link = {"INTERCONNECTORID": e.interconnector} | _VERSION
             yield "INTERCONNECTOR", dict(INTERCONNECTORID=e.interconnector, REGIONFROM=from_region, REGIONTO=to_region)
-            yield "INTERCONNECTORCONSTRAINT", dict(
-                link, FROMREGIONLOSSSHARE=e.loss_share, LOSSCONSTANT=e.constant, LOSSFLOWCOEFFICIENT=e.flow_coefficient,
-                IMPORTLIMIT=-e.min_mw, EXPORTLIMIT=e.max_mw, ICTYPE="REGULATED",
+            yield (
+                "INTERCONNECTORCONSTRAINT",
+                dict(
+                    link,
+                    FROMREGIONLOSSSHARE=e.loss_share,
+                    LOSSCONSTANT=e.constant,
+                    LOSSFLOWCOEFFICIENT=e.flow_coefficient,
+                    IMPORTLIMIT=-e.min_mw,
+                    EXPORTLIMIT=e.max_mw,
+                    ICTYPE="REGULATED",
+                ),
             )
             for region, coefficient in (e.demand_coefficients or {from_region: 0}).items():
                 yield "LOSSFACTORMODEL", dict(link, REGIONID=region, DEMANDCOEFFICIENT=coefficient)
@@ -40,9 +58,20 @@ def standing_rows(plants: list[Plant]) -> Rows:
                 yield "LOSSMODEL", dict(link, LOSSSEGMENT=segment, MWBREAKPOINT=mw)
     for c, description, _ in CONSTRAINTS:
         version = {"GENCONID": c.name} | _VERSION
-        yield "GENCONDATA", dict(version, CONSTRAINTTYPE=c.sense, DESCRIPTION=f"{description} (simulated)", GENERICCONSTRAINTWEIGHT=c.penalty_weight)
+        yield (
+            "GENCONDATA",
+            dict(
+                version,
+                CONSTRAINTTYPE=c.sense,
+                DESCRIPTION=f"{description} (simulated)",
+                GENERICCONSTRAINTWEIGHT=c.penalty_weight,
+            ),
+        )
         for (duid, market), factor in c.unit_terms.items():
-            yield "SPDCONNECTIONPOINTCONSTRAINT", dict(version, CONNECTIONPOINTID="CP" + duid, BIDTYPE=market, FACTOR=factor)
+            yield (
+                "SPDCONNECTIONPOINTCONSTRAINT",
+                dict(version, CONNECTIONPOINTID="CP" + duid, BIDTYPE=market, FACTOR=factor),
+            )
         for name, factor in c.link_terms.items():
             yield "SPDINTERCONNECTORCONSTRAINT", dict(version, INTERCONNECTORID=name, FACTOR=factor)
         for (region, market), factor in c.region_terms.items():
@@ -58,16 +87,35 @@ def step_rows(step: Step) -> Rows:
     for duid, adjustment in result.adjustments().items():
         if round(adjustment, 2):
             kind = 1 + any((duid, ENERGY) in c.unit_terms for c in outages)
-            yield "DISPATCH_LOCAL_PRICE", dict(SETTLEMENTDATE=step.time, DUID=duid, LOCAL_PRICE_ADJUSTMENT=round(adjustment, 2), LOCALLY_CONSTRAINED=kind)
+            yield (
+                "DISPATCH_LOCAL_PRICE",
+                dict(
+                    SETTLEMENTDATE=step.time,
+                    DUID=duid,
+                    LOCAL_PRICE_ADJUSTMENT=round(adjustment, 2),
+                    LOCALLY_CONSTRAINED=kind,
+                ),
+            )
     day = trading_day(pd.DatetimeIndex([step.time]))[0]
     for unit in result.case.units:
-        sides = [(ENERGY, direction, bands, None) for direction, bands in (("GEN", unit.sell), ("LOAD", unit.buy)) if bands]
+        sides = [
+            (ENERGY, direction, bands, None) for direction, bands in (("GEN", unit.sell), ("LOAD", unit.buy)) if bands
+        ]
         for market, direction, bands, shape in [*sides, *((o.service, "GEN", o.bands, o.trapezium) for o in unit.fcas)]:
             offer = dict(DUID=unit.name, BIDTYPE=market, DIRECTION=direction)
             prices, mw = _ten_bands(bands)
-            edges = dict(zip(("ENABLEMENTMIN", "LOWBREAKPOINT", "HIGHBREAKPOINT", "ENABLEMENTMAX"), vars(shape).values() if shape else (), strict=False))
+            edges = dict(
+                zip(
+                    ("ENABLEMENTMIN", "LOWBREAKPOINT", "HIGHBREAKPOINT", "ENABLEMENTMAX"),
+                    vars(shape).values() if shape else (),
+                    strict=False,
+                )
+            )
             yield "BIDDAYOFFER_D", {"SETTLEMENTDATE": day} | offer | prices
-            yield "BIDPEROFFER_D", {"INTERVAL_DATETIME": step.time} | offer | mw | {"MAXAVAIL": bands.available_mw} | edges
+            yield (
+                "BIDPEROFFER_D",
+                {"INTERVAL_DATETIME": step.time} | offer | mw | {"MAXAVAIL": bands.available_mw} | edges,
+            )
 
 
 def _ten_bands(bands: Bands) -> tuple[dict[str, float], dict[str, float]]:
@@ -81,19 +129,38 @@ def _result_rows(result: Result) -> Rows:
     for unit in case.units:
         bands = unit.sell or unit.buy
         target_mw = result.targets_mw[unit.name]
-        yield "DISPATCHLOAD", dict(
-            DUID=unit.name, INITIALMW=round(target_mw if unit.initial_mw is None else unit.initial_mw, 1), TOTALCLEARED=round(target_mw, 1),
-            AVAILABILITY=bands and bands.available_mw, RAMPUPRATE=unit.ramp_up_mw_per_hour, RAMPDOWNRATE=unit.ramp_down_mw_per_hour,
-            **{service: round(result.fcas_mw.get((unit.name, service), 0), 1) for service in SERVICES},
+        yield (
+            "DISPATCHLOAD",
+            dict(
+                DUID=unit.name,
+                INITIALMW=round(target_mw if unit.initial_mw is None else unit.initial_mw, 1),
+                TOTALCLEARED=round(target_mw, 1),
+                AVAILABILITY=bands and bands.available_mw,
+                RAMPUPRATE=unit.ramp_up_mw_per_hour,
+                RAMPDOWNRATE=unit.ramp_down_mw_per_hour,
+                **{service: round(result.fcas_mw.get((unit.name, service), 0), 1) for service in SERVICES},
+            ),
         )
     for region, mw in case.demand_mw.items():
         units = [unit.name for unit in case.units if unit.region == region]
-        enabled = {s + "LOCALDISPATCH": round(sum(result.fcas_mw.get((name, s), 0) for name in units), 1) for s in SERVICES}
+        enabled = {
+            s + "LOCALDISPATCH": round(sum(result.fcas_mw.get((name, s), 0) for name in units), 1) for s in SERVICES
+        }
         yield "DISPATCHREGIONSUM", dict(REGIONID=region, TOTALDEMAND=mw, INITIALSUPPLY=mw, DEMANDFORECAST=0, **enabled)
     for name, mw in result.flows_mw.items():
-        yield "DISPATCHINTERCONNECTORRES", dict(INTERCONNECTORID=name, MWFLOW=round(mw, 5), MWLOSSES=round(result.losses_mw[name], 5))
+        yield (
+            "DISPATCHINTERCONNECTORRES",
+            dict(INTERCONNECTORID=name, MWFLOW=round(mw, 5), MWLOSSES=round(result.losses_mw[name], 5)),
+        )
     for c in case.constraints:
-        yield "DISPATCHCONSTRAINT", dict(
-            CONSTRAINTID=c.name, RHS=c.rhs, LHS=round(result.lhs[c.name], 1), MARGINALVALUE=round(result.marginal_values[c.name], 5),
-            GENCONID_EFFECTIVEDATE=YEAR_START, GENCONID_VERSIONNO=1,
+        yield (
+            "DISPATCHCONSTRAINT",
+            dict(
+                CONSTRAINTID=c.name,
+                RHS=c.rhs,
+                LHS=round(result.lhs[c.name], 1),
+                MARGINALVALUE=round(result.marginal_values[c.name], 5),
+                GENCONID_EFFECTIVEDATE=YEAR_START,
+                GENCONID_VERSIONNO=1,
+            ),
         )

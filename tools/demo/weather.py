@@ -38,7 +38,9 @@ def _heat() -> Floats:
 def demands(random: np.random.Generator) -> dict[str, Floats]:
     shape = 0.9 + 0.1 * _bump(7.5, 1.8) - 0.1 * _bump(12.3, 2.6) + 0.27 * _bump(18.5, 2.5) - 0.07 * _bump(3.5, 2)
     return {
-        region: (mw * (shape + _HEAT_SHARE[region] * _heat() + 0.015 * _wander(random, 3) + 0.003 * _wander(random, 0.2))).round(2)
+        region: (
+            mw * (shape + _HEAT_SHARE[region] * _heat() + 0.015 * _wander(random, 3) + 0.003 * _wander(random, 0.2))
+        ).round(2)
         for region, mw in MEAN_DEMAND_MW.items()
     }
 
@@ -50,7 +52,8 @@ def availabilities(plants: list[Plant], random: np.random.Generator) -> dict[str
     found = {}
     for plant in plants:
         share = {
-            "wind": np.clip(0.42 + 0.2 * breeze[plant.region] + 0.06 * _wander(random, 0.7), 0.03, 0.97) * (1 - 0.7 * _heat()),
+            "wind": np.clip(0.42 + 0.2 * breeze[plant.region] + 0.06 * _wander(random, 0.7), 0.03, 0.97)
+            * (1 - 0.7 * _heat()),
             "solar": sun * np.clip(0.9 + 0.1 * cloud[plant.region] + 0.04 * _wander(random, 0.4), 0.3, 1),
             "battery": 1.0 * ((_CLOCK > 17) & (_CLOCK <= 21)),
             "pump": 1.0 * ((_CLOCK > 9) & (_CLOCK <= 15)),
@@ -63,18 +66,24 @@ def availabilities(plants: list[Plant], random: np.random.Generator) -> dict[str
 
 def _unit(plant: Plant, available_mw: float, day_scale: float, charging: bool) -> Unit:
     _, prices, shares, ramp = TECHNOLOGIES[plant.technology]
-    offered = np.clip(np.multiply(prices, plant.price_scale * day_scale), -1000 * plant.mlf, MARKET_CAP * plant.mlf).round(2)
+    offered = np.clip(
+        np.multiply(prices, plant.price_scale * day_scale), -1000 * plant.mlf, MARKET_CAP * plant.mlf
+    ).round(2)
     bands = Bands(tuple(offered), tuple(round(share * plant.capacity_mw) for share in shares), available_mw, plant.mlf)
     sell, buy = (None, bands) if plant.technology == "pump" else (bands, None)
     if plant.technology == "battery":
-        buy = Bands((round(35 * plant.price_scale, 2),), (plant.capacity_mw,), plant.capacity_mw * 0.8 * charging, plant.mlf)
+        buy = Bands(
+            (round(35 * plant.price_scale, 2),), (plant.capacity_mw,), plant.capacity_mw * 0.8 * charging, plant.mlf
+        )
     fcas = []
     if plant.technology == "battery" or plant.duid in ("SNOWGRAS", "ALPENGLO"):
         low, mw = -plant.capacity_mw * (buy is not None), 150.0
         shape = Trapezium(low, low, plant.capacity_mw - mw, plant.capacity_mw)
         for service, price in (("RAISE6SEC", 3), ("RAISEREG", 11)):
             fcas.append(FcasOffer(service, Bands((round(price * plant.price_scale * day_scale, 2),), (mw,), mw), shape))
-    return Unit(plant.duid, plant.region, sell, buy, None, ramp * plant.capacity_mw, ramp * plant.capacity_mw, tuple(fcas))
+    return Unit(
+        plant.duid, plant.region, sell, buy, None, ramp * plant.capacity_mw, ramp * plant.capacity_mw, tuple(fcas)
+    )
 
 
 def intervals(plants: list[Plant], random: np.random.Generator) -> Iterator[Interval]:
@@ -84,13 +93,26 @@ def intervals(plants: list[Plant], random: np.random.Generator) -> Iterator[Inte
     for n, time in enumerate(TIMES):
         demand_mw = {region: float(mw[n]) for region, mw in demand.items()}
         charging = 10 < _CLOCK[n] <= 15
-        units = tuple(_unit(plant, available[plant.duid][n], scale, charging) for plant, scale in zip(plants, day_scales[days[n]], strict=True))
+        units = tuple(
+            _unit(plant, available[plant.duid][n], scale, charging)
+            for plant, scale in zip(plants, day_scales[days[n]], strict=True)
+        )
         links = tuple(
-            Link(e.interconnector, *ends, e.min_mw, e.max_mw, partial(e.loss_mw, demand_mw=demand_mw), e.loss_share, e.breakpoints_mw)
+            Link(
+                e.interconnector,
+                *ends,
+                e.min_mw,
+                e.max_mw,
+                partial(e.loss_mw, demand_mw=demand_mw),
+                e.loss_share,
+                e.breakpoints_mw,
+            )
             for ends, equations in LINKS.items()
             for e in equations
         )
-        equations = tuple(Equation(constraint) for constraint, _, (first, last) in CONSTRAINTS if first < HOURS[n] <= last)
+        equations = tuple(
+            Equation(constraint) for constraint, _, (first, last) in CONSTRAINTS if first < HOURS[n] <= last
+        )
         # A unit that loses capacity has tripped: the meter shows it at once, whatever its ramp rate.
         tripped = {duid: available[duid][n] for duid, first, _, _ in _MISHAPS if HOURS[n] == first}
         yield Interval(time, Case(demand_mw, units, links, market_cap=MARKET_CAP), equations, tripped)

@@ -66,11 +66,23 @@ def fleet(random: np.random.Generator) -> list[Plant]:
             region, word = word[:-1], next(words)
         name, capacity_mw = next(words), float(next(words))
         mlf = random.uniform(0.86, 0.96) if word in ("solar", "wind") else random.uniform(0.96, 1.0)
-        plants.append(Plant(name.upper()[:8], f"{name} (simulated)", region, word, capacity_mw, round(mlf, 4), random.uniform(0.88, 1.12)))
+        plants.append(
+            Plant(
+                name.upper()[:8],
+                f"{name} (simulated)",
+                region,
+                word,
+                capacity_mw,
+                round(mlf, 4),
+                random.uniform(0.88, 1.12),
+            )
+        )
     return plants
 
 
-def _link(name: str, constant: float, slope: float, demands: dict[str, float], share: float, limit_mw: float) -> LossEquation:
+def _link(
+    name: str, constant: float, slope: float, demands: dict[str, float], share: float, limit_mw: float
+) -> LossEquation:
     points = tuple(np.linspace(-limit_mw, limit_mw, 41).round(1))
     return LossEquation(name, ALL_TIME, constant, slope, demands, share, -limit_mw, limit_mw, BUILT_IN, points)
 
@@ -81,13 +93,23 @@ LINKS = {
         _link("N-Q-MNSP1", 1.02, 2.4e-3, {}, 0.65, 100),
     ],
     ("VIC1", "NSW1"): [_link("VIC1-NSW1", 1.05, 1.6e-4, {"NSW1": 4e-6, "VIC1": -1.5e-5}, 0.4, 1000)],
-    ("VIC1", "SA1"): [_link("V-SA", 1.0, 2.6e-4, {"SA1": 3e-5, "VIC1": -8e-6}, 0.7, 600), _link("V-S-MNSP1", 0.98, 2.0e-3, {}, 0.7, 200)],
+    ("VIC1", "SA1"): [
+        _link("V-SA", 1.0, 2.6e-4, {"SA1": 3e-5, "VIC1": -8e-6}, 0.7, 600),
+        _link("V-S-MNSP1", 0.98, 2.0e-3, {}, 0.7, 200),
+    ],
     ("NSW1", "SA1"): [_link("NSW1-SA1", 0.99, 2.2e-4, {}, 0.5, 500)],
     ("TAS1", "VIC1"): [_link("T-V-MNSP1", 0.996, 2.1e-4, {}, 0.0, 480)],
 }
 
 
-def _limit(name: str, sense: Literal["<=", ">="], rhs: float, units: dict[str, float], links: dict[str, float] | None = None, purpose: Purpose = Purpose.SYSTEM_NORMAL) -> Constraint:
+def _limit(
+    name: str,
+    sense: Literal["<=", ">="],
+    rhs: float,
+    units: dict[str, float],
+    links: dict[str, float] | None = None,
+    purpose: Purpose = Purpose.SYSTEM_NORMAL,
+) -> Constraint:
     return Constraint(name, sense, rhs, {(duid, ENERGY): c for duid, c in units.items()}, links or {}, purpose=purpose)
 
 
@@ -99,15 +121,69 @@ def _reserve(service: str, mw: float) -> Constraint:
 # Each constraint, what it stands for, and the hours from the start in which it is invoked.
 ALWAYS = (0.0, DAYS * 24.0)
 CONSTRAINTS: list[tuple[Constraint, str, tuple[float, float]]] = [
-    (_limit("N>>SIM_SOUTHWEST", "<=", 760, {"SALTBUSH": 1, "MALLEE": 0.86, "DRYPLAIN": 0.71, "BLUEBUSH": 0.43, "SNOWGRAS": -0.08}, {"NSW1-SA1": -0.18}), "Avoid overloading the south-west solar corridor", ALWAYS),
-    (_limit("Q>>SIM_NORTH", "<=", 800, {"CANEFIEL": 1, "SPINIFEX": 0.92, "SUNHOLLO": 0.64, "MISTFALL": 0.35, "TABLELAN": 0.21}), "Avoid overloading the lines out of the north", ALWAYS),
-    (_limit("V^^SIM_RIVER", "<=", 560, {"RIVERBEN": 1, "WHEATBEL": 0.78}, {"VIC1-NSW1": 0.12}), "Prevent voltage collapse along the river", ALWAYS),
-    (_limit("S>>SIM_MIDNORTH", "<=", 820, {"RANGEVIE": 1, "WINDLASS": 0.74, "QUANDONG": 0.4, "BILBY": 0.55}), "Avoid overloading the mid-north lines", ALWAYS),
-    (_limit("N>>SIM_ALPINE", "<=", 1750, {"SNOWGRAS": 0.9, "SNOWMELT": -0.9}, {"VIC1-NSW1": 0.55}), "Avoid overloading the lines north of the mountains", ALWAYS),
-    (_limit("T>>SIM_WEST", "<=", 700, {"DEEPGORG": 1, "ROARING": 0.8, "MYRTLE": 0.45}), "Avoid overloading the west coast line", ALWAYS),
-    (_limit("V>>SIM_COAST_OUT", "<=", 520, {"SOUTHERL": 1, "BASALT": 0.9, "SHEARWAT": 0.62}, {"V-SA": -0.25}, Purpose.OUTAGE), "Outage of one coastal line", (55, 90)),
-    (_limit("Q>SIM_FARNORTH_OUT", ">=", 150, {"CASSOWAR": 1}, purpose=Purpose.OUTAGE), "Outage: local generation must hold up the far north", (110, 134)),
-    (_limit("#SIM_DIRECTION", ">=", 260, {"ANCHORAG": 1}, purpose=Purpose.INTERVENTION), "Direction for system strength", (31, 40)),
+    (
+        _limit(
+            "N>>SIM_SOUTHWEST",
+            "<=",
+            760,
+            {"SALTBUSH": 1, "MALLEE": 0.86, "DRYPLAIN": 0.71, "BLUEBUSH": 0.43, "SNOWGRAS": -0.08},
+            {"NSW1-SA1": -0.18},
+        ),
+        "Avoid overloading the south-west solar corridor",
+        ALWAYS,
+    ),
+    (
+        _limit(
+            "Q>>SIM_NORTH",
+            "<=",
+            800,
+            {"CANEFIEL": 1, "SPINIFEX": 0.92, "SUNHOLLO": 0.64, "MISTFALL": 0.35, "TABLELAN": 0.21},
+        ),
+        "Avoid overloading the lines out of the north",
+        ALWAYS,
+    ),
+    (
+        _limit("V^^SIM_RIVER", "<=", 560, {"RIVERBEN": 1, "WHEATBEL": 0.78}, {"VIC1-NSW1": 0.12}),
+        "Prevent voltage collapse along the river",
+        ALWAYS,
+    ),
+    (
+        _limit("S>>SIM_MIDNORTH", "<=", 820, {"RANGEVIE": 1, "WINDLASS": 0.74, "QUANDONG": 0.4, "BILBY": 0.55}),
+        "Avoid overloading the mid-north lines",
+        ALWAYS,
+    ),
+    (
+        _limit("N>>SIM_ALPINE", "<=", 1750, {"SNOWGRAS": 0.9, "SNOWMELT": -0.9}, {"VIC1-NSW1": 0.55}),
+        "Avoid overloading the lines north of the mountains",
+        ALWAYS,
+    ),
+    (
+        _limit("T>>SIM_WEST", "<=", 700, {"DEEPGORG": 1, "ROARING": 0.8, "MYRTLE": 0.45}),
+        "Avoid overloading the west coast line",
+        ALWAYS,
+    ),
+    (
+        _limit(
+            "V>>SIM_COAST_OUT",
+            "<=",
+            520,
+            {"SOUTHERL": 1, "BASALT": 0.9, "SHEARWAT": 0.62},
+            {"V-SA": -0.25},
+            Purpose.OUTAGE,
+        ),
+        "Outage of one coastal line",
+        (55, 90),
+    ),
+    (
+        _limit("Q>SIM_FARNORTH_OUT", ">=", 150, {"CASSOWAR": 1}, purpose=Purpose.OUTAGE),
+        "Outage: local generation must hold up the far north",
+        (110, 134),
+    ),
+    (
+        _limit("#SIM_DIRECTION", ">=", 260, {"ANCHORAG": 1}, purpose=Purpose.INTERVENTION),
+        "Direction for system strength",
+        (31, 40),
+    ),
     (_reserve("RAISE6SEC", 480), "Fast raise reserve", ALWAYS),
     (_reserve("RAISEREG", 220), "Raise regulation", ALWAYS),
 ]

@@ -1,0 +1,67 @@
+"""The dispatch lab's network and offer stack."""
+
+import networkx as nx
+import pandas as pd
+import plotly.graph_objects as go
+
+from nem_core.charts.network import Arrow, Places, Spot, line_key, network_figure, spot_key
+from nem_core.charts.style import BLUE, FAINT, GREY, PRICE, RED, Scale, figure, text
+from nem_core.dispatch.network import Network
+from nem_core.dispatch.treatments import Dispatched
+from nem_core.wording import dollars
+
+_REGION_COLOURS = ("#1667a0", "#00785a", "#8a4f9e", "#946200")
+_FULL_WITHIN_MW = 0.01
+
+
+def _places(network: Network) -> Places:
+    graph = network.graph()
+    end = min(network.nodes, key=lambda node: graph.degree[node])
+    layers = enumerate(nx.bfs_layers(graph, end))
+    return {node: (1.5 * depth, -1.0 * n) for depth, layer in layers for n, node in enumerate(layer)}
+
+
+def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
+    places, targets_mw = _places(network), dispatched.result.targets_mw
+    colours = {region: _REGION_COLOURS[n % len(_REGION_COLOURS)] for n, region in enumerate(network.references())}
+    spots, beneath = [], []
+    for name, node in network.nodes.items():
+        label = f"<b>{text(name)}</b><br>{dollars(dispatched.node_prices[name])}"
+        spots.append(Spot(name, label, colours[node.region], "square" if node.reference else "circle"))
+        own = [f"{text(unit)}: {targets_mw[unit]:,.1f} MW" for unit, g in network.generators.items() if g.node == name]
+        own += [f"demand {node.demand_mw:,.0f} MW"] if node.demand_mw else []
+        place = {"x": places[name][0], "y": places[name][1], "yanchor": "top", "yshift": -46, "showarrow": False}
+        beneath += [place | {"text": "<br>".join(own)}] if own else []
+    arrows = []
+    for name, line in network.lines.items():
+        mw, ends = dispatched.flows_mw[name], (line.from_node, line.to_node)
+        colour = RED if abs(mw) > line.limit_mw - _FULL_WITHIN_MW else GREY
+        label = f"{text(name)}<br>{abs(mw):,.1f} MW"
+        arrows.append(Arrow(ends[mw < 0], ends[mw >= 0], label, colour, line.snsp, abs(mw) > _FULL_WITHIN_MW))
+    key = [spot_key(text(region), colour) for region, colour in colours.items()]
+    key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
+    rows = 1 - round(min(y for _, y in places.values()))
+    return network_figure(spots, arrows, places, key, 140 + 200 * rows, annotations=beneath)
+
+
+def offer_stack(offers: pd.DataFrame) -> go.Figure:
+    """Each generator's capacity at its price, cheapest first, filled as far as it was dispatched."""
+    offers = offers.sort_values("price", kind="stable")
+    starts, scale = offers["capacity_mw"].cumsum() - offers["capacity_mw"], Scale.fitting(offers["price"])
+    names = [text(name) for name in offers["generator"]]
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": starts.tolist(),
+            "offset": 0,
+            "width": offers[column].tolist(),
+            "y": scale(offers["price"]).tolist(),
+            "hovertext": [f"{n}: {mw:,.1f} MW at {dollars(p)}" for n, mw, p in zip(names, offers[column], offers["price"], strict=True)],
+            "hoverinfo": "text+name",
+            "marker": {"color": colour, "line": {"width": 1, "color": GREY}},
+        }
+        for name, column, colour in (("Offered", "capacity_mw", FAINT), ("Dispatched", "target_mw", BLUE))
+    ]
+    traces[0] |= {"text": names, "textposition": "outside", "cliponaxis": False}
+    return figure(traces, "Cumulative capacity, MW", PRICE, barmode="overlay", yaxis=scale.axis("Offer, " + PRICE))

@@ -1,0 +1,64 @@
+"""The region graph, laid out like the map, with the cap's ripple played hop by hop."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from nem_core.charts.network import Arrow, Places, Spot, line_key, network_figure, spot_key, spots_trace
+from nem_core.charts.style import GREY, RED, text
+from nem_core.wording import dollars
+
+_MAP = {"QLD1": (2.6, 3.2), "NSW1": (2.8, 2.0), "SA1": (0.0, 2.0), "VIC1": (1.4, 0.95), "TAS1": (1.6, -0.25)}
+_OTHERS = {"SNOWY1": (2.8, 0.8), "A": (0.0, 2.4), "B": (2.8, 2.4), "C": (1.4, 1.2), "D": (1.4, 0.0)}
+_CAPPED, _SCALED, _UNTOUCHED = ("#b8430b", "square"), ("#1667a0", "octagon"), ("#646b76", "circle")
+_HOP_MS = 900
+
+
+def _places(names: list[str]) -> Places:
+    known = _MAP | (_OTHERS if not set(names) & set(_MAP) else {"SNOWY1": _OTHERS["SNOWY1"]})
+    strangers = [name for name in names if name not in known]
+    beside = {name: (4.2 + 0.3 * (n % 2), 2.6 - 1.1 * n) for n, name in enumerate(strangers)}
+    return {name: (known | beside)[name] for name in names}
+
+
+def _spots(regions: pd.DataFrame, names: list[str], hops_played: int) -> list[Spot]:
+    spots = []
+    for name, row in regions.set_index("region").reindex(names).iterrows():
+        label, look = f"<b>{text(name)}</b><br>", _UNTOUCHED
+        if row["hops"] <= hops_played:
+            label += f"<s>{dollars(row['original_price'])}</s><br><b>{dollars(row['price'])}</b>"
+            look = _SCALED if row["hops"] else _CAPPED
+        else:
+            label += dollars(row["price"] if pd.isna(row["hops"]) else row["original_price"])
+        spots.append(Spot(str(name), label, *look))
+    return spots
+
+
+def _arrow(link: dict[Any, Any]) -> Arrow:
+    label = f"{link['flow_mw']:,.0f} MW" + (f" × {link['loss_factor']:.4f}" if link["regulated"] else ", market link")
+    losing = link["residue_after_per_hour"] < -0.5
+    label += f"<br><b>residue {dollars(link['residue_after_per_hour'], 0)}/h</b>" if losing else ""
+    colour = RED if losing else GREY
+    return Arrow(link["exporter"], link["importer"], label, colour, not link["regulated"], link["flow_mw"] > 0)
+
+
+def ripple_figure(regions: pd.DataFrame, links: pd.DataFrame) -> go.Figure:
+    """From the two tables of `studies.ripple`."""
+    names = list(dict.fromkeys([*regions["region"], *links["exporter"], *links["importer"]]))
+    places, most_hops = _places(names), int(regions["hops"].fillna(0).max())
+    key = [
+        *(spot_key(name, *look) for name, look in (("At a limit", _CAPPED), ("Scaled", _SCALED), ("Untouched", _UNTOUCHED))),
+        line_key("Market link", GREY, "dash"),
+        line_key("Negative residue", RED),
+    ]
+    steps = range(-1, most_hops + 1)
+    timing = {"frame": {"duration": _HOP_MS, "redraw": True}, "transition": {"duration": 0}, "mode": "immediate"}
+    play = {"label": "▶ Play the ripple", "method": "animate", "args": [[str(step) for step in steps], timing]}
+    menu = {"type": "buttons", "buttons": [play], "x": 0, "xanchor": "left", "y": 0.97, "showactive": False}
+    menu |= {"bgcolor": "#eef1f5", "font": {"color": "#1c2330"}, "visible": bool(regions["hops"].notna().any())}
+    arrows = [_arrow(link) for link in links.to_dict("records")]
+    drawn = network_figure(_spots(regions, names, most_hops), arrows, places, key, 500, updatemenus=[menu])
+    last = [len(drawn.data) - 1]
+    drawn.frames = [{"name": str(n), "data": [spots_trace(_spots(regions, names, n), places)], "traces": last} for n in steps]
+    return drawn

@@ -1,0 +1,142 @@
+"""Lines over time, curves, bars and timelines."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from nem_core.charts.style import BLUE, MARKET_TIME_AXIS, PALETTE, Scale, band, figure, region_colour, text, upright_line
+from nem_core.market import INTERVAL, Floats
+
+MAX_BUCKETS = 700
+
+Styles = Mapping[str, Mapping[str, Any]]
+"""Plotly's line settings, by series."""
+
+
+def by_region(regions: Iterable[str], **line: Any) -> dict[str, dict[str, Any]]:
+    return {region: {"color": region_colour(region), **line} for region in regions}
+
+
+def milliseconds(times: Any) -> Floats:
+    """Times as numbers travel to the browser in a third of the space."""
+    return np.asarray(pd.DatetimeIndex(times).to_numpy("datetime64[ms]").astype(float))
+
+
+def thinned(times_ms: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """At most each bucket's lowest and highest point, so that no spike is lost, and a break at every gap."""
+    size = -(-len(values) // MAX_BUCKETS)
+    kept = np.arange(len(values))
+    if size > 4:
+        rows = np.pad(values, (0, -len(values) % size), constant_values=np.nan).reshape(-1, size)
+        unknown = np.isnan(rows)
+        extremes = np.where(unknown, np.inf, rows).argmin(axis=1), np.where(unknown, -np.inf, rows).argmax(axis=1)
+        kept = np.unique(np.add(extremes, np.arange(len(rows)) * size))
+    run = np.cumsum(np.diff(times_ms, prepend=times_ms[:1]) > INTERVAL.total_seconds() * 1000)[kept]
+    breaks = np.flatnonzero(np.diff(run)) + 1
+    return np.insert(times_ms[kept], breaks, times_ms[kept[breaks]]), np.insert(values[kept], breaks, np.nan)
+
+
+def lines(
+    series: pd.DataFrame,
+    unit: str,
+    styles: Styles | None = None,
+    marked: pd.Timestamp | None = None,
+    shaded: Sequence[tuple[pd.Timestamp, pd.Timestamp]] = (),
+    shading: str = "",
+    compress: bool = False,
+    height: int = 340,
+) -> go.Figure:
+    """Each column against the index of interval ends."""
+    times_ms = milliseconds(series.index)
+    points = {str(name): thinned(times_ms, column.to_numpy(float)) for name, column in series.items()}
+    scale = Scale.fitting(np.concatenate([[], *(values for _, values in points.values())])) if compress else Scale()
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers" if np.isfinite(values).sum() < 30 else "lines",
+            "name": text(name),
+            "x": x,
+            "y": scale(values).astype(np.float32),
+            "customdata": values,
+            "line": {"width": 1.6, "color": colour} | dict((styles or {}).get(name, {})),
+            "hovertemplate": "%{customdata:,.2f}",
+        }
+        for (name, (x, values)), colour in zip(points.items(), cycle(PALETTE))
+    ]
+    shapes = [band(str(first - INTERVAL), str(last), shading, in_legend=not n) for n, (first, last) in enumerate(shaded)]
+    extent = {"range": [str(series.index[0]), str(series.index[-1])]} if len(series) > 1 else {}
+    return figure(
+        traces,
+        MARKET_TIME_AXIS,
+        unit,
+        height,
+        xaxis={"type": "date", "hoverformat": "%-d %b %Y %H:%M", **extent},
+        yaxis=scale.axis(unit),
+        hovermode="x unified",
+        shapes=shapes + ([] if marked is None else [upright_line(str(marked))]),
+    )
+
+
+def curves(
+    series: pd.DataFrame, x: str, y: str, styles: Styles | None = None, marked: float | None = None
+) -> go.Figure:
+    """Each column against a numeric index."""
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": text(name),
+            "x": series.index.to_numpy(float),
+            "y": column.to_numpy(float),
+            "line": {"color": colour} | dict((styles or {}).get(str(name), {})),
+            "hovertemplate": "%{y:,.6~r}",
+        }
+        for (name, column), colour in zip(series.items(), cycle(PALETTE))
+    ]
+    return figure(traces, x, y, hovermode="x unified", shapes=[] if marked is None else [upright_line(marked)])
+
+
+def bars(series: pd.DataFrame, x: str, y: str, decimals: int = 2, colours: Sequence[str] = PALETTE) -> go.Figure:
+    """A group for each row and a bar for each column, labelled with its value."""
+    traces = [
+        {
+            "type": "bar",
+            "name": text(name),
+            "x": [text(label) for label in series.index],
+            "y": column.to_numpy(float),
+            "text": ["unknown" if pd.isna(value) else f"{value:,.{decimals}f}" for value in column],
+            "textposition": "outside",
+            "cliponaxis": False,
+            "marker": {"color": colour},
+            "hovertemplate": "%{x}: %{text}",
+        }
+        for (name, column), colour in zip(series.items(), cycle(colours))
+    ]
+    return figure(traces, x, y, barmode="group", xaxis={"type": "category"})
+
+
+def timeline(runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str] | None = None) -> go.Figure:
+    """Rows of lane, first and last time. The ends are marked, so that one interval shows within a decade."""
+    traces = []
+    for lane in lanes:
+        own = runs[runs.iloc[:, 0] == lane]
+        first, last = (milliseconds(own.iloc[:, column]) for column in (1, 2))
+        colour = (colours or {}).get(lane, BLUE)
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "x": np.column_stack([first, last, first * np.nan]).ravel() if len(own) else [None],
+                "y": [text(lane)] * max(3 * len(own), 1),
+                "line": {"width": 12, "color": colour},
+                "marker": {"symbol": "line-ns", "size": 9, "line": {"width": 3, "color": colour}},
+                "hovertemplate": "%{y}<br>%{x|%-d %b %Y %H:%M}<extra></extra>",
+                "showlegend": False,
+            }
+        )
+    order = {"type": "category", "categoryarray": [text(lane) for lane in lanes], "range": [len(lanes) - 0.5, -0.5]}
+    return figure(traces, MARKET_TIME_AXIS, "", 100 + 27 * len(lanes), xaxis={"type": "date"}, yaxis=order)

@@ -1,0 +1,81 @@
+"""What every figure shares. Colours are safe for colour-blind readers, and work on light and dark alike."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from nem_core.market import Floats
+
+BLUE, SKY, GREEN, ORANGE, RED, PINK, GREY = "#1f7fc0", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#8a8f98"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, "#8c6bd1", "#a6963c")
+FAINT = "rgba(138,143,152,0.22)"
+PRICE, MARKET_TIME_AXIS = "$/MWh", "Interval end, market time (UTC+10)"
+
+_REGIONS = {"NSW1": SKY, "QLD1": RED, "SA1": ORANGE, "TAS1": GREEN, "VIC1": "#7b68c9"}
+_ROUND_AMOUNTS = np.array([multiple * 10.0**power for power in range(-2, 11) for multiple in (1, 3)])
+
+
+def region_colour(region: str) -> str:
+    return _REGIONS.get(region) or (BLUE, PINK, "#a6963c")[crc32(region.encode()) % 3]
+
+
+def text(value: object) -> str:
+    """Plotly reads tags in labels, and `%{` in hover templates. An id from a file must stay text."""
+    return html.escape(str(value), quote=False).replace("%{", "%&#123;")
+
+
+def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **layout: Any) -> go.Figure:
+    """Traces are plain dictionaries, since Plotly's validation would cost more than a year's what-if."""
+    axes = {
+        "xaxis": {"title": {"text": x}, "automargin": True} | layout.pop("xaxis", {}),
+        "yaxis": {"title": {"text": y}, "automargin": True} | layout.pop("yaxis", {}),
+    }
+    common = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure({"data": traces, "layout": common | axes | layout}, _validate=False)
+
+
+def upright_line(x: Any, colour: str = GREY) -> dict[str, Any]:
+    line = {"color": colour, "width": 1.5, "dash": "dot"}
+    return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": line}
+
+
+def band(x0: Any, x1: Any, name: str, colour: str = FAINT, in_legend: bool = True) -> dict[str, Any]:
+    place = {"x0": x0, "x1": x1, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    return place | {"type": "rect", "fillcolor": colour, "line": {"width": 0}, "name": name, "showlegend": in_legend}
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Linear up to `knee` and logarithmic beyond, so that a $20,000 spike does not wash out a $50 pattern."""
+
+    knee: float | None = None
+
+    @classmethod
+    def fitting(cls, values: ArrayLike) -> "Scale":
+        """Linear throughout, unless the largest value dwarfs the usual ones."""
+        sizes = abs(np.asarray(values, float))
+        sizes = sizes[sizes > 0]
+        usual = max(float(np.median(sizes)), 1) if len(sizes) else np.inf
+        return cls(usual / 2 if sizes.max(initial=0) > 15 * usual else None)
+
+    def __call__(self, values: ArrayLike) -> Floats:
+        return np.asarray(values, float) if self.knee is None else np.arcsinh(np.asarray(values, float) / self.knee)
+
+    def axis(self, unit: str) -> dict[str, Any]:
+        if self.knee is None:
+            return {"title": {"text": unit}, "separatethousands": True, "exponentformat": "none"}
+        amounts = _ROUND_AMOUNTS[0.6 * self.knee <= _ROUND_AMOUNTS]
+        ticks = np.concatenate([-amounts[::-1], [0], amounts])
+        labels = [f"{tick:,.12g}" for tick in ticks]
+        return {"title": {"text": f"{unit}, compressed scale"}, "tickvals": self(ticks).tolist(), "ticktext": labels}

@@ -1,0 +1,55 @@
+"""The pages, and links between them that keep the data set and range."""
+
+from typing import Any
+
+import streamlit as st
+
+from nem_core import tables
+from nem_core.dashboard import url
+from nem_core.paths import APP_ROOT
+
+SHARED = ("data", "from", "to")
+
+# Each page's script and URL path, with its title and icon.
+PAGES = {
+    "overview": ("Overview", "dashboard"),
+    "mispricing": (tables.MISPRICING, "grid_on"),
+    "administered": (tables.ADMINISTERED, "hub"),
+    "losses": (tables.LOSSES, "show_chart"),
+    "lab": (tables.LAB, "science"),
+    "review": (tables.REVIEW, "rule"),
+    "intervention": (tables.INTERVENTION, "call_split"),
+    "data": ("Data", "database"),
+}
+_REGISTERED = "navigation_registered"
+
+
+def _page(name: str, is_home: bool = False) -> Any:
+    title, icon = PAGES[name]
+    script = APP_ROOT / "pages" / f"{name}.py"
+    return st.Page(script, title=title, icon=f":material/{icon}:", url_path="home" if is_home else name, default=is_home)
+
+
+def _register() -> Any:
+    st.set_page_config(page_title="NEMscope", page_icon=":material/bolt:", layout="wide")
+    # The default page answers only at the root, so the overview is listed twice.
+    return st.navigation([_page("overview", is_home=True), *map(_page, PAGES)], position="hidden")
+
+
+def run_chosen_page() -> None:
+    chosen = _register()
+    st.session_state[_REGISTERED] = True
+    chosen.run()
+
+
+def ensure_registered() -> None:
+    """A link opened on a freshly started server runs its page without `app.py`."""
+    if not st.session_state.pop(_REGISTERED, False):
+        _register()
+
+
+def link(page: str, label: str | None = None, **parameters: object) -> None:
+    shared = {key: st.query_params[key] for key in SHARED if key in st.query_params}
+    query = shared | {key: url.as_text(value) for key, value in parameters.items()}
+    at_root = page == "overview" and not str(st.context.url).endswith("/overview")
+    st.page_link(_page(page, at_root), label=label, query_params=query)

@@ -1,0 +1,140 @@
+"""Sentences, charts and tables, as every page shows them. Text from files stays text."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from nem_core import exports
+from nem_core.dashboard import clicks, labels, navigation
+from nem_core.dashboard.view import View
+from nem_core.errors import MissingDataError, NemscopeError
+from nem_core.market import INTERVAL
+from nem_core.store import coverage
+from nem_core.tables import where_to_get
+from nem_core.wording import days
+
+MAX_ROWS_SHOWN = 2000
+
+Rows = pd.DataFrame | Callable[[], pd.DataFrame]
+"""A function puts off the work until somebody asks for the download."""
+
+
+def literal(text: object) -> str:
+    """Markdown that shows the text as it is. A word joiner stops emoji codes and addresses from being taken up."""
+    joined = re.sub(r"(:(?=[^\s\d])|@|\bwww)", "\\1\u2060", " ".join(str(text).split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+def say(sentence: str) -> None:
+    st.markdown(literal(sentence))
+
+
+def aside(sentence: str) -> None:
+    st.caption(literal(sentence))
+
+
+def heading(words: str) -> None:
+    st.subheader(literal(words), anchor=False)
+
+
+def notes(sentences: Iterable[str]) -> None:
+    if lines := [f":material/info: {literal(sentence)}" for sentence in sentences]:
+        st.caption("  \n".join(lines))
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except MissingDataError as error:
+        st.info(literal(error) + "\n" + "".join(f"\n- {literal(where_to_get(table))}" for table in error.tables))
+    except NemscopeError as error:
+        st.error(literal(error))
+
+
+def lacks(view: View, page: str, what: str, *tables: str) -> None:
+    """Name the tables that a view needs, and lead to other dates on which the first is loaded."""
+    st.info(literal(f"{what} needs {' and '.join(map(where_to_get, tables))} in the chosen range."))
+    runs = view.whole(coverage.unbroken_runs)
+    runs = runs[(runs["table"] == tables[0]) & ((runs["last"] < view.span.first) | (runs["first"] > view.span.last))]
+    with st.container(horizontal=True):
+        navigation.link("data", "Load or fetch data")
+        for _, *ends in runs.tail(4).itertuples(index=False):
+            first, last = ((end - INTERVAL).date() for end in ends)
+            navigation.link(page, f"Go to {days(first, last)}", **{"from": first, "to": last})
+
+
+def downloads(name: str, rows: Rows) -> None:
+    def data() -> pd.DataFrame:
+        found = rows() if callable(rows) else rows
+        return found.reset_index(drop=not any(found.index.names)).rename(columns=str)
+
+    formats = {"CSV": ".csv"} | ({"Excel": ".xlsx"} if callable(rows) or len(rows) <= exports.EXCEL_ROWS else {})
+    with st.container(horizontal=True, horizontal_alignment="right", gap="small"):
+        for label, suffix in formats.items():
+            st.download_button(
+                f":small[:gray[:material/download: {label}]]",
+                lambda suffix=suffix: exports.FORMATS[suffix](data()),  # type: ignore[misc]
+                f"nemscope-{name}{suffix}",
+                key=f"{name}{suffix}",
+                on_click="ignore",
+                type="tertiary",
+            )
+
+
+def chart(name: str, figure: go.Figure, rows: Rows, on_click: Callable[[clicks.Click], None] | None = None) -> None:
+    with st.container(gap=None):
+        st.plotly_chart(figure, key=name, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]})
+        downloads(name, rows)
+        if on_click:
+            clicks.listen(name, on_click)
+
+
+def _columns(rows: pd.DataFrame, editable: bool = False) -> dict[str, Any]:
+    def column(name: str) -> Any:
+        label = labels.heading(name)
+        if pd.api.types.is_datetime64_any_dtype(rows[name]):
+            return st.column_config.DatetimeColumn(label, format="YYYY-MM-DD HH:mm")
+        if pd.api.types.is_float_dtype(rows[name]):
+            return st.column_config.NumberColumn(label, format="%.8g" if editable else labels.number_format(name))
+        if pd.api.types.is_integer_dtype(rows[name]):
+            return st.column_config.NumberColumn(label, format="%,d")
+        return st.column_config.Column(label)
+
+    return {name: column(name) for name in rows.columns}
+
+
+def table(name: str, rows: pd.DataFrame, on_pick: Callable[["pd.Series[Any]"], None] | None = None, blank: str = "unknown") -> None:
+    """With `on_pick`, a click on any cell passes on its row."""
+
+    def picked() -> None:
+        if on_pick and (cells := st.session_state[name]["selection"]["cells"]):
+            on_pick(rows.iloc[cells[0][0]])
+
+    picking: dict[str, Any] = {"on_select": picked, "selection_mode": "single-cell"} if on_pick else {}
+    with st.container(gap=None):
+        st.dataframe(rows.head(MAX_ROWS_SHOWN), key=name, hide_index=True, column_config=_columns(rows), placeholder=blank, **picking)
+        if len(rows) > MAX_ROWS_SHOWN:
+            aside(f"The first {MAX_ROWS_SHOWN:,} of {len(rows):,} rows. The download has them all.")
+        downloads(name, rows)
+
+
+def editor(name: str, rows: pd.DataFrame, edition: str = "", fixed: bool = False) -> pd.DataFrame:
+    """A new `edition` starts again from `rows`. A `fixed` table keeps its rows and their names."""
+    with st.container(gap=None):
+        edited = st.data_editor(
+            rows,
+            key=f"{name} {edition}",
+            hide_index=True,
+            column_config=_columns(rows, editable=True),
+            num_rows="fixed" if fixed else "dynamic",
+            disabled=list(rows.columns[:1]) if fixed else False,
+            placeholder="",
+        )
+        downloads(name, edited)
+    return edited

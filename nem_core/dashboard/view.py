@@ -1,0 +1,36 @@
+"""The data set and range that apply to every page, and studies cached against them."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, TypeVar, cast
+
+from nem_core.market import ALL_TIME, Span
+from nem_core.store import Store
+
+T = TypeVar("T")
+
+
+@lru_cache(maxsize=48)
+def _cached(store: Store, revision: str, study: Callable[..., Any], *arguments: Hashable) -> Any:
+    with store.reading():
+        return study(store, *arguments)
+
+
+@dataclass(frozen=True)
+class View:
+    store: Store
+    revision: str
+    """Part of every cache key, so that a load from any process shows on the next rerun."""
+    span: Span = ALL_TIME
+
+    def whole(self, study: Callable[..., T], *arguments: Hashable) -> T:
+        """`study(store, *arguments)`. The result is shared between tabs, and must not be changed."""
+        return cast(T, _cached(self.store, self.revision, study, *arguments))
+
+    def get(self, study: Callable[..., T], *arguments: Hashable) -> T:
+        """`study(store, span, *arguments)`."""
+        return self.whole(study, self.span, *arguments)
+
+    def over(self, span: Span) -> "View":
+        return replace(self, span=span)
