@@ -47,6 +47,12 @@ def financial_year_end(day: pd.Timestamp) -> pd.Timestamp:
     return pd.Timestamp(financial_year(day) + 1, 7, 1)
 
 
+def runs_of(times: pd.DatetimeIndex) -> pd.DataFrame:
+    """The first and last interval of each unbroken run in some sorted interval ends."""
+    starts = np.asarray(times.diff() != INTERVAL)
+    return pd.DataFrame({"first": times[starts], "last": times[np.roll(starts, -1)]})
+
+
 def parse_time(value: str | date | datetime) -> pd.Timestamp:
     """An ISO date or time (slashes allowed) in market time. Other orders are refused as ambiguous."""
     try:

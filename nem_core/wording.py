@@ -1,5 +1,6 @@
 """Numbers and times as they read in a sentence."""
 
+import re
 from datetime import date
 
 import pandas as pd
@@ -25,6 +26,15 @@ def days(first: date, last: date) -> str:
 
 def days_of(span: Span) -> str:
     return days((span.first - INTERVAL).date(), (span.last - INTERVAL).date())
+
+
+def duration(length: pd.Timedelta) -> str:
+    unit = next(unit for unit in ("day", "hour", "minute") if not length % pd.Timedelta(1, unit))
+    return count(length // pd.Timedelta(1, unit), unit)
+
+
+def slug(name: str) -> str:
+    return "-".join(re.findall(r"[a-z0-9]+", name.lower()))
 
 
 def count(number: int, noun: str) -> str:

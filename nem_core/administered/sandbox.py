@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.whatif import History, MarketRecord
+from nem_core.administered.money import seller_claim_per_hour
+from nem_core.administered.whatif import History, MarketRecord, Scenario, what_if
 from nem_core.edited import checked_table
 from nem_core.errors import InputError
 from nem_core.market import ENERGY
@@ -57,6 +58,15 @@ class Sandbox:
         times = pd.DatetimeIndex([pd.Timestamp.now().floor("D")])  # for today's market cap
         record = MarketRecord(price, unknown, unknown, unknown, no, no)
         return History(times, names, price_limits(times), {ENERGY: record}, no.astype(int), no, flows)
+
+    def claims_per_hour(self, scenario: Scenario) -> pd.DataFrame:
+        """The most that each offer's generator could claim."""
+        history = self.history()
+        outcome, offers = what_if(history, scenario), self.offers[self.offers["region"].isin(history.regions)]
+        row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
+        mw, price = offers[["dispatched_mw"]].to_numpy(float), outcome.priced.price[row, 0]
+        claims = seller_claim_per_hour(offers[["offer_price"]], mw, mw[:, 0], outcome.pre_ap[row, 0], price)
+        return offers.assign(price=price, claim_per_hour=claims)
 
 
 def sandboxes() -> dict[str, Sandbox]:

@@ -57,7 +57,10 @@ def offer_stack(offers: pd.DataFrame) -> go.Figure:
             "offset": 0,
             "width": offers[column].tolist(),
             "y": scale(offers["price"]).tolist(),
-            "hovertext": [f"{n}: {mw:,.1f} MW at {dollars(p)}" for n, mw, p in zip(names, offers[column], offers["price"], strict=True)],
+            "hovertext": [
+                f"{n}: {mw:,.1f} MW at {dollars(p)}"
+                for n, mw, p in zip(names, offers[column], offers["price"], strict=True)
+            ],
             "hoverinfo": "text+name",
             "marker": {"color": colour, "line": {"width": 1, "color": GREY}},
         }

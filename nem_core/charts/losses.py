@@ -28,17 +28,31 @@ def _points(flow_mw: "pd.Series[float]", values: "pd.Series[float]", name: str, 
 
 
 def loss_figure(
-    curves: pd.DataFrame, breakpoints: "pd.Series[float]", negative_mw: tuple[float, float], rows: pd.DataFrame, x: str, flow_mw: float
+    curves: pd.DataFrame,
+    breakpoints: "pd.Series[float]",
+    negative_mw: tuple[float, float],
+    rows: pd.DataFrame,
+    x: str,
+    flow_mw: float,
 ) -> go.Figure:
     """`curves` has a column of losses for each equation, and `breakpoints` the first one's, both by flow."""
     traces = [_points(rows["flow_mw"], rows["published_loss_mw"], "Loaded intervals")] if len(rows) else []
     for (name, loss_mw), colour in zip(curves.items(), cycle(PALETTE)):
-        line = {"x": curves.index.to_numpy(float), "y": loss_mw.to_numpy(float), "line": {"color": colour, "width": 2.5}}
-        traces.append(line | {"type": "scatter", "mode": "lines", "name": text(name), "hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"})
+        line = {
+            "x": curves.index.to_numpy(float),
+            "y": loss_mw.to_numpy(float),
+            "line": {"color": colour, "width": 2.5},
+        }
+        traces.append(
+            line
+            | {"type": "scatter", "mode": "lines", "name": text(name), "hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"}
+        )
     if len(breakpoints):
         tick = {"symbol": "line-ns", "size": 7, "opacity": 1, "line": {"width": 1, "color": PALETTE[0]}}
         traces.append(_points(breakpoints.index.to_series(), breakpoints, "Breakpoints", **tick))
-    negative = [band(*negative_mw, "Negative losses", "rgba(0,158,115,0.16)")] if negative_mw[1] > negative_mw[0] else []
+    negative = (
+        [band(*negative_mw, "Negative losses", "rgba(0,158,115,0.16)")] if negative_mw[1] > negative_mw[0] else []
+    )
     return figure(traces, x, "Loss, MW", 400, shapes=[*negative, upright_line(flow_mw)], showlegend=True)
 
 

@@ -25,7 +25,9 @@ def _diverging(values: np.ndarray) -> dict[str, Any]:
     """The colours are bent rather than the values, so that the browser gets each number once."""
     largest = float(abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
     scale = Scale.fitting(values)
-    shares = np.array(_STEPS) if scale.knee is None else np.sinh(scale(largest) * np.array(_STEPS)) * scale.knee / largest
+    shares = (
+        np.array(_STEPS) if scale.knee is None else np.sinh(scale(largest) * np.array(_STEPS)) * scale.knee / largest
+    )
     stops = [(0.5 - share / 2, colour) for share, colour in zip(shares[:0:-1], _COOL[:0:-1], strict=True)]
     stops += [(0.5, "rgba(170,170,160,0.06)"), *zip(0.5 + shares[1:] / 2, _WARM[1:], strict=True)]
     colours = [[round(float(place), 12), colour] for place, colour in stops]
@@ -58,7 +60,9 @@ def heatmap_figure(cells: pd.DataFrame, measure: Measure, bucket: pd.Timedelta |
     values, regions = cells.to_numpy(np.float32), cells.index.get_level_values("region")
     duids = cells.index.get_level_values("duid")
     moved = duids.duplicated(keep=False)
-    labels = [text(f"{duid} ({region})" if twice else duid) for region, duid, twice in zip(regions, duids, moved, strict=True)]
+    labels = [
+        text(f"{duid} ({region})" if twice else duid) for region, duid, twice in zip(regions, duids, moved, strict=True)
+    ]
     is_share = measure is Measure.SHARE
     colours = {"zmin": 0, "zmax": 1, "colorscale": list(zip(np.linspace(0, 1, 4).tolist(), _WARM, strict=True))}
     colours = colours if is_share else _diverging(values)
@@ -66,7 +70,11 @@ def heatmap_figure(cells: pd.DataFrame, measure: Measure, bucket: pd.Timedelta |
     when = "hour from %{x}:00" if bucket is None else "to %{x|%-d %b %Y %H:%M}"
     amount = "%{z:.0%}" if is_share else "%{z:,.2f} " + UNITS[measure]
     grid = {"type": "heatmap", "x": x, "y": labels, "showscale": False}
-    traces = [grid | colours | {"z": values, "hoverongaps": False, "hovertemplate": f"<b>%{{y}}</b>, {when}<br>{amount}<extra></extra>"}]
+    traces = [
+        grid
+        | colours
+        | {"z": values, "hoverongaps": False, "hovertemplate": f"<b>%{{y}}</b>, {when}<br>{amount}<extra></extra>"}
+    ]
     if (unknown := np.isnan(values)).any():
         greyed = {"z": unknown.astype(np.uint8), "zmin": 0, "zmax": 1, "colorscale": [[0, "rgba(0,0,0,0)"], [1, GREY]]}
         traces.append(grid | greyed | {"hoverinfo": "skip", "opacity": 0.6})
@@ -75,7 +83,9 @@ def heatmap_figure(cells: pd.DataFrame, measure: Measure, bucket: pd.Timedelta |
     for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(regions)], strict=True):
         across, colour = {"xref": "paper", "y0": start - 0.5}, region_colour(regions[start])
         shapes.append(across | {"type": "line", "x0": 0, "x1": 1, "y1": start - 0.5, "line": {"color": FAINT}})
-        shapes.append(across | {"type": "line", "x0": 1, "x1": 1, "y1": stop - 0.5, "line": {"color": colour, "width": 5}})
+        shapes.append(
+            across | {"type": "line", "x0": 1, "x1": 1, "y1": stop - 0.5, "line": {"color": colour, "width": 5}}
+        )
         place = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 4, "y": start, "showarrow": False}
         annotations.append(place | {"text": text(regions[start]), "font": {"size": 11}})
     return figure(
@@ -84,7 +94,13 @@ def heatmap_figure(cells: pd.DataFrame, measure: Measure, bucket: pd.Timedelta |
         "",
         max(300, 90 + _ROW_PIXELS * len(labels)),
         xaxis={"type": "linear" if bucket is None else "date", "side": "top", "showgrid": False},
-        yaxis={"type": "category", "range": [len(labels) - 0.5, -0.5], "dtick": 1, "showgrid": False, "tickfont": {"size": 11}},
+        yaxis={
+            "type": "category",
+            "range": [len(labels) - 0.5, -0.5],
+            "dtick": 1,
+            "showgrid": False,
+            "tickfont": {"size": 11},
+        },
         shapes=shapes,
         annotations=annotations,
         showlegend=False,

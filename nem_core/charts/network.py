@@ -51,7 +51,12 @@ def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
 
 
 def network_figure(
-    spots: Sequence[Spot], arrows: Sequence[Arrow], places: Places, key: Sequence[dict[str, Any]], height: int, **layout: Any
+    spots: Sequence[Spot],
+    arrows: Sequence[Arrow],
+    places: Places,
+    key: Sequence[dict[str, Any]],
+    height: int,
+    **layout: Any,
 ) -> go.Figure:
     """The spots are the last trace, so that they cover the arrows' ends."""
     traces, labels, joined = [], [], set()
@@ -88,7 +93,16 @@ def network_figure(
     x_axis, y_axis = ({"visible": False, "fixedrange": True, "range": [low[n] - 0.5, high[n] + 0.45]} for n in (0, 1))
     keys = [{"type": "scatter", "x": [None], "y": [None], **entry} for entry in key]
     annotations = labels + layout.pop("annotations", [])
-    return figure([*keys, *traces, spots_trace(spots, places)], "", "", height, xaxis=x_axis, yaxis=y_axis, annotations=annotations, **layout)
+    return figure(
+        [*keys, *traces, spots_trace(spots, places)],
+        "",
+        "",
+        height,
+        xaxis=x_axis,
+        yaxis=y_axis,
+        annotations=annotations,
+        **layout,
+    )
 
 
 def spot_key(name: str, colour: str, symbol: str = "circle") -> dict[str, Any]:

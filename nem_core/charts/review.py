@@ -29,8 +29,22 @@ def jumps_figure(rows: pd.DataFrame) -> go.Figure:
         }
         for region, own in rows.groupby("region")
     ]
-    corner = {"x0": 1, "y0": 1, "x1": max(2, 1.5 * rows["flow_ratio"].max()), "y1": max(2, 1.5 * rows["price_ratio"].max())}
+    corner = {
+        "x0": 1,
+        "y0": 1,
+        "x1": max(2, 1.5 * rows["flow_ratio"].max()),
+        "y1": max(2, 1.5 * rows["price_ratio"].max()),
+    }
     look = {"fillcolor": "rgba(213,94,0,0.12)", "line": {"width": 0}, "layer": "below", "name": "Both tests breached"}
     log = {"type": "log", "dtick": 1, "tickformat": "~g"}
     shapes = [corner | look | {"type": "rect", "showlegend": True}]
-    return figure(traces, "Flow jump ÷ its threshold", "Price jump ÷ its threshold", 400, xaxis=log, yaxis=log, shapes=shapes, showlegend=True)
+    return figure(
+        traces,
+        "Flow jump ÷ its threshold",
+        "Price jump ÷ its threshold",
+        400,
+        xaxis=log,
+        yaxis=log,
+        shapes=shapes,
+        showlegend=True,
+    )

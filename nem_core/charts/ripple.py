@@ -48,7 +48,10 @@ def ripple_figure(regions: pd.DataFrame, links: pd.DataFrame) -> go.Figure:
     names = list(dict.fromkeys([*regions["region"], *links["exporter"], *links["importer"]]))
     places, most_hops = _places(names), int(regions["hops"].fillna(0).max())
     key = [
-        *(spot_key(name, *look) for name, look in (("At a limit", _CAPPED), ("Scaled", _SCALED), ("Untouched", _UNTOUCHED))),
+        *(
+            spot_key(name, *look)
+            for name, look in (("At a limit", _CAPPED), ("Scaled", _SCALED), ("Untouched", _UNTOUCHED))
+        ),
         line_key("Market link", GREY, "dash"),
         line_key("Negative residue", RED),
     ]
@@ -60,5 +63,7 @@ def ripple_figure(regions: pd.DataFrame, links: pd.DataFrame) -> go.Figure:
     arrows = [_arrow(link) for link in links.to_dict("records")]
     drawn = network_figure(_spots(regions, names, most_hops), arrows, places, key, 500, updatemenus=[menu])
     last = [len(drawn.data) - 1]
-    drawn.frames = [{"name": str(n), "data": [spots_trace(_spots(regions, names, n), places)], "traces": last} for n in steps]
+    drawn.frames = [
+        {"name": str(n), "data": [spots_trace(_spots(regions, names, n), places)], "traces": last} for n in steps
+    ]
     return drawn

@@ -8,7 +8,17 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.style import BLUE, MARKET_TIME_AXIS, PALETTE, Scale, band, figure, region_colour, text, upright_line
+from nem_core.charts.style import (
+    BLUE,
+    MARKET_TIME_AXIS,
+    PALETTE,
+    Scale,
+    band,
+    figure,
+    region_colour,
+    text,
+    upright_line,
+)
 from nem_core.market import INTERVAL, Floats
 
 MAX_BUCKETS = 700
@@ -67,7 +77,9 @@ def lines(
         }
         for (name, (x, values)), colour in zip(points.items(), cycle(PALETTE))
     ]
-    shapes = [band(str(first - INTERVAL), str(last), shading, in_legend=not n) for n, (first, last) in enumerate(shaded)]
+    shapes = [
+        band(str(first - INTERVAL), str(last), shading, in_legend=not n) for n, (first, last) in enumerate(shaded)
+    ]
     extent = {"range": [str(series.index[0]), str(series.index[-1])]} if len(series) > 1 else {}
     return figure(
         traces,

@@ -27,7 +27,9 @@ _REGISTERED = "navigation_registered"
 def _page(name: str, is_home: bool = False) -> Any:
     title, icon = PAGES[name]
     script = APP_ROOT / "pages" / f"{name}.py"
-    return st.Page(script, title=title, icon=f":material/{icon}:", url_path="home" if is_home else name, default=is_home)
+    return st.Page(
+        script, title=title, icon=f":material/{icon}:", url_path="home" if is_home else name, default=is_home
+    )
 
 
 def _register() -> Any:

@@ -46,7 +46,15 @@ def _choose_data() -> View:
     source = url.read("data", {key: key for key in _SOURCES}.__getitem__, MINE if Store().path.exists() else DEMO)
     url.write(data=source)
     arguments = url.bound("data", source, switch_data)
-    st.segmented_control("Data", list(_SOURCES), default=source, format_func=_SOURCES.__getitem__, required=True, width="stretch", **arguments)
+    st.segmented_control(
+        "Data",
+        list(_SOURCES),
+        default=source,
+        format_func=_SOURCES.__getitem__,
+        required=True,
+        width="stretch",
+        **arguments,
+    )
     store = demo_store() if source == DEMO else Store()
     return View(store, store.revision())
 
@@ -78,6 +86,13 @@ def _choose_range(view: View) -> View:
     if len(stretches) > 1 or (first, last) != default:
         current = (first, last) if (first, last) in stretches else None
         index = stretches.index(current) if current else None
-        st.selectbox("Loaded dates", stretches, index, lambda stretch: days(*stretch), placeholder="Jump to…", **url.bound("stretch", current, _set_range))
+        st.selectbox(
+            "Loaded dates",
+            stretches,
+            index,
+            lambda stretch: days(*stretch),
+            placeholder="Jump to…",
+            **url.bound("stretch", current, _set_range),
+        )
     inside = loaded[loaded["day"].between(pd.Timestamp(first), pd.Timestamp(last))]
     return view.over(Span(inside["first"].min(), inside["last"].max()) if len(inside) else Span.between(first, last))

@@ -89,7 +89,9 @@ def downloads(name: str, rows: Rows) -> None:
 
 def chart(name: str, figure: go.Figure, rows: Rows, on_click: Callable[[clicks.Click], None] | None = None) -> None:
     with st.container(gap=None):
-        st.plotly_chart(figure, key=name, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]})
+        st.plotly_chart(
+            figure, key=name, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+        )
         downloads(name, rows)
         if on_click:
             clicks.listen(name, on_click)
@@ -109,7 +111,9 @@ def _columns(rows: pd.DataFrame, editable: bool = False) -> dict[str, Any]:
     return {name: column(name) for name in rows.columns}
 
 
-def table(name: str, rows: pd.DataFrame, on_pick: Callable[["pd.Series[Any]"], None] | None = None, blank: str = "unknown") -> None:
+def table(
+    name: str, rows: pd.DataFrame, on_pick: Callable[["pd.Series[Any]"], None] | None = None, blank: str = "unknown"
+) -> None:
     """With `on_pick`, a click on any cell passes on its row."""
 
     def picked() -> None:
@@ -118,7 +122,14 @@ def table(name: str, rows: pd.DataFrame, on_pick: Callable[["pd.Series[Any]"], N
 
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "single-cell"} if on_pick else {}
     with st.container(gap=None):
-        st.dataframe(rows.head(MAX_ROWS_SHOWN), key=name, hide_index=True, column_config=_columns(rows), placeholder=blank, **picking)
+        st.dataframe(
+            rows.head(MAX_ROWS_SHOWN),
+            key=name,
+            hide_index=True,
+            column_config=_columns(rows),
+            placeholder=blank,
+            **picking,
+        )
         if len(rows) > MAX_ROWS_SHOWN:
             aside(f"The first {MAX_ROWS_SHOWN:,} of {len(rows):,} rows. The download has them all.")
         downloads(name, rows)

@@ -64,7 +64,9 @@ def select(
 
 def buttons(label: str, key: str, options: Mapping[T, str], default: T | None = None, **more: Any) -> T:
     value = _chosen(key, list(options), default)
-    st.segmented_control(label, list(options), default=value, format_func=options.__getitem__, required=True, **bound(key, value), **more)
+    st.segmented_control(
+        label, list(options), default=value, format_func=options.__getitem__, required=True, **bound(key, value), **more
+    )
     return value
 
 
@@ -73,7 +75,9 @@ def tabs(options: Mapping[str, str], default: str | None = None) -> str:
     return buttons("View", "view", options, default, label_visibility="collapsed")
 
 
-def multiselect(label: str, key: str, options: Sequence[T], show: Callable[[T], str] = str, **more: Any) -> tuple[T, ...]:
+def multiselect(
+    label: str, key: str, options: Sequence[T], show: Callable[[T], str] = str, **more: Any
+) -> tuple[T, ...]:
     by_text = {as_text(option): option for option in options}
     value = [by_text[text] for text in dict.fromkeys(st.query_params.get_all(key)) if text in by_text]
     st.multiselect(label, options, value, show, **bound(key, value), **more)
@@ -113,5 +117,7 @@ def scrubber(times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:
     value = nearest(times, default)
     if len(times) > 1:
         first, last, chosen = (time.to_pydatetime() for time in (times[0], times[-1], value))
-        st.slider("Interval end", first, last, chosen, INTERVAL.to_pytimedelta(), "D MMM YYYY HH:mm", **bound("at", chosen))
+        st.slider(
+            "Interval end", first, last, chosen, INTERVAL.to_pytimedelta(), "D MMM YYYY HH:mm", **bound("at", chosen)
+        )
     return value

@@ -19,7 +19,6 @@ from nem_core.store import Store, merge
 from nem_core.store.database import explain_disk_error
 from nem_core.store.schema import FORMAT_VERSION
 
-
 # A transaction costs far more than parsing a five-minute report, so small files are stored many at a time.
 _SMALL_FILE_ROWS, _GROUP_FILES, _GROUP_ROWS = 20_000, 100, 300_000
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from nem_core.errors import FetchError
 from nem_core.ingest.loading import load_each
-from nem_core.ingest.sources import Source
 from nem_core.ingest.outcome import FileOutcome
+from nem_core.ingest.sources import Source
 from nem_core.ingest.web import AbsentError, RemoteFile, Site
 from nem_core.market import DAY, INTERVAL, MARKET_TIME, Span, When
 from nem_core.paths import cache_folder

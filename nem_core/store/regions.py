@@ -47,6 +47,12 @@ def prices(store: Store, span: Span, columns: Sequence[str] = ("RRP", "ROP"), ru
     )
 
 
+def price_grid(store: Store, span: Span) -> pd.DataFrame:
+    """RRP by interval and region."""
+    rows = prices(store, span, ["RRP"]).dropna()
+    return rows.pivot(index="interval_end", columns="region", values="rrp")
+
+
 def half_hourly_prices(store: Store, span: Span) -> pd.DataFrame:
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, coalesce(s.RRP, p.RRP) AS rrp

@@ -221,14 +221,18 @@ def cap_sweep(store: Store, span: Span, scenario: Scenario, caps: tuple[float, .
     """The change from history in what each region's demand pays, in $, at each administered cap."""
     loaded = load_history(store, span)
     published = what_if(loaded.history).priced.price
-    costs = [cost_change(loaded, what_if(loaded.history, replace(scenario, cap=cap)).priced.price, published) for cap in caps]
+    costs = [
+        cost_change(loaded, what_if(loaded.history, replace(scenario, cap=cap)).priced.price, published) for cap in caps
+    ]
     return pd.DataFrame(costs, pd.Index(caps, name="administered_cap"))
 
 
 def link_totals(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
     """Each link's residues over the span in $, and how often it flowed from a dearer region to a cheaper one."""
     history, rows = loaded.physical, []
-    before, after = (dict(residues_per_hour(history, price)) for price in (prices_before(outcome), outcome.priced.price))
+    before, after = (
+        dict(residues_per_hour(history, price)) for price in (prices_before(outcome), outcome.priced.price)
+    )
     price = dict(zip(history.regions, outcome.priced.price, strict=True))
     for link in history.links:
         was, now = (residues[link.name][loaded.shown] * INTERVAL_HOURS for residues in (before, after))

@@ -1,6 +1,6 @@
 """What could be claimed for administered prices, under each of three designs. These are exposures, not awards."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from nem_core.market import BANDS, ENERGY, INTERVAL_HOURS, Floats, Span
 from nem_core.settings import read_csv
 from nem_core.store import Store, units
 from nem_core.studies.administered import prices_before, residues_per_hour
-from nem_core.studies.history import Loaded
+from nem_core.studies.history import Loaded, load_history
 from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN
 from nem_core.wording import count
 
@@ -48,6 +48,12 @@ def exposures(
     if rows["exposure"].isna().any():
         notes.append("A blank exposure is unknown: the unit's offer, or its fuel's direct cost, is missing.")
     return rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes
+
+
+def exposures_in(
+    store: Store, span: Span, scenario: Scenario, direct_costs: Iterable[tuple[str, float]]
+) -> tuple[pd.DataFrame, list[str]]:
+    return exposures(store, load_history(store, span, with_fcas=True), scenario, dict(direct_costs))
 
 
 def _dispatched_offers(store: Store, times: pd.DatetimeIndex) -> tuple[pd.DataFrame, list[str]]:

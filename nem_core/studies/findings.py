@@ -47,7 +47,13 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
     share = worst["total_absolute_mpa"] / league["total_absolute_mpa"].sum()
     detail = f"It moved {count(worst['units'], 'unit')}, and caused {share:.0%} of explained mis-pricing"
     detail += f"{'' if month == span else f' in {days_of(month)}'}, by {worst['source']} coefficients."
-    return Finding(title, worst["constraint"], detail, "mispricing", {"view": "constraints", "constraint": worst["constraint"], "at": month.last})
+    return Finding(
+        title,
+        worst["constraint"],
+        detail,
+        "mispricing",
+        {"view": "constraints", "constraint": worst["constraint"], "at": month.last},
+    )
 
 
 def closeness_to_threshold(store: Store, span: Span) -> Finding:
@@ -56,10 +62,19 @@ def closeness_to_threshold(store: Store, span: Span) -> Finding:
     if np.isnan(shares).all():
         return _unknown(title, "administered", "DISPATCHPRICE")
     row, column = (int(n) for n in np.unravel_index(np.nanargmax(shares), shares.shape))
-    at, whole = loaded.history.times[loaded.shown][column], loaded.history.markets[ENERGY].complete[:, loaded.shown][row, column]
+    at, whole = (
+        loaded.history.times[loaded.shown][column],
+        loaded.history.markets[ENERGY].complete[:, loaded.shown][row, column],
+    )
     detail = f"The cumulative price peaked in {loaded.history.regions[row]} at {moment(at)}."
     detail += "" if whole else " Less than a week is loaded before that, so the sum is incomplete."
-    return Finding(title, f"{shares[row, column]:.0%}{'' if whole else ', incomplete'}", detail, "administered", {"view": "range", "at": at})
+    return Finding(
+        title,
+        f"{shares[row, column]:.0%}{'' if whole else ', incomplete'}",
+        detail,
+        "administered",
+        {"view": "range", "at": at},
+    )
 
 
 def capped_and_scaled(store: Store, span: Span) -> Finding:
@@ -84,14 +99,18 @@ def reviews(store: Store, span: Span) -> Finding:
     detail = "No price jump came with a flow jump large enough."
     if len(rows):
         detail = f"The first is in {rows['region'][0]} at {moment(rows['interval_end'][0])}. AEMO flagged {rows['aemo_flagged'].sum():,}"
-        detail += f", and the files cannot say for {unsaid:,}." if (unsaid := rows["aemo_flagged"].isna().sum()) else "."
+        detail += (
+            f", and the files cannot say for {unsaid:,}." if (unsaid := rows["aemo_flagged"].isna().sum()) else "."
+        )
     return Finding(title, count(len(rows), "trigger"), detail, "review")
 
 
 def interventions(store: Store, span: Span) -> Finding:
     title, found = "Interventions", intervention.episodes(intervention.run_prices(store, span))
     if found.empty:
-        return Finding(title, "None loaded", "No interval in this range has a second run in DISPATCHPRICE.", "intervention")
+        return Finding(
+            title, "None loaded", "No interval in this range has a second run in DISPATCHPRICE.", "intervention"
+        )
     detail = f"{count(found['intervals'].sum(), 'interval')} had two runs."
     detail += f" The cost of pricing from the pricing run is {dollars(found['cost'].sum(skipna=False), 0)}."
     return Finding(title, count(len(found), "episode"), detail, "intervention")

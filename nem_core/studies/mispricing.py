@@ -135,9 +135,7 @@ def contributions(store: Store, span: Span) -> pd.DataFrame:
 
 def league_by(rows: pd.DataFrame, subject: str) -> pd.DataFrame:
     """Contributions totalled by `constraint`, or by `duid` for one constraint's rows. Worst first."""
-    rows = rows.assign(
-        constraint=rows["constraint"].fillna(NO_CONSTRAINT), size=rows["mpa"].abs(), off=rows["mpa"] > 0
-    )
+    rows = rows.assign(constraint=rows["constraint"].fillna(NO_CONSTRAINT), size=rows["mpa"].abs(), off=rows["mpa"] > 0)
     groups = rows.groupby(subject)
     league = pd.DataFrame(
         {

@@ -1,12 +1,13 @@
 """The price review procedure over the loaded data, beside AEMO's own flags."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from nem_core import review
-from nem_core.market import ENERGY, FCAS, INTERVAL, Floats, Span
+from nem_core.market import ENERGY, FCAS, INTERVAL, Bools, Floats, Span
 from nem_core.store import Store, regions
 from nem_core.studies.history import Grid, first_known
 from nem_core.studies.losses import known_links
@@ -72,7 +73,7 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
     )
 
 
-def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: np.ndarray) -> pd.DataFrame:
+def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: Bools) -> pd.DataFrame:
     """The tests' figures for the chosen (region, interval) cells that are in the span."""
     time, row = np.nonzero((chosen & inputs.span.holds(inputs.times)).T)
     cells = row, time
@@ -117,3 +118,18 @@ def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
         for market, column in columns.items()
     }
     return {market: frame for market, frame in frames.items() if frame.notna().any(axis=None)}
+
+
+def closest_calls(screening: review.Screening, most: int = 1500) -> Bools:
+    """Every trigger, and the cells that came nearest to breaching both tests."""
+    closeness = np.nan_to_num(np.fmin(screening.price_ratio, screening.flow_ratio) + 0 * screening.price_ratio)
+    least = np.sort(closeness, axis=None)[-most:][0]
+    return screening.triggered | screening.undecided | (closeness > least)
+
+
+def changed_prices(held: review.Review, published: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The prices that a review replaced."""
+    firm = pd.concat({market: frame.stack() for market, frame in held.prices.items()})
+    was = pd.concat({market: frame.reindex(held.intervals).stack() for market, frame in published.items()})
+    rows = pd.DataFrame({"published_price": was, "firm_price": firm, "change": firm - was})
+    return rows[rows["change"].abs() > 0].rename_axis(["market", "interval_end", "region"]).reset_index()

@@ -56,7 +56,9 @@ def link_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
     rows = []
     for pair, own, regulated, mw, irlf in (group for group in groups if not np.isnan(group[3])):
         residues = (
-            sum(money.residue_per_hour(k, p.get(k.from_region, np.nan), p.get(k.to_region, np.nan))[0] for k in own) if own else np.nan
+            sum(money.residue_per_hour(k, p.get(k.from_region, np.nan), p.get(k.to_region, np.nan))[0] for k in own)
+            if own
+            else np.nan
             for p in (before, after)
         )
         ends, factor = (pair, 1 / irlf) if mw >= 0 else (pair[::-1], irlf)

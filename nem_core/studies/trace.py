@@ -20,12 +20,18 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     history = load_history(store, span).history
     outcome, cell = what_if(history), (history.regions.index(region), len(history.times) - 1)
     runs = regions.prices(store, span, run=None).query("region == @region").set_index("intervention")
-    original, pre_ap, price = (p[cell] for p in (history.markets[ENERGY].original, prices_before(outcome), outcome.priced.price))
+    original, pre_ap, price = (
+        p[cell] for p in (history.markets[ENERGY].original, prices_before(outcome), outcome.priced.price)
+    )
     cause, sentence = Cause(outcome.priced.cause[cell]), explain_prices(history, outcome, cell[1])[region]
     by_market_limit = Cause.NONE < cause < Cause.ADMINISTERED_CAP
     pre_ap = original if cause >= Cause.OVERWRITTEN else pre_ap
 
-    dispatch = "ROP is not loaded, so RRP stands in for it." if pd.isna(runs["rop"][0]) else "The marginal cost in dispatch (ROP)."
+    dispatch = (
+        "ROP is not loaded, so RRP stands in for it."
+        if pd.isna(runs["rop"][0])
+        else "The marginal cost in dispatch (ROP)."
+    )
     run = "Only one run is loaded, so there is no sign of an intervention."
     if 1 in runs.index:
         run = f"An intervention: the pricing run sets the price. The target run gave {dollars(runs['rrp'][1])}."
@@ -54,7 +60,9 @@ def _review_status(store: Store, span: Span) -> str:
     status = "The loaded files do not say whether AEMO reviewed it."
     if not np.isnan(flagged):
         status = "Published as NOT FIRM, subject to review." if flagged else "Published as FIRM, with no review."
-    return status + (f" Our screen finds a trigger in {', '.join(np.array(inputs.regions)[triggered])}." if triggered.any() else "")
+    return status + (
+        f" Our screen finds a trigger in {', '.join(np.array(inputs.regions)[triggered])}." if triggered.any() else ""
+    )
 
 
 def _settlement(store: Store, at: pd.Timestamp, region: str, price: float) -> tuple[float, str]:
