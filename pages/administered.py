@@ -65,21 +65,14 @@ def choose_scenario(loaded: Loaded) -> Scenario:
         return None if value == now else value
 
     limits = history.limits
-    with st.container(border=True):
-        first, second, third, fourth = st.columns(4, vertical_alignment="center")
-        with first:
-            cap = limit("Administered cap", "cap", limits.administered_cap, 2000, 10)
-        with second:
-            threshold = limit("Threshold", "cpt", limits.threshold, 2 * int(np.nan_to_num(limits.threshold[-1])), 100)
-        with third:
-            market_cap = limit("Market cap", "mpc", limits.market_cap, 30_000, 100)
-        with fourth:
+    was = {link.name: bool(link.regulated[-1]) for link in history.links}
+    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
+        cap = limit("Administered cap", "cap", limits.administered_cap, 2000, 10)
+        threshold = limit("Threshold", "cpt", limits.threshold, 2 * int(np.nan_to_num(limits.threshold[-1])), 100)
+        market_cap = limit("Market cap", "mpc", limits.market_cap, 30_000, 100)
+        held = url.multiselect("Hold in a period", "app", history.regions, placeholder="No region")
+        with st.popover("Scaling and links"):
             scaling = url.toggle("Scale neighbours", "scaling", True)
-        left, right = st.columns(2)
-        with left:
-            held = url.multiselect("Hold in an administered period", "app", history.regions, placeholder="No region")
-        with right:
-            was = {link.name: bool(link.regulated[-1]) for link in history.links}
             switched = url.multiselect(
                 "Switch a link's status",
                 "switch",

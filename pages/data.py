@@ -59,7 +59,12 @@ def draw_upload() -> None:
         key=f"upload {batch}",
     )
     st.download_button(
-        "Download a sample file (simulated)", DEMO_FILE.read_bytes, DEMO_FILE.name, on_click="ignore", type="tertiary"
+        "Download a sample file (simulated)",
+        DEMO_FILE.read_bytes,
+        DEMO_FILE.name,
+        icon=":material/download:",
+        on_click="ignore",
+        type="tertiary",
     )
     if files:
         bar = st.progress(0.0)

@@ -76,9 +76,9 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
         f"{dollars(rows['target_run_price'].mean())} in the target run. Weighted by demand, the difference in energy cost is {dollars(energy['cost'].sum(skipna=False), 0)} over the loaded regions."
     )
     two_runs("run-prices", rows, PRICE)
-    left, right = st.columns(2)
+    left, right = st.columns([2, 3])
     with left:
-        ui.table("episodes", episodes, lambda row: url.write(episode=row["first_interval"]))
+        ui.table("episodes", episodes.drop(columns="episode"), lambda row: url.write(episode=row["first_interval"]))
         ui.table("cost-by-region", energy.groupby("region", as_index=False)[["cost"]].sum(skipna=False))
     with right:
         ui.table("mean-prices", means, lambda row: url.write(region=row["region"], market=row["market"]))

@@ -68,12 +68,8 @@ def trace(view: View, prices: pd.DataFrame, dearest: str, peak: pd.Timestamp) ->
             pd.DatetimeIndex(priced.index), peak if peak in priced.index else pd.Timestamp(priced.idxmax())
         )
     steps = view.whole(trace_price, at, region)
-    rows = [
-        f"| {step} | **{ui.literal(dollars(price))}** | {ui.literal(why)} |"
-        for step, price, why in steps.itertuples(index=False)
-    ]
-    st.markdown("\n".join([f"| {ui.literal(f'{region} at {moment(at)}')} | \\$/MWh | Why |", "|---|--:|---|", *rows]))
-    ui.downloads("price-trace", steps)
+    cells = [(step, dollars(price), why) for step, price, why in steps.itertuples(index=False)]
+    ui.prose_table("price-trace", steps, [(f"{region} at {moment(at)}", PRICE, "Why"), *cells])
 
 
 def against_aemo(view: View) -> None:
@@ -83,7 +79,19 @@ def against_aemo(view: View) -> None:
             "The demo's figures came from these same calculations, so agreement here proves nothing. Load AEMO's files."
         )
     found = {check.name: check for check in view.get(checks.run_checks)}
-    ui.table("checks", checks.summary(found.values()), lambda row: url.write(check=row["check"]), blank="–")
+    rows = checks.summary(found.values())
+    cells = [
+        (
+            name,
+            f"{compared:,}",
+            "–" if pd.isna(matched) else f"{matched:,}",
+            "–" if pd.isna(worst) else f"{worst:.3g}",
+            f"{tolerance:g}\N{NO-BREAK SPACE}{unit}",
+            verdict,
+        )
+        for name, compared, matched, worst, tolerance, unit, verdict in rows.itertuples(index=False)
+    ]
+    ui.prose_table("checks", rows, [("Check", "Compared", "Matched", "Worst error", "Tolerance", "Verdict"), *cells])
     if compared := [name for name, check in found.items() if check.compared]:
         failing = next((name for name in compared if found[name].within < found[name].compared), None)
         ui.table(

@@ -93,19 +93,13 @@ def choose_thresholds() -> Thresholds:
 def summary(inputs: ReviewInputs, screening: Screening, triggers: pd.DataFrame) -> str:
     rows = study.agreement(inputs, screening)
     ours, theirs = rows["ours"], rows["aemo"]
-    counts = {
-        "AEMO flagged too": ((ours == 1) & (theirs == 1)).sum(),
-        "AEMO did not flag": ((ours == 1) & (theirs == 0)).sum(),
-        "the files cannot say": ((ours == 1) & theirs.isna()).sum(),
-    }
     sentence = f"The procedure finds {count(len(triggers), 'trigger')} in {count(inputs.span.holds(inputs.times).sum(), 'interval')}."
-    sentence += (
-        f" Of their intervals: {'; '.join(f'{words}, {n:,}' for words, n in counts.items() if n)}."
-        if len(triggers)
-        else ""
-    )
-    if not np.isnan(inputs.flagged).all():
-        sentence += f" AEMO began {count((ours != 1).sum(), 'review')} that we do not find."
+    if np.isnan(inputs.flagged).all():
+        sentence += " The loaded files do not say which intervals AEMO reviewed."
+    else:
+        agreed, only_ours = (((ours == 1) & (theirs == flag)).sum() for flag in (1, 0))
+        sentence += f" We and AEMO agree on {count(agreed, 'review')}, with {only_ours:,} ours alone and {(ours != 1).sum():,} AEMO's alone."
+        sentence += f" For {unsaid:,}, the files cannot say." if (unsaid := theirs.isna().sum()) else ""
     undecided = (screening.undecided & inputs.span.holds(inputs.times)).sum()
     return sentence + (
         f" {count(undecided, 'price jump')} cannot be fully tested, for want of a link's flow or threshold."

@@ -36,7 +36,7 @@ def jumps_figure(rows: pd.DataFrame) -> go.Figure:
         "y1": max(2, 1.5 * rows["price_ratio"].max()),
     }
     look = {"fillcolor": "rgba(213,94,0,0.12)", "line": {"width": 0}, "layer": "below", "name": "Both tests breached"}
-    log = {"type": "log", "dtick": 1, "tickformat": "~g"}
+    log = {"type": "log", "dtick": "D2", "tickformat": "~g"}
     shapes = [corner | look | {"type": "rect", "showlegend": True}]
     return figure(
         traces,

@@ -58,7 +58,15 @@ def ripple_figure(regions: pd.DataFrame, links: pd.DataFrame) -> go.Figure:
     steps = range(-1, most_hops + 1)
     timing = {"frame": {"duration": _HOP_MS, "redraw": True}, "transition": {"duration": 0}, "mode": "immediate"}
     play = {"label": "▶ Play the ripple", "method": "animate", "args": [[str(step) for step in steps], timing]}
-    menu = {"type": "buttons", "buttons": [play], "x": 0, "xanchor": "left", "y": 0.97, "showactive": False}
+    menu = {
+        "type": "buttons",
+        "buttons": [play],
+        "x": 0,
+        "xanchor": "left",
+        "y": 0,
+        "yanchor": "bottom",
+        "showactive": False,
+    }
     menu |= {"bgcolor": "#eef1f5", "font": {"color": "#1c2330"}, "visible": bool(regions["hops"].notna().any())}
     arrows = [_arrow(link) for link in links.to_dict("records")]
     drawn = network_figure(_spots(regions, names, most_hops), arrows, places, key, 500, updatemenus=[menu])

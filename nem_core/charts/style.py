@@ -17,6 +17,12 @@ FAINT = "rgba(138,143,152,0.22)"
 PRICE, MARKET_TIME_AXIS = "$/MWh", "Interval end, market time (UTC+10)"
 
 _REGIONS = {"NSW1": SKY, "QLD1": RED, "SA1": ORANGE, "TAS1": GREEN, "VIC1": "#7b68c9"}
+_AXIS = {"automargin": True, "separatethousands": True, "exponentformat": "none"}
+_DAY_MS = 86_400_000
+_DAY_FIRST = [
+    {"dtickrange": [None, _DAY_MS - 1], "value": "%H:%M\n%-d %b %Y"},
+    {"dtickrange": [_DAY_MS - 1, 27 * _DAY_MS], "value": "%-d %b\n%Y"},
+]
 _ROUND_AMOUNTS = np.array([multiple * 10.0**power for power in range(-2, 11) for multiple in (1, 3)])
 
 
@@ -32,9 +38,11 @@ def text(value: object) -> str:
 def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **layout: Any) -> go.Figure:
     """Traces are plain dictionaries, since Plotly's validation would cost more than a year's what-if."""
     axes = {
-        "xaxis": {"title": {"text": x}, "automargin": True} | layout.pop("xaxis", {}),
-        "yaxis": {"title": {"text": y}, "automargin": True} | layout.pop("yaxis", {}),
+        "xaxis": {"title": {"text": x}, **_AXIS} | layout.pop("xaxis", {}),
+        "yaxis": {"title": {"text": y}, **_AXIS} | layout.pop("yaxis", {}),
     }
+    if axes["xaxis"].get("type") == "date":
+        axes["xaxis"]["tickformatstops"] = _DAY_FIRST
     common = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
@@ -74,7 +82,7 @@ class Scale:
 
     def axis(self, unit: str) -> dict[str, Any]:
         if self.knee is None:
-            return {"title": {"text": unit}, "separatethousands": True, "exponentformat": "none"}
+            return {"title": {"text": unit}}
         amounts = _ROUND_AMOUNTS[0.6 * self.knee <= _ROUND_AMOUNTS]
         ticks = np.concatenate([-amounts[::-1], [0], amounts])
         labels = [f"{tick:,.12g}" for tick in ticks]

@@ -23,9 +23,15 @@ def heading(column: str) -> str:
     return words[0].upper() + words[1:] + (f" ({unit})" if unit else "")
 
 
+def decimals(column: str) -> int | None:
+    """None for figures that can be of any size."""
+    if re.search("parameter|error|tolerance|^ours$|^aemo$", column):
+        return None
+    if re.search("factor|coefficient|mlf|^share_", column):
+        return 4
+    return 0 if heading(column).endswith("($)") or column.startswith("residue") else 2
+
+
 def number_format(column: str) -> str:
-    if column.startswith("share_"):
-        return "percent"
-    if re.search("factor|coefficient|mlf|parameter|error|tolerance", column):
-        return "%.4g" if re.search("parameter|error|tolerance", column) else "%.4f"
-    return "%,.0f" if heading(column).endswith("($)") else "%,.2f"
+    places = decimals(column)
+    return "percent" if column.startswith("share_") else "%.7g" if places is None else f"%,.{places}f"

@@ -33,7 +33,7 @@ def _page(name: str, is_home: bool = False) -> Any:
 
 
 def _register() -> Any:
-    st.set_page_config(page_title="NEMscope", page_icon=":material/bolt:", layout="wide")
+    st.set_page_config(page_title="NEMscope", page_icon=":material/bolt:", layout="wide", initial_sidebar_state=240)
     # The default page answers only at the root, so the overview is listed twice.
     return st.navigation([_page("overview", is_home=True), *map(_page, PAGES)], position="hidden")
 

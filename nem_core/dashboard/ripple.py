@@ -30,6 +30,12 @@ def draw_graph(history: History, outcome: Outcome, at: int) -> None:
         ui.table("flows", links)
 
 
+def _total(exposures: "pd.Series[float]") -> str:
+    if exposures.notna().all():
+        return dollars(exposures.sum(), 0)
+    return f"at least {dollars(exposures.sum(), 0)}" if exposures.sum() else "unknown"
+
+
 def draw_claims(view: View, outcome: Outcome) -> None:
     links = administered.link_totals(view.get(load_history), outcome)
     lead = st.container()
@@ -37,22 +43,23 @@ def draw_claims(view: View, outcome: Outcome) -> None:
         defaults = pd.DataFrame(compensation.default_direct_costs().items(), columns=["fuel", "direct_cost"])
         costs = tuple(ui.editor("direct-costs", defaults, fixed=True).itertuples(index=False, name=None))
     claims, notes = view.get(compensation.exposures_in, outcome.scenario, costs)
-    designs = (compensation.AT_OFFER, compensation.AT_COST, compensation.NO_SCALING)
-    totals = claims.pivot_table("exposure", "design", "party", "sum").reindex(designs)
+    by_party = claims.groupby(["design", "party"])["exposure"].sum(min_count=1)
+    totals = by_party.unstack(fill_value=0).reindex(list(compensation.DESIGNS), fill_value=0)
     with lead:
         if claims.empty:
-            ui.say("No claim is found in what is loaded, under these settings.")
+            ui.say("Under these settings, administered pricing leaves nobody with a claim.")
         else:
-            at_offer, at_cost, unscaled = (dollars(total, 0) for total in totals.sum(axis=1))
-            ui.say(
-                f"The known exposure is {at_offer} with scaling and claims at offer price, {at_cost} with claims limited to "
-                f"direct cost, and {unscaled} with no scaling and residue holders made good. These are exposures, not awards."
+            at_offer, at_cost, unscaled = (
+                _total(claims["exposure"][claims["design"] == d]) for d in compensation.DESIGNS
             )
+            ui.say(
+                f"The exposure is {at_offer} with scaling and claims at offer price, {at_cost} with claims limited to "
+                f"direct cost, and {unscaled} with no scaling and residue holders made good. These are not awards."
+            )
+            ui.chart("designs", series.bars(totals, "Design", "Exposure, $", 0), totals)
         ui.notes(notes)
-        if len(claims):
-            ui.chart("designs", series.bars(totals.fillna(0) / 1e3, "Design", "Exposure, $ thousand", 1), totals)
     if len(claims):
-        design = url.buttons("Design", "design", {design: design.capitalize() for design in designs})
+        design = url.buttons("Design", "design", {design: design.capitalize() for design in compensation.DESIGNS})
         own = claims[claims["design"] == design].drop(columns="design")
         left, right = st.columns([2, 3])
         with left:

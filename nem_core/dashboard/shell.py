@@ -22,7 +22,7 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
     navigation.ensure_registered()
     st.html(_STYLE)
     st.sidebar.markdown("## NEMscope")
-    menu, controls = st.sidebar.container(gap=None), st.sidebar.container()
+    menu, controls = st.sidebar.container(gap="xsmall"), st.sidebar.container()
     st.title(navigation.PAGES[name][0], anchor=False)
     view = None
     with ui.plain_errors(), controls:

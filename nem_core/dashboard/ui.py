@@ -26,7 +26,7 @@ Rows = pd.DataFrame | Callable[[], pd.DataFrame]
 
 def literal(text: object) -> str:
     """Markdown that shows the text as it is. A word joiner stops emoji codes and addresses from being taken up."""
-    joined = re.sub(r"(:(?=[^\s\d])|@|\bwww)", "\\1\u2060", " ".join(str(text).split()))
+    joined = re.sub(r"(:(?=[^\s\d])|@|\bwww)", "\\1\u2060", re.sub(r"[ \t\r\n]+", " ", str(text)).strip())
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
@@ -111,6 +111,12 @@ def _columns(rows: pd.DataFrame, editable: bool = False) -> dict[str, Any]:
     return {name: column(name) for name in rows.columns}
 
 
+def _rounded(rows: pd.DataFrame) -> pd.DataFrame:
+    """As displayed, so that a tiny negative does not read as -0."""
+    places = {name: labels.decimals(name) for name in rows.select_dtypes("float").columns}
+    return rows.assign(**{name: rows[name].round(n) + 0.0 for name, n in places.items() if n is not None})
+
+
 def table(
     name: str, rows: pd.DataFrame, on_pick: Callable[["pd.Series[Any]"], None] | None = None, blank: str = "unknown"
 ) -> None:
@@ -123,7 +129,7 @@ def table(
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "single-cell"} if on_pick else {}
     with st.container(gap=None):
         st.dataframe(
-            rows.head(MAX_ROWS_SHOWN),
+            _rounded(rows.head(MAX_ROWS_SHOWN)),
             key=name,
             hide_index=True,
             column_config=_columns(rows),
@@ -132,6 +138,14 @@ def table(
         )
         if len(rows) > MAX_ROWS_SHOWN:
             aside(f"The first {MAX_ROWS_SHOWN:,} of {len(rows):,} rows. The download has them all.")
+        downloads(name, rows)
+
+
+def prose_table(name: str, rows: pd.DataFrame, cells: Iterable[Iterable[object]]) -> None:
+    """For a few rows whose sentences must wrap. `cells` is how they read, headings first."""
+    first, *rest = (["", *map(literal, row), ""] for row in cells)
+    with st.container(gap=None):
+        st.markdown("\n".join(" | ".join(row) for row in (first, ["", *["---"] * (len(first) - 2), ""], *rest)))
         downloads(name, rows)
 
 

@@ -18,7 +18,7 @@ from nem_core.studies.history import Loaded, load_history
 from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN
 from nem_core.wording import count
 
-AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"
+DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"
 COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure"]
 _PRICES, _MW = [f"PRICEBAND{band}" for band in BANDS], [f"BANDAVAIL{band}" for band in BANDS]
 
@@ -44,6 +44,13 @@ def exposures(
         *(link_claims(loaded.physical, scaled, loaded.shown).assign(design=design) for design in (AT_OFFER, AT_COST)),
         link_claims(loaded.physical, unscaled, loaded.shown, make_good=True).assign(design=NO_SCALING),
     ]
+    if lacking := len(times) - dispatched["interval_end"].nunique():
+        unknown = {"party": "units whose offers are not loaded", "intervals": lacking, "exposure": np.nan}
+        claims.append(pd.DataFrame({"design": DESIGNS, **unknown}))
+        notes.append(
+            f"{lacking:,} of {count(len(times), 'affected interval')} lack offers or dispatch, so units' claims in them "
+            "are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
+        )
     rows = pd.concat(claims)[COLUMNS].astype({"exposure": float})
     if rows["exposure"].isna().any():
         notes.append("A blank exposure is unknown: the unit's offer, or its fuel's direct cost, is missing.")
@@ -69,11 +76,6 @@ def _dispatched_offers(store: Store, times: pd.DatetimeIndex) -> tuple[pd.DataFr
     other_side = (rows["DIRECTION"] == "LOAD") != rows["buying"]
     rows = rows.iloc[np.argsort(other_side.to_numpy(), kind="stable")].drop_duplicates(key)
     notes = []
-    if lacking := len(times) - rows["interval_end"].nunique():
-        notes.append(
-            f"{lacking:,} of {count(len(times), 'affected interval')} lack offers or dispatch, so units' claims in them are "
-            "not counted. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
-        )
     if unplaced := rows["duid"][rows["region"] == UNKNOWN].nunique():
         notes.append(f"Not counted, for want of a region: {count(unplaced, 'unit')}. Load DUDETAILSUMMARY.")
     if unfactored := rows["duid"][(rows["region"] != UNKNOWN) & rows["sell_loss_factor"].isna()].nunique():

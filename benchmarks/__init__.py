@@ -1,0 +1,1 @@
+"""Speed, measured on inputs built here. Run `python -m benchmarks`."""
