@@ -175,7 +175,8 @@ def _tell(outcomes: Iterable["FileOutcome"]) -> None:
         counts[outcome.status] += 1
         detail = outcome.detail()
         console.print(
-            f"{outcome.status.capitalize()} {detail if detail.startswith(outcome.name) else f'{outcome.name}: {detail}'}"
+            f"{outcome.status.capitalize()} "
+            f"{detail if detail.startswith(outcome.name) else f'{outcome.name}: {detail}'}"
         )
         for warning in outcome.warnings:
             console.print(f"  Warning: {warning}")

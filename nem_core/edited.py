@@ -23,7 +23,8 @@ def checked_table(
     for column in columns:
         if rows[column].isna().any():
             raise InputError(
-                f"Row {rows[column].isna().argmax() + 1} of the {name} table has no {column}. Fill it in, or delete the row."
+                f"Row {rows[column].isna().argmax() + 1} of the {name} table has no {column}. "
+                "Fill it in, or delete the row."
             )
     rows = rows.astype(dict(columns)).reset_index(drop=True)
     if (repeated := rows.iloc[:, 0].duplicated()).any():

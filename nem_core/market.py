@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nem_core.errors import InputError
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Times: TypeAlias = NDArray[np.datetime64]
@@ -51,6 +51,11 @@ def runs_of(times: pd.DatetimeIndex) -> pd.DataFrame:
     """The first and last interval of each unbroken run in some sorted interval ends."""
     starts = np.asarray(times.diff() != INTERVAL)
     return pd.DataFrame({"first": times[starts], "last": times[np.roll(starts, -1)]})
+
+
+def time_of_largest(values: "pd.Series[float]") -> pd.Timestamp:
+    """Of a series by interval. The first interval, if no value is known."""
+    return cast(pd.Timestamp, values.fillna(-np.inf).idxmax())
 
 
 def parse_time(value: str | date | datetime) -> pd.Timestamp:

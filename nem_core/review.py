@@ -70,7 +70,7 @@ def links_with_thresholds() -> list[str]:
 
 
 def known_until() -> pd.Timestamp:
-    return pd.Timestamp(read_toml(_SETTINGS)["known_until"])
+    return pd.Timestamp(str(read_toml(_SETTINGS)["known_until"]))
 
 
 def flow_threshold_mw(
@@ -125,7 +125,7 @@ def screen(
 
 def not_firm(times: pd.DatetimeIndex, triggered: Bools) -> Bools:
     """The intervals under review, in every region, if no decision comes early."""
-    last_trigger = pd.Series(times.where(triggered.any(axis=0))).ffill()
+    last_trigger = pd.Series(times.where(np.asarray(triggered.any(axis=0)))).ffill()
     return np.asarray(times.to_numpy() - last_trigger.to_numpy() < REVIEW_INTERVALS * INTERVAL.to_numpy())
 
 
@@ -170,7 +170,10 @@ def conduct(
         if not any(good in frame.index for frame in prices.values()):
             raise InputError(f"The last good interval, {moment(good)}, is not loaded. Load it, or widen the range.")
         firm = {market: frame.reindex([good] * len(intervals)).set_axis(intervals) for market, frame in prices.items()}
-        text = f"{ending} are rejected for a manifestly incorrect input. Those of {good:%H:%M} replace them in every region and market, and are FIRM."
+        text = (
+            f"{ending} are rejected for a manifestly incorrect input. "
+            f"Those of {good:%H:%M} replace them in every region and market, and are FIRM."
+        )
     elif decision is Decision.ACCEPTED:
         text = f"{ending} are accepted unchanged, and are FIRM."
     else:

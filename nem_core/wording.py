@@ -29,8 +29,10 @@ def days_of(span: Span) -> str:
 
 
 def duration(length: pd.Timedelta) -> str:
-    unit = next(unit for unit in ("day", "hour", "minute") if not length % pd.Timedelta(1, unit))
-    return count(length // pd.Timedelta(1, unit), unit)
+    minutes = int(length.total_seconds()) // 60
+    return next(
+        count(minutes // n, unit) for unit, n in (("day", 1440), ("hour", 60), ("minute", 1)) if not minutes % n
+    )
 
 
 def slug(name: str) -> str:

@@ -14,7 +14,7 @@ from nem_core.dashboard.ripple import draw_claims, draw_graph, draw_sandbox
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
-from nem_core.market import ENERGY, Floats
+from nem_core.market import ENERGY, Floats, time_of_largest
 from nem_core.studies import administered, ripple
 from nem_core.studies.history import Loaded, load_history
 from nem_core.wording import count, dollars, moment
@@ -115,11 +115,12 @@ def draw_ripple(loaded: Loaded, outcome: Outcome) -> None:
         opening = "As it happened" if outcome.scenario == AS_IT_WAS else "Under these settings"
         if len(affected):
             ui.say(
-                f"{opening}, a cap or floor changed prices in {count(len(affected), 'interval')}. At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}."
+                f"{opening}, a cap or floor changed prices in {count(len(affected), 'interval')}. "
+                f"At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}."
             )
         else:
             prices = by_interval(loaded, history.markets[ENERGY].original)
-            ui.say(f"{opening}, no cap or floor changed a price: the highest was {dollars(prices.max(axis=None))}/MWh.")
+            ui.say(f"{opening}, no cap or floor changed a price: the highest was {dollars(prices.max().max())}/MWh.")
             if prices.notna().any(axis=None):
                 region = str(prices.max().idxmax())
                 cap = max(int(prices[region].quantile(0.9) // 10 * 10), 10)
@@ -138,11 +139,13 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
         by_interval(loaded, administered.share_of_threshold(history, outcome)),
         series.by_region(history.regions),
     )
-    at = url.nearest(pd.DatetimeIndex(shares.index), pd.Timestamp(shares.max(axis=1).fillna(0).idxmax()))
+    at = url.nearest(pd.DatetimeIndex(shares.index), time_of_largest(shares.max(axis=1)))
     periods = administered.period_rows(loaded, outcome, view.span)
     ui.say(
-        f"The cumulative price reached {shares.max(axis=None):.0%} of the threshold, in {shares.max().fillna(0).idxmax()}. "
-        f"There {'was' if len(periods) == 1 else 'were'} {count(len(periods), 'administered period')}. Click a point for the headroom then."
+        f"The cumulative price reached {shares.max().max():.0%} of the threshold, "
+        f"in {shares.max().fillna(0).idxmax()}. "
+        f"There {'was' if len(periods) == 1 else 'were'} {count(len(periods), 'administered period')}. "
+        "Click a point for the headroom then."
     )
     sums = by_interval(loaded, outcome.sums / history.clock.per_trading_interval).assign(
         Threshold=outcome.limits.threshold[loaded.shown]

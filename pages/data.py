@@ -137,7 +137,8 @@ def draw_coverage(view: View) -> None:
     if len(runs):
         lanes = [name for name in TABLES if name in set(runs["table"])]
         ui.say(
-            f"Loaded: {count(extents['rows'].sum(), 'row')} in {count(len(extents), 'table')}, with {count(len(runs) - len(lanes), 'gap')}. A break in a bar is a gap."
+            f"Loaded: {count(extents['rows'].sum(), 'row')} in {count(len(extents), 'table')}, "
+            f"with {count(len(runs) - len(lanes), 'gap')}. A break in a bar is a gap."
         )
         ui.chart("coverage", series.timeline(runs, lanes), runs)
     elif extents.empty:
@@ -169,7 +170,8 @@ def confirm_delete(view: View, first: date, last: date) -> None:
         extents = coverage.table_extents(view.store, span)
         rows = extents["rows"][[bool(TABLES[name].time) for name in extents["table"]]].sum()
         ui.say(
-            f"This deletes {days(first, last)}: about {count(rows, 'row')}. Standing tables stay. To get the rows back, load their files again."
+            f"This deletes {days(first, last)}: about {count(rows, 'row')}. Standing tables stay. "
+            "To get the rows back, load their files again."
         )
         if st.button("Delete for good", type="primary"):
             st.session_state["deleted"] = f"Deleted {count(sum(merge.delete_range(view.store, span).values()), 'row')}."

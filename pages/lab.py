@@ -1,25 +1,17 @@
 """The dispatch lab: small networks to edit, and real intervals to replay."""
 
-from math import inf
-
 import pandas as pd
 import streamlit as st
 
-from nem_core.charts import series
 from nem_core.charts.lab import lab_figure, offer_stack
-from nem_core.charts.style import BLUE, GREY, ORANGE, PRICE
+from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.replay import draw_replay, violations
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dispatch.case import NO_CHANGE, Change
-from nem_core.dispatch.model import Model
 from nem_core.dispatch.network import lab_cases, lab_tables, network_from_tables
-from nem_core.dispatch.result import Result
 from nem_core.dispatch.treatments import Treatment, dispatch_network
-from nem_core.market import ENERGY
-from nem_core.store import regions, units
-from nem_core.studies.replay import LEFT_OUT, beside_published, build_replay
-from nem_core.wording import dollars, moment, slug
+from nem_core.wording import dollars, slug
 
 
 def draw(view: View) -> None:
@@ -54,7 +46,8 @@ def draw_cases() -> None:
         )
         is_edited = not all(rows.equals(lab_tables(case)[name]) for name, rows in tables.items())
         ui.say(
-            f"{'' if is_edited else lab_cases()[case]} The regional model costs {dollars(extra)} an hour more than the full network."
+            f"{'' if is_edited else lab_cases()[case]} The regional model costs "
+            f"{dollars(extra)} an hour more than the full network."
         )
         if chosen.result.violations_mw:
             st.warning(
@@ -84,74 +77,6 @@ def draw_cases() -> None:
                 ui.table("binding", binding)
             with right:
                 ui.table("local-prices", dispatched)
-
-
-def violations(result: Result) -> str:
-    return ", ".join(f"{name} by {mw:,.1f} MW" for name, mw in result.violations_mw.items())
-
-
-def choose_change(base: Result) -> Change:
-    case = base.case
-    names = list(
-        dict.fromkeys([*base.constraint_table()["constraint"], *(constraint.name for constraint in case.constraints)])
-    )
-    first, second, third = st.columns(3, border=True)
-    with first:
-        relaxed = url.multiselect("Relax constraints (binding first)", "relax", names, placeholder="None")
-        is_removed = url.toggle("Remove them", "remove", False)
-        by_mw = inf if is_removed else url.slider("By, MW", "by", 0, 1000, 100, 10)
-    with second:
-        region = url.select("Change demand in", "region", list(case.demand_mw))
-        extra_mw = url.slider("By, MW", "extra", -2000, 2000, 0, 10)
-    with third:
-        running = sorted(base.targets_mw, key=lambda name: -abs(base.targets_mw[name]))
-        out = url.multiselect("Take units out (largest first)", "out", running, placeholder="None")
-    return Change({region: extra_mw} if extra_mw else {}, dict.fromkeys(relaxed, by_mw), frozenset(out))
-
-
-def draw_replay(view: View) -> None:
-    times = view.get(units.intervals_with_offers)
-    if times.empty:
-        ui.lacks(view, "lab", "A replay", "BIDPEROFFER_D", "BIDDAYOFFER_D")
-        return ui.aside(
-            "It also needs DISPATCHLOAD, DISPATCHREGIONSUM, DISPATCHCONSTRAINT, the unit register, and the constraint and loss equations."
-        )
-    spread = view.get(regions.price_grid).reindex(times).std(axis=1).fillna(0)
-    at = url.scrubber(times, pd.Timestamp(spread.idxmax()))
-    replay = view.whole(build_replay, at)
-    model = Model(replay.case)
-    base, lead = model.solve(), st.container()
-    change = choose_change(base)
-    result, rows = model.solve(change), beside_published(view.store, at, base)
-    energy = rows[rows["market"] == ENERGY].set_index("region")
-    prices = pd.DataFrame({"Published ROP": energy["published_price"], "Replayed": energy["price"]})
-    with lead:
-        ui.say(
-            f"Dispatched again from its inputs, {moment(at)} comes within {dollars(energy['difference'].abs().max(), 3)}/MWh of the published price in every region."
-        )
-    if change != NO_CHANGE:
-        prices["With your change"] = pd.Series(result.prices)
-    ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
-    if result.violations_mw:
-        ui.notes([f"Violated, so that prices may include penalties: {violations(result)}."])
-    if change != NO_CHANGE:
-        ui.heading("What moved")
-        before, after = ({**run.flows_mw, **run.targets_mw} for run in (base, result))
-        moves = (
-            pd.DataFrame({"before_mw": before, "after_mw": after})
-            .rename_axis("unit_or_link")
-            .eval("move_mw = after_mw - before_mw")
-        )
-        ui.table(
-            "moves",
-            moves[moves["move_mw"].abs() > 0.005].sort_values("move_mw", key=abs, ascending=False).reset_index(),
-        )
-    ui.heading("Binding constraints")
-    ui.table("binding", result.constraint_table(), lambda row: url.write(relax=[row["constraint"]]))
-    with st.expander("FCAS prices, unit targets and local prices"):
-        ui.table("replayed-prices", rows)
-        ui.table("targets", result.unit_table())
-    return ui.notes([*replay.notes, f"The model leaves out {LEFT_OUT}."])
 
 
 run_page("lab", draw)

@@ -3,22 +3,19 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core import reports
-from nem_core.charts import series
-from nem_core.charts.mispricing import heatmap_figure, stacked_figure
-from nem_core.charts.style import BLUE, GREY, PRICE
+from nem_core.charts.mispricing import heatmap_figure
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.causes import draw_constraint, draw_constraints, draw_unit, show_unit
 from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.market import parse_time
-from nem_core.store import constraints, coverage, local_prices
+from nem_core.store import coverage, local_prices
 from nem_core.studies import mispricing
-from nem_core.studies.heatmap import Heatmap, Measure, bucket_for, heatmap, stacked
-from nem_core.studies.mispricing import NO_CONSTRAINT, Filters
+from nem_core.studies.heatmap import Heatmap, Measure, heatmap
+from nem_core.studies.mispricing import Filters
 from nem_core.tables import where_to_get
 from nem_core.units import UNKNOWN
-from nem_core.wording import count, days_of, dollars, duration, moment
+from nem_core.wording import count, dollars, duration
 
 VIEWS = {
     "heatmap": "Heatmap",
@@ -27,7 +24,10 @@ VIEWS = {
     "unit": "One unit",
     "constraint": "One constraint",
 }
-MEANING = "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: positive is constrained off, and negative is constrained on."
+MEANING = (
+    "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: "
+    "positive is constrained off, and negative is constrained on."
+)
 
 
 def draw(view: View) -> None:
@@ -41,7 +41,8 @@ def draw(view: View) -> None:
             draw_heatmap(view, league)
         case "units":
             ui.say(
-                f"{count(len(league), 'unit')} were mis-priced, worst first. Means are over all {count(league['covered_intervals'][0], 'loaded interval')}. Click a unit to see why."
+                f"{count(len(league), 'unit')} were mis-priced, worst first. Means are over all "
+                f"{count(league['covered_intervals'][0], 'loaded interval')}. Click a unit to see why."
             )
             ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]))
             ui.aside(MEANING)
@@ -54,19 +55,11 @@ def draw(view: View) -> None:
     if unknown := (league["region"] == UNKNOWN).sum():
         ui.notes(
             [
-                f"Not in the unit register, and so signed as generators with no region or local price: {count(unknown, 'unit')}. Load {where_to_get('DUDETAILSUMMARY')}."
+                "Not in the unit register, and so signed as generators with no region or local price: "
+                f"{count(unknown, 'unit')}. Load {where_to_get('DUDETAILSUMMARY')}."
             ]
         )
     return None
-
-
-def show_unit(duid: str, at: object = None) -> None:
-    url.write(view="unit", unit=duid, **({"at": at} if at else {}))
-
-
-def show_constraint(name: str) -> None:
-    if not name.startswith("("):
-        url.write(view="constraint", constraint=name)
 
 
 def choose_filters(league: pd.DataFrame) -> Filters:
@@ -129,142 +122,12 @@ def headline(found: Heatmap, is_filtered: bool) -> str:
     worst = found.league.iloc[0]
     way = "off" if worst["mean_mpa"] > 0 else "on"
     return (
-        f"{'Under these filters, the' if is_filtered else 'The'} worst of {count(len(found.league), 'mis-priced unit')} is {worst['duid']}: "
-        f"constrained {way} in {worst[f'constrained_{way}_intervals']:,} of {count(worst['covered_intervals'], 'interval')}, "
+        f"{'Under these filters, the' if is_filtered else 'The'} worst of "
+        f"{count(len(found.league), 'mis-priced unit')} is {worst['duid']}: "
+        f"constrained {way} in {worst[f'constrained_{way}_intervals']:,} of "
+        f"{count(worst['covered_intervals'], 'interval')}, "
         f"with a mean MPA of {dollars(worst['mean_mpa'])}/MWh. Click a cell to see what caused it."
     )
-
-
-def month_of(view: View, default: pd.Timestamp) -> View:
-    """Attribution is worked a month at a time."""
-    at = url.read("at", parse_time, default)
-    at = at if view.span.first <= at <= view.span.last else default
-    month = mispricing.month_around(view.span, at)
-    if month != view.span:
-        covered = view.get(local_prices.covered_intervals)
-        months = {days_of(mispricing.month_around(view.span, day)): day for day in covered[::-288][::-1]} | {
-            days_of(month): at
-        }
-        changed = url.bound("month", days_of(month), lambda chosen: url.write(at=months[chosen]))
-        st.selectbox("Month", list(months), list(months).index(days_of(month)), width=260, **changed)
-    return view.over(month)
-
-
-def contributions(view: View) -> pd.DataFrame:
-    rows = view.get(mispricing.contributions)
-    if not view.whole(coverage.count_intervals, "DISPATCHCONSTRAINT", view.span):
-        ui.lacks(view, "mispricing", "Finding the causes", "DISPATCHCONSTRAINT")
-    return rows
-
-
-def sources_note(rows: pd.DataFrame) -> None:
-    shares = rows["mpa"].abs().groupby(rows["source"]).sum() / (rows["mpa"].abs().sum() or 1)
-    parts = ", ".join(f"{share:.1%} {source}" for source, share in shares.items())
-    ui.notes(
-        [
-            f"Source of these figures: {parts}. Inferred coefficients are recovered from the adjustments themselves. What the data cannot pin down is left unexplained."
-        ]
-        if len(rows)
-        else []
-    )
-
-
-def draw_constraints(view: View) -> None:
-    view = month_of(view, view.get(local_prices.covered_intervals)[-1])
-    league = mispricing.league_by(rows := contributions(view), "constraint")
-    if len(league):
-        ui.say(
-            f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, summed over units and intervals. Click one to see the units that it moved."
-        )
-        ui.table("constraints", league, lambda row: show_constraint(row["constraint"]))
-        ui.aside("Every contribution, by unit and interval:")
-        ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
-    sources_note(rows)
-
-
-def draw_unit(view: View, league: pd.DataFrame) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        duid = url.select("Unit", "unit", list(league["duid"].unique()), width=260)
-        whole = view.get(mispricing.unit_series, duid).set_index("interval_end")
-        view = month_of(view, pd.Timestamp(whole["mpa"].abs().idxmax()))
-        unit = whole[view.span.holds(pd.DatetimeIndex(whole.index))]
-        differs = ((unit["rop"] - unit["rrp"]).abs() > 0.01).any()
-        base = (
-            url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"}, help="Dispatch saw ROP, before any cap.")
-            if differs
-            else "RRP"
-        )
-    if unit.empty:
-        return ui.lacks(view, "mispricing", "This month", "DISPATCH_LOCAL_PRICE")
-    rows = contributions(view)
-    rows, times = rows[rows["duid"] == duid], pd.DatetimeIndex(unit.index)
-    causes, at = (
-        mispricing.league_by(rows, "constraint").drop(columns="units"),
-        url.nearest(times, pd.Timestamp(unit["mpa"].abs().idxmax())),
-    )
-    now = unit.loc[[at]].iloc[0]
-    about = ", ".join(
-        dict.fromkeys(word for word in now[["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
-    )
-    ui.say(
-        f"{duid}{f' ({about})' if about else ''} had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}, and a local price of "
-        f"{dollars(now[base.lower()] - now['mpa'])}."
-        + (f" Its main cause over {days_of(view.span)} is {causes['constraint'][0]}." if len(causes) else "")
-    )
-    prices = pd.DataFrame({base: unit[base.lower()], "Local price": unit[base.lower()] - unit["mpa"]}).dropna(how="all")
-    if len(prices):
-        styles = {base: {"color": GREY}, "Local price": {"color": BLUE}}
-        ui.chart(
-            "local-price",
-            series.lines(prices, PRICE, styles, at, compress=True, height=280),
-            unit,
-            lambda click: url.write(at=click.x),
-        )
-    if len(rows):
-        bucket = bucket_for(view.span)
-        means = stacked(rows, times, bucket)
-        ui.chart(
-            "by-constraint",
-            stacked_figure(means, bucket, [times[0], times[-1]]),
-            rows,
-            lambda click: show_constraint(means.columns[click.trace]),
-        )
-        ui.aside(f"Each bar is the mean over {duration(bucket)}. Click a bar or a row to open its constraint.")
-        ui.table("causes", causes, lambda row: show_constraint(row["constraint"]))
-    return sources_note(rows)
-
-
-def draw_constraint(view: View) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        chooser = st.container(width=360)
-        view = month_of(view, view.get(local_prices.covered_intervals)[-1])
-    rows = contributions(view)
-    causes = [name for name in mispricing.league_by(rows, "constraint")["constraint"] if name != NO_CONSTRAINT]
-    names = list(dict.fromkeys([*causes, *view.get(constraints.marginal_value_totals)["constraint"]]))
-    if not names:
-        return
-    with chooser:
-        name = url.select("Constraint", "constraint", names)
-    values, own = (
-        view.get(constraints.marginal_values, name).set_index("interval_end"),
-        rows[rows["constraint"] == name],
-    )
-    size, about = values["marginal_value"].abs(), view.whole(constraints.description, name)
-    ui.say(
-        f"{name}{f' ({about})' if about else ''} bound in {count((size > 0).sum(), 'interval')}, most at {moment(pd.Timestamp(size.idxmax()))}, "
-        f"with a marginal value of {dollars(values['marginal_value'][size.idxmax()])}/MWh. "
-        + (
-            f"It moved {count(own['duid'].nunique(), 'unit')}: click one to open it."
-            if len(own)
-            else "No unit's adjustment is traced to it."
-        )
-    )
-    ui.chart(
-        "marginal-value", series.lines(values[["marginal_value"]], f"Marginal value, {PRICE}", compress=True), values
-    )
-    if len(own):
-        ui.table("units-moved", mispricing.league_by(own, "duid"), lambda row: show_unit(row["duid"]))
-    sources_note(own)
 
 
 run_page("mispricing", draw)

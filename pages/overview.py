@@ -9,6 +9,7 @@ from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import holds_demo
+from nem_core.market import time_of_largest
 from nem_core.store import regions
 from nem_core.studies import checks
 from nem_core.studies.findings import FINDINGS
@@ -26,14 +27,14 @@ def draw(view: View) -> None:
             )
     else:
         dearest = str(prices.max().idxmax())
-        peak, means = pd.Timestamp(prices[dearest].idxmax()), prices.mean().sort_values()
+        peak, means = time_of_largest(prices[dearest]), prices.mean().sort_values()
         ui.say(
             f"Over {days_of(view.span)}, mean prices ran from {dollars(means.iloc[0])}/MWh in {means.index[0]} to "
             f"{dollars(means.iloc[-1])} in {means.index[-1]}. The peak was {dollars(prices[dearest].max())} in "
             f"{dearest} at {moment(peak)}. Click a point to trace its price below."
         )
         at = url.nearest(pd.DatetimeIndex(prices.index), peak)
-        figure = series.lines(prices, f"RRP, {PRICE}", series.by_region(prices), at, compress=True, height=320)
+        figure = series.lines(prices, f"RRP, {PRICE}", series.by_region(prices.columns), at, compress=True, height=320)
         ui.chart(
             "prices",
             figure.update_layout(hovermode="closest"),
@@ -64,9 +65,7 @@ def trace(view: View, prices: pd.DataFrame, dearest: str, peak: pd.Timestamp) ->
         region = url.select("Region", "region", list(prices.columns), dearest)
     with right:
         priced = prices[region].dropna()
-        at = url.scrubber(
-            pd.DatetimeIndex(priced.index), peak if peak in priced.index else pd.Timestamp(priced.idxmax())
-        )
+        at = url.scrubber(pd.DatetimeIndex(priced.index), peak if peak in priced.index else time_of_largest(priced))
     steps = view.whole(trace_price, at, region)
     cells = [(step, dollars(price), why) for step, price, why in steps.itertuples(index=False)]
     ui.prose_table("price-trace", steps, [(f"{region} at {moment(at)}", PRICE, "Why"), *cells])

@@ -93,12 +93,18 @@ def choose_thresholds() -> Thresholds:
 def summary(inputs: ReviewInputs, screening: Screening, triggers: pd.DataFrame) -> str:
     rows = study.agreement(inputs, screening)
     ours, theirs = rows["ours"], rows["aemo"]
-    sentence = f"The procedure finds {count(len(triggers), 'trigger')} in {count(inputs.span.holds(inputs.times).sum(), 'interval')}."
+    sentence = (
+        f"The procedure finds {count(len(triggers), 'trigger')} in "
+        f"{count(inputs.span.holds(inputs.times).sum(), 'interval')}."
+    )
     if np.isnan(inputs.flagged).all():
         sentence += " The loaded files do not say which intervals AEMO reviewed."
     else:
         agreed, only_ours = (((ours == 1) & (theirs == flag)).sum() for flag in (1, 0))
-        sentence += f" We and AEMO agree on {count(agreed, 'review')}, with {only_ours:,} ours alone and {(ours != 1).sum():,} AEMO's alone."
+        sentence += (
+            f" We and AEMO agree on {count(agreed, 'review')}, "
+            f"with {only_ours:,} ours alone and {(ours != 1).sum():,} AEMO's alone."
+        )
         sentence += f" For {unsaid:,}, the files cannot say." if (unsaid := theirs.isna().sum()) else ""
     undecided = (screening.undecided & inputs.span.holds(inputs.times)).sum()
     return sentence + (
@@ -128,9 +134,11 @@ def draw_call(
     row, around = inputs.regions.index(region), Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL).holds(inputs.times)
     times = inputs.times[around].rename("interval_end")
     ui.say(
-        f"ROP went from {dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh, {call['price_ratio']:,.2f} times the allowed jump. "
+        f"ROP went from {dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh, "
+        f"{call['price_ratio']:,.2f} times the allowed jump. "
         + (
-            f"The largest flow jump was on {link_label(call['interconnector'])}, at {call['flow_ratio']:,.2f} times its threshold. "
+            f"The largest flow jump was on {link_label(call['interconnector'])}, "
+            f"at {call['flow_ratio']:,.2f} times its threshold. "
             if pd.notna(call["flow_ratio"])
             else ""
         )

@@ -25,8 +25,16 @@ class LinkFlow:
     regulated: Bools
 
     def at(self, interval: int) -> "LinkFlow":
-        arrays = self.flow_mw, self.loss_mw, self.loss_share, self.regulated
-        return LinkFlow(self.name, self.from_region, self.to_region, *(array[[interval]] for array in arrays))  # type: ignore[arg-type]
+        one = [interval]
+        return LinkFlow(
+            self.name,
+            self.from_region,
+            self.to_region,
+            self.flow_mw[one],
+            self.loss_mw[one],
+            self.loss_share[one],
+            self.regulated[one],
+        )
 
     def end_flows_mw(self) -> tuple[Floats, Floats]:
         return end_flows_mw(self.flow_mw, self.loss_mw, self.loss_share)

@@ -23,7 +23,7 @@ def path_at(outcome: Outcome, row: int, at: int) -> Path:
 def explain_prices(history: History, outcome: Outcome, at: int) -> dict[str, str]:
     switched = outcome.scenario.regulated
     graph = flow_graph(history.regions, history.corridors(outcome.scenario).values()) if switched else history.graph
-    delivered = {(a, b): factor[at] for a, b, factor in graph.edges(data="delivered") if factor[at] > 0}
+    delivered = {hop: edge["delivered"][at] for hop, edge in graph.edges.items() if edge["delivered"][at] > 0}
     paths = {region: path_at(outcome, row, at) for row, region in enumerate(history.regions)}
     sentences = {}
     for row, region in enumerate(history.regions):

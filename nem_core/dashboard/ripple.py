@@ -98,6 +98,7 @@ def draw_sandbox() -> None:
         draw_graph(history, what_if(history, scenario), 0)
         if len(claims := case.claims_per_hour(scenario)):
             ui.say(
-                f"Generators could claim up to {dollars(claims['claim_per_hour'].sum())} an hour, at their offer prices."
+                f"Generators could claim up to {dollars(claims['claim_per_hour'].sum())} an hour, "
+                "at their offer prices."
             )
             ui.table("sandbox-claims", claims)

@@ -110,7 +110,7 @@ def number(label: str, key: str, default: float, step: float, **more: Any) -> fl
 def nearest(times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:
     """The loaded interval that the `at` parameter means."""
     wanted = read("at", parse_time, default)
-    return times[times.searchsorted(wanted if times[0] <= wanted <= times[-1] else default)]
+    return times[int(times.searchsorted(wanted if times[0] <= wanted <= times[-1] else default))]
 
 
 def scrubber(times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:

@@ -51,7 +51,8 @@ class Line:
         end = np.asarray(end_mw, float)
         if ((root := 1 + 4 * curvature * end) < 0).any():
             raise InputError(
-                f"The line from {self.from_node} to {self.to_node} loses too much to carry its flow. Lower its loss parameter, or demand."
+                f"The line from {self.from_node} to {self.to_node} loses too much to carry its flow. "
+                "Lower its loss parameter, or demand."
             )
         return np.asarray(2 * end / (1 + np.sqrt(root)))
 
@@ -109,9 +110,8 @@ def network_from_tables(nodes: pd.DataFrame, lines: pd.DataFrame, generators: pd
     )
     graph, by_region = network.graph(), nodes.groupby("region")
     faults = {
-        "The lines must join every node, with no loop or parallel line: the lab has no line impedances to share flow by.": (
-            len(lines) != len(nodes) - 1 or not nx.is_tree(graph)
-        ),
+        "The lines must join every node, with no loop or parallel line: "
+        "the lab has no line impedances to share flow by.": (len(lines) != len(nodes) - 1 or not nx.is_tree(graph)),
         "Each region needs exactly one reference node. Tick one in the nodes table.": (
             by_region["reference"].sum() != 1
         ).any(),

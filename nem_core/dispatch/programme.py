@@ -93,7 +93,7 @@ class Solver:
         highs = self._highs
         for new, old, change in (
             (bounds.columns, self._current.columns, highs.changeColsBounds),
-            (bounds.rows, self._current.rows, highs.changeRowsBounds),
+            (bounds.rows, self._current.rows, highs.changeRowsBounds),  # type: ignore[attr-defined]
         ):
             if len(changed := np.flatnonzero((new != old).any(axis=0))):
                 change(len(changed), changed.astype(np.int32), new[0, changed], new[1, changed])

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import pairwise
+from typing import Literal
 
 import networkx as nx
 import numpy as np
@@ -19,6 +20,7 @@ from nem_core.market import ENERGY
 
 _SETTLED_MW = 1e-4
 _MAX_ROUNDS = 100
+_WAYS: tuple[tuple[str, Literal["<=", ">="], int], ...] = (("export limit", "<=", 1), ("import limit", ">=", -1))
 
 
 class Treatment(StrEnum):
@@ -86,9 +88,9 @@ def _regional(network: Network, losses_in_balance: bool) -> tuple[Result, dict[s
     offsets = {name: behind_mw for name, _, _, behind_mw in limits}
     for _ in range(_MAX_ROUNDS):
         constraints = tuple(
-            replace(terms, name=f"{name} {way}", sense=sense, rhs=offsets[name] + sign * network.lines[name].limit_mw)  # type: ignore[arg-type]
+            replace(terms, name=f"{name} {way}", sense=sense, rhs=offsets[name] + sign * network.lines[name].limit_mw)
             for name, terms, _, _ in limits
-            for way, sense, sign in (("export limit", "<=", 1), ("import limit", ">=", -1))
+            for way, sense, sign in _WAYS
         )
         result = solve(Case(demand, units, links, constraints, losses_in_balance=losses_in_balance))
         flows, shortfall_mw = network.power_flow(result.targets_mw, network.references()[slack_region])

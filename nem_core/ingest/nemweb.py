@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 
@@ -112,7 +112,8 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
     standing = next((files for month in months if (files := monthly(month, _STANDING))), [])
     notes = {
         f"Nothing is listed for {_days(absent)}.": absent,
-        f"The monthly archive has no local prices for {_days(without_local_prices)}, so no mis-pricing can be shown.": without_local_prices,
+        f"The monthly archive has no local prices for {_days(without_local_prices)}, "
+        "so no mis-pricing can be shown.": without_local_prices,
         "No unit register or loss tables are listed for these dates. Upload them if you have them.": not standing,
     }
     loaded, distinct = merge.loaded_names(store), list(dict.fromkeys(standing + wanted))
@@ -134,11 +135,14 @@ def fetch(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], N
     """Download and load each file in turn. `progress` is told the file's name, and the plan's bytes done."""
     absent = []
 
+    def report(name: str, before_bytes: int, held_bytes: int) -> None:
+        progress(name, before_bytes + held_bytes)
+
     def downloads() -> Iterator[Source]:
         done = 0
         for file in plan.files:
             try:
-                path = site.download(file, cache_folder() / "downloads", lambda held: progress(file.name, done + held))  # noqa: B023
+                path = site.download(file, cache_folder() / "downloads", partial(report, file.name, done))
             except AbsentError as error:  # current reports are removed as they age
                 absent.append(FileOutcome(file.name, "refused", str(error)))
                 continue

@@ -137,7 +137,8 @@ class Site:
             if tried < self.attempts:
                 time.sleep(self.first_wait_seconds * 2 ** (tried - 1))
         raise FetchError(
-            f"Gave up on {url} after {self.attempts} tries: {reason}. Fetch again later, and it will carry on from here."
+            f"Gave up on {url} after {self.attempts} tries: {reason}. "
+            "Fetch again later, and it will carry on from here."
         )
 
 

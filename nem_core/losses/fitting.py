@@ -20,8 +20,10 @@ def fit_equations(
     """Fit rows that are indexed by interval and lie in one financial year. A change of equation splits them."""
     if len(flow_mw) < MIN_POINTS or flow_mw.round().nunique() < MIN_DISTINCT_FLOWS:
         raise InputError(
-            f"Too few points to fit {link}: {len(flow_mw)} intervals at {flow_mw.round().nunique()} different flows, where "
-            f"{MIN_POINTS} at {MIN_DISTINCT_FLOWS} are needed. Load more days, or INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL."
+            f"Too few points to fit {link}: {len(flow_mw)} intervals at "
+            f"{flow_mw.round().nunique()} different flows, where "
+            f"{MIN_POINTS} at {MIN_DISTINCT_FLOWS} are needed. "
+            "Load more days, or INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL."
         )
     times = pd.DatetimeIndex(flow_mw.index)
     demand_mw = demand_mw.reindex(times)

@@ -16,7 +16,8 @@ def binding(store: Store, span: Span) -> pd.DataFrame:
     """Non-zero marginal values of the target run, which is the run that local prices follow."""
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value
-        FROM (SELECT SETTLEMENTDATE, {_VERSION}, MARGINALVALUE FROM {_PHYSICAL} AND MARGINALVALUE <> 0) ORDER BY 1, 2""",
+        FROM (SELECT SETTLEMENTDATE, {_VERSION}, MARGINALVALUE FROM {_PHYSICAL} AND MARGINALVALUE <> 0)
+        ORDER BY 1, 2""",
         span,
     )
 
@@ -33,7 +34,8 @@ def marginal_values(store: Store, span: Span, constraint: str) -> pd.DataFrame:
 def marginal_value_totals(store: Store, span: Span) -> pd.DataFrame:
     return store.query(
         f"""SELECT CONSTRAINTID AS "constraint", count(*) AS binding_intervals,
-            sum(abs(MARGINALVALUE)) AS total_marginal_value, arg_max(SETTLEMENTDATE, abs(MARGINALVALUE)) AS worst_interval
+            sum(abs(MARGINALVALUE)) AS total_marginal_value,
+            arg_max(SETTLEMENTDATE, abs(MARGINALVALUE)) AS worst_interval
         FROM {_PHYSICAL} AND MARGINALVALUE <> 0 GROUP BY 1 ORDER BY 3 DESC, 1""",
         span,
     )
@@ -72,9 +74,12 @@ def invoked_terms(store: Store, at: pd.Timestamp) -> pd.DataFrame:
     return store.query(
         f"""SELECT GENCONID AS "constraint", kind, subject, market, FACTOR AS coefficient FROM (
             SELECT *, 'point' AS kind, CONNECTIONPOINTID AS subject, BIDTYPE AS market FROM SPDCONNECTIONPOINTCONSTRAINT
-            UNION ALL BY NAME SELECT *, 'region' AS kind, REGIONID AS subject, BIDTYPE AS market FROM SPDREGIONCONSTRAINT
-            UNION ALL BY NAME SELECT *, 'link' AS kind, INTERCONNECTORID AS subject FROM SPDINTERCONNECTORCONSTRAINT
-        ) SEMI JOIN (SELECT {_VERSION} FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0) {_ON_VERSION}
+            UNION ALL BY NAME
+            SELECT *, 'region' AS kind, REGIONID AS subject, BIDTYPE AS market FROM SPDREGIONCONSTRAINT
+            UNION ALL BY NAME
+            SELECT *, 'link' AS kind, INTERCONNECTORID AS subject FROM SPDINTERCONNECTORCONSTRAINT
+        ) SEMI JOIN (SELECT {_VERSION} FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0)
+            {_ON_VERSION}
         WHERE FACTOR IS NOT NULL ORDER BY ALL""",
         at=at,
     )
@@ -85,9 +90,11 @@ def in_one_run_only(store: Store, span: Span) -> pd.DataFrame:
     return store.query(
         f"""WITH paired AS (
             SELECT SETTLEMENTDATE, CONSTRAINTID, count(*) AS runs, max(INTERVENTION) AS present_in,
-                count(*) FILTER (MARGINALVALUE <> 0) AS binding, max(INTERVENTION) FILTER (MARGINALVALUE <> 0) AS binds_in
+                count(*) FILTER (MARGINALVALUE <> 0) AS binding,
+                max(INTERVENTION) FILTER (MARGINALVALUE <> 0) AS binds_in
             FROM DISPATCHCONSTRAINT WHERE {IN_SPAN}
-                AND SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 1)
+                AND SETTLEMENTDATE IN (
+                    SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 1)
             GROUP BY ALL)
         SELECT CONSTRAINTID AS "constraint", CASE WHEN runs = 1 THEN 'present' ELSE 'binding' END AS difference,
             ['pricing run', 'target run'][1 + CASE WHEN runs = 1 THEN present_in ELSE binds_in END] AS only_in,

@@ -34,7 +34,10 @@ def unbroken_runs(store: Store) -> pd.DataFrame:
         minutes = "1440" if table not in _BY_INTERVAL else "5"
         if table.name in _SETTLEMENT_TABLES:
             minutes = f"CASE WHEN t <= '{FIVE_MINUTE_SETTLEMENT}' THEN 30 ELSE 5 END"
-        return f"SELECT '{table.name}' AS name, t, {minutes} AS step FROM (SELECT DISTINCT {table.time} AS t FROM {source})"
+        return (
+            f"SELECT '{table.name}' AS name, t, "
+            f"{minutes} AS step FROM (SELECT DISTINCT {table.time} AS t FROM {source})"
+        )
 
     return store.query(f"""
         WITH times AS ({" UNION ALL ".join(times(table) for table in TABLES.values() if table.time)}),
@@ -47,7 +50,8 @@ def loaded_days(store: Store) -> pd.DataFrame:
     """The days on which any table has an interval, with the first and last of each."""
     times = " UNION ".join(f"SELECT DISTINCT {table.time} AS t FROM {table.name}" for table in _BY_INTERVAL)
     return store.query(
-        f"SELECT (t - INTERVAL 5 MINUTE)::DATE AS day, min(t) AS first, max(t) AS last FROM ({times}) GROUP BY 1 ORDER BY 1"
+        "SELECT (t - INTERVAL 5 MINUTE)::DATE AS day, min(t) AS first, "
+        f"max(t) AS last FROM ({times}) GROUP BY 1 ORDER BY 1"
     )
 
 

@@ -26,7 +26,10 @@ def _best(column: str, settlement_table: str) -> str:
         return f"d.{column}"
     is_number = TABLES[settlement_table].values[column] is Kind.NUMBER
     differs = f"abs(s.{column} - d.{column}) > 0.0051" if is_number else f"s.{column} IS NOT NULL"
-    return f"CASE WHEN s.LASTCHANGED > d.LASTCHANGED AND {differs} THEN s.{column} ELSE coalesce(d.{column}, s.{column}) END"
+    return (
+        f"CASE WHEN s.LASTCHANGED > d.LASTCHANGED AND {differs} THEN s.{column} ELSE coalesce(d.{column}, "
+        f"s.{column}) END"
+    )
 
 
 def prices(store: Store, span: Span, columns: Sequence[str] = ("RRP", "ROP"), run: int | None = 0) -> pd.DataFrame:
@@ -113,12 +116,14 @@ def review_flags(store: Store, span: Span) -> pd.DataFrame:
     """
     return store.query(
         f"""WITH statuses AS (
-            SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS, 'dispatch' AS source FROM DISPATCHPRICE WHERE INTERVENTION = 0
+            SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS, 'dispatch' AS source
+            FROM DISPATCHPRICE WHERE INTERVENTION = 0
             UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL, 'settlement' FROM TRADINGPRICE
             WHERE SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'),
         as_first_published AS (
             SELECT DISTINCT source, date_trunc('month', SETTLEMENTDATE) AS month, true AS is_report FROM statuses
-            WHERE PRICE_STATUS = 'NOT FIRM' AND SETTLEMENTDATE BETWEEN $first - INTERVAL 31 DAY AND $last + INTERVAL 31 DAY)
+            WHERE PRICE_STATUS = 'NOT FIRM'
+                AND SETTLEMENTDATE BETWEEN $first - INTERVAL 31 DAY AND $last + INTERVAL 31 DAY)
         SELECT SETTLEMENTDATE AS interval_end, max(CASE
             WHEN PRICE_STATUS = 'NOT FIRM' OR MII_STATUS <> 'NOT_MII' THEN 1.0
             WHEN MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND is_report) THEN 0.0 END)::DOUBLE AS flagged

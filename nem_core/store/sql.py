@@ -5,7 +5,10 @@ IN_SPAN = "SETTLEMENTDATE BETWEEN $first AND $last"
 
 def physical_run(table: str) -> str:
     """Keeps the target run where an interval has one, and otherwise its only run."""
-    return f"INTERVENTION = (SETTLEMENTDATE IN (FROM {table} SELECT SETTLEMENTDATE WHERE INTERVENTION = 1 AND {IN_SPAN}))::INT"
+    return (
+        f"INTERVENTION = (SETTLEMENTDATE IN (FROM {table} SELECT SETTLEMENTDATE "
+        f"WHERE INTERVENTION = 1 AND {IN_SPAN}))::INT"
+    )
 
 
 def in_run(table: str, run: int | None) -> str:

@@ -63,6 +63,7 @@ def market_link_terminals(store: Store, at: pd.Timestamp) -> pd.DataFrame:
         """SELECT INTERCONNECTORID AS interconnector, FROMREGION AS from_region,
             FROM_REGION_TLF AS sending_mlf, TO_REGION_TLF AS receiving_mlf
         FROM MNSP_INTERCONNECTOR WHERE EFFECTIVEDATE < $at
-        QUALIFY row_number() OVER (PARTITION BY INTERCONNECTORID, FROMREGION ORDER BY EFFECTIVEDATE DESC, VERSIONNO DESC) = 1""",
+        QUALIFY row_number() OVER (
+            PARTITION BY INTERCONNECTORID, FROMREGION ORDER BY EFFECTIVEDATE DESC, VERSIONNO DESC) = 1""",
         at=at,
     ).dropna()

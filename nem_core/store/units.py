@@ -28,7 +28,8 @@ def register(store: Store) -> Register:
             SELECT DUID AS duid, REGION AS region, DISPATCH_TYPE AS dispatch_type, NULL AS sub_type,
                 STATION_NAME AS station, concat(FUEL_SOURCE_PRIMARY, ' ', FUEL_SOURCE_DESCRIPTOR) AS fuel
             FROM REGISTRATION_LIST ANTI JOIN REGISTRATION_WDR ON DUID = WDRU_DUID
-            UNION ALL SELECT WDRU_DUID, REGION, 'LOAD', 'WDR', FACILITY_NAME_WDRU_NAME, '' FROM REGISTRATION_WDR""").df()
+            UNION ALL SELECT WDRU_DUID, REGION, 'LOAD', 'WDR', FACILITY_NAME_WDRU_NAME, ''
+            FROM REGISTRATION_WDR""").df()
         fuels = db.execute("""
             SELECT DUID AS duid, min(CO2E_ENERGY_SOURCE) AS fuel
             FROM (SELECT DUID, GENSETID FROM DUALLOC UNION SELECT GENSETID, GENSETID FROM GENUNITS)
@@ -51,7 +52,8 @@ def offers(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.Da
             ON day.SETTLEMENTDATE = (INTERVAL_DATETIME - INTERVAL 245 MINUTE)::DATE
             AND day.DUID = period.DUID AND day.BIDTYPE = period.BIDTYPE
             AND (day.DIRECTION = period.DIRECTION OR '' IN (day.DIRECTION, period.DIRECTION))
-        WHERE INTERVAL_DATETIME BETWEEN $first AND $last AND INTERVAL_DATETIME IN (SELECT unnest($intervals::TIMESTAMP[]))
+        WHERE INTERVAL_DATETIME BETWEEN $first AND $last
+            AND INTERVAL_DATETIME IN (SELECT unnest($intervals::TIMESTAMP[]))
         QUALIFY rank() OVER (PARTITION BY INTERVAL_DATETIME, period.DUID, period.BIDTYPE
             ORDER BY period.DIRECTION = '', day.DIRECTION <> period.DIRECTION) = 1
         ORDER BY INTERVAL_DATETIME, period.DUID, period.BIDTYPE, period.DIRECTION""",

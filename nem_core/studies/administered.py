@@ -45,7 +45,7 @@ def price_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
 def period_rows(loaded: Loaded, energy: Outcome, span: Span) -> pd.DataFrame:
     """Periods that the cumulative price triggers, and those that AEMO declared, where they touch the span."""
     history = loaded.history
-    found = []
+    found: list[tuple[object, ...]] = []
     for market, outcome in ({ENERGY: energy} | fcas_outcomes(history, energy)).items():
         for row, region in enumerate(history.regions):
             for first, last in cumulative.periods(outcome.breached[row], history.clock):
@@ -78,7 +78,7 @@ def caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
     priced = ~np.isnan(history.markets[ENERGY].original[:, shown])
     at_limit = (outcome.priced.cause[:, shown] != Cause.NONE).any(axis=0)
     linked = np.any(
-        [np.zeros(len(at_limit)), *(flow[shown] > 0 for *_, flow in history.graph.edges(data="delivered"))], axis=0
+        [np.zeros(len(at_limit)), *(~np.isnan(c.irlf[shown]) for c in history.corridors().values())], axis=0
     )
     guessed = [link for link, assumed in loaded.share_assumed.items() if assumed[shown].any()]
     in_a_period = history.baseline.in_period.any(axis=0)
@@ -86,12 +86,13 @@ def caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
         "Some cumulative prices cover less than seven days, and understate the sum. Load the week before.": (
             priced & ~history.markets[ENERGY].complete[:, shown]
         ).any(),
-        "Only RRP is loaded, which is already capped or scaled once a period begins. Later sums and what-ifs understate "
+        "Only RRP is loaded, which is already capped or scaled once a period begins. "
+        "Later sums and what-ifs understate "
         "uncapped prices in every region. Load DISPATCHPRICE.": (loaded.capped_at_source & in_a_period).any(),
-        "No flows are loaded for some capped intervals, so their scaling is not known. Load DISPATCHINTERCONNECTORRES.": (
-            at_limit & ~linked
-        ).any(),
-        f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, in residues and wherever AEMO's own "
+        "No flows are loaded for some capped intervals, so their scaling is not known. "
+        "Load DISPATCHINTERCONNECTORRES.": (at_limit & ~linked).any(),
+        f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, "
+        "in residues and wherever AEMO's own "
         "loss factor is not loaded. Load INTERCONNECTORCONSTRAINT.": guessed,
     }
     return [*loaded.notes, *(note for note, holds in notes.items() if holds)]
@@ -240,5 +241,8 @@ def link_totals(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
             against = (link.flow_mw * (price[link.to_region] - price[link.from_region]) < 0)[loaded.shown]
             totals = np.nansum(was), np.nansum(now), now[now < 0].sum()
             rows.append((link.name, known, int(against.sum()), int((now < 0).sum()), *totals))
-    columns = "interconnector intervals counter_price_intervals negative_residue_intervals residue_before residue_after negative_residue"
+    columns = (
+        "interconnector intervals counter_price_intervals negative_residue_intervals "
+        "residue_before residue_after negative_residue"
+    )
     return pd.DataFrame(rows, columns=columns.split())

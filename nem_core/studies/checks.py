@@ -112,7 +112,7 @@ def _adjustments(store: Store, span: Span) -> Iterator[tuple[pd.DataFrame, pd.Da
     """By month: cells whose every binding constraint has a published equation, and the rest."""
     yield pd.DataFrame(columns=_COLUMNS), pd.DataFrame(columns=_COLUMNS)
     for piece, found in mispricing.attributions(store, span):
-        ours, binds = found.adjustments - found.remainder(), found.marginal_values != 0
+        ours, binds = found.adjustments - found.remainder(), found.marginal_values.astype(bool)
         compared = ((found.adjustments != 0) | (ours != 0)) & (piece.holds(found.times) & (binds.sum(axis=1) > 0))[
             :, None
         ]

@@ -48,7 +48,8 @@ def exposures(
         unknown = {"party": "units whose offers are not loaded", "intervals": lacking, "exposure": np.nan}
         claims.append(pd.DataFrame({"design": DESIGNS, **unknown}))
         notes.append(
-            f"{lacking:,} of {count(len(times), 'affected interval')} lack offers or dispatch, so units' claims in them "
+            f"{lacking:,} of {count(len(times), 'affected interval')} lack offers or dispatch, "
+            "so units' claims in them "
             "are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
         )
     rows = pd.concat(claims)[COLUMNS].astype({"exposure": float})

@@ -32,7 +32,10 @@ def worst_units(store: Store, span: Span) -> Finding:
     if league.empty:
         return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE rows")
     worst, *others = league.head(3).to_dict("records")
-    detail = f"Its mean MPA is {dollars(worst['mean_mpa'])}/MWh, and it was mis-priced in {count(worst['mispriced_intervals'], 'interval')}."
+    detail = (
+        f"Its mean MPA is {dollars(worst['mean_mpa'])}/MWh, "
+        f"and it was mis-priced in {count(worst['mispriced_intervals'], 'interval')}."
+    )
     detail += f" Next: {', '.join(unit['duid'] for unit in others)}." if others else ""
     return Finding(title, worst["duid"], detail, "mispricing", {"unit": worst["duid"]})
 
@@ -98,7 +101,10 @@ def reviews(store: Store, span: Span) -> Finding:
     rows = review.screened_rows(inputs, screening, screening.triggered)
     detail = "No price jump came with a flow jump large enough."
     if len(rows):
-        detail = f"The first is in {rows['region'][0]} at {moment(rows['interval_end'][0])}. AEMO flagged {rows['aemo_flagged'].sum():,}"
+        detail = (
+            f"The first is in {rows['region'][0]} at {moment(rows['interval_end'][0])}. "
+            f"AEMO flagged {rows['aemo_flagged'].sum():,}"
+        )
         detail += (
             f", and the files cannot say for {unsaid:,}." if (unsaid := rows["aemo_flagged"].isna().sum()) else "."
         )

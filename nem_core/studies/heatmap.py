@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def heatmap(
 ) -> Heatmap:
     bucket = None if by_hour else bucket_for(span)
 
-    def column_of(times: pd.DatetimeIndex) -> "pd.Index[int]":
+    def column_of(times: pd.DatetimeIndex) -> "pd.Index[Any]":
         return pd.Index((times - INTERVAL).hour if bucket is None else (times - INTERVAL - _EPOCH) // bucket, int)
 
     edges = column_of(pd.DatetimeIndex([span.first, span.last]))

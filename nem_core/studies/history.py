@@ -105,7 +105,7 @@ def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0
     rows = regions.prices(
         store, window, ["MARKETSUSPENDEDFLAG", *(c for market in markets for c in _columns(market))], run
     )
-    # A half hour's price is the mean of its six, so repeating it gives the right cumulative price. It serves nothing else.
+    # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
     half_hourly = regions.half_hourly_prices(store, window).iloc[: 0 if run else None]
     spread = pd.concat([half_hourly.assign(interval_end=half_hourly["interval_end"] - n * INTERVAL) for n in range(6)])
     everything = Grid(pd.concat([rows[["interval_end", "region"]], spread[["interval_end", "region"]]]), "region")
@@ -151,11 +151,13 @@ def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0
     notes = []
     if len(times) and times[-1] > limits.known_until:
         notes.append(
-            f"No market cap or threshold is known after {moment(limits.known_until)}, so the last known ones are used. Load MARKET_PRICE_THRESHOLDS."
+            f"No market cap or threshold is known after {moment(limits.known_until)}, "
+            "so the last known ones are used. Load MARKET_PRICE_THRESHOLDS."
         )
     if unplaced := [name for name in flow_rows["interconnector"].unique() if not links.ends(name)]:
         notes.append(
-            f"The regions at the ends of {', '.join(unplaced)} are not known, so it carries no scaling. Load INTERCONNECTOR."
+            f"The regions at the ends of {', '.join(unplaced)} are not known, so it carries no scaling. "
+            "Load INTERCONNECTOR."
         )
     return Loaded(
         history,

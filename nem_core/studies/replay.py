@@ -71,7 +71,8 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
     notes = {
         f"Left out for want of an equation or one of its links: {dropped:,} of {count(len(invoked), 'constraint')}. "
-        f"Monthly files of {', '.join(_EQUATION_TABLES)} hold only that month's new versions, so load earlier months too.": dropped,
+        f"Monthly files of {', '.join(_EQUATION_TABLES)} hold only that month's new versions, "
+        "so load earlier months too.": dropped,
         f"Left out for want of a region or its demand: {count(len(entries) - len(placed), 'unit')}.": len(entries)
         - len(placed),
         f"Left out for want of a DISPATCHLOAD row: {count(len(placed) - len(fleet), 'unit')}.": len(placed)
@@ -109,7 +110,10 @@ def _links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[
     equations = {
         e.interconnector: e for e in (*built_in_equations(), *loaded_equations(known)) if e.span.holds(when)[0]
     }
-    terminals = standing.market_link_terminals(store, at).set_index(["interconnector", "from_region"])
+    terminals = {
+        (name, end): SnspDirection(*mlfs)
+        for name, end, *mlfs in standing.market_link_terminals(store, at).itertuples(index=False)
+    }
     demand_mw = {str(region): mw for region, mw in demand["loss_demand_mw"].fillna(demand["demand_mw"]).items()}
     links, lacking = [], []
     for name in sorted({*equations, *regions.flows(store, Span(at, at), run=0)["interconnector"]}):
@@ -119,10 +123,7 @@ def _links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[
         if equation is None or pd.isna(equation.loss_mw(1.0, demand_mw) + equation.loss_share):
             lacking.append(name)
             continue
-        forward, reverse = (
-            SnspDirection(*terminals.loc[(name, end)]) if (name, end) in terminals.index else SnspDirection()
-            for end in ends
-        )
+        forward, reverse = (terminals.get((name, end), SnspDirection()) for end in ends)
         snsp = None if known.regulated(name, when)[0] else (forward, reverse)
         loss = partial(equation.loss_mw, demand_mw=demand_mw)
         links.append(

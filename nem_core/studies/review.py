@@ -56,8 +56,8 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
             expected
         )
         - loaded,
-        f"No flow threshold is known for {', '.join(sorted(loaded - set(expected)))}, so it cannot trigger a review here.": loaded
-        - set(expected),
+        f"No flow threshold is known for {', '.join(sorted(loaded - set(expected)))}, "
+        "so it cannot trigger a review here.": loaded - set(expected),
         "Some intervals have no ROP, so RRP stands in for it.": (
             np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])
         ).any(),
@@ -84,7 +84,7 @@ def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: Boo
             "interval_end": inputs.times[time],
             "region": pd.Index(inputs.regions, dtype="str").take(row),
             "trigger": pd.array(np.select(kinds, ["price, islanded", "price and flow", "FCAS"], ""), "str"),
-            "aemo_flagged": pd.array(inputs.flagged[time], "boolean"),
+            "aemo_flagged": pd.Series(inputs.flagged[time]).astype("boolean"),
             "previous_rop": np.where(np.isnan(screening.price_ratio[cells]), np.nan, inputs.rop[row, time - 1]),
             "rop": inputs.rop[cells],
             "price_ratio": screening.price_ratio[cells],
@@ -106,7 +106,8 @@ def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame
     rows = pd.DataFrame(
         {"interval_end": inputs.times, "ours": np.where(~ours & untestable, np.nan, ours), "aemo": inputs.flagged}
     )
-    return rows[(ours | starts) & inputs.span.holds(inputs.times)].reset_index(drop=True)
+    chosen: Bools = (ours | starts) & inputs.span.holds(inputs.times)
+    return rows[chosen].reset_index(drop=True)
 
 
 def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
@@ -123,7 +124,7 @@ def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
 def closest_calls(screening: review.Screening, most: int = 1500) -> Bools:
     """Every trigger, and the cells that came nearest to breaching both tests."""
     closeness = np.nan_to_num(np.fmin(screening.price_ratio, screening.flow_ratio) + 0 * screening.price_ratio)
-    least = np.sort(closeness, axis=None)[-most:][0]
+    least = float(np.sort(closeness, axis=None)[-most:][0])
     return screening.triggered | screening.undecided | (closeness > least)
 
 

@@ -14,7 +14,7 @@ _LINK_COLUMNS = "exporter importer links regulated flow_mw loss_factor residue_b
 
 def affected(outcome: Outcome, shown: slice) -> Ints:
     """The positions of the intervals in which a cap or floor changed some price."""
-    return np.flatnonzero((outcome.priced.path[:, shown] >= 0).any(axis=0)) + shown.start
+    return np.flatnonzero((outcome.priced.path[:, shown] >= 0).any(axis=0)) + int(shown.start)
 
 
 def most_telling(history: History, outcome: Outcome, shown: slice) -> int:

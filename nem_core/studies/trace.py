@@ -36,7 +36,10 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     if 1 in runs.index:
         run = f"An intervention: the pricing run sets the price. The target run gave {dollars(runs['rrp'][1])}."
     limits = outcome.limits
-    market = f"Within the floor of {dollars(limits.market_floor[cell[1]], 0)} and the cap of {dollars(limits.market_cap[cell[1]], 0)}."
+    market = (
+        f"Within the floor of {dollars(limits.market_floor[cell[1]], 0)} and the "
+        f"cap of {dollars(limits.market_cap[cell[1]], 0)}."
+    )
     if by_market_limit or abs(pre_ap - original) > MATCHES_WITHIN:
         market = sentence if by_market_limit else "Limited by the market cap or floor, here or in a neighbour."
     administered = sentence if cause >= Cause.ADMINISTERED_CAP else "No administered cap or floor changed it."

@@ -55,7 +55,7 @@ def settle(
             rop, unknown, pre_ap, cumulative.window_sums(pre_ap, history.clock), whole, no
         )
     energy = whatif.what_if(history)
-    columns = {}
+    columns: dict[str, Floats] = {}
     for market, outcome in ({ENERGY: energy} | whatif.fcas_outcomes(history, energy)).items():
         prefix, record = market.removeprefix(ENERGY), records[market]
         columns |= {
