@@ -81,7 +81,8 @@ class Span:
         def edge(value: When, default: pd.Timestamp, into_day: pd.Timedelta) -> pd.Timestamp:
             if value is None:
                 return default
-            return parse_time(value) + (into_day if len(str(value).strip()) <= 10 else pd.Timedelta(0))
+            moment = min(max(parse_time(value), EARLIEST), OPEN_ENDED)
+            return moment + into_day if len(str(value).strip()) <= 10 else moment
 
         span = cls(edge(start, EARLIEST, INTERVAL), edge(end, OPEN_ENDED, DAY))
         if span.first > span.last:

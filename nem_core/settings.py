@@ -52,7 +52,7 @@ def price_limits(times: pd.DatetimeIndex, loaded: pd.DataFrame | None = None) ->
     )
     caps = read_csv("administered_caps.csv")
     start = times - INTERVAL
-    is_peak = (start.dayofweek < 5) & (start.hour >= 7) & (start.hour < 23)  # public holidays are not known
+    is_peak = (start.day_of_week < 5) & (start.hour >= 7) & (start.hour < 23)  # public holidays are not known
     peak, off_peak = (as_of(caps["effective_from"], caps[column], times) for column in ("peak", "off_peak"))
     known_until = financial_year_end(rows["effective_from"].max())
     return PriceLimits(cap, floor, threshold, np.where(is_peak, peak, off_peak), known_until)

@@ -1,1 +1,1 @@
-"""Scripts for maintainers."""
+"""For developers: not part of the installed package."""

@@ -19,7 +19,8 @@ def residue_shortfall_per_hour(before: Floats, after: Floats) -> Floats:
 
 
 def dispatched_bands_mw(band_mw: Floats, dispatched_mw: Floats) -> Floats:
-    """A target spread over its bands, first to last. Rows are offers."""
+    """A target spread over its bands, first to last. Rows are offers, and a blank band is empty."""
+    band_mw = np.nan_to_num(band_mw)
     return np.clip(dispatched_mw[:, None] - (np.cumsum(band_mw, axis=1) - band_mw), 0, band_mw)
 
 

@@ -104,12 +104,11 @@ def _unit_claims(
         )
         prices, band_mw, mw = own[_PRICES].to_numpy(float), own[_MW].to_numpy(float), own["mw"].abs().to_numpy(float)
         selling = money.seller_claim_per_hour(prices, band_mw, mw, before, after)
-        if direct_costs is not None and market == ENERGY:  # loads and FCAS have no fuel, so their offers stand
-            costs = own["fuel"].map(direct_costs).to_numpy(float)
+        if at_cost := direct_costs is not None and market == ENERGY:  # loads and FCAS have no fuel, so offers stand
+            costs = own["fuel"].map(direct_costs or {}).to_numpy(float)
             selling = money.seller_claim_per_hour(costs[:, None], mw[:, None], mw, before, after)
-        else:
-            selling = np.where(np.isnan(prices).all(axis=1), np.nan, selling)
         claim = np.where(buying, money.buyer_claim_per_hour(prices, band_mw, mw, before, after), selling)
+        claim[np.isnan(prices).all(axis=1) & (buying | (not at_cost))] = np.nan
         is_scaled = np.isin(outcome.priced.cause[cells], [cause for cause in Cause if cause.is_scaling])
         parts.append(
             own[["duid", "region", "market"]].assign(

@@ -99,7 +99,7 @@ def league_of(sums: pd.DataFrame, covered_intervals: int) -> pd.DataFrame:
 
 def attribution(store: Store, span: Span) -> Attribution:
     """Coefficients for a span of up to about a month."""
-    margin = max(_SHORTEST_LEARNING - (span.last - span.first), pd.Timedelta(0)) / 2
+    margin = max(_SHORTEST_LEARNING - (span.last - span.first), 0 * DAY) / 2
     window = span.widened(margin, margin)
     adjustments = local_prices.adjustments(store, window)
     last_seen = units.register(store).describe(adjustments.drop_duplicates("duid", keep="last"))

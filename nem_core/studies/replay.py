@@ -41,7 +41,8 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     """The pricing run of one interval."""
     span = Span(at, at)
     offers, states = units.offers(store, span, [at]), units.dispatch(store, span, run=0)[STATE_COLUMNS]
-    entries = units.register(store).describe(pd.DataFrame({"duid": offers["DUID"].unique(), "interval_end": at}))
+    register = units.register(store)
+    entries = register.describe(pd.DataFrame({"duid": offers["DUID"].unique(), "interval_end": at}))
     demand = regions.demand(store, span, run=0).set_index("region").dropna(subset="demand_mw")
     invoked, terms = constraints.invoked(store, at), constraints.invoked_terms(store, at)
     links, without_equation = _links(store, at, demand)
@@ -49,7 +50,7 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         ("BIDDAYOFFER_D", "BIDPEROFFER_D"): len(offers),
         ("DISPATCHLOAD",): len(states),
         ("DISPATCHREGIONSUM",): len(demand),
-        ("DUDETAILSUMMARY",): entries["connection_point"].notna().any(),
+        ("DUDETAILSUMMARY",): entries["connection_point"].notna().any() if len(offers) else len(register.dated),
         ("DISPATCHCONSTRAINT",): len(invoked),
         _EQUATION_TABLES: len(terms) and invoked["sense"].notna().any(),
         ("INTERCONNECTORCONSTRAINT", "LOSSFACTORMODEL", "LOSSMODEL"): (links or len(demand) == 1)

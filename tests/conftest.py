@@ -1,0 +1,92 @@
+import os
+import shutil
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from nem_core.ingest import load
+from nem_core.ingest.demo import demo_store
+from nem_core.store import Store
+
+AEMO = Path(__file__).resolve().parents[2] / "shared" / "aemo"
+DAY = "dispatchis/PUBLIC_DISPATCHIS_20190516.zip"
+REGISTER = "standing/DUDETAILSUMMARY.parquet"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_folders(tmp_path_factory):
+    """No test touches the user's store, or the real NEMWEB."""
+    folder = tmp_path_factory.mktemp("home")
+    os.environ["NEMSCOPE_CACHE"], os.environ["NEMSCOPE_STORE"] = str(folder), str(folder / "default.duckdb")
+    os.environ["NEMSCOPE_NEMWEB"] = "no-site-in-tests"
+
+
+@pytest.fixture(scope="session")
+def aemo():
+    if not AEMO.is_dir():
+        pytest.skip("AEMO's sample data is not at ../shared/aemo")
+    return AEMO
+
+
+@pytest.fixture(scope="session")
+def real(aemo, tmp_path_factory):
+    """A store of the files that match some patterns, built once. Tests must not change it."""
+
+    @cache
+    def build(*patterns):
+        store = Store(tmp_path_factory.mktemp("real") / "store.duckdb")
+        outcomes = load([aemo / pattern for pattern in patterns], store)
+        assert [outcome.reason for outcome in outcomes if outcome.status == "refused"] == []
+        return store
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def day(real):
+    return real(DAY, REGISTER)
+
+
+@pytest.fixture(scope="session")
+def demo(_own_folders):
+    return demo_store()
+
+
+@pytest.fixture
+def store(tmp_path):
+    return Store(tmp_path / "store.duckdb")
+
+
+@pytest.fixture
+def put(tmp_path, store):
+    """Load text, bytes or a DataFrame into the test's store, and return the outcome."""
+
+    def put(content, name="file.csv"):
+        if hasattr(content, "to_csv"):
+            content = content.to_csv(index=False)
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load(tmp_path / name, store)[0]
+
+    return put
+
+
+@pytest.fixture
+def fill(put):
+    """Load several tables, each of which must be accepted."""
+
+    def fill(*contents):
+        for content in contents:
+            outcome = put(content)
+            assert outcome.status == "loaded", outcome.reason
+
+    return fill
+
+
+@pytest.fixture
+def copy_of(store):
+    def copy_of(other):
+        shutil.copy(other.path, store.path)
+        return store
+
+    return copy_of

@@ -1,0 +1,48 @@
+"""A loopback stand-in for NEMWEB, which misbehaves on request."""
+
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+class Nemweb(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.address = f"http://127.0.0.1:{self.server_port}"
+        self.pages, self.faults, self.requests = {}, [], []
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def offer(self, folder, files):
+        links = (
+            f'Monday 1:00 AM {len(content)} <A HREF="{folder}{name}">{name}</A><br>' for name, content in files.items()
+        )
+        self.pages |= {folder: "".join(links).encode()} | {folder + name: content for name, content in files.items()}
+
+    def close(self):
+        self.shutdown()
+        self.server_close()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        site, wanted = self.server, self.headers["Range"]
+        site.requests.append((self.path, wanted))
+        fault, body = site.faults.pop(0) if site.faults else None, site.pages.get(self.path)
+        start = int(wanted[6:-1]) if wanted and fault != "no ranges" else 0
+        if fault == "stall":
+            time.sleep(1)
+        elif isinstance(fault, int) or body is None:
+            self.send_error(fault or 404)
+        elif str(fault).startswith("http"):
+            self.send_response(302)
+            self.send_header("Location", fault)
+            self.end_headers()
+        else:
+            self.send_response(206 if start else 200)
+            self.send_header("Content-Length", len(body) - start)
+            self.send_header("Content-Range", f"bytes {start}-{len(body) - 1}/{len(body)}")
+            self.end_headers()
+            self.wfile.write(body[start : len(body) // 2 if fault == "cut" else None])
+
+    def log_message(self, *_):
+        pass

@@ -1,0 +1,79 @@
+"""Small inputs of our own."""
+
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+
+from nem_core.tables import STORED, TABLES
+
+
+def intervals(first, count):
+    return pd.date_range(first, periods=count, freq="5min")
+
+
+def report(title="DISPATCHIS", **tables):
+    """AEMO's C/I/D format, from DataFrames keyed by table name."""
+    lines = [f"C,NEMP.WORLD,{title},AEMO,PUBLIC"]
+    for name, frame in tables.items():
+        head = ",".join((*TABLES[name].reports[0], "1"))
+        text = frame.assign(_="D\0").set_index("_").to_csv(date_format="%Y/%m/%d %H:%M:%S", lineterminator="\r\n")
+        lines.append(f"I,{head}" + text[1:].replace("D\0", f"D,{head}").rstrip("\r\n"))
+    body = "\r\n".join(lines)
+    return body + f'\r\nC,"END OF REPORT",{body.count(chr(13)) + 2}\r\n'
+
+
+def zipped(**members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def prices(times, **by_region):
+    """DISPATCHPRICE rows in which RRP is ROP."""
+    frames = [
+        pd.DataFrame({"SETTLEMENTDATE": times, "REGIONID": region, "INTERVENTION": 0, "RRP": rop, "ROP": rop})
+        for region, rop in by_region.items()
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def flows(times, link, flow_mw, loss_mw=0.0):
+    columns = {"INTERCONNECTORID": link, "INTERVENTION": 0, "MWFLOW": flow_mw, "MWLOSSES": loss_mw}
+    return pd.DataFrame({"SETTLEMENTDATE": times, **columns})
+
+
+def local_prices(times, **by_unit):
+    frames = [
+        pd.DataFrame({"SETTLEMENTDATE": times, "DUID": duid, "LOCAL_PRICE_ADJUSTMENT": np.round(a, 2)})
+        for duid, a in by_unit.items()
+    ]
+    rows = pd.concat(frames).assign(LOCALLY_CONSTRAINED=1)
+    return rows[rows["LOCAL_PRICE_ADJUSTMENT"] != 0]
+
+
+def marginal_values(times, by_constraint, version=1):
+    columns = {"INTERVENTION": 0, "GENCONID_EFFECTIVEDATE": "2020/01/01", "GENCONID_VERSIONNO": version}
+    return pd.concat(
+        pd.DataFrame({"SETTLEMENTDATE": times, "CONSTRAINTID": name, "MARGINALVALUE": values, **columns})
+        for name, values in by_constraint.items()
+    )
+
+
+def register(*units):
+    """Rows of DUID, region and dispatch type, and optionally sub-type, start and end."""
+    rows = [(*unit, *("", "2000/01/01", "2999/12/31")[len(unit) - 3 :]) for unit in units]
+    frame = pd.DataFrame(
+        rows, columns=["DUID", "REGIONID", "DISPATCHTYPE", "DISPATCHSUBTYPE", "START_DATE", "END_DATE"]
+    )
+    return frame.assign(CONNECTIONPOINTID="CP" + frame["DUID"], TRANSMISSIONLOSSFACTOR=1.0)
+
+
+def contents(store):
+    """Everything in a store, in a form that compares."""
+    with store.reading():
+        found = {table.name: store.query(f"FROM {table.name} ORDER BY ALL") for table in STORED}
+    return {name: rows.to_csv(index=False) for name, rows in found.items() if len(rows)}

@@ -1,0 +1,118 @@
+"""The command line, and the report columns that programs rely on."""
+
+import io
+
+import pandas as pd
+import pytest
+from python_calamine import CalamineWorkbook
+
+from nem_core import cli, reports
+from nem_core.ingest.demo import DEMO_FILE
+from tests import samples, test_fetch
+from tests.nemweb_server import Nemweb
+
+COLUMNS = {
+    "coverage": "table rows first last",
+    "prices": "interval_end region intervention rrp rop",
+    "local-prices": "interval_end duid region rrp adjustment mpa local_price",
+    "mispricing": "duid region mispriced_intervals mean_mpa",
+    "attribution": "interval_end duid constraint coefficient marginal_value contribution source",
+    "loss-factors": "interval_end from_region to_region flow_mw irlf source",
+    "periods": "region market first_interval last_interval",
+    "administered": "interval_end region original_price price published_price cause set_by",
+    "residues": "interval_end interconnector flow_mw residue_before residue_after",
+    "compensation": "design party name region market capped intervals exposure",
+    "losses": "interval_end interconnector flow_mw published_loss_mw modelled_loss_mw",
+    "replay": "region price published_price",
+    "review": "interval_end region trigger aemo_flagged",
+    "intervention": "interval_end region pricing_run_price target_run_price",
+    "checks": "check compared matched worst_error tolerance",
+}
+
+
+@pytest.fixture
+def nemscope(monkeypatch, capfd, store):
+    def run(*arguments):
+        monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
+        monkeypatch.setattr("sys.argv", ["nemscope", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            cli.main()
+        return stopped.value.code, *capfd.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("name", reports.REPORTS)
+def test_each_report_has_its_columns_with_data_and_without(nemscope, demo, name):
+    code, out, said = nemscope("report", name, "--demo", *["--at", "2026-12-02 12:00"] * (name == "replay"))
+    rows = pd.read_csv(io.StringIO(out))
+    assert (code, len(rows) > 0, "Simulated" in said) == (0, True, True)
+    assert set(COLUMNS[name].split()) <= set(rows.columns)
+    if name != "replay":
+        assert set(pd.read_csv(io.StringIO(nemscope("report", name)[1])).columns) == set(rows.columns)
+
+
+def test_the_demo_is_small_and_agrees_with_the_engines(demo):
+    assert DEMO_FILE.stat().st_size <= 3_000_000
+    checks = reports.checks(demo).dropna(subset="matched")
+    assert list(checks["matched"]) == list(checks["compared"])
+    assert checks["compared"].all()
+    assert reports.replay(demo, at="2026-12-02 12:00")["difference"].abs().max() < 0.05
+    assert "administered cap scaling" in set(reports.administered(demo)["cause"])
+
+
+def test_a_range_is_inclusive_and_a_date_is_a_whole_day(nemscope, fill):
+    fill(samples.prices(samples.intervals("2025-01-01 00:00", 600), SA1=5))
+    days = nemscope("report", "prices", "--from", "2025-01-01", "--to", "2025-01-01")[1].splitlines()
+    assert (days[1], days[-1][:19]) == ("2025-01-01 00:05:00,SA1,0,5.0,5.0", "2025-01-02 00:00:00")
+    assert (
+        len(nemscope("report", "prices", "--from", "2025-01-01 07:00", "--to", "2025-01-01 07:05")[1].splitlines()) == 3
+    )
+
+
+def test_a_refused_file_fails_the_command_and_the_rest_load(nemscope, tmp_path, store):
+    (tmp_path / "empty.csv").touch()
+    samples.prices(samples.intervals("2025-01-01", 2), SA1=5).to_csv(tmp_path / "good.csv")
+    code, out, said = nemscope("load", tmp_path / "*.csv")
+    assert (code, out, len(reports.prices(store))) == (1, "", 2)
+    assert "1 loaded, 0 skipped, 1 refused." in said
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ("report nothing", "Choose from coverage"),
+        ("report prices --cap 5", "does not take --cap"),
+        ("report prices --from 1/2/2025", "Write it as 2019-05-16"),
+        ("report prices --from 2025-02-01 --to 2025-01-01", "Swap the two"),
+        ("report prices --output a.pdf", "End its name in .csv"),
+        ("report replay", "Add --at"),
+        ("fetch --from 2025-01-01", "Give --from and --to"),
+    ],
+)
+def test_a_bad_option_names_its_fix(nemscope, arguments, said):
+    code, out, error = nemscope(*arguments.split())
+    assert (code, out) == (1, "")
+    assert said in error
+
+
+def test_ids_stay_text_in_every_export(nemscope, fill, tmp_path):
+    ids = ["=1+1", "@X", "NA", "http://x", "{=2}"]
+    fill(samples.local_prices(samples.intervals("2025-01-01", 1), **dict.fromkeys(ids, -1.0)))
+    for suffix in ("csv", "xlsx", "parquet"):
+        assert nemscope("report", "mispricing", "--output", tmp_path / f"out.{suffix}")[0] == 0
+    assert list(pd.read_parquet(tmp_path / "out.parquet")["duid"]) == ids
+    assert [
+        row[0] for row in CalamineWorkbook.from_path(tmp_path / "out.xlsx").get_sheet_by_index(0).to_python()[1:]
+    ] == ids
+    assert list(pd.read_csv(tmp_path / "out.csv", keep_default_na=False)["duid"]) == ["'=1+1", "'@X", *ids[2:]]
+
+
+def test_fetch_shows_the_size_first(nemscope, store):
+    server = Nemweb()
+    server.offer(test_fetch.DAILY, {test_fetch.NAME: test_fetch.DAY})
+    arguments = "fetch", "--from", "2025-01-02", "--to", "2025-01-02", "--host", server.address
+    assert "Files to download: 1 (0.3 MB)" in nemscope(*arguments, "--dry-run")[2]
+    assert not store.path.exists()
+    assert "1 loaded" in nemscope(*arguments, "--yes")[2]
+    server.close()

@@ -1,0 +1,178 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from nem_core import reports
+from nem_core.market import Span
+from nem_core.studies import mispricing
+from nem_core.studies.heatmap import Measure, heatmap, stacked
+from nem_core.studies.mispricing import Filters
+from tests import samples
+
+TIMES = samples.intervals("2025-03-01 00:05", 48)
+SPAN = Span(TIMES[0], TIMES[-1])
+
+
+def test_the_real_day_has_the_published_adjustments(day):
+    rows = reports.local_prices(day)
+    assert (len(rows), rows["duid"].nunique()) == (4427, 98)
+    assert rows["adjustment"].sum() == approx(-32_137.68)
+    rows = rows.set_index(["interval_end", "duid"])
+    assert list(rows.loc[("2019-05-16 07:00", "WRSF1"), ["rrp", "adjustment", "mpa"]]) == approx(
+        [299.07965, -299.08, 299.08]
+    )
+    for duid, adjustment in (("SNOWYP", -0.61), ("TUMUT3", 0.61)):
+        assert list(rows.loc[("2019-05-16 05:15", duid), ["adjustment", "local_price"]]) == approx(
+            [adjustment, 67.64227]
+        )
+
+
+def test_recovered_coefficients_explain_the_real_day(day):
+    rows, published = reports.attribution(day), reports.local_prices(day).set_index(["interval_end", "duid"])
+    assert set(rows["source"]) == {"inferred"}
+    explained = rows.groupby(["interval_end", "duid"])["contribution"].sum()
+    assert (explained - published["adjustment"]).abs().max(skipna=False) < 0.006
+    wrsf1 = rows[(rows["duid"] == "WRSF1") & (rows["interval_end"] == "2019-05-16 07:00")].set_index("constraint")
+    assert dict(wrsf1["contribution"]) == approx(
+        {"#R018834_001_RAMP_F": -193.19, "#R018834_001_RAMP_V": -105.89}, abs=0.005
+    )
+
+
+def test_recovered_coefficients_equal_the_published_ones(day, aemo):
+    rows = reports.attribution(day)
+    ours = rows[rows["constraint"] == "N^^V_NIL_1"].groupby("duid")["coefficient"].last()
+    terms, units = (
+        pd.read_csv(aemo / "snapshots/2019-01-10" / f"{name}.csv")
+        for name in ("SPDCONNECTIONPOINTCONSTRAINT", "DUDETAILSUMMARY")
+    )
+    theirs = (
+        terms[terms["GENCONID"] == "N^^V_NIL_1"].merge(units, on="CONNECTIONPOINTID").groupby("DUID")["FACTOR"].last()
+    )
+    errors = (ours - theirs).dropna().abs()
+    assert len(errors) == 26
+    assert errors.max() < 0.0002
+    assert [ours["MURRAY"], ours["TUMUT3"]] == approx([0.4771, -0.2840], abs=0.0002)
+
+
+def test_signs_follow_the_type_of_unit(fill, store):
+    units = [
+        ("GEN", "NSW1", "GENERATOR"),
+        ("PUMP", "NSW1", "LOAD"),
+        ("BESS", "NSW1", "BIDIRECTIONAL"),
+        ("WDR", "NSW1", "LOAD", "WDR"),
+    ]
+    fill(
+        samples.prices(TIMES, NSW1=100),
+        samples.register(*units),
+        samples.local_prices(TIMES, GEN=-30, PUMP=-30, BESS=-30, WDR=-30, NEW=-3e4),
+    )
+    rows = reports.local_prices(store, TIMES[0], TIMES[0]).set_index("duid")
+    assert dict(rows["local_price"].dropna()) == {"GEN": 70, "PUMP": 130, "BESS": 70, "WDR": 70}
+    assert pd.isna(rows.loc["NEW", "region"])
+    assert rows.loc["NEW", "adjustment"] == -3e4
+    assert "DUDETAILSUMMARY" in rows.attrs["notes"][0]
+
+
+def test_a_unit_is_joined_once_as_of_its_interval(fill, store):
+    times = samples.intervals("2025-02-28 23:55", 3)
+    moved = ("U", "NSW1", "GENERATOR", "", "2000/01/01", "2025/03/01"), ("U", "VIC1", "LOAD", "", "2025/03/01", "")
+    fill(samples.prices(times, NSW1=100, VIC1=50), samples.register(*moved), samples.local_prices(times, U=-10))
+    assert list(reports.local_prices(store)["local_price"]) == [90, 90, 60]
+    assert dict(reports.mispricing(store).set_index("region")["mean_mpa"]) == approx({"NSW1": 20 / 3, "VIC1": -10 / 3})
+
+
+def test_silence_is_zero_in_a_report_and_unknown_beside_bare_prices(fill, store):
+    adjustments = samples.local_prices(TIMES[:1], U=-40)
+    fill(
+        samples.report(DISPATCHPRICE=samples.prices(TIMES[:4], NSW1=100), DISPATCH_LOCAL_PRICE=adjustments),
+        samples.prices(TIMES[4:], NSW1=100),
+    )
+    assert reports.mispricing(store)["mean_mpa"][0] == 10
+    cells = heatmap(store, SPAN).cells.iloc[0]
+    assert list(cells[:4]) == [40, 0, 0, 0]
+    assert cells[4:].isna().all()
+
+
+def test_heatmap_measures_and_filters(fill, store):
+    on_and_off = np.tile([-60.0, 0, 0, 12], 12)
+    metered = pd.DataFrame({"SETTLEMENTDATE": TIMES, "DUID": "A", "SCADAVALUE": 120})
+    fill(
+        samples.prices(TIMES, NSW1=100, SA1=10),
+        samples.register(("A", "NSW1", "GENERATOR"), ("B", "SA1", "LOAD")),
+        metered,
+    )
+    fill(samples.local_prices(TIMES, A=on_and_off, B=1))
+    first_hour = {measure: heatmap(store, SPAN, measure, by_hour=True).cells[0] for measure in Measure}
+    assert [cells["NSW1", "A"] for cells in first_hour.values()] == approx([12, 0.5, 88, 1440])
+    assert np.isnan(first_hour[Measure.DOLLARS]["SA1", "B"])
+    assert heatmap(store, SPAN, filters=Filters(constrained_off=False), by_hour=True).cells[0].to_dict() == {
+        ("NSW1", "A"): -3
+    }
+    assert list(heatmap(store, SPAN, filters=Filters(unit_types=("load",))).league["duid"]) == ["B"]
+    assert heatmap(store, SPAN, filters=Filters(locally_constrained=2)).cells.empty
+
+
+def test_both_runs_are_counted_once(fill, store):
+    pricing = samples.prices(TIMES, NSW1=100)
+    fill(
+        pricing,
+        pricing.assign(INTERVENTION=1, RRP=20),
+        samples.register(("U", "NSW1", "GENERATOR")),
+        samples.local_prices(TIMES, U=-5),
+    )
+    assert len(reports.prices(store)) == 96
+    assert list(reports.local_prices(store)["local_price"]) == [95] * 48
+
+
+def test_constraints_that_only_bind_together_are_left_unexplained(fill, store):
+    random = np.random.default_rng(1)
+    pair, alone = -random.uniform(10, 90, (2, 48))
+    fill(samples.marginal_values(TIMES, {"A": pair, "B": 2 * pair, "C": alone, "F_X": -random.uniform(1, 9, 48)}))
+    fill(samples.local_prices(TIMES, U=0.3 * pair + 0.1 * 2 * pair + 0.7 * alone))
+    rows = reports.attribution(store)
+    assert set(rows["constraint"].dropna()) == {"C"}
+    assert rows["coefficient"].dropna().to_numpy() == approx(0.7, abs=1e-3)
+    assert rows["contribution"][rows["source"] == "unexplained"].to_numpy() == approx(0.5 * pair, abs=0.05)
+    means = stacked(mispricing.contributions(store, SPAN), TIMES, pd.Timedelta("1h"))
+    assert means["C"].iloc[0] == approx(-0.7 * alone[:12].mean(), abs=0.02)
+
+
+def test_a_new_version_gets_its_own_coefficient(fill, store):
+    values = -np.random.default_rng(2).uniform(10, 90, 48)
+    fill(
+        samples.marginal_values(TIMES[:24], {"A": values[:24]}),
+        samples.marginal_values(TIMES[24:], {"A": values[24:]}, 2),
+    )
+    fill(samples.local_prices(TIMES, U=np.repeat([0.4, 0.9], 24) * values))
+    assert reports.attribution(store)["coefficient"].to_numpy() == approx(np.repeat([0.4, 0.9], 24), abs=1e-3)
+
+
+def test_published_coefficients_are_used_and_their_error_is_shown(fill, store):
+    terms = "GENCONID,EFFECTIVEDATE,VERSIONNO,CONNECTIONPOINTID,BIDTYPE,FACTOR\nA,2020/01/01,1,CPU,ENERGY,0.5\nA,2020/01/01,2,CPU,ENERGY,9"
+    fill(
+        terms,
+        samples.register(("U", "NSW1", "GENERATOR")),
+        samples.marginal_values(TIMES[:1], {"A": -100}),
+        samples.local_prices(TIMES[:1], U=-53),
+    )
+    assert dict(reports.attribution(store).set_index("source")["contribution"]) == {"published": -50, "unexplained": -3}
+    check = reports.checks(store).set_index("check").loc["adjustments"]
+    assert list(check[["compared", "matched", "worst_error"]]) == [1, 0, 3]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_inferred_contribution_is_never_far_from_the_truth(fill, store, seed):
+    random, times = np.random.default_rng(seed), samples.intervals("2025-03-01 00:05", 600)
+    values = -random.lognormal(3, 2, (600, 60)) * (random.random((600, 60)) < random.uniform(0.001, 0.08, 60))
+    values[:, 1] = values[:, 0] * 3
+    truth = random.uniform(-1, 1, (60, 12)).round(3) * (random.random((60, 12)) < 0.2)
+    fill(samples.marginal_values(times, {f"C{n}": column for n, column in enumerate(values.T)}))
+    fill(samples.local_prices(times, **{f"U{n}": column for n, column in enumerate((values @ truth).T)}))
+    rows = reports.attribution(store)
+    inferred = rows[rows["source"] == "inferred"]
+    actual = truth[inferred["constraint"].str[1:].astype(int), inferred["duid"].str[1:].astype(int)]
+    assert len(inferred) > 0.7 * len(rows)
+    assert inferred["contribution"].to_numpy() == approx(
+        actual * inferred["marginal_value"].to_numpy(), abs=0.2, rel=0.01
+    )

@@ -1,0 +1,112 @@
+"""Every view of every page, on each kind of data, without a browser."""
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from nem_core.charts import series
+from nem_core.dashboard.navigation import PAGES
+from nem_core.paths import APP_ROOT
+from tests import samples
+from tests.conftest import DAY
+
+VIEWS = {
+    "overview": [{}],
+    "mispricing": [
+        *({"measure": measure} for measure in ("mean_mpa", "local_price", "dollars")),
+        {"measure": "share", "across": "hour", "sign": "on"},
+        *({"view": view} for view in ("units", "constraints", "unit", "constraint")),
+    ],
+    "administered": [
+        {},
+        *({"view": view, "app": "NSW1", "cap": "50"} for view in ("ripple", "range", "money", "sandbox")),
+    ],
+    "losses": [{"view": view} for view in ("curves", "chain", "treatments", "bias", "mlf")],
+    "lab": [{"view": "cases"}, {"view": "replay", "extra": "100"}],
+    "review": [{}, {"y": "0.5", "z": "10", "decision": "NONE"}],
+    "intervention": [{"view": "published"}, {"view": "simulated", "off": "trips"}],
+    "data": [{}],
+}
+REAL = {
+    "day, no register": (DAY,),
+    "one report": ("dispatchis/*201904301035*",),
+    "one interval's inputs": ("snapshots/2019-01-10",),
+    "filtered months": ("mmsdm",),
+    "prices alone": ("prices",),
+    "standing tables alone": ("standing/*.parquet",),
+}
+
+
+def show(page, monkeypatch, store, **parameters):
+    monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
+    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60).switch_page(f"pages/{page}.py")
+    app.query_params.update({"data": "mine"} | parameters)
+    app.run()
+    assert [exception.stack_trace[-4:] + [exception.value] for exception in app.exception] == [], (page, parameters)
+    assert app.title[0].value == PAGES[page][0]
+    return app
+
+
+def words(app):
+    return " ".join(
+        element.value for kind in (app.markdown, app.caption, app.info, app.error) for element in kind
+    ).replace("\\", "")
+
+
+def every_view(monkeypatch, store, **shared):
+    for page, views in VIEWS.items():
+        for parameters in views:
+            app = show(page, monkeypatch, store, **shared, **parameters)
+            assert not {"nan", "$nan", "nan%", "nat", "inf"} & set(words(app).lower().replace(".", " ").split()), (
+                page,
+                parameters,
+            )
+            yield page, app
+
+
+def test_every_view_of_the_demo_is_labelled_and_has_no_error(monkeypatch, store):
+    for page, app in every_view(monkeypatch, store, data="demo"):
+        assert "Simulated data" in words(app)
+        assert not app.error, page
+        assert not app.info, page
+
+
+def test_an_empty_store_names_what_each_page_needs(monkeypatch, store):
+    said = {page: words(app) for page, app in reversed(list(every_view(monkeypatch, store)))}
+    assert "DISPATCH_LOCAL_PRICE (from AEMO's DispatchIS" in said["mispricing"]
+    assert all("DISPATCHPRICE" in said[page] for page in ("overview", "administered", "review", "intervention"))
+
+
+@pytest.mark.parametrize("kind", REAL)
+def test_every_view_of_partial_real_data(monkeypatch, real, kind):
+    assert len(list(every_view(monkeypatch, real(*REAL[kind])))) == sum(map(len, VIEWS.values()))
+
+
+@pytest.mark.parametrize("junk", ["<b>'; --", "nan", "1e999", "9999-12-31"])
+def test_a_malformed_parameter_falls_back_to_the_default(monkeypatch, demo, junk):
+    keys = (
+        "from at view region measure rows cap cpt mpc app switch scaling link equation flow case x y z episode market"
+    )
+    for page in ("mispricing", "administered", "losses", "review"):
+        parameters = dict.fromkeys(keys.split(), junk)
+        assert words(show(page, monkeypatch, demo, **parameters)) == words(show(page, monkeypatch, demo))
+
+
+def test_a_broken_store_is_a_message_and_the_demo_is_one_click_away(monkeypatch, store):
+    store.path.write_text("not a database")
+    app = show("overview", monkeypatch, store)
+    assert "is not a NEMscope store" in words(app)
+    assert not app.button_group(key="url_data").set_value("demo").run().error
+
+
+def test_a_flow_outside_a_links_limits_is_a_message(monkeypatch, store):
+    assert "outside the range of NSW1-QLD1" in words(show("losses", monkeypatch, store, flow="9000"))
+
+
+def test_thinning_a_long_line_keeps_its_spikes_and_gaps():
+    times = series.milliseconds(samples.intervals("2025-01-01", 100_000).delete(slice(500, 900)))
+    values = np.zeros(len(times))
+    values[[1234, 77_777]] = 20_000, -1000
+    _, kept = series.thinned(times, values)
+    assert len(kept) <= 2 * series.MAX_BUCKETS + 1
+    assert (np.nanmax(kept), np.nanmin(kept), np.isnan(kept).sum()) == (20_000, -1000, 1)

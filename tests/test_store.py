@@ -1,0 +1,91 @@
+"""One row per key whatever the order of loading, and a format that does not change unnoticed."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from nem_core import reports
+from nem_core.ingest import load
+from nem_core.market import Span
+from nem_core.store import Store, coverage, merge, schema
+from nem_core.tables import STORED
+from tests import samples
+
+TIMES = samples.intervals("2025-01-01 00:05", 6)
+
+# A released format's entry never changes. A change to the registry needs a new version and a migration.
+FORMATS = {1: "019e58bb770216f2"}
+
+
+def test_the_registry_matches_the_format_version():
+    shape = [
+        (table.name, list(table.key), [(name, kind.name) for name, kind in table.columns.items()]) for table in STORED
+    ]
+    assert hashlib.sha256(repr(shape).encode()).hexdigest()[:16] == FORMATS[schema.FORMAT_VERSION]
+    assert set(schema.MIGRATIONS) == set(FORMATS) - {schema.FORMAT_VERSION}
+
+
+def test_an_older_format_is_migrated_on_first_use(fill, store, monkeypatch):
+    fill(samples.prices(TIMES, SA1=5))
+    monkeypatch.setattr(schema, "FORMAT_VERSION", 2)
+    monkeypatch.setitem(schema.MIGRATIONS, 1, lambda db: db.execute("UPDATE DISPATCHPRICE SET RRP = RRP + 1"))
+    assert [reports.prices(store)["rrp"][0] for _ in range(2)] == [6, 6]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_order_or_repetition_of_loads_gives_the_same_store(tmp_path, seed):
+    random, files = np.random.default_rng(seed), [tmp_path / f"{n}.csv" for n in range(5)]
+    for file in files:
+        rows = samples.prices(random.choice(TIMES, 5), SA1=random.integers(1, 4, 5))
+        rows = rows.assign(
+            ROP=random.choice([np.nan, 7, 8], 5), LASTCHANGED=random.choice(["", "2025/01/02", "2025/01/03"], 5)
+        )
+        rows.to_csv(file, index=False)
+    together, apart = Store(tmp_path / "together"), Store(tmp_path / "apart")
+    load(files, together)
+    for file in [*random.permutation(files), *files[:2]]:
+        file.write_text(file.read_text() + "\n")  # or it would be skipped as already loaded
+        load(file, apart)
+    assert samples.contents(apart) == samples.contents(together)
+    assert not reports.prices(apart).duplicated("interval_end").any()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_later_row_wins_and_a_poorer_one_blanks_nothing(fill, store, order):
+    rich = samples.prices(TIMES[:1], SA1=5).assign(LASTCHANGED="2025/01/01")
+    fill(*[rich, rich.assign(RRP=9, LASTCHANGED="2025/01/02").drop(columns="ROP")][::order])
+    assert list(reports.prices(store).loc[0, ["rrp", "rop"]]) == [9, 5]
+
+
+def test_dispatch_and_trading_reports_overlap_as_one_row(fill, store):
+    rows = samples.prices(TIMES, SA1=5.12345)
+    fill(samples.report(DISPATCHPRICE=rows[:4]), samples.report("TRADINGIS", TRADINGPRICE=rows[2:].round({"RRP": 2})))
+    assert list(reports.prices(store)["rrp"]) == [5.12345] * 4 + [5.12] * 2
+
+
+def test_half_hourly_prices_never_pass_as_five_minute_ones(fill, store):
+    fill(samples.prices(pd.date_range("2019-01-01 00:30", periods=4, freq="30min"), SA1=5).drop(columns="INTERVENTION"))
+    assert reports.prices(store).empty
+    assert list(reports.coverage(store)["table"]) == ["TRADINGPRICE"]
+
+
+def test_a_deleted_day_is_a_gap_and_can_be_loaded_again(put, fill, store):
+    rows = samples.prices(samples.intervals("2025-01-01 00:05", 3 * 288), SNOWY1=5)
+    fill(rows, samples.register(("U", "SA1", "LOAD")))
+    whole, revision = samples.contents(store), store.revision()
+    assert put(rows).reason == "Already loaded."
+    assert merge.delete_range(store, Span.between("2025-01-02", "2025-01-02")) == {"DISPATCHPRICE": 288}
+    assert store.revision() != revision
+    assert list(coverage.unbroken_runs(store)["last"].astype("str")) == ["2025-01-02", "2025-01-04"]
+    fill(rows)
+    assert samples.contents(store) == whole
+
+
+@pytest.mark.parametrize("dates", [(), ("0001-01-01 00:00", "9999-12-31")])
+def test_looking_creates_no_file(store, dates):
+    assert all(
+        report(store, *dates).empty for name, report in reports.REPORTS.items() if name not in ("replay", "checks")
+    )
+    assert not store.path.exists()

@@ -1,0 +1,43 @@
+"""Install a wheel or a `git+file://` address in a clean environment outside the checkout, and open every page.
+
+With no argument, the wheel is built from this checkout.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+from nem_core.dashboard.navigation import PAGES
+from nem_core.paths import APP_ROOT
+from tools.browser import chromium, dashboard, new_page, settle
+
+_THEME_FONT_SIZE = "15px"
+
+
+def check(source: str | None, folder: Path) -> None:
+    if source is None:
+        subprocess.run([sys.executable, "-m", "build", "--outdir", folder, APP_ROOT], check=True, capture_output=True)
+        source = str(next(folder.glob("*.whl")))
+    venv.create(folder / "env", with_pip=True)
+    scripts = folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    pins = ["--constraint", str(APP_ROOT / "requirements.txt")]
+    subprocess.run([scripts / "pip", "install", "--quiet", "--no-compile", *pins, source], check=True)
+    os.environ["NEMSCOPE_CACHE"] = str(folder)
+    with chromium() as browser, dashboard(folder / "store.duckdb", [str(scripts / "nemscope")], folder) as address:
+        page = new_page(browser)
+        for name in PAGES:
+            page.goto(f"{address}/{name}")
+            page.wait_for_selector(".js-plotly-plot")
+            page.wait_for_selector("text=Simulated data")
+            settle(page)
+        if page.evaluate("getComputedStyle(document.documentElement).fontSize") != _THEME_FONT_SIZE:
+            sys.exit("The installed dashboard does not have its theme.")
+    print(f"The installed copy opens all {len(PAGES)} pages on the demo.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        check(sys.argv[1] if sys.argv[1:] else None, Path(temporary))
