@@ -205,7 +205,8 @@ def test_claims_of_generators_loads_and_fcas_providers(fill, store):
     assert lacking["exposure"].isna().all()
     fill(
         "GENSETID,CO2E_ENERGY_SOURCE\nG,Diesel oil",
-        "SETTLEMENTDATE,DUID,BIDTYPE,PRICEBAND1,PRICEBAND2\n2025/03/01,G,ENERGY,50,900\n2025/03/01,G,RAISEREG,700,701\n2025/03/01,L,ENERGY,-990,-800",
+        "SETTLEMENTDATE,DUID,BIDTYPE,PRICEBAND1,PRICEBAND2\n2025/03/01,G,ENERGY,50,900\n"
+        "2025/03/01,G,RAISEREG,700,701\n2025/03/01,L,ENERGY,-990,-800",
         pd.DataFrame(
             [(t, d, b, 60, 60) for t in times for d, b in (("G", "ENERGY"), ("G", "RAISEREG"), ("L", "ENERGY"))],
             columns=["INTERVAL_DATETIME", "DUID", "BIDTYPE", "BANDAVAIL1", "BANDAVAIL2"],

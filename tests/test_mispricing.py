@@ -149,7 +149,8 @@ def test_a_new_version_gets_its_own_coefficient(fill, store):
 
 
 def test_published_coefficients_are_used_and_their_error_is_shown(fill, store):
-    terms = "GENCONID,EFFECTIVEDATE,VERSIONNO,CONNECTIONPOINTID,BIDTYPE,FACTOR\nA,2020/01/01,1,CPU,ENERGY,0.5\nA,2020/01/01,2,CPU,ENERGY,9"
+    terms = "GENCONID,EFFECTIVEDATE,VERSIONNO,CONNECTIONPOINTID,BIDTYPE,FACTOR\n"
+    terms += "A,2020/01/01,1,CPU,ENERGY,0.5\nA,2020/01/01,2,CPU,ENERGY,9"
     fill(
         terms,
         samples.register(("U", "NSW1", "GENERATOR")),

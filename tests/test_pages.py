@@ -42,7 +42,7 @@ def show(page, monkeypatch, store, **parameters):
     app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60).switch_page(f"pages/{page}.py")
     app.query_params.update({"data": "mine"} | parameters)
     app.run()
-    assert [exception.stack_trace[-4:] + [exception.value] for exception in app.exception] == [], (page, parameters)
+    assert [(exception.value, exception.stack_trace[-4:]) for exception in app.exception] == [], (page, parameters)
     assert app.title[0].value == PAGES[page][0]
     return app
 

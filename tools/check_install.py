@@ -15,16 +15,17 @@ from nem_core.paths import APP_ROOT
 from tools.browser import chromium, dashboard, new_page, settle
 
 _THEME_FONT_SIZE = "15px"
+_UV = (sys.executable, "-m", "uv", "--quiet")
 
 
 def check(source: str | None, folder: Path) -> None:
     if source is None:
-        subprocess.run([sys.executable, "-m", "build", "--outdir", folder, APP_ROOT], check=True, capture_output=True)
+        subprocess.run([*_UV, "build", "--out-dir", folder, APP_ROOT], check=True)
         source = str(next(folder.glob("*.whl")))
-    venv.create(folder / "env", with_pip=True)
+    venv.create(folder / "env")
     scripts = folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
     pins = ["--constraint", str(APP_ROOT / "requirements.txt")]
-    subprocess.run([scripts / "pip", "install", "--quiet", "--no-compile", *pins, source], check=True)
+    subprocess.run([*_UV, "pip", "install", "--python", folder / "env", *pins, source], check=True)
     os.environ["NEMSCOPE_CACHE"] = str(folder)
     with chromium() as browser, dashboard(folder / "store.duckdb", [str(scripts / "nemscope")], folder) as address:
         page = new_page(browser)

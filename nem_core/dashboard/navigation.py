@@ -34,20 +34,20 @@ def _page(name: str, is_home: bool = False) -> Any:
 
 def _register() -> Any:
     st.set_page_config(page_title="NEMscope", page_icon=":material/bolt:", layout="wide", initial_sidebar_state=240)
+    st.session_state[_REGISTERED] = True
     # The default page answers only at the root, so the overview is listed twice.
     return st.navigation([_page("overview", is_home=True), *map(_page, PAGES)], position="hidden")
 
 
 def run_chosen_page() -> None:
-    chosen = _register()
-    st.session_state[_REGISTERED] = True
-    chosen.run()
+    _register().run()
 
 
 def ensure_registered() -> None:
-    """A link opened on a freshly started server runs its page without `app.py`."""
-    if not st.session_state.pop(_REGISTERED, False):
+    """A link opened on a freshly started server runs its page without `app.py`. Registering ends that for good."""
+    if not st.session_state.get(_REGISTERED):
         _register()
+        st.rerun()  # or this run's widgets would not be the next run's, and a first upload would be dropped
 
 
 def link(page: str, label: str | None = None, **parameters: object) -> None:

@@ -15,7 +15,11 @@ from nem_core.wording import days
 
 DEMO, MINE = "demo", "mine"
 _SOURCES = {DEMO: "Demo", MINE: "My data"}
-_STYLE = "<style>[data-testid=stMainBlockContainer] {padding: 2.6rem 2.2rem 3rem}</style>"
+# A table's own download is hidden: it has only the rounded rows on show, and lets an id run as a formula.
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding: 2.6rem 2.2rem 3rem}
+[data-testid=stElementToolbarButton]:has([aria-label="Download as CSV"]) {display: none}
+</style>"""
 
 
 def run_page(name: str, draw: Callable[[View], None]) -> None:

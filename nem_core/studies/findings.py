@@ -37,7 +37,7 @@ def worst_units(store: Store, span: Span) -> Finding:
         f"and it was mis-priced in {count(worst['mispriced_intervals'], 'interval')}."
     )
     detail += f" Next: {', '.join(unit['duid'] for unit in others)}." if others else ""
-    return Finding(title, worst["duid"], detail, "mispricing", {"unit": worst["duid"]})
+    return Finding(title, worst["duid"], detail, "mispricing", {"view": "unit", "unit": worst["duid"]})
 
 
 def costliest_constraints(store: Store, span: Span) -> Finding:
@@ -55,7 +55,7 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
         worst["constraint"],
         detail,
         "mispricing",
-        {"view": "constraints", "constraint": worst["constraint"], "at": month.last},
+        {"view": "constraint", "constraint": worst["constraint"], "at": month.last},
     )
 
 

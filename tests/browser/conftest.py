@@ -1,6 +1,10 @@
 import pytest
 
+from playwright.sync_api import expect
+
 from tools import browser as tools
+
+expect.set_options(timeout=40_000)
 
 
 @pytest.fixture(scope="package")

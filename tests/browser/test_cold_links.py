@@ -1,6 +1,7 @@
 """On a freshly started server, Streamlit runs a linked page without `app.py`."""
 
 import pytest
+from playwright.sync_api import expect
 
 from nem_core.dashboard.navigation import PAGES
 from tools.browser import dashboard, settle
@@ -16,5 +17,5 @@ def test_each_page_stands_up_on_a_cold_link(page, request, name, data):
         )
         settle(page)
         assert page.locator("h1").inner_text() == PAGES[name][0]
-        assert page.get_by_test_id("stSidebar").get_by_role("link").count() >= len(PAGES)
+        expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
         assert not page.get_by_role("dialog").count()

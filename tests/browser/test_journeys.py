@@ -12,11 +12,10 @@ from tests.conftest import DAY, REGISTER
 from tests.nemweb_server import Nemweb
 from tools.browser import dashboard, settle
 
-expect.set_options(timeout=60_000)
 
 
 def plot(page, name):
-    return page.locator(f".st-key-{name} .js-plotly-plot")
+    return page.locator(f".st-key-{name} .js-plotly-plot").first
 
 
 def click_at(page, name, x, y):
@@ -27,11 +26,15 @@ def click_at(page, name, x, y):
         f"document.querySelector('.st-key-{name} .js-plotly-plot')._ev.listeners('plotly_click').length"
     )
     to_pixels = "(plot, [x, y]) => [plot._fullLayout.xaxis.d2p(x), plot._fullLayout.yaxis.d2p(y)]"
-    across, down = plot(page, name).evaluate(to_pixels, [x, y])
-    area = plot(page, name).locator(".nsewdrag").bounding_box()
-    page.mouse.move(area["x"] + across, area["y"] + down, steps=3)
+    places = [None]
+    while len(places) < 3 or places[-1] != places[-2]:  # a new chart takes a moment to find its size
+        page.wait_for_timeout(300)
+        across, down = plot(page, name).evaluate(to_pixels, [x, y])
+        area = plot(page, name).locator(".nsewdrag").bounding_box()
+        places.append((area["x"] + across, area["y"] + down))
+    page.mouse.move(*places[-1])
     page.wait_for_selector(f".st-key-{name} .hoverlayer > g", state="attached")
-    page.mouse.click(area["x"] + across, area["y"] + down)
+    page.mouse.click(*places[-1])
 
 
 def sees(page, words):
@@ -46,6 +49,7 @@ def nudge(page, label, key="ArrowLeft"):
 def test_from_upload_to_the_constraint_behind_a_cell(page, aemo, store):
     with dashboard(store.path) as address:
         page.goto(f"{address}/data")
+        settle(page)
         page.locator("input[type=file]").set_input_files([aemo / DAY, aemo / REGISTER])
         sees(page, "2 loaded, 0 skipped, 0 refused")
         page.get_by_role("link", name="See the mis-pricing").click()
@@ -79,7 +83,7 @@ def test_the_ripple_on_loaded_data_plays_and_follows_the_slider(page, demo_addre
 
 def test_a_demand_slider_bends_the_loss_curve(page, demo_address):
     page.goto(f"{demo_address}/losses?data=mine")
-    curve = plot(page, "loss-curve").locator(".js-line")
+    curve = plot(page, "loss-curve").locator(".scatterlayer .js-line")
     before = curve.get_attribute("d")
     nudge(page, "QLD1 demand", "End")
     expect(curve).not_to_have_attribute("d", before)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# uv is several times as fast as pip. Compiling now spares the dashboard's first start.
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+
+.PHONY: run test lint check-install benchmarks requirements
+
+run: .venv/.run
+	$(BIN)/nemscope
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+check-install: .venv/.dev
+	$(BIN)/python -m tools.check_install
+
+benchmarks: .venv/.dev
+	$(INSTALL) -r requirements-dev.txt -e '.[benchmarks]'
+	$(BIN)/python -m benchmarks
+
+requirements: $(BIN)/uv
+	$(COMPILE) -o requirements.txt
+	$(COMPILE) --extra dev --constraint requirements.txt -o requirements-dev.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/.run: pyproject.toml requirements.txt | $(BIN)/uv
+	$(INSTALL) -r requirements.txt -e .
+	touch $@
+
+.venv/.dev: pyproject.toml requirements-dev.txt | $(BIN)/uv
+	$(INSTALL) -r requirements-dev.txt -e .
+	touch $@
