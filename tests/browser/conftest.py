@@ -1,5 +1,4 @@
 import pytest
-
 from playwright.sync_api import expect
 
 from tools import browser as tools

@@ -13,7 +13,6 @@ from tests.nemweb_server import Nemweb
 from tools.browser import dashboard, settle
 
 
-
 def plot(page, name):
     return page.locator(f".st-key-{name} .js-plotly-plot").first
 

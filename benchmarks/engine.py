@@ -1,0 +1,74 @@
+"""Studies and rules on a year of data, and one real interval's dispatch."""
+
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import inputs
+from benchmarks.loading import AEMO
+from benchmarks.measuring import seconds, tell
+from nem_core.administered.whatif import Scenario, what_if
+from nem_core.charts.mispricing import heatmap_figure
+from nem_core.dispatch.case import Change
+from nem_core.dispatch.model import Model
+from nem_core.ingest import load
+from nem_core.market import Span
+from nem_core.store import Store, coverage
+from nem_core.studies import mispricing
+from nem_core.studies.heatmap import heatmap
+from nem_core.studies.history import load_history
+from nem_core.studies.replay import build_replay
+from nem_core.studies.review import review_inputs
+
+YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-30", "2026-07-31", "2026-07-01"))
+
+
+def _heatmap_json(store: Store, span: Span) -> str:
+    with store.reading():
+        found = heatmap(store, span)
+    return str(heatmap_figure(found.cells, found.measure, found.bucket).to_json())
+
+
+def year(folder: Path) -> None:
+    store, tenth = (inputs.market_store(folder, days) for days in (365, 36))
+    millions = coverage.table_extents(store).set_index("table")["rows"]["DISPATCH_LOCAL_PRICE"] / 1e6
+    tell(
+        f"A year's heatmap (600 units, {millions:.1f} million local prices)",
+        seconds(lambda: _heatmap_json(store, YEAR)),
+        "s",
+        most=1,
+    )
+    tell("Its figure, with every unit shown", len(_heatmap_json(store, YEAR)) / 1e6, "MB", most=2)
+    large, small = (seconds(partial(_heatmap_json, each, ONE_DAY), 9) for each in (store, tenth))
+    tell("Ten times the data: time for one day's heatmap", large / small, "×", most=1.2)
+
+    def attribute() -> pd.DataFrame:
+        with store.reading():
+            return mispricing.attribution(store, MONTH).rows(MONTH)
+
+    tell("Attribution of a month with 300 binding constraints", seconds(attribute), "s", most=2)
+    history, scenario = (
+        load_history(store, YEAR).history,
+        Scenario(cap=150, threshold=300_000, market_cap=5000, held=("NSW1",)),
+    )
+    tell("A what-if on a year, with the loop", 1000 * seconds(lambda: what_if(history, scenario), 9), "ms", most=100)
+    tell("Screening a year for review", 1000 * seconds(review_inputs(store, YEAR).screen, 9), "ms", most=100)
+
+
+def dispatch(folder: Path) -> None:
+    if not AEMO.exists():
+        print("| The real interval's replay | skipped: no ../shared/aemo | |")
+        return
+    store, at = Store(folder / "interval.duckdb"), pd.Timestamp("2019-01-10 12:05")
+    load(AEMO / "snapshots" / "2019-01-10", store)
+    case = build_replay(store, at).case
+    tell("The real interval, built and solved", seconds(lambda: Model(case).solve()), "s", most=0.25)
+    tell(
+        "The same, with reading its inputs from the store",
+        seconds(lambda: Model(build_replay(store, at).case).solve()),
+        "s",
+    )
+    model, changes = Model(case), (Change({"NSW1": 40.0 * n * (-1) ** n}) for n in range(10))
+    model.solve()
+    tell("Solved again after a change of demand", 1000 * seconds(lambda: model.solve(next(changes)), 9), "ms", most=30)

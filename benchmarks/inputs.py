@@ -1,0 +1,156 @@
+"""Full-size synthetic inputs, with the shape and row widths of AEMO's files."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from nem_core.ingest import load
+from nem_core.market import FCAS, INTERVAL
+from nem_core.settings import read_toml
+from nem_core.store import Store
+
+CONSTRAINTS, UNITS, BINDING = 750, 600, 300
+REGIONS = ("NSW1", "QLD1", "SA1", "TAS1", "VIC1")
+LINKS = tuple(name for name, link in read_toml("links.toml").items() if "SNOWY1" not in link["ends"])
+YEAR_START = pd.Timestamp("2026-07-01")
+_STAMP = "%Y/%m/%d %H:%M:%S"
+_CONSTRAINT_HEADER = (
+    "I,DISPATCH,CONSTRAINT,5,SETTLEMENTDATE,RUNNO,CONSTRAINTID,DISPATCHINTERVAL,INTERVENTION,RHS,MARGINALVALUE,"
+    "VIOLATIONDEGREE,LASTCHANGED,DUID,GENCONID_EFFECTIVEDATE,GENCONID_VERSIONNO,LHS"
+)
+
+
+def _constraint_rows(first: pd.Timestamp, intervals: int) -> Iterator[str]:
+    """Each interval's rows as one text. Most right-hand sides move every interval, and few constraints bind."""
+    rows = duckdb.execute(
+        f"""SELECT string_agg(concat_ws(',', 'D,DISPATCH,CONSTRAINT,5', strftime(t, '{_STAMP}'), 1,
+            'N>>BENCH_LINE_' || c, strftime(t, '%Y%m%d') || 100 + n % 288, 0,
+            CASE WHEN c % 3 = 0 THEN c ELSE (hash(n, c) % 200000000) / 1e5 END,
+            CASE WHEN hash(c, n) % 50 = 0 THEN (hash(n) % 9000000) / -1e5 ELSE 0 END, 0,
+            strftime(t - INTERVAL 297 SECOND, '{_STAMP}'), '', '2021/08/' || 10 + c % 18 || ' 00:00:00', 1,
+            (hash(n, c % 200) % 90000) / 1e2) || chr(13) || chr(10), '')
+        FROM (SELECT n, $first + to_minutes(5 * n) AS t FROM range({intervals}) r(n)), range({CONSTRAINTS}) s(c)
+        GROUP BY n ORDER BY n""",
+        {"first": first},
+    )
+    return (text for (text,) in rows.fetchall())
+
+
+def constraint_month(folder: Path, days: float) -> Path:
+    """31 days are 6.7 million rows and 1 GB."""
+    path = folder / f"{days} days" / "PUBLIC_DVD_DISPATCHCONSTRAINT_202401010000.zip"
+    if not path.exists():
+        path.parent.mkdir()
+        times = pd.date_range("2024-01-01 00:05", periods=round(days * 288), freq=INTERVAL)
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive, archive.open(f"{path.stem}.CSV", "w") as file:
+            file.write(f"C,SETP.WORLD,DVD_DISPATCHCONSTRAINT,AEMO,PUBLIC\r\n{_CONSTRAINT_HEADER}\r\n".encode())
+            for start in range(0, len(times), 288):
+                file.write("".join(_constraint_rows(times[start], len(times[start : start + 288]))).encode())
+            file.write(f'C,"END OF REPORT",{len(times) * CONSTRAINTS + 3}\r\n'.encode())
+    return path
+
+
+def _report(time: pd.Timestamp, constraints: str) -> str:
+    def table(name: str, columns: list[str], subjects: list[str], unused: int) -> str:
+        head, tail = (
+            f"DISPATCH,{name},1",
+            "".join(f",{n * 1.37 + time.minute:.5f}" for n in range(len(columns) - 1 + unused)),
+        )
+        header = ",".join([*columns, *(f"UNUSED{n}" for n in range(unused))])
+        rows = "".join(f'D,{head},"{time:{_STAMP}}",0,{subject}{tail}\r\n' for subject in subjects)
+        return f"I,{head},SETTLEMENTDATE,INTERVENTION,{header}\r\n{rows}"
+
+    text = "C,NEMP.WORLD,DISPATCHIS,AEMO,PUBLIC\r\n" + "".join(
+        [
+            table("LOCAL_PRICE", ["DUID", "LOCAL_PRICE_ADJUSTMENT"], [f"U{n}" for n in range(60)], 0),
+            table(
+                "PRICE", ["REGIONID", "RRP", "ROP", *(s + k for s in FCAS for k in ("RRP", "ROP"))], list(REGIONS), 40
+            ),
+            table("REGIONSUM", ["REGIONID", "TOTALDEMAND", "INITIALSUPPLY", "DEMANDFORECAST"], list(REGIONS), 115),
+            table("INTERCONNECTORRES", ["INTERCONNECTORID", "MWFLOW", "MWLOSSES"], list(LINKS), 16),
+            f"{_CONSTRAINT_HEADER}\r\n{constraints}",
+            table("INTERCONNECTION", ["FROM_REGIONID,TO_REGIONID", "IRLF", "MWFLOW"], ["NSW1,QLD1", "VIC1,SA1"], 2),
+        ]
+    )
+    return text + f'C,"END OF REPORT",{text.count(chr(13)) + 1}\r\n'
+
+
+def daily_archive(folder: Path, day: pd.Timestamp) -> Path:
+    """288 reports, each in its own zip."""
+    path = folder / f"PUBLIC_DISPATCHIS_{day:%Y%m%d}.zip"
+    if not path.exists():
+        with zipfile.ZipFile(path, "w") as archive:
+            for n, constraints in enumerate(_constraint_rows(day + INTERVAL, 288), 1):
+                inner, name = io.BytesIO(), f"PUBLIC_DISPATCHIS_{day + n * INTERVAL:%Y%m%d%H%M}"
+                with zipfile.ZipFile(inner, "w", zipfile.ZIP_DEFLATED) as report:
+                    report.writestr(f"{name}.CSV", _report(day + n * INTERVAL, constraints))
+                archive.writestr(f"{name}.zip", inner.getvalue())
+    return path
+
+
+def _market_tables(days: int) -> Iterator[pd.DataFrame]:
+    random, times = np.random.default_rng(0), pd.date_range(YEAR_START + INTERVAL, periods=days * 288, freq=INTERVAL)
+
+    def each(column: str, names: tuple[str, ...]) -> pd.DataFrame:
+        return pd.DataFrame({"SETTLEMENTDATE": times.repeat(len(names)), column: names * len(times), "INTERVENTION": 0})
+
+    regions, links = each("REGIONID", REGIONS), each("INTERCONNECTORID", LINKS)
+    rop = (random.lognormal(4.3, 1.1, len(times)).repeat(len(REGIONS)) * random.uniform(0.8, 1.2, len(regions))).round(
+        5
+    )
+    yield regions.assign(RRP=rop.clip(max=23_200), ROP=rop, APCFLAG=0, **{s + "ROP": (rop / 50).round(2) for s in FCAS})
+    yield regions.assign(TOTALDEMAND=5000.0, INITIALSUPPLY=random.uniform(4000, 6000, len(regions)), DEMANDFORECAST=0.0)
+    flow_mw = random.uniform(-500, 500, len(links)).round(5)
+    yield links.assign(MWFLOW=flow_mw, MWLOSSES=(1e-4 * flow_mw**2).round(5))
+    duids = pd.Index([f"UNIT{n}" for n in range(UNITS)])
+    yield pd.DataFrame(
+        {"DUID": duids, "START_DATE": "2000-01-01", "REGIONID": REGIONS * (UNITS // 5), "DISPATCHTYPE": "GENERATOR"}
+    )
+    # Each constraint binds for runs of an hour, and one in twenty only ever binds together with its neighbour.
+    coefficients = sparse.random_array((BINDING, UNITS), density=0.017, rng=random).toarray().round(4)
+    names = pd.Index([f"N>>BENCH_LINE_{n}" for n in range(BINDING)])
+    for start in range(0, len(times), 31 * 288):
+        month = times[start : start + 31 * 288]
+        binds = (random.random((len(month) // 12, BINDING)) < 0.035).repeat(12, axis=0)
+        values = -random.lognormal(3, 1.5, binds.shape).round(5) * binds
+        values[:, ::20] = 2 * values[:, 1::20]
+        time, column = np.nonzero(values)
+        version = {
+            "GENCONID_EFFECTIVEDATE": YEAR_START,
+            "GENCONID_VERSIONNO": 1 + (column % 10 == 5) * (start + time) // 4000,
+        }
+        yield pd.DataFrame(
+            {
+                "SETTLEMENTDATE": month[time],
+                "CONSTRAINTID": names[column],
+                "MARGINALVALUE": values[time, column],
+                **version,
+            }
+        )
+        adjustments = (values @ coefficients).round(2)
+        time, unit = np.nonzero(adjustments)
+        yield pd.DataFrame(
+            {
+                "SETTLEMENTDATE": month[time],
+                "DUID": duids[unit],
+                "LOCAL_PRICE_ADJUSTMENT": adjustments[time, unit],
+                "LOCALLY_CONSTRAINED": 1,
+            }
+        )
+
+
+def market_store(folder: Path, days: int) -> Store:
+    """Five regions with the loop, 600 units and 300 binding constraints. A year has 10 million local prices."""
+    store = Store(folder / f"market-{days}.duckdb")
+    if not store.path.exists():
+        for table in _market_tables(days):
+            table.to_parquet(folder / "table.parquet")
+            if (outcome := load(folder / "table.parquet", store)[0]).status != "loaded":
+                raise RuntimeError(outcome.reason)
+    return store

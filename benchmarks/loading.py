@@ -1,0 +1,73 @@
+"""Files into the store."""
+
+import tempfile
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import inputs
+from benchmarks.measuring import alone, seconds, tell
+from nem_core.ingest import load
+from nem_core.paths import APP_ROOT
+
+AEMO = APP_ROOT.parent / "shared" / "aemo"
+
+
+def _load(path: Path, store: Path) -> None:
+    if (outcome := load(path, store)[0]).status != "loaded":
+        raise RuntimeError(outcome.reason)
+
+
+def _into_a_new_store(path: Path) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(lambda: _load(path, Path(folder) / "store.duckdb"), 1)
+
+
+def _into_nemosis_cache(path: Path) -> float:
+    from nemosis import data_fetch_methods
+
+    data_fetch_methods._download_data = lambda *_, **__: None  # or it would download each month that it lacks
+    data_fetch_methods.logger.disabled = True
+
+    def convert(folder: str) -> None:
+        zipfile.ZipFile(path).extractall(folder)
+        dates = "2024/01/02 00:00:00", "2024/01/31 00:00:00"
+        data_fetch_methods.cache_compiler(*dates, "DISPATCHCONSTRAINT", folder, fformat="parquet", keep_csv=True)
+        if not any(Path(folder).glob("*.parquet")):
+            raise RuntimeError("NEMOSIS wrote no cache.")
+
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(lambda: convert(folder), 1)
+
+
+def monthly_zip(folder: Path) -> None:
+    month, tenth = (inputs.constraint_month(folder, days) for days in (31, 3.1))
+    runs = [
+        (alone(_into_a_new_store, month), alone(_into_nemosis_cache, month), alone(_into_a_new_store, tenth))
+        for _ in range(3)
+    ]
+    (ours, ours_mb), (theirs, theirs_mb), (small, small_mb) = (sorted(each)[1] for each in zip(*runs, strict=True))
+    tell("A month of DISPATCHCONSTRAINT (6.7 million rows)", ours, "s")
+    tell("The same through NEMOSIS, with unzipping", theirs, "s")
+    tell("NEMOSIS's time over ours", theirs / ours, "×", least=4)
+    tell("Our peak memory", ours_mb, "MB", most=1000)
+    tell("NEMOSIS's peak memory", theirs_mb, "MB")
+    tell("Ten times the rows: load time", ours / small, "×", most=11)
+    tell("Ten times the rows: peak memory", ours_mb / small_mb, "×")
+
+
+def daily_archives(folder: Path) -> None:
+    days = [inputs.daily_archive(folder, day) for day in pd.date_range("2024-01-01", periods=31)]
+    with tempfile.TemporaryDirectory() as temporary:
+        taken = pd.Series([seconds(lambda: _load(day, Path(temporary) / "store.duckdb"), 1) for day in days])  # noqa: B023
+    tell("A month of daily DispatchIS archives (8,928 zips)", taken.sum(), "s", most=30)
+    tell("Its last five days' time over its first five's", taken[-5:].median() / taken[:5].median(), "×", most=1.2)
+    if AEMO.exists():
+        day = AEMO / "dispatchis" / "PUBLIC_DISPATCHIS_20190516.zip"
+        tell(
+            "The real day, 16 May 2019, into a new store",
+            sorted(_into_a_new_store(day) for _ in range(3))[1],
+            "s",
+            most=2,
+        )
