@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from nem_core import cli
 from nem_core.ingest import load
 from nem_core.ingest.demo import demo_store
 from nem_core.store import Store
@@ -90,3 +91,15 @@ def copy_of(store):
         return store
 
     return copy_of
+
+
+@pytest.fixture
+def nemscope(monkeypatch, capfd, store):
+    def run(*arguments):
+        monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
+        monkeypatch.setattr("sys.argv", ["nemscope", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            cli.main()
+        return stopped.value.code, *capfd.readouterr()
+
+    return run

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from nem_core import cli, reports
+from nem_core import reports
 from nem_core.ingest.demo import DEMO_FILE
 from tests import samples, test_fetch
 from tests.nemweb_server import Nemweb
@@ -28,18 +28,6 @@ COLUMNS = {
     "intervention": "interval_end region pricing_run_price target_run_price",
     "checks": "check compared matched worst_error tolerance",
 }
-
-
-@pytest.fixture
-def nemscope(monkeypatch, capfd, store):
-    def run(*arguments):
-        monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
-        monkeypatch.setattr("sys.argv", ["nemscope", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            cli.main()
-        return stopped.value.code, *capfd.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize("name", reports.REPORTS)
