@@ -13,6 +13,7 @@ from nem_core.market import time_of_largest
 from nem_core.store import regions
 from nem_core.studies import checks
 from nem_core.studies.findings import FINDINGS
+from nem_core.studies.mispricing import month_around
 from nem_core.studies.trace import trace_price
 from nem_core.wording import days_of, dollars, moment
 
@@ -77,6 +78,10 @@ def against_aemo(view: View) -> None:
         ui.aside(
             "The demo's figures came from these same calculations, so agreement here proves nothing. Load AEMO's files."
         )
+    month = month_around(view.span, view.span.last)
+    if month != view.span and not url.toggle("Check the whole range, which takes a few seconds a month", "all", False):
+        view = view.over(month)
+        ui.aside(f"These checks cover {days_of(month)}.")
     found = {check.name: check for check in view.get(checks.run_checks)}
     rows = checks.summary(found.values())
     cells = [

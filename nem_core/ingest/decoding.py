@@ -23,7 +23,9 @@ _QUOTED_FIELD = re.compile(rb'(?<![^,;\t|\n])"(?:[^"]++|"")*+("?)')
 
 
 def count_byte(data: bytes, byte: bytes) -> int:
-    """As `bytes.count`, but several times as fast, and other threads may run meanwhile."""
+    """As `bytes.count`, which NumPy beats several times over on all but short data."""
+    if len(data) < 2**15:
+        return data.count(byte)
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == byte[0]))
 
 

@@ -12,6 +12,8 @@ from nem_core.store.schema import FORMAT_VERSION
 DEMO_FILE = DATA / "SIMULATED_DEMO.zip"
 DEMO_LABEL = "Simulated data: an invented market, dispatched and priced by NEMscope's own engines."
 
+_filled: set[Store] = set()  # asking the store would cost every rerun an opening
+
 
 @cache
 def _edition() -> str:
@@ -21,8 +23,12 @@ def _edition() -> str:
 def demo_store() -> Store:
     """Filled on first use, by the ordinary loader."""
     store = Store(cache_folder() / f"demo-{_edition()}.duckdb")
-    if not merge.loaded_names(store) and (outcome := load(DEMO_FILE, store)[0]).status == "refused":
-        raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
+    if store in _filled and store.path.exists():
+        return store
+    with store.preparing():
+        if not merge.loaded_names(store) and (outcome := load(DEMO_FILE, store)[0]).status == "refused":
+            raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
+    _filled.add(store)
     return store
 
 

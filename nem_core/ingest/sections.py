@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 from typing import IO
 
@@ -21,6 +22,7 @@ from nem_core.ingest.outcome import Notes
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
+_REPORT_TITLES = ("C,NEMP.", "C,SETP.")
 _REPORT_HEADER = re.compile(r'\s*"?I"?\s*([,;\t|])[^,;\t|]+\1[^,;\t|]*\1\s*"?\d')
 
 
@@ -50,6 +52,8 @@ def sections(name: str, stream: IO[bytes], notes: Notes) -> Iterator[Section]:
         if found := _REPORT_HEADER.match(line):
             yield from _report_sections(name, chain([first], stream_blocks), found[1], notes)
             return
+        if line.startswith(_REPORT_TITLES):
+            continue
         delimiter = max(_DELIMITERS, key=line.count)
         with _at(name, number):
             layout = headers.plain_layout(_cells(line, delimiter), name)
@@ -88,6 +92,7 @@ def _at(name: str, line: int) -> Iterator[None]:
         raise InputError(f"{name}, line {line}: {error}") from None
 
 
+@lru_cache(maxsize=256)  # an archive repeats the same long headers in every report
 def _cells(line: str, delimiter: str) -> tuple[str, ...]:
     try:
         return tuple(next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True), ()))

@@ -61,6 +61,10 @@ def _solve(terms: Floats, loss_mw: Floats) -> tuple[Floats, float]:
 def _needed_terms(terms: Floats, loss_mw: Floats) -> list[int]:
     """Flow, flow squared, and only the demand terms without which the fit is clearly worse."""
     kept = list(range(terms.shape[1]))
+    # The triangle of a QR factoring gives the same squared errors as all the rows, for any choice of terms.
+    triangle = np.linalg.qr(np.column_stack([terms, loss_mw]), mode="r")
+    triangle *= np.sqrt(len(triangle) / len(terms))
+    terms, loss_mw = triangle[:, :-1], triangle[:, -1]
     acceptable_mw = 1.25 * _solve(terms, loss_mw)[1] + 1e-4
     while trials := [[term for term in kept if term != dropped] for dropped in kept[2:]]:
         error_mw, best = min((_solve(terms[:, trial], loss_mw)[1], trial) for trial in trials)

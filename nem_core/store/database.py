@@ -17,6 +17,7 @@ from typing import Any
 import duckdb
 import filelock
 import pandas as pd
+import pyarrow as pa
 
 from nem_core.errors import StoreError
 from nem_core.market import Span
@@ -51,7 +52,7 @@ class Store:
         if span is not None:
             parameters |= {"first": span.first, "last": span.last}
         with self.reading() as db:
-            return db.execute(sql, parameters).df()
+            return _as_frame(db.sql(sql, params=parameters).to_arrow_table())
 
     def revision(self) -> str:
         """Changes with every write, from any process, so it can key a cache."""
@@ -97,13 +98,19 @@ class Store:
                     self._create()
                 with self._connect(read_only=False) as db:
                     version = schema.stored_version(db, self.path)
-                    db.execute(f"SET memory_limit = '{_WRITE_MEMORY}'")
+                    db.execute(f"SET memory_limit = '{_WRITE_MEMORY}'; SET preserve_insertion_order = false")
                     db.begin()
                     if version < schema.FORMAT_VERSION:
                         schema.upgrade(db, version)
                     yield db
                     db.execute("UPDATE nemscope SET revision = uuid()")
                     db.commit()
+
+    @contextmanager
+    def preparing(self) -> Iterator[None]:
+        """For work that one process should do while the others wait. Reading and writing go on meanwhile."""
+        with self._plain_errors(), filelock.FileLock(f"{self.path}.setup.lock", timeout=WAIT_SECONDS):
+            yield
 
     def _exists(self) -> bool:
         return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
@@ -129,7 +136,8 @@ class Store:
         deadline = time.monotonic() + WAIT_SECONDS
         while True:
             try:
-                return duckdb.connect(self.path, read_only=read_only, config={**_OFFLINE})
+                db = duckdb.connect(self.path, read_only=read_only, config={**_OFFLINE})
+                return db.execute("SET enable_progress_bar = false")  # it would print among a report's rows
             except duckdb.Error as error:
                 if not any(sign in str(error) for sign in _BUSY):
                     raise
@@ -147,6 +155,15 @@ class Store:
             ) from error
         except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
             raise StoreError(f"Cannot use the store {self.path}: {explain_disk_error(error)}") from error
+
+
+def _as_frame(rows: pa.Table) -> pd.DataFrame:
+    """Through Arrow, since DuckDB's own way makes a Python object of every string and takes three times as long."""
+    plain = [field.with_type(pa.float64()) if pa.types.is_decimal(field.type) else field for field in rows.schema]
+    frame = rows.cast(pa.schema(plain)).to_pandas(date_as_object=False)
+    if frame.empty:  # pandas cannot merge on an empty text column that came straight from Arrow
+        frame = frame.assign(**{name: pd.Series(dtype="str") for name in frame.select_dtypes("str")})
+    return frame
 
 
 def explain_disk_error(error: Exception) -> str:

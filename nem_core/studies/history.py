@@ -1,6 +1,7 @@
 """Gathering loaded prices, flags and flows into the arrays that administered pricing works on."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -30,17 +31,16 @@ class Grid:
     ) -> None:
         self.times = pd.DatetimeIndex(rows["interval_end"].unique()).sort_values() if times is None else times
         self.names = tuple(sorted(rows[name].unique())) if names is None else names
-        row, column = (
-            pd.Index(self.names).get_indexer(pd.Index(rows[name])),
-            self.times.get_indexer(pd.Index(rows["interval_end"])),
-        )
-        self._rows, self._inside = rows, (row >= 0) & (column >= 0)
-        self._cells = row[self._inside], column[self._inside]
+        codes, distinct = pd.factorize(rows[name])
+        row = pd.Index(self.names).get_indexer(distinct)[codes]
+        column = self.times.get_indexer(pd.Index(rows["interval_end"]))
+        # A row that has no place goes to one spare cell at the end.
+        self._rows, self._cells = rows, np.where((row >= 0) & (column >= 0), row * len(self.times) + column, -1)
 
     def __getitem__(self, column: str) -> Floats:
-        values = np.full((len(self.names), len(self.times)), np.nan)
-        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)[self._inside]
-        return values
+        values = np.full(len(self.names) * len(self.times) + 1, np.nan)
+        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)
+        return values[:-1].reshape(len(self.names), len(self.times))
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,13 @@ def _columns(market: str) -> tuple[str, str, str, str, str]:
 
 
 def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0) -> Loaded:
+    """The result is shared, since one page's studies ask for the same history. It must not be changed."""
+    with store.reading():
+        return _load_history(store, store.revision(), span, with_fcas, run)
+
+
+@lru_cache(maxsize=3)
+def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run: int) -> Loaded:
     window = span.widened(LOOKBACK)
     markets = (ENERGY, *FCAS) if with_fcas else (ENERGY,)
     rows = regions.prices(
