@@ -12,7 +12,7 @@ from nem_core.ingest.demo import holds_demo
 from nem_core.market import time_of_largest
 from nem_core.store import regions
 from nem_core.studies import checks
-from nem_core.studies.findings import FINDINGS
+from nem_core.studies.findings import FINDINGS, Finding
 from nem_core.studies.mispricing import month_around
 from nem_core.studies.trace import trace_price
 from nem_core.wording import days_of, dollars, moment
@@ -42,16 +42,18 @@ def draw(view: View) -> None:
             prices,
             lambda click: url.write(at=click.x, region=prices.columns[click.trace]),
         )
-    findings(view)
+    # Each element that arrives interrupts the browser's drawing of the chart, so work the rest out before sending any.
+    found = [view.get(find) for find in FINDINGS]
+    view.over(month_around(view.span, view.span.last)).get(checks.run_checks)
+    findings(found)
     if not prices.empty:
         trace(view, prices, dearest, peak)
     against_aemo(view)
 
 
-def findings(view: View) -> None:
+def findings(found: list[Finding]) -> None:
     ui.heading("Findings")
-    for column, find in zip([*st.columns(3, border=True), *st.columns(3, border=True)], FINDINGS, strict=True):
-        finding = view.get(find)
+    for column, finding in zip([*st.columns(3, border=True), *st.columns(3, border=True)], found, strict=True):
         with column, st.container(gap="xsmall"):
             ui.aside(finding.title)
             st.markdown(f"##### {ui.literal(finding.headline)}", anchors=False)

@@ -1,6 +1,7 @@
 """What surrounds every page: the sidebar, the choice of data and range, and plain error messages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date
 
 import pandas as pd
@@ -19,6 +20,7 @@ _SOURCES = {DEMO: "Demo", MINE: "My data"}
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.6rem 2.2rem 3rem}
 [data-testid=stElementToolbarButton]:has([aria-label="Download as CSV"]) {display: none}
+div:has(> .st-key-hidden) {display: none}
 </style>"""
 
 
@@ -29,16 +31,28 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
     menu, controls = st.sidebar.container(gap="xsmall"), st.sidebar.container()
     st.title(navigation.PAGES[name][0], anchor=False)
     view = None
-    with ui.plain_errors(), controls:
-        view = _choose_range(_choose_data())
-    with menu:
-        for page in navigation.PAGES:
-            navigation.link(page)
+    with _fetching_plotly():
+        with ui.plain_errors(), controls:
+            view = _choose_range(_choose_data())
+        with menu:
+            for page in navigation.PAGES:
+                navigation.link(page)
     if view:
         if view.whole(holds_demo):
             st.markdown(f":orange-badge[:material/science: {DEMO_LABEL}]")
         with ui.plain_errors():
             draw(view)
+
+
+@contextmanager
+def _fetching_plotly() -> Iterator[None]:
+    """A browser fetches Plotly, which is large, only when a chart arrives. So a new tab gets a hidden one at once."""
+    spot = st.container(key="hidden").empty()
+    if not st.session_state.get("has_plotly"):
+        spot.plotly_chart({"data": [{"type": "scatter"}]})
+    st.session_state["has_plotly"] = True
+    yield
+    spot.empty()
 
 
 def switch_data(source: str) -> None:
