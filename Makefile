@@ -35,8 +35,10 @@ $(BIN)/uv:
 
 .venv/.run: pyproject.toml requirements.txt | $(BIN)/uv
 	$(INSTALL) -r requirements.txt -e .
+	$(BIN)/python -m compileall -q nem_core
 	touch $@
 
 .venv/.dev: pyproject.toml requirements-dev.txt | $(BIN)/uv
 	$(INSTALL) -r requirements-dev.txt -e .
+	$(BIN)/python -m compileall -q nem_core
 	touch $@

@@ -8,7 +8,14 @@ from benchmarks import engine, loading, pages
 
 PARTS = {
     part.__name__: part
-    for part in (loading.monthly_zip, loading.daily_archives, engine.year, engine.dispatch, pages.browser)
+    for part in (
+        loading.monthly_zip,
+        loading.daily_archives,
+        engine.year,
+        engine.dispatch,
+        pages.first_chart,
+        pages.slider,
+    )
 }
 
 if __name__ == "__main__":

@@ -2,13 +2,16 @@
 
 import os
 import statistics
+import sys
 import tempfile
 import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from benchmarks import inputs
 from benchmarks.measuring import tell
-from tools.browser import chromium, dashboard, new_page, settle
+from tools.browser import chromium, dashboard, serving, settle
 
 # From the key's release until the graph's text has been redrawn with the new cap.
 _TIME_A_MOVE = """(label) => new Promise((done) => {
@@ -20,26 +23,41 @@ _TIME_A_MOVE = """(label) => new Promise((done) => {
 })"""
 
 
-def browser(folder: Path) -> None:
-    store = inputs.market_store(folder, 365)
-    with chromium() as opened:
-        starts = []
-        for _ in range(3):
-            with tempfile.TemporaryDirectory() as empty, new_page(opened) as page:
-                os.environ["NEMSCOPE_CACHE"], start = empty, time.perf_counter()
-                with dashboard(Path(empty) / "store.duckdb") as address:
-                    page.goto(address)
-                    page.wait_for_selector(".js-plotly-plot .scatterlayer .trace")
-                    starts.append(time.perf_counter() - start)
-        tell("From starting to the first chart, with the demo not yet loaded", statistics.median(starts), "s", most=5)
-        with dashboard(store.path) as address, new_page(opened) as page:
-            page.goto(f"{address}/administered?app=NSW1&cap=300")
-            page.wait_for_selector(".st-key-region-graph .scatterlayer")
-            moves = []
-            for cap in range(290, 220, -10):
-                settle(page)
-                page.wait_for_timeout(1000)
-                page.evaluate(f"label => {{ window.move = ({_TIME_A_MOVE})(label); }}", f"${cap}.00")
-                page.get_by_role("slider", name="Administered cap").press("ArrowLeft")
-                moves.append(page.evaluate("window.move"))
-        tell("The cap slider on a year, from release to redrawn graph", statistics.median(moves), "s", most=0.5)
+def _seconds_to_a_chart(start_server: Callable[[Path], AbstractContextManager[str]], chart: str) -> float:
+    """With nothing cached, in the browser or on the disk."""
+    with chromium() as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+        page = browser.new_page()
+        page.wait_for_timeout(2000)  # Chromium's own start is not counted
+        os.environ["NEMSCOPE_CACHE"], start = empty, time.perf_counter()
+        with start_server(Path(empty)) as address:
+            page.goto(address)
+            page.wait_for_function(f"document.querySelector('{chart} .scatterlayer .trace')")
+            return time.perf_counter() - start
+
+
+def _bare_streamlit(folder: Path) -> AbstractContextManager[str]:
+    (folder / "bare.py").write_text('import streamlit\nstreamlit.plotly_chart({"data": [{"y": [1, 2]}]})')
+    private = "--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"
+    return serving([sys.executable, "-m", "streamlit", "run", "bare.py", *private, "--server.port"], folder)
+
+
+def first_chart(_: Path) -> None:
+    servers = (lambda empty: dashboard(empty / "store.duckdb"), ".st-key-prices"), (_bare_streamlit, "")
+    runs = [[_seconds_to_a_chart(*server) for server in servers] for _ in range(5)]
+    ours, bare = map(statistics.median, zip(*runs, strict=True))
+    tell("From the very first start to the demo's first chart", ours, "s", most=5)
+    tell("The same for a two-line Streamlit app", bare, "s")
+
+
+def slider(folder: Path) -> None:
+    with chromium() as browser, dashboard(inputs.market_store(folder, 365).path) as address:
+        page, moves = browser.new_page(), []
+        page.goto(f"{address}/administered?app=NSW1&cap=300")
+        page.wait_for_selector(".st-key-region-graph .scatterlayer")
+        for cap in range(290, 220, -10):
+            settle(page)
+            page.wait_for_timeout(1000)
+            page.evaluate(f"label => {{ window.move = ({_TIME_A_MOVE})(label); }}", f"${cap}.00")
+            page.get_by_role("slider", name="Administered cap").press("ArrowLeft")
+            moves.append(page.evaluate("window.move"))
+    tell("The cap slider on a year, from release to redrawn graph", statistics.median(moves), "s", most=0.5)

@@ -37,6 +37,12 @@ REAL = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _no_search_for_components(monkeypatch):
+    """Each AppTest would read every installed package's metadata, which takes longer than most pages."""
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+
+
 def show(page, monkeypatch, store, **parameters):
     monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
     app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60).switch_page(f"pages/{page}.py")

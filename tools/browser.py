@@ -5,15 +5,16 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 NEMSCOPE = (sys.executable, "-m", "nem_core.cli")
-LAPTOP = 1366, 800
 
 
 def find_chromium() -> str | None:
@@ -22,23 +23,34 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=find_chromium()) as browser:
-        yield browser
+def chromium() -> Iterator[BrowserContext]:
+    """A new profile, whose tabs share a cache as a user's do."""
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        launch = playwright.chromium.launch_persistent_context
+        with launch(profile, executable_path=find_chromium(), viewport={"width": 1366, "height": 800}) as browser:
+            browser.set_default_timeout(60_000)
+            yield browser
 
 
-def new_page(browser: Browser) -> Page:
-    page = browser.new_page(viewport={"width": LAPTOP[0], "height": LAPTOP[1]})
-    page.set_default_timeout(60_000)
-    return page
+@cache
+def _own_port() -> int:
+    """One port for all of this process's servers, so that the browser's cache of Streamlit's code serves them all."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return int(free.getsockname()[1])
 
 
 @contextmanager
 def dashboard(store: Path, command: Sequence[str] = NEMSCOPE, folder: Path | None = None) -> Iterator[str]:
-    """Start a server on a free loopback port, and give its address once it listens."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    arguments = [*command, "--store", str(store), "--port", str(port), "--no-browser"]
+    """Start `nemscope`, and give its address once it listens."""
+    with serving([*command, "--store", str(store), "--no-browser", "--port"], folder) as address:
+        yield address
+
+
+@contextmanager
+def serving(command: Sequence[str], folder: Path | None = None) -> Iterator[str]:
+    """Run a command that ends in its option for a loopback port. One server runs at a time."""
+    port = _own_port()
+    arguments = [*command, str(port)]
     with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL) as server:
         try:
             while server.poll() is None:

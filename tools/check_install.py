@@ -12,7 +12,7 @@ from pathlib import Path
 
 from nem_core.dashboard.navigation import PAGES
 from nem_core.paths import APP_ROOT
-from tools.browser import chromium, dashboard, new_page, settle
+from tools.browser import chromium, dashboard, settle
 
 _THEME_FONT_SIZE = "15px"
 _UV = (sys.executable, "-m", "uv", "--quiet")
@@ -28,12 +28,14 @@ def check(source: str | None, folder: Path) -> None:
     subprocess.run([*_UV, "pip", "install", "--python", folder / "env", *pins, source], check=True)
     os.environ["NEMSCOPE_CACHE"] = str(folder)
     with chromium() as browser, dashboard(folder / "store.duckdb", [str(scripts / "nemscope")], folder) as address:
-        page = new_page(browser)
-        for name in PAGES:
-            page.goto(f"{address}/{name}")
+        page = browser.new_page()
+        page.goto(address)
+        for title, _ in PAGES.values():
+            page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+            page.wait_for_selector(f"h1:text('{title}')")
+            settle(page)
             page.wait_for_selector(".js-plotly-plot")
             page.wait_for_selector("text=Simulated data")
-            settle(page)
         if page.evaluate("getComputedStyle(document.documentElement).fontSize") != _THEME_FONT_SIZE:
             sys.exit("The installed dashboard does not have its theme.")
     print(f"The installed copy opens all {len(PAGES)} pages on the demo.")

@@ -16,11 +16,11 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    with tools.new_page(browser) as opened:
+    with browser.new_page() as opened:
         yield opened
 
 
-@pytest.fixture(scope="package")
-def demo_address(browser, demo, tmp_path_factory):
-    with tools.dashboard(tmp_path_factory.mktemp("none") / "store.duckdb") as address:
+@pytest.fixture
+def demo_address(browser, demo, store):
+    with tools.dashboard(store.path) as address:
         yield address
