@@ -48,10 +48,8 @@ def year(folder: Path) -> None:
             return mispricing.attribution(store, MONTH).rows(MONTH)
 
     tell("Attribution of a month with 300 binding constraints", seconds(attribute), "s", most=2)
-    history, scenario = (
-        load_history(store, YEAR).history,
-        Scenario(cap=150, threshold=300_000, market_cap=5000, held=("NSW1",)),
-    )
+    history = load_history(store, YEAR).history
+    scenario = Scenario(cap=150, threshold=300_000, market_cap=5000, held=("NSW1",))
     tell("A what-if on a year, with the loop", 1000 * seconds(lambda: what_if(history, scenario), 9), "ms", most=100)
     tell("Screening a year for review", 1000 * seconds(review_inputs(store, YEAR).screen, 9), "ms", most=100)
 

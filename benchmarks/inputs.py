@@ -58,10 +58,8 @@ def constraint_month(folder: Path, days: float) -> Path:
 
 def _report(time: pd.Timestamp, constraints: str) -> str:
     def table(name: str, columns: list[str], subjects: list[str], unused: int) -> str:
-        head, tail = (
-            f"DISPATCH,{name},1",
-            "".join(f",{n * 1.37 + time.minute:.5f}" for n in range(len(columns) - 1 + unused)),
-        )
+        head = f"DISPATCH,{name},1"
+        tail = "".join(f",{n * 1.37 + time.minute:.5f}" for n in range(len(columns) - 1 + unused))
         header = ",".join([*columns, *(f"UNUSED{n}" for n in range(unused))])
         rows = "".join(f'D,{head},"{time:{_STAMP}}",0,{subject}{tail}\r\n' for subject in subjects)
         return f"I,{head},SETTLEMENTDATE,INTERVENTION,{header}\r\n{rows}"
@@ -95,7 +93,8 @@ def daily_archive(folder: Path, day: pd.Timestamp) -> Path:
 
 
 def _market_tables(days: int) -> Iterator[pd.DataFrame]:
-    random, times = np.random.default_rng(0), pd.date_range(YEAR_START + INTERVAL, periods=days * 288, freq=INTERVAL)
+    random = np.random.default_rng(0)
+    times = pd.date_range(YEAR_START + INTERVAL, periods=days * 288, freq=INTERVAL)
 
     def each(column: str, names: tuple[str, ...]) -> pd.DataFrame:
         return pd.DataFrame({"SETTLEMENTDATE": times.repeat(len(names)), column: names * len(times), "INTERVENTION": 0})

@@ -71,7 +71,8 @@ def coverage(store: Where = None, start: When = None, end: When = None) -> pd.Da
 def prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Five-minute prices of both intervention runs."""
     with _opened(store, start, end) as (opened, span):
-        rows, half_hourly = regions.prices(opened, span, run=None), regions.half_hourly_prices(opened, span)
+        rows = regions.prices(opened, span, run=None)
+        half_hourly = regions.half_hourly_prices(opened, span)
         left_out = not half_hourly["interval_end"].isin(rows["interval_end"]).all()
         note = "Half-hourly prices from before October 2021 are left out. They serve only the cumulative price."
         return _noted(rows, "DISPATCHPRICE", [note] if left_out else [])

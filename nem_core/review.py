@@ -105,7 +105,9 @@ def screen(
     # The procedure's two cases in one: Y times the smaller price, or times X where that is larger.
     allowed = y[:, None] * np.maximum(np.minimum(abs(rop), abs(before)), x)
     flow_ratio, which = np.full(rop.shape, np.nan), np.full(rop.shape, -1, np.int8)
-    connected, idle, incomplete = np.full(rop.shape, False), np.full(rop.shape, True), np.full(rop.shape, False)
+    connected = np.full(rop.shape, False)
+    idle = np.full(rop.shape, True)
+    incomplete = np.full(rop.shape, False)
     for index, link in enumerate(links):
         jump = abs(link.flow_mw - previous(link.flow_mw))
         in_service = ~np.isnan(link.flow_mw) | (link.name in settings["flow"])  # a new link may not exist yet

@@ -7,7 +7,10 @@ import pandas as pd
 
 from nem_core.market import Span
 
-GENERATOR, LOAD, BIDIRECTIONAL, DEMAND_RESPONSE = "generator", "load", "bidirectional", "demand response"
+GENERATOR = "generator"
+LOAD = "load"
+BIDIRECTIONAL = "bidirectional"
+DEMAND_RESPONSE = "demand response"
 UNKNOWN = "unknown"
 # The first word that fits names the fuel, so "Coal Seam Methane" is gas and "Landfill Gas" is not.
 _FUELS = {

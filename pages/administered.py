@@ -135,10 +135,8 @@ def draw_ripple(loaded: Loaded, outcome: Outcome) -> None:
 
 def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
     history, scenario = loaded.history, outcome.scenario
-    shares, colours = (
-        by_interval(loaded, administered.share_of_threshold(history, outcome)),
-        series.by_region(history.regions),
-    )
+    shares = by_interval(loaded, administered.share_of_threshold(history, outcome))
+    colours = series.by_region(history.regions)
     at = url.nearest(pd.DatetimeIndex(shares.index), time_of_largest(shares.max(axis=1)))
     periods = administered.period_rows(loaded, outcome, view.span)
     ui.say(
@@ -164,7 +162,8 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
     )
 
     ui.heading("Prices before and after")
-    before, after = by_interval(loaded, history.markets[ENERGY].original), by_interval(loaded, outcome.priced.price)
+    before = by_interval(loaded, history.markets[ENERGY].original)
+    after = by_interval(loaded, outcome.priced.price)
     region = url.buttons(
         "Region",
         "region",

@@ -22,10 +22,8 @@ def draw(view: View) -> None:
 
 
 def draw_cases() -> None:
-    cases, treatments = (
-        {slug(name): name for name in lab_cases()},
-        {treatment.name.lower(): treatment for treatment in Treatment},
-    )
+    cases = {slug(name): name for name in lab_cases()}
+    treatments = {treatment.name.lower(): treatment for treatment in Treatment}
     with st.container(horizontal=True):
         case = cases[url.select("Case", "case", list(cases), show=cases.__getitem__, width=380)]
         treatment = treatments[
@@ -40,10 +38,8 @@ def draw_cases() -> None:
     with results, ui.plain_errors():
         network = network_from_tables(**tables)
         runs = {treatment: dispatch_network(network, treatment) for treatment in Treatment}
-        chosen, extra = (
-            runs[treatment],
-            runs[Treatment.REGIONAL].cost_per_hour - runs[Treatment.FULL_NETWORK].cost_per_hour,
-        )
+        chosen = runs[treatment]
+        extra = runs[Treatment.REGIONAL].cost_per_hour - runs[Treatment.FULL_NETWORK].cost_per_hour
         is_edited = not all(rows.equals(lab_tables(case)[name]) for name, rows in tables.items())
         ui.say(
             f"{'' if is_edited else lab_cases()[case]} The regional model costs "

@@ -74,10 +74,8 @@ def draw_curves(view: View) -> None:
             "Flow, MW", "flow", float(round(max(equation.min_mw, equation.max_mw, key=abs) / 2)), 50.0, format="%.0f"
         )
     ends = view.whole(known_links).ends(link) or ("its from-region", "its to-region")
-    x, rows = (
-        f"Flow from {ends[0]} to {ends[1]}, MW",
-        study.rows[(study.rows["interconnector"] == link) & (study.rows["equation"] == equation.label)],
-    )
+    x = f"Flow from {ends[0]} to {ends[1]}, MW"
+    rows = study.rows[(study.rows["interconnector"] == link) & (study.rows["equation"] == equation.label)]
     flows = np.unique(np.concatenate([np.linspace(named[name].min_mw, named[name].max_mw, 201) for name in compared]))
     tables = {name: named[name].curve(flows, demands) for name in compared}
     with results:

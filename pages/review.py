@@ -131,7 +131,8 @@ def draw_call(
     )
     at, region = call["interval_end"], call["region"]
     ui.heading(f"{'Trigger' if call['trigger'] else 'Near miss'} in {region} at {moment(at)}")
-    row, around = inputs.regions.index(region), Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL).holds(inputs.times)
+    row = inputs.regions.index(region)
+    around = Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL).holds(inputs.times)
     times = inputs.times[around].rename("interval_end")
     ui.say(
         f"ROP went from {dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh, "

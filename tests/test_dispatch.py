@@ -48,10 +48,8 @@ def test_ramp_rates_and_availability():
 
 @pytest.mark.parametrize(("price", "pump_mw", "battery_mw"), [(10, 40, -25), (60, 0, 0), (200, 0, 25)])
 def test_loads_and_bidirectional_units(price, pump_mw, battery_mw):
-    pump, battery = (
-        Unit("pump", "A", buy=Bands((30,), (40,))),
-        Unit("battery", "A", Bands((100,), (25,)), Bands((20,), (25,))),
-    )
+    pump = Unit("pump", "A", buy=Bands((30,), (40,)))
+    battery = Unit("battery", "A", Bands((100,), (25,)), Bands((20,), (25,)))
     targets = solve(Case({"A": 100}, (seller("G", price), pump, battery))).targets_mw
     assert (targets["pump"], targets["battery"]) == (pump_mw, battery_mw)
 

@@ -31,10 +31,8 @@ def test_the_seven_real_triggers_and_no_others(real):
 def triggers(
     region, rop, link, flow_mw, first="2024-03-01 12:00", fcas_mw=0, step="5min", thresholds=review.AEMO_THRESHOLDS
 ):
-    times, links = (
-        pd.date_range(first, periods=2, freq=step),
-        [LinkTargets(link, (region, "ELSEWHERE"), np.array(flow_mw, float))],
-    )
+    times = pd.date_range(first, periods=2, freq=step)
+    links = [LinkTargets(link, (region, "ELSEWHERE"), np.array(flow_mw, float))]
     return review.screen(
         times, [region], np.array([rop], float), links, np.full((1, 2), fcas_mw), thresholds
     ).triggered[0, 1]

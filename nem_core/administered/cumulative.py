@@ -79,7 +79,8 @@ def periods(breached: Bools, clock: Clock) -> list[tuple[pd.Timestamp, pd.Timest
     if not len(times):
         return []
     is_new = np.append(True, times[1:] > ends[:-1])
-    firsts, lasts = pd.DatetimeIndex(times[is_new]) + INTERVAL, pd.DatetimeIndex(ends[np.roll(is_new, -1)])
+    firsts = pd.DatetimeIndex(times[is_new]) + INTERVAL
+    lasts = pd.DatetimeIndex(ends[np.roll(is_new, -1)])
     return list(zip(firsts, lasts, strict=True))
 
 

@@ -62,7 +62,8 @@ class Sandbox:
     def claims_per_hour(self, scenario: Scenario) -> pd.DataFrame:
         """The most that each offer's generator could claim."""
         history = self.history()
-        outcome, offers = what_if(history, scenario), self.offers[self.offers["region"].isin(history.regions)]
+        outcome = what_if(history, scenario)
+        offers = self.offers[self.offers["region"].isin(history.regions)]
         row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
         mw, price = offers[["dispatched_mw"]].to_numpy(float), outcome.priced.price[row, 0]
         claims = seller_claim_per_hour(offers[["offer_price"]], mw, mw[:, 0], outcome.pre_ap[row, 0], price)

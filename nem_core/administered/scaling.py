@@ -59,7 +59,8 @@ def _limit(
             lowered = limit < result.price[row, times]
             if lowered.any():
                 changed = times[lowered]
-                result.price[row, changed], result.path[row, changed] = limit[lowered], len(result.paths)
+                result.price[row, changed] = limit[lowered]
+                result.path[row, changed] = len(result.paths)
                 result.paths.append(path)
     return result
 

@@ -202,9 +202,7 @@ def fcas_outcomes(history: History, energy: Outcome) -> dict[str, Outcome]:
         priced = Priced.untouched(np.where(held, np.minimum(before[market], limits.administered_cap), before[market]))
         priced.cause[before[market] < record.original] = Cause.MARKET_CAP
         priced.cause[priced.price < before[market]] = Cause.ADMINISTERED_CAP
-        priced.price[history.set_aside], priced.cause[history.set_aside] = (
-            record.published[history.set_aside],
-            Cause.NONE,
-        )
+        priced.price[history.set_aside] = record.published[history.set_aside]
+        priced.cause[history.set_aside] = Cause.NONE
         outcomes[market] = Outcome(energy.scenario, limits, before[market], *found[market], priced)
     return outcomes

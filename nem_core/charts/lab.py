@@ -47,7 +47,8 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
 def offer_stack(offers: pd.DataFrame) -> go.Figure:
     """Each generator's capacity at its price, cheapest first, filled as far as it was dispatched."""
     offers = offers.sort_values("price", kind="stable")
-    starts, scale = offers["capacity_mw"].cumsum() - offers["capacity_mw"], Scale.fitting(offers["price"])
+    starts = offers["capacity_mw"].cumsum() - offers["capacity_mw"]
+    scale = Scale.fitting(offers["price"])
     names = [text(name) for name in offers["generator"]]
     traces = [
         {

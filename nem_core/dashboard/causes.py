@@ -92,10 +92,8 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
         return ui.lacks(view, "mispricing", "This month", "DISPATCH_LOCAL_PRICE")
     rows = contributions(view)
     rows, times = rows[rows["duid"] == duid], pd.DatetimeIndex(unit.index)
-    causes, at = (
-        mispricing.league_by(rows, "constraint").drop(columns="units"),
-        url.nearest(times, time_of_largest(unit["mpa"].abs())),
-    )
+    causes = mispricing.league_by(rows, "constraint").drop(columns="units")
+    at = url.nearest(times, time_of_largest(unit["mpa"].abs()))
     now = unit.loc[[at]].iloc[0]
     about = ", ".join(
         dict.fromkeys(word for word in now[["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
@@ -140,10 +138,8 @@ def draw_constraint(view: View) -> None:
         return
     with chooser:
         name = url.select("Constraint", "constraint", names)
-    values, own = (
-        view.get(constraints.marginal_values, name).set_index("interval_end"),
-        rows[rows["constraint"] == name],
-    )
+    values = view.get(constraints.marginal_values, name).set_index("interval_end")
+    own = rows[rows["constraint"] == name]
     size, about = values["marginal_value"].abs(), view.whole(constraints.description, name)
     ui.say(
         f"{name}{f' ({about})' if about else ''} bound in {count((size > 0).sum(), 'interval')}, "

@@ -118,14 +118,10 @@ def draw_bias(view: View) -> None:
     controls, results = st.columns([1, 3])
     with controls:
         shadow = url.slider("Shadow price", "shadow", 0, 20_000, 10_000, 50, format="$%,d")
-        coefficient, mlf = (
-            url.slider("Coefficient", "coefficient", 0.0, 1.0, 1.0, 0.01),
-            url.slider("MLF", "mlf", 0.8, 1.1, 0.97, 0.005, format="%.3f"),
-        )
-        local, link = (
-            url.number("Local generator's cost, $/MWh", "local", 100.0, 10.0),
-            url.number("Cost over the link, $/MWh", "link_cost", 11.55, 10.0),
-        )
+        coefficient = url.slider("Coefficient", "coefficient", 0.0, 1.0, 1.0, 0.01)
+        mlf = url.slider("MLF", "mlf", 0.8, 1.1, 0.97, 0.005, format="%.3f")
+        local = url.number("Local generator's cost, $/MWh", "local", 100.0, 10.0)
+        link = url.number("Cost over the link, $/MWh", "link_cost", 11.55, 10.0)
     even = generators.break_even_shadow_price(local, link, coefficient, mlf)
     shadows = pd.Index(np.linspace(0, 20_000, 41), name="shadow_price")
     costs = pd.DataFrame(

@@ -17,7 +17,8 @@ from nem_core.wording import dollars
 
 
 def draw_graph(history: History, outcome: Outcome, at: int) -> None:
-    regions, links = ripple.region_rows(history, outcome, at), ripple.link_rows(history, outcome, at)
+    regions = ripple.region_rows(history, outcome, at)
+    links = ripple.link_rows(history, outcome, at)
     left, right = st.columns([3, 2])
     with left:
         ui.chart("region-graph", ripple_figure(regions, links), regions)

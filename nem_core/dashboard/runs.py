@@ -58,7 +58,8 @@ def draw_simulated() -> None:
                 "Switch rules off", "off", list(rules), lambda key: rules[key].value, placeholder="Every rule is on"
             )
         }
-    (rows, fired), (usual, _) = simulated(mw, intervals, ALL_RULES - off), simulated(mw, intervals, ALL_RULES)
+    rows, fired = simulated(mw, intervals, ALL_RULES - off)
+    usual, _ = simulated(mw, intervals, ALL_RULES)
     runs = rows.pivot(index="interval_end", columns=["quantity", "name", "intervention"], values="value")
     as_usual = usual[usual["intervention"] == 0].pivot(
         index="interval_end", columns=["quantity", "name"], values="value"

@@ -35,7 +35,8 @@ class LinkRows:
         claimed = self.curves[:, 0] + (np.diff(self.curves) / np.diff(self.points_mw)) @ filled
         physical = [np.interp(flow, self.points_mw, curve) for curve in self.curves]
         # Between the first segment with room and the last one in use, they are out of order.
-        has_room, in_use = np.flatnonzero(filled < np.diff(self.points_mw) - 1e-9), np.flatnonzero(filled > 1e-9)
+        has_room = np.flatnonzero(filled < np.diff(self.points_mw) - 1e-9)
+        in_use = np.flatnonzero(filled > 1e-9)
         if (
             abs(claimed - physical).max() < _PHYSICAL_WITHIN
             or not len(has_room)

@@ -36,7 +36,8 @@ def solve(case: Case) -> Result:
     result = Model(case, points).solve()
     for refinement in range(1, _REFINEMENTS * bool(smooth)):
         for link in smooth:
-            reach, flow = (link.max_mw - link.min_mw) / 2 / 10**refinement, result.flows_mw[link.name]
+            reach = (link.max_mw - link.min_mw) / 2 / 10**refinement
+            flow = result.flows_mw[link.name]
             points[link.name] = (*points[link.name], *_even_points(flow - reach, flow + reach))
         result = Model(case, points).solve()
     return result
@@ -86,10 +87,8 @@ class Model:
         for (unit, market), factor in constraint.unit_terms.items():
             if (column := self._units[unit].targets.get(market)) is not None:
                 terms[column] = factor
-        lower, upper = (
-            (-inf if constraint.sense == "<=" else constraint.rhs),
-            (inf if constraint.sense == ">=" else constraint.rhs),
-        )
+        lower = -inf if constraint.sense == "<=" else constraint.rhs
+        upper = inf if constraint.sense == ">=" else constraint.rhs
         return lp.row(terms, lower, upper, constraint.penalty_weight * self.case.market_cap, constraint.name)
 
     def solve(self, change: Change = NO_CHANGE) -> Result:

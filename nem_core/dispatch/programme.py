@@ -77,7 +77,9 @@ class Programme:
         lp.col_lower_, lp.col_upper_ = bounds.columns
         lp.row_lower_, lp.row_upper_ = bounds.rows
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = self._starts, self._indices, self._coefficients
+        lp.a_matrix_.start_ = self._starts
+        lp.a_matrix_.index_ = self._indices
+        lp.a_matrix_.value_ = self._coefficients
         if highs.passModel(lp) == highspy.HighsStatus.kError:
             raise SolveError("The solver refused the case. Check it for blank or enormous numbers.")
         return Solver(highs, bounds)

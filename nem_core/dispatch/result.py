@@ -40,8 +40,10 @@ class Result:
         return totals
 
     def unit_table(self) -> pd.DataFrame:
-        units, adjustments = [unit for unit in self.case.units if unit.name in self.targets_mw], self.adjustments()
-        adjustment, is_load = [adjustments[unit.name] for unit in units], [unit.is_load for unit in units]
+        units = [unit for unit in self.case.units if unit.name in self.targets_mw]
+        adjustments = self.adjustments()
+        adjustment = [adjustments[unit.name] for unit in units]
+        is_load = [unit.is_load for unit in units]
         return pd.DataFrame(
             {
                 "unit": [unit.name for unit in units],

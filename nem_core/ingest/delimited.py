@@ -102,7 +102,9 @@ def _data_rows(section: Section) -> Iterator[tuple[int, list[str]]]:
     line = section.first_line
     try:
         for cells in reader:
-            where, start, line = f"{section.file}, line {line}", line, section.first_line + reader.line_num
+            where = f"{section.file}, line {line}"
+            start = line
+            line = section.first_line + reader.line_num
             cells = [cell.strip() for cell in cells]
             if all(_CLUTTER.fullmatch(cell) for cell in cells) or cells[:named] == header:
                 continue

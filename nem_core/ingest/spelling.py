@@ -68,7 +68,9 @@ def _date_parts(a: str, b: str, c: str, month_first: bool) -> tuple[int, int, in
 
 
 def _time_of_day(found: re.Match[str]) -> timedelta:
-    hour, minute, second = int(found["hour"] or 0), int(found["minute"] or 0), float(found["second"] or 0)
+    hour = int(found["hour"] or 0)
+    minute = int(found["minute"] or 0)
+    second = float(found["second"] or 0)
     if hour * 60 + minute > 24 * 60 or minute > 59 or second >= 60 or (found["half"] and hour > 12):
         raise ValueError(found[0])
     if found["half"]:

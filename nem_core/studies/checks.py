@@ -57,10 +57,8 @@ def run_checks(store: Store, span: Span) -> list[Check]:
     factors = factors[(factors["source"] == "published") & ~factors["loss_share_assumed"]]
     factors = factors.assign(pair=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"))
     loss = losses.loss_study(store, span).rows
-    loss_rows, fitted = (
-        loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]],
-        loss["source"] == FITTED,
-    )
+    loss_rows = loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]]
+    fitted = loss["source"] == FITTED
     inputs = review.review_inputs(store, span)
     flags = review.agreement(inputs, inputs.screen()).assign(subject="any region")
     published, inferred = zip(*_adjustments(store, span), strict=True)

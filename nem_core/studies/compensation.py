@@ -32,7 +32,8 @@ def exposures(
 ) -> tuple[pd.DataFrame, list[str]]:
     """$ for each party under each design, and notes on what could not be counted."""
     history = loaded.history
-    scaled, unscaled = what_if(history, scenario), what_if(history, replace(scenario, scaling=False))
+    scaled = what_if(history, scenario)
+    unscaled = what_if(history, replace(scenario, scaling=False))
     outcomes = {ENERGY: scaled} | fcas_outcomes(history, scaled)
     changed = np.any([abs(prices_before(o) - o.priced.price) > 0 for o in (*outcomes.values(), unscaled)], axis=(0, 1))
     times = history.times[loaded.shown][changed[loaded.shown]]
@@ -102,7 +103,9 @@ def _unit_claims(
         before, after = (
             price_at_connection_point(price[cells], mlf) for price in (prices_before(outcome), outcome.priced.price)
         )
-        prices, band_mw, mw = own[_PRICES].to_numpy(float), own[_MW].to_numpy(float), own["mw"].abs().to_numpy(float)
+        prices = own[_PRICES].to_numpy(float)
+        band_mw = own[_MW].to_numpy(float)
+        mw = own["mw"].abs().to_numpy(float)
         selling = money.seller_claim_per_hour(prices, band_mw, mw, before, after)
         if at_cost := direct_costs is not None and market == ENERGY:  # loads and FCAS have no fuel, so offers stand
             costs = own["fuel"].map(direct_costs or {}).to_numpy(float)

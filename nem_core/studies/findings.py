@@ -65,10 +65,8 @@ def closeness_to_threshold(store: Store, span: Span) -> Finding:
     if np.isnan(shares).all():
         return _unknown(title, "administered", "DISPATCHPRICE")
     row, column = (int(n) for n in np.unravel_index(np.nanargmax(shares), shares.shape))
-    at, whole = (
-        loaded.history.times[loaded.shown][column],
-        loaded.history.markets[ENERGY].complete[:, loaded.shown][row, column],
-    )
+    at = loaded.history.times[loaded.shown][column]
+    whole = loaded.history.markets[ENERGY].complete[:, loaded.shown][row, column]
     detail = f"The cumulative price peaked in {loaded.history.regions[row]} at {moment(at)}."
     detail += "" if whole else " Less than a week is loaded before that, so the sum is incomplete."
     return Finding(

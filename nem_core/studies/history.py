@@ -35,7 +35,8 @@ class Grid:
         row = pd.Index(self.names).get_indexer(distinct)[codes]
         column = self.times.get_indexer(pd.Index(rows["interval_end"]))
         # A row that has no place goes to one spare cell at the end.
-        self._rows, self._cells = rows, np.where((row >= 0) & (column >= 0), row * len(self.times) + column, -1)
+        self._rows = rows
+        self._cells = np.where((row >= 0) & (column >= 0), row * len(self.times) + column, -1)
 
     def __getitem__(self, column: str) -> Floats:
         values = np.full(len(self.names) * len(self.times) + 1, np.nan)
@@ -118,7 +119,8 @@ def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run:
     everything = Grid(pd.concat([rows[["interval_end", "region"]], spread[["interval_end", "region"]]]), "region")
     times, names = everything.times, everything.names
     grid, links = Grid(rows, "region", times, names), known_links(store)
-    flow_rows, limits = regions.flows(store, window, run), price_limits(times, standing.price_limits(store))
+    flow_rows = regions.flows(store, window, run)
+    limits = price_limits(times, standing.price_limits(store))
     flows = link_flows(flow_rows, times, links)
     corridors = published_corridors(regions.published_loss_factors(store, window, run), times)
     flags, suspended = np.nan_to_num(grid["apcflag"]).astype(int), grid["marketsuspendedflag"] > 0

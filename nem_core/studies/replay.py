@@ -40,7 +40,8 @@ class Replay:
 def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     """The pricing run of one interval."""
     span = Span(at, at)
-    offers, states = units.offers(store, span, [at]), units.dispatch(store, span, run=0)[STATE_COLUMNS]
+    offers = units.offers(store, span, [at])
+    states = units.dispatch(store, span, run=0)[STATE_COLUMNS]
     register = units.register(store)
     entries = register.describe(pd.DataFrame({"duid": offers["DUID"].unique(), "interval_end": at}))
     demand = regions.demand(store, span, run=0).set_index("region").dropna(subset="demand_mw")

@@ -34,11 +34,9 @@ class ReviewInputs:
 
 def review_inputs(store: Store, span: Span) -> ReviewInputs:
     window = span.widened(review.REVIEW_INTERVALS * INTERVAL)
-    prices, flows, known = (
-        Grid(regions.prices(store, window), "region"),
-        regions.flows(store, window),
-        known_links(store),
-    )
+    prices = Grid(regions.prices(store, window), "region")
+    flows = regions.flows(store, window)
+    known = known_links(store)
     times, expected = prices.times, review.links_with_thresholds()
     loaded = set(flows["interconnector"].unique())
     targets = Grid(flows, "interconnector", times, tuple(sorted(loaded | set(expected))))

@@ -23,7 +23,8 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     original, pre_ap, price = (
         p[cell] for p in (history.markets[ENERGY].original, prices_before(outcome), outcome.priced.price)
     )
-    cause, sentence = Cause(outcome.priced.cause[cell]), explain_prices(history, outcome, cell[1])[region]
+    cause = Cause(outcome.priced.cause[cell])
+    sentence = explain_prices(history, outcome, cell[1])[region]
     by_market_limit = Cause.NONE < cause < Cause.ADMINISTERED_CAP
     pre_ap = original if cause >= Cause.OVERWRITTEN else pre_ap
 

@@ -23,7 +23,8 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
     for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, steps)):
         gathered[table].append(row)
     tables = {table: pd.DataFrame(found).drop_duplicates() for table, found in gathered.items()}
-    targets, intervened = [step.physical for step in steps], [step.time for step in steps if 1 in step.runs]
+    targets = [step.physical for step in steps]
+    intervened = [step.time for step in steps if 1 in step.runs]
     runs = (
         settlement.settle(weather.TIMES, results, targets) for results in ([step.runs[0] for step in steps], targets)
     )
