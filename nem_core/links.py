@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import EARLIEST, INTERVAL, Bools, Floats, financial_year_end
+from nem_core.market import EARLIEST, Bools, Floats, financial_year_end, financial_years
 from nem_core.settings import as_of, read_toml
 
 ASSUMED_LOSS_SHARE = 0.5
@@ -46,8 +46,7 @@ class Links:
 
     def loss_share(self, link: str, times: pd.DatetimeIndex) -> Floats:
         """The from-region's share, or NaN. Shares are set each July, so none carries into another year."""
-        known, day = _built_in(link), times - INTERVAL
-        years = pd.Series(day.year - (day.month < 7))
+        known, years = _built_in(link), pd.Series(financial_years(times))
         by_year = {int(year): share for year, share in known.get("loss_shares", {}).items()}
         shares = years.map(by_year).fillna(known.get("loss_share", np.nan)).to_numpy(float, copy=True)
         loaded = self.versions(link).dropna(subset="loss_share")

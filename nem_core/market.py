@@ -42,6 +42,12 @@ def financial_year(day: pd.Timestamp) -> int:
     return day.year - (day.month < 7)
 
 
+def financial_years(interval_end: pd.DatetimeIndex) -> Ints:
+    """The same for intervals. The one that ends at midnight on 1 July belongs to the old year."""
+    day = interval_end - INTERVAL
+    return np.asarray(day.year - (day.month < 7))
+
+
 def financial_year_end(day: pd.Timestamp) -> pd.Timestamp:
     """The last interval of this day's financial year."""
     return pd.Timestamp(financial_year(day) + 1, 7, 1)

@@ -24,7 +24,9 @@ from nem_core.studies import replay as _replay
 from nem_core.studies import review as _review
 from nem_core.studies.history import load_history
 from nem_core.studies.intervention import run_prices
+from nem_core.studies.loss_factors import loss_factor_rows
 from nem_core.studies.losses import loss_study
+from nem_core.studies.residues import residue_rows
 from nem_core.tables import where_to_get
 from nem_core.units import UNKNOWN
 
@@ -103,7 +105,7 @@ def attribution(store: Where = None, start: When = None, end: When = None) -> pd
 def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """The net regulated flow and loss factor between each pair of regions."""
     with _opened(store, start, end) as (opened, span):
-        return _noted(_administered.loss_factor_rows(opened, span), "DISPATCHINTERCONNECTORRES")
+        return _noted(loss_factor_rows(opened, span), "DISPATCHINTERCONNECTORRES")
 
 
 def periods(store: Where = None, start: When = None, end: When = None, *, cpt: float | None = None) -> pd.DataFrame:
@@ -148,9 +150,7 @@ def residues(
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span)
     outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
-    return _noted(
-        _administered.residue_rows(loaded, outcome), "DISPATCHINTERCONNECTORRES", _administered.caveats(loaded, outcome)
-    )
+    return _noted(residue_rows(loaded, outcome), "DISPATCHINTERCONNECTORRES", _administered.caveats(loaded, outcome))
 
 
 def compensation(

@@ -1,6 +1,7 @@
 """Numbers and times as they read in a sentence."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
 
 import pandas as pd
@@ -41,3 +42,8 @@ def slug(name: str) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def which_hold(sentences: Mapping[str, object]) -> tuple[str, ...]:
+    """The sentences whose conditions are true."""
+    return tuple(sentence for sentence, holds in sentences.items() if holds)

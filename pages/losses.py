@@ -13,7 +13,7 @@ from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.losses.regulated import LossEquation
 from nem_core.studies.losses import LossStudy, known_links, loss_study
-from nem_core.wording import count
+from nem_core.wording import count, which_hold
 
 VIEWS = {
     "curves": "Loss curves",
@@ -123,7 +123,7 @@ def draw_curves(view: View) -> None:
         f"with a root-mean-square error of {equation.fit_error_mw or 0:,.3f} MW. "
         "It is not an independent match.": equation.fit_error_mw is not None,
     }
-    ui.notes([*(note for note, holds in notes.items() if holds), *study.problems.values()])
+    ui.notes([*which_hold(notes), *study.problems.values()])
 
 
 run_page("losses", draw)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,17 +24,9 @@ class LinkFlow:
     loss_share: Floats
     regulated: Bools
 
-    def at(self, interval: int) -> "LinkFlow":
-        one = [interval]
-        return LinkFlow(
-            self.name,
-            self.from_region,
-            self.to_region,
-            self.flow_mw[one],
-            self.loss_mw[one],
-            self.loss_share[one],
-            self.regulated[one],
-        )
+    def at(self, intervals: slice) -> "LinkFlow":
+        arrays = ("flow_mw", "loss_mw", "loss_share", "regulated")
+        return replace(self, **{name: getattr(self, name)[intervals] for name in arrays})
 
     def end_flows_mw(self) -> tuple[Floats, Floats]:
         return end_flows_mw(self.flow_mw, self.loss_mw, self.loss_share)

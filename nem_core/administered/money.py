@@ -13,7 +13,7 @@ def residue_per_hour(link: LinkFlow, from_price: Floats, to_price: Floats) -> Fl
     return to_price * to_end_mw - from_price * from_end_mw
 
 
-def residue_shortfall_per_hour(before: Floats, after: Floats) -> Floats:
+def residue_shortfall(before: Floats, after: Floats) -> Floats:
     """What a market link could claim, or what would make a regulated link's residue holders whole."""
     return np.maximum(before - after, 0)
 

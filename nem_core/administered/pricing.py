@@ -37,6 +37,9 @@ class Cause(IntEnum):
         return self.name.endswith("SCALING")
 
 
+SCALING_CAUSES = [cause for cause in Cause if cause.is_scaling]
+
+
 @dataclass(frozen=True)
 class Priced:
     price: Floats

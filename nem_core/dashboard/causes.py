@@ -71,8 +71,9 @@ def draw_constraints(view: View) -> None:
             "summed over units and intervals. Click one to see the units that it moved."
         )
         ui.table("constraints", league, lambda row: show_constraint(row["constraint"]))
-        ui.aside("Every contribution, by unit and interval:")
-        ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.aside("Download every contribution, by unit and interval:")
+            ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
     sources_note(rows)
 
 

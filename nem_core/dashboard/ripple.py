@@ -11,7 +11,7 @@ from nem_core.charts import series
 from nem_core.charts.ripple import ripple_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
-from nem_core.studies import administered, compensation, ripple
+from nem_core.studies import compensation, residues, ripple
 from nem_core.studies.history import load_history
 from nem_core.wording import dollars
 
@@ -38,7 +38,7 @@ def _total(exposures: "pd.Series[float]") -> str:
 
 
 def draw_claims(view: View, outcome: Outcome) -> None:
-    links = administered.link_totals(view.get(load_history), outcome)
+    links = residues.link_totals(view.get(load_history), outcome)
     lead = st.container()
     with st.expander("Direct costs by fuel (assumed, and yours to edit)"):
         defaults = pd.DataFrame(compensation.default_direct_costs().items(), columns=["fuel", "direct_cost"])

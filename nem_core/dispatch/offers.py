@@ -50,15 +50,14 @@ def unit_from_rows(entry: Row, offers: Sequence[Row], state: Row, previous: Row)
         for offer in offers
         if offer["BIDTYPE"] in FCAS and (fitted := _fcas_offer(offer, state, bool(sides)))
     }
-    ramps = (_number(state, column, inf) for column in ("RAMPUPRATE", "RAMPDOWNRATE"))
     return Unit(
         entry["duid"],
         entry["region"],
         sides.get(False),
         sides.get(True),
         initial_mw,
-        next(ramps),
-        next(ramps),
+        _number(state, "RAMPUPRATE", inf),
+        _number(state, "RAMPDOWNRATE", inf),
         tuple(fcas.values()),
         profile,
     )

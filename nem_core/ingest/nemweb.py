@@ -16,6 +16,7 @@ from nem_core.ingest.web import AbsentError, RemoteFile, Site
 from nem_core.market import DAY, INTERVAL, MARKET_TIME, Span, When
 from nem_core.paths import cache_folder
 from nem_core.store import Store, coverage, merge
+from nem_core.wording import which_hold
 
 _CURRENT, _DAILY = "/Reports/CURRENT/DispatchIS_Reports/", "/Reports/ARCHIVE/DispatchIS_Reports/"
 _NEXT_DAY = "/Reports/CURRENT/Next_Day_Dispatch/"
@@ -118,7 +119,7 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
     }
     loaded, distinct = merge.loaded_names(store), list(dict.fromkeys(standing + wanted))
     new = tuple(file for file in distinct if file.name not in loaded)
-    return Plan(new, skipped + len(distinct) - len(new), tuple(note for note, holds in notes.items() if holds))
+    return Plan(new, skipped + len(distinct) - len(new), which_hold(notes))
 
 
 def _days(days: list[pd.Timestamp]) -> str:

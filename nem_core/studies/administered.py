@@ -1,22 +1,18 @@
-"""Tables of administered prices, periods, loss factors and residues for the loaded data."""
+"""Tables of administered prices, periods and costs for the loaded data."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import cumulative, money
-from nem_core.administered.corridors import net_corridors
+from nem_core.administered import cumulative
 from nem_core.administered.pricing import Cause
 from nem_core.administered.whatif import History, Outcome, Scenario, fcas_outcomes, what_if
 from nem_core.links import ASSUMED_LOSS_SHARE
 from nem_core.market import ENERGY, INTERVAL, INTERVAL_HOURS, Floats, Span
-from nem_core.store import Store, regions
-from nem_core.studies.history import Loaded, link_flows, load_history
-from nem_core.studies.losses import known_links
-
-ASSUMED_SHARE = "calculated with an assumed loss share"
+from nem_core.store import Store
+from nem_core.studies.history import Loaded, load_history
+from nem_core.wording import which_hold
 
 
 def price_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
@@ -44,25 +40,21 @@ def price_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
 
 def period_rows(loaded: Loaded, energy: Outcome, span: Span) -> pd.DataFrame:
     """Periods that the cumulative price triggers, and those that AEMO declared, where they touch the span."""
-    history = loaded.history
+    history, as_it_was = loaded.history, energy.scenario.threshold is None
     found: list[tuple[object, ...]] = []
     for market, outcome in ({ENERGY: energy} | fcas_outcomes(history, energy)).items():
         for row, region in enumerate(history.regions):
             for first, last in cumulative.periods(outcome.breached[row], history.clock):
                 trigger = history.times.searchsorted(first) - 1
+                whole = first - 2 * INTERVAL in history.times and history.markets[market].complete[row, trigger]
+                capped = market == ENERGY and loaded.capped_at_source[row, trigger] and as_it_was
                 doubts = {
-                    "earlier prices are missing, so it may have begun earlier": first - 2 * INTERVAL
-                    not in history.times
-                    or not history.markets[market].complete[row, trigger],
-                    "only capped prices are loaded, so it may have lasted longer": market == ENERGY
-                    and loaded.capped_at_source[row, trigger]
-                    and energy.scenario.threshold is None,
+                    "earlier prices are missing, so it may have begun earlier": not whole,
+                    "only capped prices are loaded, so it may have lasted longer": capped,
                     "the data ends first, so it may have been renewed": last not in history.times,
                 }
-                found.append(
-                    (region, market, first, last, "calculated", "; ".join(d for d, holds in doubts.items() if holds))
-                )
-    if energy.scenario.threshold is None:
+                found.append((region, market, first, last, "calculated", "; ".join(which_hold(doubts))))
+    if as_it_was:
         calculated = {period[:3] for period in found}
         declared = loaded.declared.itertuples(index=False, name=None)
         found += [(*period, "declared", "") for period in declared if period[:3] not in calculated]
@@ -81,103 +73,19 @@ def caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
         [np.zeros(len(at_limit)), *(~np.isnan(c.irlf[shown]) for c in history.corridors().values())], axis=0
     )
     guessed = [link for link, assumed in loaded.share_assumed.items() if assumed[shown].any()]
-    in_a_period = history.baseline.in_period.any(axis=0)
+    incomplete = priced & ~history.markets[ENERGY].complete[:, shown]
+    understated = loaded.capped_at_source & history.baseline.in_period.any(axis=0)
     notes = {
-        "Some cumulative prices cover less than seven days, and understate the sum. Load the week before.": (
-            priced & ~history.markets[ENERGY].complete[:, shown]
-        ).any(),
-        "Only RRP is loaded, which is already capped or scaled once a period begins. "
-        "Later sums and what-ifs understate "
-        "uncapped prices in every region. Load DISPATCHPRICE.": (loaded.capped_at_source & in_a_period).any(),
+        "Some cumulative prices cover less than seven days, and understate the sum. "
+        "Load the week before.": incomplete.any(),
+        "Only RRP is loaded, which is already capped or scaled once a period begins. Later sums and what-ifs "
+        "understate uncapped prices in every region. Load DISPATCHPRICE.": understated.any(),
         "No flows are loaded for some capped intervals, so their scaling is not known. "
         "Load DISPATCHINTERCONNECTORRES.": (at_limit & ~linked).any(),
-        f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, "
-        "in residues and wherever AEMO's own "
-        "loss factor is not loaded. Load INTERCONNECTORCONSTRAINT.": guessed,
+        f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, in residues and wherever "
+        "AEMO's own loss factor is not loaded. Load INTERCONNECTORCONSTRAINT.": guessed,
     }
-    return [*loaded.notes, *(note for note, holds in notes.items() if holds)]
-
-
-def loss_factor_rows(store: Store, span: Span) -> pd.DataFrame:
-    """The pricing run's factors: AEMO's where loaded, with ours beside them."""
-    flows, links = regions.flows(store, span, run=0), known_links(store)
-    times = pd.DatetimeIndex(flows["interval_end"].unique())
-    placed = link_flows(flows, times, links)
-    published = regions.published_loss_factors(store, span).dropna(subset="irlf")
-    key = ["interval_end", "from_region", "to_region"]
-    parts = [published[key].iloc[:0].assign(net_mw=np.nan, calculated_irlf=np.nan, assumed=False)]
-    for pair, corridor in net_corridors(placed).items():
-        own = [link for link in placed if {link.from_region, link.to_region} == set(pair)]
-        assumed = np.any(
-            [np.isnan(links.loss_share(link.name, times)) & ~np.isnan(link.flow_mw) for link in own], axis=0
-        )
-        columns = dict(zip(key, (times, *pair), strict=True))
-        parts.append(
-            pd.DataFrame(columns)
-            .assign(net_mw=corridor.flow_mw, calculated_irlf=corridor.irlf, assumed=assumed)
-            .dropna()
-        )
-    rows = published.merge(pd.concat(parts), "outer", key)
-    assumed = rows.pop("assumed").eq(True)
-    rows["source"] = np.select([rows["irlf"].notna(), assumed], ["published", ASSUMED_SHARE], "calculated")
-    return rows.fillna({"flow_mw": rows.pop("net_mw"), "irlf": rows["calculated_irlf"]}).assign(
-        loss_share_assumed=assumed
-    )
-
-
-def residues_per_hour(history: History, price: Floats) -> Iterator[tuple[str, Floats]]:
-    by_region = dict(zip(history.regions, price, strict=True))
-    unknown = np.full(len(history.times), np.nan)
-    for link in history.links:
-        yield (
-            link.name,
-            money.residue_per_hour(
-                link, by_region.get(link.from_region, unknown), by_region.get(link.to_region, unknown)
-            ),
-        )
-
-
-def residue_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
-    """Each link's residue in $ for the interval, at prices before and after administered pricing."""
-    history = loaded.physical
-    before, after = (
-        dict(residues_per_hour(history, price)) for price in (prices_before(outcome), outcome.priced.price)
-    )
-    columns = [
-        "interval_end",
-        "interconnector",
-        "from_region",
-        "to_region",
-        "regulated",
-        "flow_mw",
-        "residue_before",
-        "residue_after",
-        "loss_share_assumed",
-    ]
-    parts = [
-        pd.DataFrame(
-            dict(
-                zip(
-                    columns,
-                    (
-                        history.times,
-                        link.name,
-                        link.from_region,
-                        link.to_region,
-                        link.regulated,
-                        link.flow_mw,
-                        before[link.name] * INTERVAL_HOURS,
-                        after[link.name] * INTERVAL_HOURS,
-                        loaded.share_assumed.get(link.name, True),
-                    ),
-                    strict=True,
-                )
-            )
-        ).iloc[loaded.shown]
-        for link in history.links_under(outcome.scenario)
-    ]
-    rows = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
-    return rows.dropna(subset="flow_mw").sort_values(columns[:2], ignore_index=True)
+    return [*loaded.notes, *which_hold(notes)]
 
 
 def prices_before(outcome: Outcome) -> Floats:
@@ -226,23 +134,3 @@ def cap_sweep(store: Store, span: Span, scenario: Scenario, caps: tuple[float, .
         cost_change(loaded, what_if(loaded.history, replace(scenario, cap=cap)).priced.price, published) for cap in caps
     ]
     return pd.DataFrame(costs, pd.Index(caps, name="administered_cap"))
-
-
-def link_totals(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
-    """Each link's residues over the span in $, and how often it flowed from a dearer region to a cheaper one."""
-    history, rows = loaded.physical, []
-    before, after = (
-        dict(residues_per_hour(history, price)) for price in (prices_before(outcome), outcome.priced.price)
-    )
-    price = dict(zip(history.regions, outcome.priced.price, strict=True))
-    for link in history.links:
-        was, now = (residues[link.name][loaded.shown] * INTERVAL_HOURS for residues in (before, after))
-        if known := int((~np.isnan(now)).sum()):
-            against = (link.flow_mw * (price[link.to_region] - price[link.from_region]) < 0)[loaded.shown]
-            totals = np.nansum(was), np.nansum(now), now[now < 0].sum()
-            rows.append((link.name, known, int(against.sum()), int((now < 0).sum()), *totals))
-    columns = (
-        "interconnector intervals counter_price_intervals negative_residue_intervals "
-        "residue_before residue_after negative_residue"
-    )
-    return pd.DataFrame(rows, columns=columns.split())

@@ -1,7 +1,7 @@
 """Each of our calculations beside the figure that AEMO published, on whatever is loaded."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from nem_core.administered.whatif import ADMINISTERED_FLAG, MARKET_LIMIT_FLAG, M
 from nem_core.losses.regulated import FITTED
 from nem_core.market import ENERGY, Bools, Floats, Span
 from nem_core.store import Store
-from nem_core.studies import administered, losses, mispricing, review
+from nem_core.studies import loss_factors, losses, mispricing, review
 from nem_core.studies.history import Loaded, load_history
 
 WORST_ROWS = 20
@@ -24,25 +24,65 @@ class Check:
     unit: str
     tolerance: float
     needs: str
-    is_fit: bool
+    is_fit: bool = False
     """Fitted to the very figures that it is compared with, so agreement is no independent proof."""
-    compared: int
-    within: int
-    worst: pd.DataFrame
+    compared: int = 0
+    within: int = 0
+    worst: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*_COLUMNS, "error"], dtype=float))
 
-
-def _check(
-    name: str, unit: str, tolerance: float, needs: str, parts: Iterable[pd.DataFrame], is_fit: bool = False
-) -> Check:
-    compared = within = 0
-    worst = [pd.DataFrame(columns=[*_COLUMNS, "error"]).astype({"error": float})]
-    for part in parts:
-        rows = part.set_axis(_COLUMNS, axis=1).dropna()
+    def including(self, pairs: pd.DataFrame) -> "Check":
+        """With more rows of interval, subject, our figure and AEMO's. Only the worst are kept."""
+        rows = pairs.set_axis(_COLUMNS, axis=1).dropna()
         rows["error"] = (rows["ours"] - rows["aemo"]).abs().astype(float)
-        compared, within = compared + len(rows), within + int((rows["error"] <= tolerance).sum())
-        worst.append(rows.nlargest(WORST_ROWS, "error"))
-    rows = pd.concat(worst[1:] or worst, ignore_index=True).nlargest(WORST_ROWS, "error")
-    return Check(name, unit, tolerance, needs, is_fit, compared, within, rows)
+        worst = pd.concat([self.worst, rows], ignore_index=True) if self.compared else rows
+        return replace(
+            self,
+            compared=self.compared + len(rows),
+            within=self.within + int((rows["error"] <= self.tolerance).sum()),
+            worst=worst.nlargest(WORST_ROWS, "error"),
+        )
+
+
+_CHECKS = (
+    Check("adjustments", "$/MWh", 0.02, "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY"),
+    Check("adjustments (fit)", "$/MWh", 0.02, "local prices and constraints without published equations", is_fit=True),
+    Check("loss factors", "", 0.0001, "DISPATCH_INTERCONNECTION, flows and that year's loss shares"),
+    Check("losses", "MW", 0.25, "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL"),
+    Check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", is_fit=True),
+    Check("scaled prices", "$/MWh", MATCHES_WITHIN, "ROP, RRP and flows for an interval at a cap or floor"),
+    # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
+    Check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE"),
+    Check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review"),
+)
+
+
+def run_checks(store: Store, span: Span) -> list[Check]:
+    checks = {check.name: check for check in _CHECKS}
+    for name, pairs in _comparisons(store, span):
+        checks[name] = checks[name].including(pairs)
+    return list(checks.values())
+
+
+def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield from _adjustments(store, span)
+
+    factors = loss_factors.loss_factor_rows(store, span)
+    factors = factors[(factors["source"] == "published") & ~factors["loss_share_assumed"]]
+    factors = factors.assign(pair=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"))
+    yield "loss factors", factors[["interval_end", "pair", "calculated_irlf", "irlf"]]
+
+    loss = losses.loss_study(store, span).rows
+    pairs = loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]]
+    yield "losses", pairs[loss["source"] != FITTED]
+    yield "losses (fit)", pairs[loss["source"] == FITTED]
+
+    loaded = load_history(store, span, with_fcas=True)
+    yield "scaled prices", _limited_prices(loaded)
+    yield "scaled prices", _limited_prices(load_history(store, span, run=1))
+    yield from (("cumulative price", sums) for sums in _sums(loaded, span))
+
+    inputs = review.review_inputs(store, span)
+    yield "review flags", review.agreement(inputs, inputs.screen()).assign(subject="any region")[_COLUMNS]
 
 
 def _cells(times: pd.DatetimeIndex, names: Iterable[str], ours: Floats, theirs: Floats, chosen: Bools) -> pd.DataFrame:
@@ -51,75 +91,15 @@ def _cells(times: pd.DatetimeIndex, names: Iterable[str], ours: Floats, theirs: 
     return pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
 
 
-def run_checks(store: Store, span: Span) -> list[Check]:
-    loaded, target_run = load_history(store, span, with_fcas=True), load_history(store, span, run=1)
-    factors = administered.loss_factor_rows(store, span)
-    factors = factors[(factors["source"] == "published") & ~factors["loss_share_assumed"]]
-    factors = factors.assign(pair=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"))
-    loss = losses.loss_study(store, span).rows
-    loss_rows = loss[["interval_end", "interconnector", "modelled_loss_mw", "published_loss_mw"]]
-    fitted = loss["source"] == FITTED
-    inputs = review.review_inputs(store, span)
-    flags = review.agreement(inputs, inputs.screen()).assign(subject="any region")
-    published, inferred = zip(*_adjustments(store, span), strict=True)
-    return [
-        _check(
-            "adjustments",
-            "$/MWh",
-            0.02,
-            "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY",
-            published,
-        ),
-        _check(
-            "adjustments (fit)",
-            "$/MWh",
-            0.02,
-            "local prices and constraints without published equations",
-            inferred,
-            True,
-        ),
-        _check(
-            "loss factors",
-            "",
-            0.0001,
-            "DISPATCH_INTERCONNECTION, flows and that year's loss shares",
-            [factors[["interval_end", "pair", "calculated_irlf", "irlf"]]],
-        ),
-        _check(
-            "losses",
-            "MW",
-            0.25,
-            "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL",
-            [loss_rows[~fitted]],
-        ),
-        _check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", [loss_rows[fitted]], True),
-        _check(
-            "scaled prices",
-            "$/MWh",
-            MATCHES_WITHIN,
-            "ROP, RRP and flows for an interval at a cap or floor",
-            map(_limited_prices, (loaded, target_run)),
-        ),
-        # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
-        _check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE", _sums(loaded, span)),
-        _check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review", [flags[_COLUMNS]]),
-    ]
-
-
-def _adjustments(store: Store, span: Span) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def _adjustments(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     """By month: cells whose every binding constraint has a published equation, and the rest."""
-    yield pd.DataFrame(columns=_COLUMNS), pd.DataFrame(columns=_COLUMNS)
     for piece, found in mispricing.attributions(store, span):
         ours, binds = found.adjustments - found.remainder(), found.marginal_values.astype(bool)
-        compared = ((found.adjustments != 0) | (ours != 0)) & (piece.holds(found.times) & (binds.sum(axis=1) > 0))[
-            :, None
-        ]
+        has_constraints = piece.holds(found.times) & (binds.sum(axis=1) > 0)
+        compared = ((found.adjustments != 0) | (ours != 0)) & has_constraints[:, None]
         has_unknowns = binds @ ~found.published
-        first, second = (
-            _cells(found.times, found.duids, ours.T, found.adjustments.T, (compared & kind).T)
-            for kind in (~has_unknowns, has_unknowns)
-        )
-        yield first, second
+        for name, kind in (("adjustments", ~has_unknowns), ("adjustments (fit)", has_unknowns)):
+            yield name, _cells(found.times, found.duids, ours.T, found.adjustments.T, (compared & kind).T)
 
 
 def _limited_prices(loaded: Loaded) -> pd.DataFrame:

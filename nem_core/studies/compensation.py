@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered import money
-from nem_core.administered.pricing import Cause
+from nem_core.administered.pricing import SCALING_CAUSES
 from nem_core.administered.whatif import History, Outcome, Scenario, fcas_outcomes, what_if
 from nem_core.losses.generators import price_at_connection_point
-from nem_core.market import BANDS, ENERGY, INTERVAL_HOURS, Floats, Span
+from nem_core.market import BANDS, ENERGY, INTERVAL_HOURS, Span
 from nem_core.settings import read_csv
 from nem_core.store import Store, units
-from nem_core.studies.administered import prices_before, residues_per_hour
+from nem_core.studies.administered import prices_before
 from nem_core.studies.history import Loaded, load_history
+from nem_core.studies.residues import link_residues
 from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN
 from nem_core.wording import count
 
@@ -112,7 +113,7 @@ def _unit_claims(
             selling = money.seller_claim_per_hour(costs[:, None], mw[:, None], mw, before, after)
         claim = np.where(buying, money.buyer_claim_per_hour(prices, band_mw, mw, before, after), selling)
         claim[np.isnan(prices).all(axis=1) & (buying | (not at_cost))] = np.nan
-        is_scaled = np.isin(outcome.priced.cause[cells], [cause for cause in Cause if cause.is_scaling])
+        is_scaled = np.isin(outcome.priced.cause[cells], SCALING_CAUSES)
         parts.append(
             own[["duid", "region", "market"]].assign(
                 party=np.where(buying, "scheduled load", "generator") if market == ENERGY else "FCAS provider",
@@ -130,19 +131,11 @@ def _unit_claims(
 
 def link_claims(history: History, outcome: Outcome, shown: slice, make_good: bool = False) -> pd.DataFrame:
     """Market links' lost residue, and with `make_good` that of regulated links' residue holders."""
-    before, after = (
-        dict(residues_per_hour(history, price)) for price in (prices_before(outcome), outcome.priced.price)
-    )
     found = []
-    for link in history.links_under(outcome.scenario):
-        lost: Floats = money.residue_shortfall_per_hour(before[link.name], after[link.name])
-        for party, eligible in (
-            ("network service provider", ~link.regulated),
-            ("residue holders", link.regulated & make_good),
-        ):
-            if len(amounts := lost[shown][(eligible & (lost > 0))[shown]]):
-                ends = f"{link.from_region}-{link.to_region}"
-                found.append(
-                    (party, link.name, ends, ENERGY, "indirectly", len(amounts), amounts.sum() * INTERVAL_HOURS)
-                )
+    for link, before, after in link_residues(history, outcome, shown):
+        lost, ends = money.residue_shortfall(before, after), f"{link.from_region}-{link.to_region}"
+        eligible = {"network service provider": ~link.regulated, "residue holders": link.regulated & make_good}
+        for party, intervals in eligible.items():
+            if len(amounts := lost[intervals & (lost > 0)]):
+                found.append((party, link.name, ends, ENERGY, "indirectly", len(amounts), amounts.sum()))
     return pd.DataFrame(found, columns=COLUMNS[1:])

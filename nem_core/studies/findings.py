@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nem_core.administered.pricing import Cause
+from nem_core.administered.pricing import SCALING_CAUSES, Cause
 from nem_core.administered.whatif import what_if
 from nem_core.market import ENERGY, Span
 from nem_core.store import Store
@@ -84,7 +84,7 @@ def capped_and_scaled(store: Store, span: Span) -> Finding:
         return _unknown(title, "administered", "five-minute prices from DISPATCHPRICE")
     outcome = what_if(loaded.history)
     cause = outcome.priced.cause[:, loaded.shown]
-    scaled = np.isin(cause, [cause for cause in Cause if cause.is_scaling]).any(axis=0).sum()
+    scaled = np.isin(cause, SCALING_CAUSES).any(axis=0).sum()
     detail = f"A cap or floor reached a neighbour in {count(scaled, 'interval')}."
     if kept := (cause >= Cause.OVERWRITTEN).any(axis=0).sum():
         detail += f" In {kept:,}, AEMO changed a price in a way that the loaded data cannot reproduce."

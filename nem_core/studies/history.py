@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from nem_core.administered import cumulative
 from nem_core.administered.corridors import Corridor, LinkFlow
@@ -15,33 +14,13 @@ from nem_core.links import ASSUMED_LOSS_SHARE, Links
 from nem_core.market import DAY, ENERGY, FCAS, INTERVAL, Bools, Floats, Span
 from nem_core.settings import price_limits
 from nem_core.store import Store, regions, standing
+from nem_core.studies.grid import Grid, first_known
 from nem_core.studies.losses import known_links
 from nem_core.tables import pre_ap_column
 from nem_core.wording import moment
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
-
-
-class Grid:
-    """Lays long rows out by name and interval. What has no row is NaN."""
-
-    def __init__(
-        self, rows: pd.DataFrame, name: str, times: pd.DatetimeIndex | None = None, names: tuple[str, ...] | None = None
-    ) -> None:
-        self.times = pd.DatetimeIndex(rows["interval_end"].unique()).sort_values() if times is None else times
-        self.names = tuple(sorted(rows[name].unique())) if names is None else names
-        codes, distinct = pd.factorize(rows[name])
-        row = pd.Index(self.names).get_indexer(distinct)[codes]
-        column = self.times.get_indexer(pd.Index(rows["interval_end"]))
-        # A row that has no place goes to one spare cell at the end.
-        self._rows = rows
-        self._cells = np.where((row >= 0) & (column >= 0), row * len(self.times) + column, -1)
-
-    def __getitem__(self, column: str) -> Floats:
-        values = np.full(len(self.names) * len(self.times) + 1, np.nan)
-        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)
-        return values[:-1].reshape(len(self.names), len(self.times))
 
 
 @dataclass(frozen=True)
@@ -62,13 +41,6 @@ class Loaded:
     share_assumed: dict[str, Bools]
     declared: pd.DataFrame
     notes: tuple[str, ...]
-
-
-def first_known(*choices: ArrayLike) -> Floats:
-    values = np.asarray(choices[0], float)
-    for choice in choices[1:]:
-        values = np.where(np.isnan(values), np.asarray(choice, float), values)
-    return values
 
 
 def link_flows(rows: pd.DataFrame, times: pd.DatetimeIndex, links: Links) -> tuple[LinkFlow, ...]:

@@ -9,7 +9,7 @@ from nem_core.errors import InputError
 from nem_core.links import Links
 from nem_core.losses.fitting import fit_equations
 from nem_core.losses.regulated import LOADED, LossEquation, built_in_equations
-from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end
+from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end, financial_years
 from nem_core.store import Store, regions, standing
 
 
@@ -84,9 +84,8 @@ def loss_study(store: Store, span: Span) -> LossStudy:
     ):
         own = own.set_index("interval_end")
         times = pd.DatetimeIndex(own.index)
-        day = times - INTERVAL
         version = links.versions(str(link))["effective_from"].to_numpy("datetime64[us]").searchsorted(times.to_numpy())
-        for _, part in own.groupby([day.year - (day.month < 7), version]):
+        for _, part in own.groupby([financial_years(times), version]):
             share = float(links.loss_share(str(link), pd.DatetimeIndex(part.index[:1]))[0])
             try:
                 fitted += fit_equations(str(link), part["flow_mw"], part["published_loss_mw"], demand, share)

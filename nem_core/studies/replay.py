@@ -17,7 +17,7 @@ from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.studies.losses import known_links, loaded_equations
-from nem_core.wording import count, moment
+from nem_core.wording import count, moment, which_hold
 
 LEFT_OUT = (
     "a market link's own offers, which are taken as $0; the sharing of tied offers; AEMO's second run for Basslink's "
@@ -71,20 +71,19 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         invoked, terms, placed[placed["duid"].isin(states["DUID"])], {link.name for link in links}, set(demand.index)
     )
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
+    unplaced, undispatched = len(entries) - len(placed), len(placed) - len(fleet)
     notes = {
         f"Left out for want of an equation or one of its links: {dropped:,} of {count(len(invoked), 'constraint')}. "
         f"Monthly files of {', '.join(_EQUATION_TABLES)} hold only that month's new versions, "
         "so load earlier months too.": dropped,
-        f"Left out for want of a region or its demand: {count(len(entries) - len(placed), 'unit')}.": len(entries)
-        - len(placed),
-        f"Left out for want of a DISPATCHLOAD row: {count(len(placed) - len(fleet), 'unit')}.": len(placed)
-        - len(fleet),
+        f"Left out for want of a region or its demand: {count(unplaced, 'unit')}.": unplaced,
+        f"Left out for want of a DISPATCHLOAD row: {count(undispatched, 'unit')}.": undispatched,
         f"Demand is loaded only for {', '.join(demand.index)}, so this is not the whole market.": len(demand) < 5,
     }
     case = Case(
         {str(region): mw for region, mw in demand["demand_mw"].items()}, fleet, links, tuple(usable), market_cap
     )
-    return Replay(at, case, tuple(note for note, holds in notes.items() if holds))
+    return Replay(at, case, which_hold(notes))
 
 
 def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -9,9 +9,9 @@ import pandas as pd
 from nem_core import review
 from nem_core.market import ENERGY, FCAS, INTERVAL, Bools, Floats, Span
 from nem_core.store import Store, regions
-from nem_core.studies.history import Grid, first_known
+from nem_core.studies.grid import Grid, first_known
 from nem_core.studies.losses import known_links
-from nem_core.wording import count, moment
+from nem_core.wording import count, which_hold
 
 
 @dataclass(frozen=True)
@@ -48,24 +48,18 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
     fcas_mw = Grid(regions.largest_fcas_dispatch(store, window), "region", times, prices.names)["fcas_mw"]
     flagged = regions.review_flags(store, window).set_index("interval_end")["flagged"].reindex(times).to_numpy(float)
     gaps = int((np.diff(times.to_numpy()) > INTERVAL.to_numpy()).sum())
+    absent, unlisted = ", ".join(sorted(set(expected) - loaded)), ", ".join(sorted(loaded - set(expected)))
+    lacks_rop = (np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])).any()
     caveats = {
         f"The data has {count(gaps, 'gap')}. The interval after a gap has nothing to be compared with.": gaps,
-        f"No flows are loaded for {', '.join(sorted(set(expected) - loaded))}. Load DISPATCHINTERCONNECTORRES.": set(
-            expected
-        )
-        - loaded,
-        f"No flow threshold is known for {', '.join(sorted(loaded - set(expected)))}, "
-        "so it cannot trigger a review here.": loaded - set(expected),
-        "Some intervals have no ROP, so RRP stands in for it.": (
-            np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])
-        ).any(),
+        f"No flows are loaded for {absent}. Load DISPATCHINTERCONNECTORRES.": absent,
+        f"No flow threshold is known for {unlisted}, so it cannot trigger a review here.": unlisted,
+        "Some intervals have no ROP, so RRP stands in for it.": lacks_rop,
         "The FCAS trigger is not tested, since DISPATCHREGIONSUM is not loaded.": np.isnan(fcas_mw).all(),
-        f"No version of the procedure after {review.known_until():%B %Y} is known, and the data runs to "
-        f"{moment(times.max()) if len(times) else ''}. AEMO may now use other thresholds.": (
-            times > review.known_until()
-        ).any(),
+        f"No version of the procedure after {review.known_until():%B %Y} is known, "
+        "and AEMO may since have changed its thresholds.": times.max() > review.known_until(),
     }
-    notes = tuple(note for note, holds in caveats.items() if holds and len(times))
+    notes = which_hold(caveats) if len(times) else ()
     return ReviewInputs(
         span, times, prices.names, first_known(prices["rop"], prices["rrp"]), links, fcas_mw, flagged, notes
     )

@@ -45,7 +45,9 @@ def link_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
         dict(zip(history.regions, price[:, at], strict=True))
         for price in (history.markets[ENERGY].original, outcome.priced.price)
     )
-    links = [link.at(at) for link in history.links_under(outcome.scenario) if not np.isnan(link.flow_mw[at])]
+    links = [
+        link.at(slice(at, at + 1)) for link in history.links_under(outcome.scenario) if not np.isnan(link.flow_mw[at])
+    ]
     groups = []
     for pair, corridor in history.corridors(outcome.scenario).items():
         own = [link for link in links if link.regulated[0] and {link.from_region, link.to_region} == set(pair)]

@@ -1,0 +1,35 @@
+"""From the store's long rows to the arrays, by name and interval, that the rules work on."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from nem_core.market import Floats
+
+
+class Grid:
+    """Lays long rows out by name and interval. What has no row is NaN."""
+
+    def __init__(
+        self, rows: pd.DataFrame, name: str, times: pd.DatetimeIndex | None = None, names: tuple[str, ...] | None = None
+    ) -> None:
+        self.times = pd.DatetimeIndex(rows["interval_end"].unique()).sort_values() if times is None else times
+        self.names = tuple(sorted(rows[name].unique())) if names is None else names
+        codes, distinct = pd.factorize(rows[name])
+        row = pd.Index(self.names).get_indexer(distinct)[codes]
+        column = self.times.get_indexer(pd.Index(rows["interval_end"]))
+        # A row that has no place goes to one spare cell at the end.
+        self._rows = rows
+        self._cells = np.where((row >= 0) & (column >= 0), row * len(self.times) + column, -1)
+
+    def __getitem__(self, column: str) -> Floats:
+        values = np.full(len(self.names) * len(self.times) + 1, np.nan)
+        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)
+        return values[:-1].reshape(len(self.names), len(self.times))
+
+
+def first_known(*choices: ArrayLike) -> Floats:
+    values = np.asarray(choices[0], float)
+    for choice in choices[1:]:
+        values = np.where(np.isnan(values), np.asarray(choice, float), values)
+    return values
