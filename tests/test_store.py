@@ -89,3 +89,9 @@ def test_looking_creates_no_file(store, dates):
         report(store, *dates).empty for name, report in reports.REPORTS.items() if name not in ("replay", "checks")
     )
     assert not store.path.exists()
+
+
+def test_only_forecasts_are_left_out_of_price_and_demand(fill, store):
+    kinds = ["TRADE", "ACTUAL", "", "PD", "Forecast"]
+    fill(pd.DataFrame({"REGION": "SA1", "SETTLEMENTDATE": TIMES[:5], "RRP": range(5), "PERIODTYPE": kinds}))
+    assert list(reports.prices(store)["rrp"]) == [0, 1, 2]
