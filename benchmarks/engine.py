@@ -3,11 +3,13 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks import inputs
 from benchmarks.loading import AEMO
 from benchmarks.measuring import seconds, tell
+from nem_core import reports
 from nem_core.administered.whatif import Scenario, what_if
 from nem_core.charts.mispricing import heatmap_figure
 from nem_core.dispatch.case import Change
@@ -16,6 +18,7 @@ from nem_core.ingest import load
 from nem_core.market import Span
 from nem_core.store import Store, coverage
 from nem_core.studies import mispricing
+from nem_core.studies.findings import FINDINGS
 from nem_core.studies.heatmap import heatmap
 from nem_core.studies.history import load_history
 from nem_core.studies.replay import build_replay
@@ -40,7 +43,8 @@ def year(folder: Path) -> None:
         most=1,
     )
     tell("Its figure, with every unit shown", len(_heatmap_json(store, YEAR)) / 1e6, "MB", most=2)
-    large, small = (seconds(partial(_heatmap_json, each, ONE_DAY), 9) for each in (store, tenth))
+    pairs = [[seconds(partial(_heatmap_json, each, ONE_DAY), 1) for each in (store, tenth)] for _ in range(15)]
+    large, small = np.median(pairs, axis=0)
     tell("Ten times the data: time for one day's heatmap", large / small, "×", most=1.2)
 
     def attribute() -> pd.DataFrame:
@@ -48,6 +52,11 @@ def year(folder: Path) -> None:
             return mispricing.attribution(store, MONTH).rows(MONTH)
 
     tell("Attribution of a month with 300 binding constraints", seconds(attribute), "s", most=2)
+    tell(
+        "The overview's six findings on a year, not yet cached",
+        seconds(lambda: [find(store, YEAR) for find in FINDINGS], 1),
+        "s",
+    )
     history = load_history(store, YEAR).history
     scenario = Scenario(cap=150, threshold=300_000, market_cap=5000, held=("NSW1",))
     tell("A what-if on a year, with the loop", 1000 * seconds(lambda: what_if(history, scenario), 9), "ms", most=100)
@@ -62,11 +71,7 @@ def dispatch(folder: Path) -> None:
     load(AEMO / "snapshots" / "2019-01-10", store)
     case = build_replay(store, at).case
     tell("The real interval, built and solved", seconds(lambda: Model(case).solve()), "s", most=0.25)
-    tell(
-        "The same, with reading its inputs from the store",
-        seconds(lambda: Model(build_replay(store, at).case).solve()),
-        "s",
-    )
+    tell("The same as a report, with reading the store", seconds(lambda: reports.replay(store, at=at)), "s")
     model, changes = Model(case), (Change({"NSW1": 40.0 * n * (-1) ** n}) for n in range(10))
     model.solve()
     tell("Solved again after a change of demand", 1000 * seconds(lambda: model.solve(next(changes)), 9), "ms", most=30)

@@ -28,7 +28,7 @@ _CONSTRAINT_HEADER = (
 
 def _constraint_rows(first: pd.Timestamp, intervals: int) -> Iterator[str]:
     """Each interval's rows as one text. Most right-hand sides move every interval, and few constraints bind."""
-    rows = duckdb.execute(
+    rows = duckdb.execute("SET enable_progress_bar = false").execute(
         f"""SELECT string_agg(concat_ws(',', 'D,DISPATCH,CONSTRAINT,5', strftime(t, '{_STAMP}'), 1,
             'N>>BENCH_LINE_' || c, strftime(t, '%Y%m%d') || 100 + n % 288, 0,
             CASE WHEN c % 3 = 0 THEN c ELSE (hash(n, c) % 200000000) / 1e5 END,

@@ -1,15 +1,18 @@
 """Files into the store."""
 
+import statistics
 import tempfile
 import zipfile
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 
 from benchmarks import inputs
 from benchmarks.measuring import alone, seconds, tell
 from nem_core.ingest import load
 from nem_core.paths import APP_ROOT
+from nem_core.tables import TABLES
 
 AEMO = APP_ROOT.parent / "shared" / "aemo"
 
@@ -41,6 +44,19 @@ def _into_nemosis_cache(path: Path) -> float:
         return seconds(lambda: convert(folder), 1)
 
 
+def _parsed_by_duckdb(path: Path) -> float:
+    """For scale: unzipping, and parsing the columns that we keep, with nothing checked or stored."""
+    kept = ", ".join(f"count({column})" for column in TABLES["DISPATCHCONSTRAINT"].columns)
+
+    def parse(folder: str) -> None:
+        file = zipfile.ZipFile(path).extract(f"{path.stem}.CSV", folder)
+        db = duckdb.connect().execute("SET enable_progress_bar = false")
+        db.execute(f"SELECT {kept} FROM read_csv(?, skip = 1, header = true, ignore_errors = true)", [file]).fetchall()
+
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(lambda: parse(folder), 1)
+
+
 def monthly_zip(folder: Path) -> None:
     month, tenth = (inputs.constraint_month(folder, days) for days in (31, 3.1))
     runs = [
@@ -51,6 +67,7 @@ def monthly_zip(folder: Path) -> None:
     tell("A month of DISPATCHCONSTRAINT (6.7 million rows)", ours, "s")
     tell("The same through NEMOSIS, with unzipping", theirs, "s")
     tell("NEMOSIS's time over ours", theirs / ours, "×", least=4)
+    tell("Unzipping and DuckDB's parse alone", statistics.median(_parsed_by_duckdb(month) for _ in range(3)), "s")
     tell("Our peak memory", ours_mb, "MB", most=1000)
     tell("NEMOSIS's peak memory", theirs_mb, "MB")
     tell("Ten times the rows: load time", ours / small, "×", most=11)
