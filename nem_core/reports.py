@@ -26,6 +26,7 @@ from nem_core.studies.history import load_history
 from nem_core.studies.intervention import run_prices
 from nem_core.studies.loss_factors import loss_factor_rows
 from nem_core.studies.losses import loss_study
+from nem_core.studies.periods import whole_periods
 from nem_core.studies.residues import residue_rows
 from nem_core.tables import where_to_get
 from nem_core.units import UNKNOWN
@@ -111,10 +112,10 @@ def loss_factors(store: Where = None, start: When = None, end: When = None) -> p
 def periods(store: Where = None, start: When = None, end: When = None, *, cpt: float | None = None) -> pd.DataFrame:
     """Administered price periods, in energy and each FCAS."""
     with _opened(store, start, end) as (opened, span):
-        loaded = load_history(opened, span, with_fcas=True)
-    outcome = what_if(loaded.history, Scenario(threshold=cpt))
+        loaded, scenario = load_history(opened, span, with_fcas=True), Scenario(threshold=cpt)
+        rows = whole_periods(opened, span, scenario)
     needs = "" if len(loaded.history.times) else "DISPATCHPRICE"
-    return _noted(_administered.period_rows(loaded, outcome, span), needs, _administered.caveats(loaded, outcome))
+    return _noted(rows, needs, _administered.caveats(loaded, what_if(loaded.history, scenario)))
 
 
 def administered(
@@ -167,9 +168,11 @@ def compensation(
 ) -> pd.DataFrame:
     """The most each party could claim in $, under each of three designs. `direct_costs` is in $/MWh by fuel."""
     costs = _compensation.default_direct_costs() | dict(direct_costs or {})
+    scenario = _scenario(cap, cpt, mpc, app, scaling)
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span, with_fcas=True)
-        rows, notes = _compensation.exposures(opened, loaded, _scenario(cap, cpt, mpc, app, scaling), costs)
+        rows, notes = _compensation.exposures(opened, loaded, scenario, costs)
+    notes += _administered.caveats(loaded, what_if(loaded.history, scenario))
     notes.append(
         "These are exposures, not awards. Each design is an alternative: do not add them. Direct costs are assumed."
     )

@@ -283,7 +283,9 @@ TABLES = {table.name: table for table in _DECLARED}
 
 # AEMO publishes only non-zero adjustments, so the loader records where silence means zero.
 LOCAL_PRICE_COVER = Table("LOCAL_PRICE_COVER", "Intervals whose local prices are all loaded", _AT, {})
-STORED = (*_DECLARED, LOCAL_PRICE_COVER)
+# An archive shows a reviewed price as FIRM once it is accepted, so the loader records where FIRM means unreviewed.
+STATUS_COVER = Table("STATUS_COVER", "Intervals whose price status is loaded as first published", _AT, {})
+STORED = (*_DECLARED, LOCAL_PRICE_COVER, STATUS_COVER)
 
 
 def where_to_get(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import OPEN_ENDED, Span
 
 GENERATOR = "generator"
 LOAD = "load"
@@ -61,11 +61,13 @@ class Register:
         return np.where((unit[entry] == codes) & (starts[entry] < seconds) & (seconds <= ends[entry]), entry, -1)
 
     def changes(self, span: Span) -> list[pd.Timestamp]:
-        """The moments in a span at which some unit moved region or changed type."""
+        """The moments in a span at which some unit moved region, changed type, or left the register."""
         identity = self.dated[["region", "unit_type"]]
         before = identity.groupby(self.dated["duid"]).shift()
         moved = (before.notna() & identity.notna() & (identity != before)).any(axis=1)
-        return sorted(set(self.dated["start"][moved & span.holds(self.dated["start"])]))
+        left = self.dated["end"] < self.dated.groupby("duid")["start"].shift(-1).fillna(OPEN_ENDED)
+        moments = pd.concat([self.dated["start"][moved], self.dated["end"][left]])
+        return sorted(set(moments[span.holds(moments)]))
 
 
 def make_register(dated: pd.DataFrame, listed: pd.DataFrame, fuels: pd.DataFrame) -> Register:

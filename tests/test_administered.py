@@ -229,3 +229,49 @@ def test_claims_on_real_offers_rise_as_the_cap_falls(real):
         for cap in (600, 50, 20)
     ]
     assert 0 == totals[0] < totals[1] < totals[2]
+
+
+def test_a_period_is_followed_beyond_the_range_to_its_own_ends(fill, store):
+    times = samples.intervals("2025-01-01 00:05", 30 * 288)
+    fill(samples.prices(times, SA1=np.where((times > "2025-01-09 12:00") & (times <= "2025-01-20"), 5000, 0)))
+    whole = reports.periods(store)
+    assert list(whole["caveat"]) == [""]
+    assert reports.periods(store, "2025-01-22", "2025-01-22").equals(whole)
+
+
+def test_a_price_at_the_cap_shows_a_period_until_four(fill, store):
+    rows = samples.prices(samples.intervals("2025-01-01 03:50", 5), SA1=[450, 900, 450, 450, 450])
+    fill(rows.assign(RRP=rows["ROP"].clip(upper=600), APCFLAG=(rows["ROP"] > 600) * 1))
+    assert list(reports.administered(store, cap=300)["price"]) == [450, 300, 300, 450, 450]
+    assert periods_of(store) == [("ENERGY", "01 03:55", "01 04:00")]
+
+
+def test_a_declared_end_replaces_one_that_capped_prices_cut_short(real, copy_of, fill):
+    store = copy_of(real("prices"))
+    fill(
+        "APEVENTID,EFFECTIVEFROMINTERVAL,EFFECTIVETOINTERVAL\n1,2022/06/12 18:55:00,2022/06/23 04:00:00",
+        "APEVENTID,REGIONID,ENERGYAPFLAG\n1,QLD1,1",
+    )
+    assert periods_of(store) == [("ENERGY", "12 18:55", "23 04:00")]
+    assert reports.compensation(store)["exposure"].isna().all(), "RRP alone cannot show that nobody has a claim"
+    assert len(reports.compensation(store)) == 3
+
+
+def test_the_change_to_five_minute_settlement_triggers_nothing(fill, store):
+    fill(samples.prices(samples.intervals("2021-09-23 00:05", 9 * 288), NSW1=120))
+    assert periods_of(store) == []
+
+
+def test_a_price_scaled_by_an_unknown_loss_share_keeps_its_dispatch_price(fill, store):
+    times = samples.intervals("2025-08-10 19:55", 1)
+    rows = samples.prices(times, NSW1=15_000, VIC1=13_500).assign(RRP=[600, 600 * 966 / 1066], APCFLAG=[1, 16])
+    fill(rows, samples.flows(times, "VIC1-NSW1", 1000, 100))
+    assert list(reports.administered(store)["price"]) == approx(list(rows["RRP"]))
+    assert list(reports.administered(store, cap=5000)["price"]) == approx([5000, 5000 * 950 / 1050])
+    assert list(reports.administered(store, cpt=9e9)["price"]) == [15_000, 13_500]
+
+
+def test_a_load_shedding_override_follows_the_caps(fill, store):
+    fill(samples.prices(samples.intervals("2020-01-25 12:00", 1), NSW1=11_000).assign(RRP=14_700, APCFLAG=2))
+    prices = [reports.administered(store, **options)["price"][0] for options in ({}, {"mpc": 2e4}, {"app": "NSW1"})]
+    assert prices == [14_700, 20_000, 300]

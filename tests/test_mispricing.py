@@ -177,3 +177,28 @@ def test_an_inferred_contribution_is_never_far_from_the_truth(fill, store, seed)
     assert inferred["contribution"].to_numpy() == approx(
         actual * inferred["marginal_value"].to_numpy(), abs=0.2, rel=0.01
     )
+
+
+@pytest.mark.parametrize("title", ["DVD_DISPATCH_LOCAL_PRICE", "NEXT_DAY_DISPATCH"])
+def test_an_archive_covers_its_silent_intervals(fill, store, title):
+    fill(samples.report(title, DISPATCH_LOCAL_PRICE=samples.local_prices(TIMES[:4], A=[-6, 0, 0, -6])))
+    assert list(reports.mispricing(store).loc[0, ["mean_mpa", "covered_intervals"]]) == [3, 4]
+
+
+def test_a_unit_that_leaves_the_register_keeps_its_earlier_sign(fill, store):
+    register = samples.register(("PUMP", "NSW1", "LOAD", "", "2000/01/01", str(TIMES[2])))
+    fill(register, samples.local_prices(TIMES[:4], PUMP=8))
+    assert list(reports.mispricing(store)["mean_mpa"]) == [6, -2]
+
+
+def test_a_unit_that_changes_connection_point_is_still_explained(fill, store):
+    eras = ("2000/01/01", str(TIMES[23])), (str(TIMES[23]), "2999/12/31")
+    register = samples.register(*(("A", "NSW1", "GENERATOR", "", *era) for era in eras))
+    values = np.linspace(-50, -90, 48)
+    fill(
+        register.assign(CONNECTIONPOINTID=["OLD", "NEW"]),
+        "GENCONID,EFFECTIVEDATE,VERSIONNO,CONNECTIONPOINTID,FACTOR\nC,2020/01/01,1,OLD,0.5\nC,2020/01/01,2,NEW,0.5",
+        samples.marginal_values(TIMES, {"C": values}, np.repeat([1, 2], 24)),
+        samples.local_prices(TIMES, A=0.5 * values),
+    )
+    assert reports.attribution(store)["coefficient"].to_numpy() == approx(0.5, abs=1e-3)

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 from nem_core import reports, review
+from nem_core.market import ALL_TIME
 from nem_core.review import Decision, LinkTargets, Thresholds
-from nem_core.studies.review import changed_prices
+from nem_core.studies.review import changed_prices, review_inputs
 from tests import samples
 
 SEVEN = [
@@ -104,3 +105,11 @@ def test_each_decision(decision, energy, words):
     assert len(held.notices) == len(energy) + 1
     assert words in held.notices[-1][1]
     assert len(changed_prices(held, prices)) == (8 if decision is Decision.REJECTED else 0)
+
+
+def test_firm_means_unreviewed_only_in_a_report_as_first_published(fill, store):
+    times = samples.intervals("2025-01-01 00:05", 3)
+    rows = samples.prices(times, SA1=5).assign(PRICE_STATUS="FIRM", LASTCHANGED="2025/02/01")
+    first_published = rows[:2].assign(PRICE_STATUS=["FIRM", "NOT FIRM"], LASTCHANGED="2025/01/01")
+    fill(samples.report("DVD_DISPATCHPRICE", DISPATCHPRICE=rows), samples.report(DISPATCHPRICE=first_published))
+    assert review_inputs(store, ALL_TIME).flagged == pytest.approx([0, 1, np.nan], nan_ok=True)

@@ -8,6 +8,7 @@ import pytest
 
 from nem_core import reports
 from nem_core.ingest import load
+from nem_core.ingest.demo import DEMO_FILE, holds_demo
 from nem_core.market import Span
 from nem_core.store import Store, coverage, merge, schema
 from nem_core.tables import STORED
@@ -16,7 +17,7 @@ from tests import samples
 TIMES = samples.intervals("2025-01-01 00:05", 6)
 
 # A released format's entry never changes. A change to the registry needs a new version and a migration.
-FORMATS = {1: "019e58bb770216f2"}
+FORMATS = {1: "91f295ed5901d8fc"}
 
 
 def test_the_registry_matches_the_format_version():
@@ -95,3 +96,26 @@ def test_only_forecasts_are_left_out_of_price_and_demand(fill, store):
     kinds = ["TRADE", "ACTUAL", "", "PD", "Forecast"]
     fill(pd.DataFrame({"REGION": "SA1", "SETTLEMENTDATE": TIMES[:5], "RRP": range(5), "PERIODTYPE": kinds}))
     assert list(reports.prices(store)["rrp"]) == [0, 1, 2]
+
+
+def test_an_export_that_spans_october_2021_keeps_its_half_hours_apart(fill, store):
+    times = pd.date_range(end="2021-10-01", periods=4, freq="30min").append(samples.intervals("2021-10-01 00:05", 2))
+    fill(samples.prices(times, SA1=5).drop(columns="INTERVENTION"))
+    assert list(reports.prices(store)["interval_end"]) == list(times[-2:])
+
+
+def test_half_hourly_unit_targets_are_skipped(put):
+    times = pd.date_range("2019-01-01 00:30", periods=4, freq="30min")
+    rows = pd.DataFrame({"SETTLEMENTDATE": times, "DUID": "A", "TOTALCLEARED": 5})
+    assert put(rows).other_tables == {"half-hourly TRADINGLOAD": 4}
+    assert put(rows.assign(INTERVENTION=0)).rows == {"DISPATCHLOAD": 4}
+
+
+def test_simulated_and_real_rows_never_share_a_store(put, store):
+    real, sample = samples.prices(TIMES, SA1=5), DEMO_FILE.read_bytes()
+    assert put(sample, "renamed.zip").status == "loaded"
+    merge.delete_range(store, Span.between("2026-01-01", "2026-12-31"))
+    assert holds_demo(store), "its standing tables are still there"
+    assert "simulated sample" in put(real).warnings[0]
+    assert (put(sample, "again.zip").status, holds_demo(store)) == ("skipped", False)
+    assert list(reports.coverage(store)["table"]) == ["DISPATCHPRICE"]

@@ -36,12 +36,16 @@ class Clock:
     ends_trading_interval: Bools
 
 
+def _day_end(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    return trading_day(times) + DAY + TRADING_DAY_START
+
+
 def make_clock(times: pd.DatetimeIndex) -> Clock:
-    half_hourly = times < FIVE_MINUTE_SETTLEMENT  # a sum decides the interval after its own
+    half_hourly = times <= FIVE_MINUTE_SETTLEMENT
     return Clock(
         times.to_numpy(),
         times.searchsorted(times - WINDOW, side="right"),
-        (trading_day(times + INTERVAL) + DAY + TRADING_DAY_START).to_numpy(),
+        _day_end(times + INTERVAL).to_numpy(),
         np.where(half_hourly, 6.0, 1.0),
         ~half_hourly | (times == times.floor(HALF_HOUR)),
     )
@@ -73,15 +77,18 @@ def in_period(breached: Bools, clock: Clock) -> Bools:
     return held
 
 
-def periods(breached: Bools, clock: Clock) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
-    """The first and last interval of each of one region's periods."""
-    times, ends = clock.times[breached], clock.period_end[breached]
-    if not len(times):
-        return []
-    is_new = np.append(True, times[1:] > ends[:-1])
-    firsts = pd.DatetimeIndex(times[is_new]) + INTERVAL
-    lasts = pd.DatetimeIndex(ends[np.roll(is_new, -1)])
-    return list(zip(firsts, lasts, strict=True))
+def until_the_day_ends(flagged: Bools, clock: Clock) -> Bools:
+    """A price at the administered cap shows a period, and none ends before 04:00."""
+    day = trading_day(pd.DatetimeIndex(clock.times)).to_numpy().view(np.int64)
+    return np.maximum.accumulate(np.where(flagged, day, 0), axis=1) == day
+
+
+def periods(breached: Bools, flagged: Bools, clock: Clock) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """The first and last interval of each of one region's periods, from its breaches and its prices at the cap."""
+    starts = pd.DatetimeIndex(clock.times[breached] + INTERVAL.to_numpy()).union(pd.DatetimeIndex(clock.times[flagged]))
+    ends = _day_end(starts)
+    is_new = np.append(True, starts[1:] > ends[:-1] + INTERVAL)[: len(starts)]
+    return list(zip(starts[is_new], ends[np.roll(is_new, -1)], strict=True))
 
 
 def headroom_intervals(

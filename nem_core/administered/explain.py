@@ -40,7 +40,8 @@ def explain_prices(history: History, outcome: Outcome, at: int) -> dict[str, str
                 f"{path[0]}'s {Cause(cause - 1).label} of {dollars(_limit(outcome, Cause(cause - 1), at))}{steps}."
             )
         elif cause is not Cause.NONE:
-            sentences[region] = f"{region} is held at the {cause.label} of {dollars(now)}, from {dollars(was)}."
+            before = f", from {dollars(was)}" * (dollars(was) != dollars(now))
+            sentences[region] = f"{region} is held at the {cause.label} of {dollars(now)}{before}."
         elif now == now:
             sentences[region] = (
                 f"{region} stays at {dollars(now)}: {_escape(history, outcome, at, region, paths, delivered)}."
@@ -69,7 +70,11 @@ def _escape(
     sources = {path[0] for path in paths.values() if path}
     if not sources:
         held = outcome.in_period[history.regions.index(region), at]
-        return "it is in an administered period, but within the cap" if held else "no region is at a cap or floor"
+        return (
+            "it is in an administered period, but within the cap"
+            if held
+            else "no cap or floor is seen to change a price"
+        )
     if not outcome.scenario.scaling:
         return "scaling is switched off"
     floored = any("FLOOR" in Cause(cause).name for cause in outcome.priced.cause[:, at])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nem_core.administered import cumulative
 from nem_core.administered.corridors import Corridor, LinkFlow, net_corridors
-from nem_core.administered.pricing import Cause, Priced, administered_limits, market_limits
+from nem_core.administered.pricing import SCALING_CAUSES, Cause, Priced, administered_limits, market_limits
 from nem_core.administered.scaling import UNTOUCHED, flow_graph
 from nem_core.errors import InputError
 from nem_core.market import ENERGY, Bools, Floats, Ints
@@ -19,6 +19,11 @@ from nem_core.settings import PriceLimits
 MATCHES_WITHIN = 0.02  # $/MWh: some sources round prices to the cent, and scaling carries that along
 # APCFLAG's bits
 ADMINISTERED_FLAG, OVERRIDE_FLAG, MARKET_LIMIT_FLAG, OVERWRITE_FLAG, SCALED_FLAG = 1, 2, 4, 8, 16
+
+
+def at_own_cap(flags: Ints) -> Bools:
+    """A price scaled from a neighbour's cap can carry the cap's bit without its own region being in a period."""
+    return flags & (ADMINISTERED_FLAG | SCALED_FLAG) == ADMINISTERED_FLAG
 
 
 @dataclass(frozen=True)
@@ -82,17 +87,32 @@ class History:
     @cached_property
     def derived(self) -> "Outcome":
         """History by the rules alone, with no help from published prices."""
-        return _apply_rules(self, AS_IT_WAS, np.where(self.set_aside, np.nan, self.markets[ENERGY].original), None)
+        return _apply_rules(self, AS_IT_WAS, self.dispatched, None)
 
     @cached_property
     def set_aside(self) -> Bools:
         """Prices that no rule derives from dispatch."""
-        return self.suspended | (self.flags & (OVERWRITE_FLAG | OVERRIDE_FLAG) > 0)
+        return self.suspended | (self.flags & OVERWRITE_FLAG > 0)
+
+    @cached_property
+    def dispatched(self) -> Floats:
+        return self.before_limits(self.markets[ENERGY].original)
+
+    def before_limits(self, original: Floats) -> Floats:
+        """When load is shed, AEMO overrides the price with the market cap, whatever that cap is."""
+        overridden = self.flags & (OVERRIDE_FLAG | SCALED_FLAG) == OVERRIDE_FLAG
+        return np.where(self.set_aside, np.nan, np.where(overridden, np.inf, original))
 
     @cached_property
     def underived(self) -> Bools:
-        """Published prices that the rules miss, as when the capped neighbour or the flows are not loaded."""
-        return abs(self.derived.priced.price - self.markets[ENERGY].published) > MATCHES_WITHIN
+        """Published prices that the rules miss, as when the capped neighbour or the flows are not loaded.
+
+        A price that we scale nearly as AEMO did is not among them: it differs only by an assumed loss share.
+        """
+        energy, ours = self.markets[ENERGY], self.derived.priced
+        error = abs(ours.price - energy.published)
+        nearly = np.isin(ours.cause, SCALING_CAUSES) & (error < abs(energy.original - energy.published))
+        return (error > MATCHES_WITHIN) & ~nearly
 
     @cached_property
     def baseline(self) -> "Outcome":
@@ -103,9 +123,8 @@ class History:
         return flow_graph(self.regions, self.corridors().values())
 
     def start(self, scenario: Scenario) -> Floats:
-        energy = self.markets[ENERGY]
         as_published = self.underived & (scenario.scaling or self.flags & SCALED_FLAG == 0)
-        return np.where(self.set_aside, np.nan, np.where(as_published, energy.published, energy.original))
+        return np.where(as_published, self.markets[ENERGY].published, self.dispatched)
 
     def links_under(self, scenario: Scenario) -> list[LinkFlow]:
         switched = dict(scenario.regulated)

@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 
 from nem_core.errors import StoreError
-from nem_core.ingest.loading import load
+from nem_core.ingest.loading import SIMULATED, load
 from nem_core.paths import DATA, cache_folder
 from nem_core.store import Store, merge
 from nem_core.store.schema import FORMAT_VERSION
@@ -26,7 +26,7 @@ def demo_store() -> Store:
     if store in _filled and store.path.exists():
         return store
     with store.preparing():
-        if not merge.loaded_names(store) and (outcome := load(DEMO_FILE, store)[0]).status == "refused":
+        if not holds_demo(store) and (outcome := load(DEMO_FILE, store)[0]).status == "refused":
             raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
     _filled.add(store)
     return store
@@ -34,4 +34,4 @@ def demo_store() -> Store:
 
 def holds_demo(store: Store) -> bool:
     """The demo is also the sample upload, so it can be in a user's own store."""
-    return DEMO_FILE.name in merge.loaded_names(store)
+    return SIMULATED in set(merge.loaded_files(store)["name"])

@@ -25,6 +25,11 @@ class Layout:
     tables: tuple[Table, ...]
     report: tuple[str, str] | None = None
 
+    @property
+    def rules_out_twins(self) -> bool:
+        """An `I` row names its table, and no half-hourly table has intervention runs."""
+        return self.report is not None or "INTERVENTION" in map(plain, self.names)
+
     def positions(self, table: Table) -> dict[str, int]:
         return _positions(table, self.names)
 

@@ -3,7 +3,7 @@
 import hashlib
 import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -21,6 +21,16 @@ from nem_core.store.schema import FORMAT_VERSION
 
 # A transaction costs far more than parsing a five-minute report, so small files are stored many at a time.
 _SMALL_FILE_ROWS, _GROUP_FILES, _GROUP_ROWS = 20_000, 100, 300_000
+SIMULATED = "(the simulated sample)"
+_KEPT_APART = "It is simulated, and this store holds your own data. Choose Demo, or another store with --store."
+
+
+@dataclass
+class _Held:
+    """The files that are in the store, or waiting to go in."""
+
+    names: set[str]
+    digests: set[str]
 
 
 def load(paths: str | Path | Iterable[str | Path], store: Store | str | Path | None = None) -> list[FileOutcome]:
@@ -30,7 +40,8 @@ def load(paths: str | Path | Iterable[str | Path], store: Store | str | Path | N
 
 def load_each(sources: Iterable[Source], store: Store) -> Iterator[FileOutcome]:
     """Each file's outcome, in order, once it is stored. Only a fault of the store or the disk raises."""
-    seen = merge.loaded_digests(store)
+    files = merge.loaded_files(store)
+    held = _Held(set(files["name"]), set(files["digest"].dropna()))
     outcomes: list[FileOutcome] = []
     waiting: list[merge.ParsedFile] = []
 
@@ -42,7 +53,7 @@ def load_each(sources: Iterable[Source], store: Store) -> Iterator[FileOutcome]:
 
     try:
         for source in sources:
-            outcomes.append(_load(source, store, seen, waiting))
+            outcomes.append(_load(source, store, held, waiting))
             rows = sum(sum(outcome.rows.values()) for outcome in outcomes)
             if not waiting or len(waiting) >= _GROUP_FILES or rows > _GROUP_ROWS:
                 yield from flush()
@@ -52,7 +63,7 @@ def load_each(sources: Iterable[Source], store: Store) -> Iterator[FileOutcome]:
     yield from flush()
 
 
-def _load(source: Source, store: Store, seen: set[str], waiting: list[merge.ParsedFile]) -> FileOutcome:
+def _load(source: Source, store: Store, held: _Held, waiting: list[merge.ParsedFile]) -> FileOutcome:
     name = source.name
     if source.is_companion:
         return FileOutcome(name, "skipped", "Not a data file.")
@@ -61,21 +72,30 @@ def _load(source: Source, store: Store, seen: set[str], waiting: list[merge.Pars
             source.open() as stream,
             tempfile.TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True) as folder,
         ):
-            if (digest := _digest(stream)) in seen:
+            if (digest := _digest(stream)) in held.digests:
                 return FileOutcome(name, "skipped", "Already loaded.")
             stage, notes = _stage(name, stream, Path(folder))
-            rows = stage.rows()
+            rows, kept_as = stage.rows(), SIMULATED if notes.is_simulated else Path(name).name
+            # The sample's invented prices and equations have real dates and ids, so the two must never mix.
+            if notes.is_simulated and held.names - {SIMULATED}:
+                return FileOutcome(name, "skipped", _KEPT_APART)
+            if rows and not notes.is_simulated and SIMULATED in held.names:
+                waiting.clear()
+                merge.delete_everything(store)
+                held.names, held.digests = set(), set()
+                notes.warn("sample", "The simulated sample was removed from this store. It is still there as Demo.")
             if sum(rows.values()) > _SMALL_FILE_ROWS:
-                merge.add_file(store, merge.ParsedFile(Path(name).name, digest, stage.incoming()))
+                merge.add_file(store, merge.ParsedFile(kept_as, digest, stage.incoming()))
             elif rows:
                 in_memory = [replace(part, rows=part.rows.read_all().to_reader()) for part in stage.incoming()]
-                waiting.append(merge.ParsedFile(Path(name).name, digest, in_memory))
+                waiting.append(merge.ParsedFile(kept_as, digest, in_memory))
     except InputError as error:
         return FileOutcome(name, "refused", str(error))
     except OSError as error:
         raise StoreError(f"Cannot unpack {name} in {tempfile.gettempdir()}: {explain_disk_error(error)}") from error
     if rows:
-        seen.add(digest)
+        held.names.add(kept_as)
+        held.digests.add(digest)
         return FileOutcome(name, "loaded", "", rows, dict(notes.skipped), notes.warnings())
     reason = "It holds no table that NEMscope uses." if notes.skipped and not notes.tables_seen else "It has no rows."
     return FileOutcome(name, "skipped", reason, other_tables=dict(notes.skipped))
@@ -95,7 +115,7 @@ def _stage(name: str, stream: IO[bytes], folder: Path) -> tuple[Stage, Notes]:
 
     def attempt(spelling: Spelling) -> tuple[Stage, Notes]:
         stage, notes = Stage(folder), Notes()
-        stage.fill(readers.read(name, stream, spelling, notes))
+        stage.fill(readers.read(name, stream, spelling, notes), notes)
         if spelling.ordered_dates:
             notes.warn("order", f"{name}: dates were read {'month' if spelling.month_first else 'day'} first.")
         if spelling.assumed_decimal:

@@ -117,7 +117,7 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
         "so no mis-pricing can be shown.": without_local_prices,
         "No unit register or loss tables are listed for these dates. Upload them if you have them.": not standing,
     }
-    loaded, distinct = merge.loaded_names(store), list(dict.fromkeys(standing + wanted))
+    loaded, distinct = set(merge.loaded_files(store).dropna()["name"]), list(dict.fromkeys(standing + wanted))
     new = tuple(file for file in distinct if file.name not in loaded)
     return Plan(new, skipped + len(distinct) - len(new), which_hold(notes))
 

@@ -11,6 +11,7 @@ class Notes:
 
     skipped: Counter[str] = field(default_factory=Counter)
     tables_seen: set[str] = field(default_factory=set)
+    is_simulated: bool = False
     _warnings: dict[str, tuple[str, int]] = field(default_factory=dict)
 
     def warn(self, topic: str, message: str) -> None:

@@ -30,7 +30,7 @@ class Batch:
     table: Table
     rows: pa.RecordBatch
     declared: bool = False
-    """Named by an `I` row, rather than recognised by its columns."""
+    """Surely not a half-hourly twin."""
     whole_report: bool = False
 
 
@@ -51,7 +51,7 @@ def read(name: str, stream: IO[bytes], spelling: Spelling, notes: Notes) -> Iter
 
 
 def _parse(batch: list[Section], spelling: Spelling) -> list[Batch]:
-    declared, whole_report = batch[0].layout.report is not None, batch[0].whole_report
+    declared, whole_report = batch[0].layout.rules_out_twins, batch[0].whole_report
     return [Batch(table, rows, declared, whole_report) for table, rows in delimited.parse(batch, spelling)]
 
 
@@ -93,6 +93,7 @@ def _workbook(member: Member, notes: Notes) -> Iterator[Section]:
             notes.skipped[f"sheet {title.strip()}"] += 0
             continue
         seen = True
+        notes.is_simulated |= sheet_notes.is_simulated
         for skipped, rows in sheet_notes.skipped.items():
             notes.skipped[skipped if rows else f"sheet {title.strip()}"] += rows
         for warning in sheet_notes.warnings():
@@ -132,7 +133,7 @@ def _columnar(member: Member, spelling: Spelling, notes: Notes) -> Iterator[Batc
             batch.validate(full=True)
             for table in layout.tables:
                 raw = {name: batch.column(position) for name, position in layout.positions(table).items()}
-                yield Batch(table, typed_rows(table, raw, spelling))
+                yield Batch(table, typed_rows(table, raw, spelling), layout.rules_out_twins)
             rows_before += batch.num_rows
     except BadValueError as error:
         where = f"{member.name}, row {rows_before + error.row + 1}, column {error.column}"

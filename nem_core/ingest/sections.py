@@ -34,7 +34,7 @@ class Section:
     layout: Layout
     delimiter: str
     whole_report: bool = False
-    """From a DispatchIS report, which lists every mis-priced unit of its intervals."""
+    """From a five-minute report as first published. DispatchIS lists every mis-priced unit of its interval."""
 
 
 class NoTableError(InputError):
@@ -103,7 +103,7 @@ def _cells(line: str, delimiter: str) -> tuple[str, ...]:
 def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: str, notes: Notes) -> Iterator[Section]:
     """AEMO's own format: `C` comment rows, and an `I` header row before each table's `D` rows."""
     layout: Layout | None = None
-    whole_report = ended = False
+    titled = had_local_prices = ended = False
     records = 0
     for first_line, block in blocks:
         for offset, data, rows, control in _cut_at_controls(block, delimiter):
@@ -112,6 +112,8 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
             if layout is None and rows:
                 raise InputError(f"{name}, line {line}: a D row comes before any I row. Restore the header row.")
             if layout and layout.tables and data.strip():
+                # A report that has lost its title still shows as prices that follow local prices.
+                whole_report = titled or (had_local_prices and layout.report == ("DISPATCH", "PRICE"))
                 yield Section(name, line, data, layout, delimiter, whole_report)
             elif layout and layout.report and rows:
                 _check_unused(name, line, data, delimiter, layout)
@@ -124,7 +126,7 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
                 with _at(name, line + data.count(b"\n")):
                     layout = headers.report_layout(control)
                 notes.tables_seen.update(table.name for table in layout.tables)
-                whole_report |= layout.report == ("DISPATCH", "LOCAL_PRICE")
+                had_local_prices |= layout.report == ("DISPATCH", "LOCAL_PRICE")
             elif len(control) > 2 and control[1].strip().upper() == "END OF REPORT":
                 stated = re.sub(r"\.0+$|\D", "", control[2])
                 if stated != str(records):
@@ -132,9 +134,10 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
                         "footer",
                         f"{name}: the footer counts {stated} lines but there are {records}. It may have been filtered.",
                     )
-                records, ended, whole_report = 0, True, False
+                records, ended, titled, had_local_prices = 0, True, False, False
             else:
-                whole_report |= "DISPATCHIS" in (cell.strip() for cell in control)
+                notes.is_simulated |= {"SIMULATED", "NEMSCOPE"} <= set(control)
+                titled |= any(cell.strip() in ("DISPATCHIS", "TRADINGIS") for cell in control)
     if not ended:
         notes.warn("no footer", f"{name}: there is no END OF REPORT footer. The file may be cut short.")
 

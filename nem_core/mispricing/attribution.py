@@ -67,13 +67,17 @@ class Attribution:
 
 
 def attribute(
-    adjustments: pd.DataFrame, binding: pd.DataFrame, published: pd.DataFrame, covered: pd.DatetimeIndex
+    adjustments: pd.DataFrame,
+    connection_points: "pd.Series[str]",
+    binding: pd.DataFrame,
+    published: pd.DataFrame,
+    covered: pd.DatetimeIndex,
 ) -> Attribution:
     """Use published coefficients where there are some, and recover the rest.
 
-    `adjustments` has interval_end, duid, adjustment and connection_point. `binding` has interval_end, constraint,
-    version and marginal_value. `published` has constraint, version, connection_point and coefficient. In a `covered`
-    interval, a unit without a row had no adjustment.
+    `adjustments` has interval_end, duid and adjustment. `connection_points` is by duid. `binding` has interval_end,
+    constraint, version and marginal_value. `published` has constraint, version, connection_point and coefficient.
+    In a `covered` interval, a unit without a row had no adjustment.
     """
     binding = binding[binding["interval_end"].isin(covered)]
     binding = binding[~binding["constraint"].astype("str").str.startswith(rules.NOT_NETWORK_PREFIXES)]
@@ -84,7 +88,7 @@ def attribute(
     versions = by_version.size().index
     cells = covered.get_indexer(pd.Index(binding["interval_end"])), by_version.ngroup().to_numpy()
     values = sparse.csc_array((binding["marginal_value"].to_numpy(), cells), shape=(len(covered), len(versions)))
-    points = adjustments["connection_point"].groupby(unit).last()
+    points = connection_points.reindex(duids)
     table = published.pivot(index=["constraint", "version"], columns="connection_point", values="coefficient")
     coefficients = table.reindex(index=versions, columns=points.to_numpy()).fillna(0.0).to_numpy(float, copy=True)
     # AEMO leaves intervention constraints out of local prices. No name marks them, but they move none of their units.

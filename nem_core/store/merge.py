@@ -35,12 +35,9 @@ class ParsedFile:
     parts: Iterable[Incoming]
 
 
-def loaded_digests(store: Store) -> set[str]:
-    return set(store.query("SELECT digest FROM files")["digest"])
-
-
-def loaded_names(store: Store) -> set[str]:
-    return set(store.query("SELECT name FROM files")["name"])
+def loaded_files(store: Store) -> pd.DataFrame:
+    """The name and digest of each file that was loaded. One that a deletion has cut into has no digest."""
+    return store.query("SELECT name, digest FROM files")
 
 
 def add_file(store: Store, file: ParsedFile) -> None:
@@ -87,8 +84,14 @@ def delete_range(store: Store, span: Span) -> dict[str, int]:
                 db.execute(f"DELETE FROM rivals.{table.name} WHERE {inside}")
                 deleted[table.name] = db.execute(f"DELETE FROM main.{table.name} WHERE {inside}").fetchall()[0][0]
         # These files are no longer whole in the store, so they must be allowed to load again.
-        db.execute("DELETE FROM files WHERE first <= ? AND last >= ?", [span.last, span.first])
+        db.execute("UPDATE files SET digest = NULL WHERE first <= ? AND last >= ?", [span.last, span.first])
     return {name: rows for name, rows in deleted.items() if rows}
+
+
+def delete_everything(store: Store) -> None:
+    with store.writing() as db:
+        for name in ("files", *(f"{schema}.{table.name}" for schema in ("main", "rivals") for table in STORED)):
+            db.execute(f"DELETE FROM {name}")
 
 
 def _whole_trading_days(span: Span) -> Span:

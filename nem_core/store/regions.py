@@ -111,23 +111,21 @@ def published_loss_factors(store: Store, span: Span, run: int = 0) -> pd.DataFra
 def review_flags(store: Store, span: Span) -> pd.DataFrame:
     """Whether AEMO had each interval under review: 1, 0, or null where the loaded files cannot say.
 
-    An archive shows a reviewed price as FIRM once it is accepted. So without MII_STATUS, FIRM means "not reviewed"
-    only in a month whose files show some NOT FIRM price, and must therefore be reports as first published.
+    A report's NOT FIRM that an archive's later FIRM has replaced is still among the rival rows.
     """
+    statuses = " UNION ALL ".join(
+        f"""SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS FROM {schema}.DISPATCHPRICE
+        WHERE {IN_SPAN} AND INTERVENTION = 0
+        UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL FROM {schema}.TRADINGPRICE WHERE {_FIVE_MINUTE}"""
+        for schema in ("main", "rivals")
+    )
     return store.query(
-        f"""WITH statuses AS (
-            SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS, 'dispatch' AS source
-            FROM DISPATCHPRICE WHERE INTERVENTION = 0
-            UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL, 'settlement' FROM TRADINGPRICE
-            WHERE SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'),
-        as_first_published AS (
-            SELECT DISTINCT source, date_trunc('month', SETTLEMENTDATE) AS month, true AS is_report FROM statuses
-            WHERE PRICE_STATUS = 'NOT FIRM'
-                AND SETTLEMENTDATE BETWEEN $first - INTERVAL 31 DAY AND $last + INTERVAL 31 DAY)
-        SELECT SETTLEMENTDATE AS interval_end, max(CASE
+        f"""SELECT SETTLEMENTDATE AS interval_end, max(CASE
             WHEN PRICE_STATUS = 'NOT FIRM' OR MII_STATUS <> 'NOT_MII' THEN 1.0
-            WHEN MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND is_report) THEN 0.0 END)::DOUBLE AS flagged
-        FROM (SELECT *, date_trunc('month', SETTLEMENTDATE) AS month FROM statuses WHERE {IN_SPAN})
-        LEFT JOIN as_first_published USING (source, month) GROUP BY 1 ORDER BY 1""",
+            WHEN MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND as_first_published) THEN 0.0
+        END)::DOUBLE AS flagged
+        FROM ({statuses}) LEFT JOIN (SELECT SETTLEMENTDATE, true AS as_first_published FROM STATUS_COVER)
+            USING (SETTLEMENTDATE)
+        GROUP BY 1 ORDER BY 1""",
         span,
     )

@@ -1,4 +1,4 @@
-"""Tables of administered prices, periods and costs for the loaded data."""
+"""Tables of administered prices and costs for the loaded data."""
 
 from dataclasses import replace
 
@@ -7,12 +7,12 @@ import pandas as pd
 
 from nem_core.administered import cumulative
 from nem_core.administered.pricing import Cause
-from nem_core.administered.whatif import History, Outcome, Scenario, fcas_outcomes, what_if
+from nem_core.administered.whatif import History, Outcome, Scenario, what_if
 from nem_core.links import ASSUMED_LOSS_SHARE
-from nem_core.market import ENERGY, INTERVAL, INTERVAL_HOURS, Floats, Span
+from nem_core.market import ENERGY, INTERVAL_HOURS, Floats, Span
 from nem_core.store import Store
 from nem_core.studies.history import Loaded, load_history
-from nem_core.wording import which_hold
+from nem_core.wording import count, which_hold
 
 
 def price_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
@@ -38,30 +38,9 @@ def price_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
     )
 
 
-def period_rows(loaded: Loaded, energy: Outcome, span: Span) -> pd.DataFrame:
-    """Periods that the cumulative price triggers, and those that AEMO declared, where they touch the span."""
-    history, as_it_was = loaded.history, energy.scenario.threshold is None
-    found: list[tuple[object, ...]] = []
-    for market, outcome in ({ENERGY: energy} | fcas_outcomes(history, energy)).items():
-        for row, region in enumerate(history.regions):
-            for first, last in cumulative.periods(outcome.breached[row], history.clock):
-                trigger = history.times.searchsorted(first) - 1
-                whole = first - 2 * INTERVAL in history.times and history.markets[market].complete[row, trigger]
-                capped = market == ENERGY and loaded.capped_at_source[row, trigger] and as_it_was
-                doubts = {
-                    "earlier prices are missing, so it may have begun earlier": not whole,
-                    "only capped prices are loaded, so it may have lasted longer": capped,
-                    "the data ends first, so it may have been renewed": last not in history.times,
-                }
-                found.append((region, market, first, last, "calculated", "; ".join(which_hold(doubts))))
-    if as_it_was:
-        calculated = {period[:3] for period in found}
-        declared = loaded.declared.itertuples(index=False, name=None)
-        found += [(*period, "declared", "") for period in declared if period[:3] not in calculated]
-    rows = pd.DataFrame(found, columns=["region", "market", "first_interval", "last_interval", "source", "caveat"])
-    rows = rows.astype({"first_interval": "datetime64[us]", "last_interval": "datetime64[us]"})
-    rows = rows[(rows["first_interval"] <= span.last) & (rows["last_interval"] >= span.first)]
-    return rows.sort_values(["first_interval", "region", "market"], ignore_index=True)
+def capping_is_hidden(loaded: Loaded) -> bool:
+    """With RRP alone, a price in an administered period may have been capped or scaled, and nothing shows it."""
+    return bool((loaded.capped_at_source & loaded.history.baseline.in_period.any(axis=0)).any())
 
 
 def caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
@@ -74,12 +53,14 @@ def caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
     )
     guessed = [link for link, assumed in loaded.share_assumed.items() if assumed[shown].any()]
     incomplete = priced & ~history.markets[ENERGY].complete[:, shown]
-    understated = loaded.capped_at_source & history.baseline.in_period.any(axis=0)
+    kept = int((outcome.priced.cause[:, shown] == Cause.AS_PUBLISHED).sum())
     notes = {
+        f"AEMO changed {count(kept, 'price')} in a way that the loaded data does not reproduce. Those stay as "
+        "published, and add nothing to claims or costs. Load every region's prices, and the flows.": kept,
         "Some cumulative prices cover less than seven days, and understate the sum. "
         "Load the week before.": incomplete.any(),
         "Only RRP is loaded, which is already capped or scaled once a period begins. Later sums and what-ifs "
-        "understate uncapped prices in every region. Load DISPATCHPRICE.": understated.any(),
+        "understate uncapped prices in every region. Load DISPATCHPRICE.": capping_is_hidden(loaded),
         "No flows are loaded for some capped intervals, so their scaling is not known. "
         "Load DISPATCHINTERCONNECTORRES.": (at_limit & ~linked).any(),
         f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, in residues and wherever "

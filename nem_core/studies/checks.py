@@ -28,17 +28,21 @@ class Check:
     """Fitted to the very figures that it is compared with, so agreement is no independent proof."""
     compared: int = 0
     within: int = 0
+    passed_over: int = 0
+    """Figures of AEMO's for which the loaded data gives us none."""
     worst: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*_COLUMNS, "error"], dtype=float))
 
     def including(self, pairs: pd.DataFrame) -> "Check":
         """With more rows of interval, subject, our figure and AEMO's. Only the worst are kept."""
-        rows = pairs.set_axis(_COLUMNS, axis=1).dropna()
+        published = pairs.set_axis(_COLUMNS, axis=1).dropna(subset="aemo")
+        rows = published.dropna()
         rows["error"] = (rows["ours"] - rows["aemo"]).abs().astype(float)
         worst = pd.concat([self.worst, rows], ignore_index=True) if self.compared else rows
         return replace(
             self,
             compared=self.compared + len(rows),
             within=self.within + int((rows["error"] <= self.tolerance).sum()),
+            passed_over=self.passed_over + len(published) - len(rows),
             worst=worst.nlargest(WORST_ROWS, "error"),
         )
 
@@ -86,7 +90,7 @@ def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]
 
 
 def _cells(times: pd.DatetimeIndex, names: Iterable[str], ours: Floats, theirs: Floats, chosen: Bools) -> pd.DataFrame:
-    row, time = np.nonzero(chosen & ~np.isnan(ours + theirs))
+    row, time = np.nonzero(chosen & ~np.isnan(theirs))
     values = times[time], pd.Index(list(names), dtype="str").take(row), ours[row, time], theirs[row, time]
     return pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
 
@@ -113,16 +117,18 @@ def _limited_prices(loaded: Loaded) -> pd.DataFrame:
     for link, known in zip(history.links, flowing, strict=True):
         whole &= ~known | (has_price.get(link.from_region, False) & has_price.get(link.to_region, False))
     at_own_limit = (history.flags & (ADMINISTERED_FLAG | MARKET_LIMIT_FLAG) > 0) & (history.flags & SCALED_FLAG == 0)
-    chosen = moved & (whole | at_own_limit) & ~loaded.capped_at_source
+    chosen = moved & ~history.set_aside & ~loaded.capped_at_source
     chosen[:, : loaded.shown.start] = False
-    return _cells(history.times, history.regions, ours.price, energy.published, chosen)
+    return _cells(
+        history.times, history.regions, np.where(whole | at_own_limit, ours.price, np.nan), energy.published, chosen
+    )
 
 
 def _sums(loaded: Loaded, span: Span) -> Iterator[pd.DataFrame]:
     history, clock = loaded.history, loaded.history.clock
     for market, ours in loaded.own_sums.items():
         divisor = clock.per_trading_interval if market == ENERGY else 1
-        chosen = span.holds(history.times) & (clock.ends_trading_interval | (market != ENERGY))
+        chosen = ~np.isnan(ours) & span.holds(history.times) & (clock.ends_trading_interval | (market != ENERGY))
         names = [f"{region} {market}" for region in history.regions]
         yield _cells(history.times, names, ours / divisor, loaded.published_sums[market] / divisor, chosen)
 
@@ -135,7 +141,10 @@ def summary(checks: Iterable[Check]) -> pd.DataFrame:
             return f"Nothing to compare. It needs {check.needs}."
         if check.is_fit:
             return f"A fit, not an independent match: {check.within:,} are within tolerance."
-        return "All match." if check.within == check.compared else f"{check.compared - check.within:,} differ."
+        found = "All match." if check.within == check.compared else f"{check.compared - check.within:,} differ."
+        return found + f" {check.passed_over:,} more cannot be compared, for want of loaded inputs." * bool(
+            check.passed_over
+        )
 
     rows = [
         (c.name, c.compared, None if c.is_fit else c.within, c.worst["error"].max(), c.tolerance, c.unit, verdict(c))

@@ -13,10 +13,10 @@ from nem_core.losses.generators import price_at_connection_point
 from nem_core.market import BANDS, ENERGY, INTERVAL_HOURS, Span
 from nem_core.settings import read_csv
 from nem_core.store import Store, units
-from nem_core.studies.administered import prices_before
+from nem_core.studies.administered import capping_is_hidden, prices_before
 from nem_core.studies.history import Loaded, load_history
 from nem_core.studies.residues import link_residues
-from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN
+from nem_core.units import BIDIRECTIONAL, DEMAND_RESPONSE, LOAD, UNKNOWN
 from nem_core.wording import count
 
 DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"
@@ -54,9 +54,14 @@ def exposures(
             "so units' claims in them "
             "are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
         )
+    if capping_is_hidden(loaded):
+        claims.append(
+            pd.DataFrame({"design": DESIGNS, "party": "anybody, where only RRP is loaded", "exposure": np.nan})
+        )
     rows = pd.concat(claims)[COLUMNS].astype({"exposure": float})
-    if rows["exposure"].isna().any():
-        notes.append("A blank exposure is unknown: the unit's offer, or its fuel's direct cost, is missing.")
+    if len(blank := rows["name"][rows["exposure"].isna()].dropna().unique()):
+        named = ", ".join(blank[:5]) + " and others" * (len(blank) > 5)
+        notes.append(f"The exposure of {named} is unknown: its offer, or its fuel's direct cost, is missing.")
     return rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes
 
 
@@ -107,12 +112,13 @@ def _unit_claims(
         prices = own[_PRICES].to_numpy(float)
         band_mw = own[_MW].to_numpy(float)
         mw = own["mw"].abs().to_numpy(float)
-        selling = money.seller_claim_per_hour(prices, band_mw, mw, before, after)
-        if at_cost := direct_costs is not None and market == ENERGY:  # loads and FCAS have no fuel, so offers stand
-            costs = own["fuel"].map(direct_costs or {}).to_numpy(float)
-            selling = money.seller_claim_per_hour(costs[:, None], mw[:, None], mw, before, after)
-        claim = np.where(buying, money.buyer_claim_per_hour(prices, band_mw, mw, before, after), selling)
-        claim[np.isnan(prices).all(axis=1) & (buying | (not at_cost))] = np.nan
+        sold = money.seller_claim_per_hour(prices, band_mw, mw, before, after)
+        claim = np.where(buying, money.buyer_claim_per_hour(prices, band_mw, mw, before, after), sold)
+        claim[np.isnan(prices).all(axis=1)] = np.nan
+        if direct_costs is not None and market == ENERGY:
+            burns_fuel = ~buying & (own["unit_type"] != DEMAND_RESPONSE)  # everybody else's offer stands
+            costs = own["fuel"].map(direct_costs).to_numpy(float)[:, None]
+            claim = np.where(burns_fuel, money.seller_claim_per_hour(costs, mw[:, None], mw, before, after), claim)
         is_scaled = np.isin(outcome.priced.cause[cells], SCALING_CAUSES)
         parts.append(
             own[["duid", "region", "market"]].assign(

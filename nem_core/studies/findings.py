@@ -33,7 +33,7 @@ def worst_units(store: Store, span: Span) -> Finding:
         return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE rows")
     worst, *others = league.head(3).to_dict("records")
     detail = (
-        f"Its mean MPA is {dollars(worst['mean_mpa'])}/MWh, "
+        f"Its mean absolute MPA is {dollars(worst['mean_absolute_mpa'])}/MWh, "
         f"and it was mis-priced in {count(worst['mispriced_intervals'], 'interval')}."
     )
     detail += f" Next: {', '.join(unit['duid'] for unit in others)}." if others else ""
@@ -41,7 +41,7 @@ def worst_units(store: Store, span: Span) -> Finding:
 
 
 def costliest_constraints(store: Store, span: Span) -> Finding:
-    title, month = "Costliest constraints", mispricing.month_around(span, span.last)
+    title, month = "Costliest constraints", mispricing.month_around(span, mispricing.recent_moment(store, span))
     league = mispricing.league_by(mispricing.contributions(store, month), "constraint")
     league = league[league["constraint"] != mispricing.NO_CONSTRAINT]
     if league.empty:
@@ -82,6 +82,8 @@ def capped_and_scaled(store: Store, span: Span) -> Finding:
     title, loaded = "Capped and scaled intervals", load_history(store, span)
     if np.isnan(loaded.history.markets[ENERGY].original[:, loaded.shown]).all():
         return _unknown(title, "administered", "five-minute prices from DISPATCHPRICE")
+    if (loaded.capped_at_source & ~np.isnan(loaded.history.markets[ENERGY].original))[:, loaded.shown].any():
+        return _unknown(title, "administered", "ROP from DISPATCHPRICE, since RRP is already capped")
     outcome = what_if(loaded.history)
     cause = outcome.priced.cause[:, loaded.shown]
     scaled = np.isin(cause, SCALING_CAUSES).any(axis=0).sum()
@@ -105,6 +107,11 @@ def reviews(store: Store, span: Span) -> Finding:
         )
         detail += (
             f", and the files cannot say for {unsaid:,}." if (unsaid := rows["aemo_flagged"].isna().sum()) else "."
+        )
+    if untested := (screening.undecided & span.holds(inputs.times)).sum():
+        detail = (
+            detail * bool(len(rows))
+            + f" {count(untested, 'price jump')} cannot be tested, for want of a link's flow or threshold."
         )
     return Finding(title, count(len(rows), "trigger"), detail, "review")
 

@@ -9,7 +9,7 @@ import pandas as pd
 from nem_core.administered import cumulative
 from nem_core.administered.corridors import Corridor, LinkFlow
 from nem_core.administered.pricing import market_limits
-from nem_core.administered.whatif import ADMINISTERED_FLAG, SCALED_FLAG, History, MarketRecord
+from nem_core.administered.whatif import History, MarketRecord, at_own_cap
 from nem_core.links import ASSUMED_LOSS_SHARE, Links
 from nem_core.market import DAY, ENERGY, FCAS, INTERVAL, Bools, Floats, Span
 from nem_core.settings import price_limits
@@ -105,7 +105,8 @@ def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run:
         rop, rrp, pre_ap, theirs, flag = (grid[column.lower()] for column in _columns(market))
         original = first_known(rop, pre_ap, rrp)
         if market == ENERGY:
-            limited = market_limits(original, limits.market_cap, limits.market_floor, names, history.graph).price
+            start = history.before_limits(original)
+            limited = market_limits(start, limits.market_cap, limits.market_floor, names, history.graph).price
             uncapped = first_known(
                 pre_ap, np.where(history.set_aside, rrp, limited), Grid(spread, "region", times, names)["rrp"]
             )
@@ -120,9 +121,8 @@ def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run:
         own_sums[market] = np.where(whole, partial, np.nan)
         published_sums[market] = cumulative.published_sums(theirs, clock, market == ENERGY)
         sums = first_known(own_sums[market], published_sums[market])
-        # A price scaled from a neighbour's cap can carry the cap's bit without its own region being in a period.
-        held = np.nan_to_num(flag).astype(int) & (ADMINISTERED_FLAG | SCALED_FLAG) == ADMINISTERED_FLAG
-        held &= market == ENERGY or ~records[ENERGY].declared
+        flagged = at_own_cap(np.nan_to_num(flag).astype(int)) & (market == ENERGY or ~records[ENERGY].declared)
+        held = cumulative.until_the_day_ends(flagged, clock)
         for region, _, first, last in declared[declared["market"] == market].itertuples(index=False):
             held |= np.outer(np.array(names) == region, Span(first, last).holds(times))
         records[market] = MarketRecord(original, rrp, uncapped, first_known(sums, partial), ~np.isnan(sums), held)

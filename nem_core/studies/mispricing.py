@@ -102,11 +102,13 @@ def attribution(store: Store, span: Span) -> Attribution:
     margin = max(_SHORTEST_LEARNING - (span.last - span.first), 0 * DAY) / 2
     window = span.widened(margin, margin)
     adjustments = local_prices.adjustments(store, window)
-    last_seen = units.register(store).describe(adjustments.drop_duplicates("duid", keep="last"))
-    adjustments["connection_point"] = last_seen["connection_point"]
+    ends = pd.concat(adjustments.drop_duplicates("duid", keep=end) for end in ("first", "last"))
+    points = units.register(store).describe(ends.drop_duplicates()).groupby("duid")["connection_point"]
+    # No one column of published coefficients fits a unit that changed its connection point, so its own are inferred.
+    steady = points.last()[points.nunique() == 1]
     binding = constraints.binding(store, window)
     published = constraints.energy_coefficients(store, list(binding["constraint"].unique()))
-    return attribute(adjustments, binding, published, local_prices.covered_intervals(store, window))
+    return attribute(adjustments, steady, binding, published, local_prices.covered_intervals(store, window))
 
 
 def attributions(store: Store, span: Span) -> Iterator[tuple[Span, Attribution]]:
@@ -124,6 +126,13 @@ def month_around(span: Span, moment: pd.Timestamp) -> Span:
         return span
     start = (moment - INTERVAL).normalize().replace(day=1)
     return Span(max(span.first, start + INTERVAL), min(span.last, start + pd.offsets.MonthBegin()))
+
+
+def recent_moment(store: Store, span: Span) -> pd.Timestamp:
+    """The last interval of the latest month that has a fair share of local prices."""
+    covered = local_prices.covered_intervals(store, span)
+    months = covered.to_series().groupby((covered - INTERVAL).to_period("M")).agg(["size", "max"])
+    return months["max"][months["size"] >= months["size"].max() / 2].iloc[-1] if len(covered) else span.last
 
 
 def contributions(store: Store, span: Span) -> pd.DataFrame:

@@ -55,7 +55,9 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
         f"No flows are loaded for {absent}. Load DISPATCHINTERCONNECTORRES.": absent,
         f"No flow threshold is known for {unlisted}, so it cannot trigger a review here.": unlisted,
         "Some intervals have no ROP, so RRP stands in for it.": lacks_rop,
-        "The FCAS trigger is not tested, since DISPATCHREGIONSUM is not loaded.": np.isnan(fcas_mw).all(),
+        "The FCAS trigger is not tested, since the FCAS columns of DISPATCHREGIONSUM are not loaded.": np.isnan(
+            fcas_mw
+        ).all(),
         f"No version of the procedure after {review.known_until():%B %Y} is known, "
         "and AEMO may since have changed its thresholds.": times.max() > review.known_until(),
     }

@@ -17,7 +17,8 @@ from nem_core.wording import dollars
 def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     """Each step, the price after it, and why. The region must have a price in that interval."""
     span = Span(at, at)
-    history = load_history(store, span).history
+    loaded = load_history(store, span)
+    history = loaded.history
     outcome, cell = what_if(history), (history.regions.index(region), len(history.times) - 1)
     runs = regions.prices(store, span, run=None).query("region == @region").set_index("intervention")
     original, pre_ap, price = (
@@ -26,7 +27,8 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     cause = Cause(outcome.priced.cause[cell])
     sentence = explain_prices(history, outcome, cell[1])[region]
     by_market_limit = Cause.NONE < cause < Cause.ADMINISTERED_CAP
-    pre_ap = original if cause >= Cause.OVERWRITTEN else pre_ap
+    if cause >= Cause.OVERWRITTEN:
+        pre_ap = history.markets[ENERGY].pre_ap[cell] if cause is Cause.AS_PUBLISHED else original
 
     dispatch = (
         "ROP is not loaded, so RRP stands in for it."
@@ -43,7 +45,10 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     )
     if by_market_limit or abs(pre_ap - original) > MATCHES_WITHIN:
         market = sentence if by_market_limit else "Limited by the market cap or floor, here or in a neighbour."
-    administered = sentence if cause >= Cause.ADMINISTERED_CAP else "No administered cap or floor changed it."
+    administered = sentence if abs(price - pre_ap) > 1e-4 else "No administered cap or floor changed it."
+    if loaded.capped_at_source[cell]:
+        administered = "Whether a cap changed it is unknown, since RRP is already capped."
+        administered += " The region was in an administered period." * bool(outcome.in_period[cell])
     total = outcome.sums[cell] / history.clock.per_trading_interval[cell[1]]
     if history.markets[ENERGY].complete[cell]:
         administered += f" The cumulative price is {total / limits.threshold[cell[1]]:.0%} of the threshold."
