@@ -17,6 +17,7 @@ from nem_core.links import link_label
 from nem_core.market import ENERGY, Floats, time_of_largest
 from nem_core.studies import administered, ripple
 from nem_core.studies.history import Loaded, load_history
+from nem_core.studies.periods import period_rows, whole_periods
 from nem_core.wording import count, dollars, moment
 
 VIEWS = {"ripple": "The ripple", "range": "Over the range", "money": "Residues and claims", "sandbox": "Sandbox"}
@@ -116,8 +117,10 @@ def draw_ripple(loaded: Loaded, outcome: Outcome) -> None:
         if len(affected):
             ui.say(
                 f"{opening}, a cap or floor changed prices in {count(len(affected), 'interval')}. "
-                f"At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}."
+                + (f"At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}." if scaled else "")
             )
+        elif administered.capping_is_hidden(loaded):
+            ui.say("There was an administered period, but only RRP is loaded, so which prices it changed is unknown.")
         else:
             prices = by_interval(loaded, history.markets[ENERGY].original)
             ui.say(f"{opening}, no cap or floor changed a price: the highest was {dollars(prices.max().max())}/MWh.")
@@ -138,7 +141,7 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
     shares = by_interval(loaded, administered.share_of_threshold(history, outcome))
     colours = series.by_region(history.regions)
     at = url.nearest(pd.DatetimeIndex(shares.index), time_of_largest(shares.max(axis=1)))
-    periods = administered.period_rows(loaded, outcome, view.span)
+    periods = period_rows(loaded, outcome, view.span)
     ui.say(
         f"The cumulative price reached {shares.max().max():.0%} of the threshold, "
         f"in {shares.max().fillna(0).idxmax()}. "
@@ -148,11 +151,10 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
     sums = by_interval(loaded, outcome.sums / history.clock.per_trading_interval).assign(
         Threshold=outcome.limits.threshold[loaded.shown]
     )
-    shaded = list(zip(periods["first_interval"], periods["last_interval"], strict=True))
     styles = colours | {"Threshold": {"color": GREY, "dash": "dash"}}
     ui.chart(
         "cumulative-price",
-        series.lines(sums, "Cumulative price, $", styles, at, shaded, "Administered period"),
+        series.lines(sums, "Cumulative price, $", styles, at, series.period_bands(periods)),
         sums,
         lambda click: url.write(at=click.x),
     )
@@ -206,8 +208,7 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
         ui.lacks(view, "administered", "Weighting every changed price by demand", "DISPATCHREGIONSUM")
 
     ui.heading("Administered periods, in energy and FCAS")
-    every_market = view.get(load_history, True)
-    periods = administered.period_rows(every_market, what_if(every_market.history, scenario), view.span)
+    periods = view.get(whole_periods, replace(scenario, cap=None))
     if len(periods):
         ui.table("periods", periods, lambda row: url.write(view="ripple", at=row["first_interval"]))
     else:

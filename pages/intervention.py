@@ -46,6 +46,7 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
             "Episode",
             "episode",
             list(spans),
+            url.as_text(episodes["first_interval"].iloc[episodes["intervals"].argmax()]),
             show=lambda key: f"All {len(episodes)}" if key == "all" else f"From {moment(spans[key].first)}",
         )
         view = view.over(spans[key])

@@ -116,12 +116,16 @@ def draw_curves(view: View) -> None:
         else:
             ui.aside("No loaded interval falls under this equation. It is not compared with those of another year.")
     worst_mw = (rows["modelled_loss_mw"] - rows["published_loss_mw"]).abs().max()
+    has_demand = bool(equation.demand_coefficients)
     notes = {
-        f"Over {count(len(rows), 'loaded interval')}, each at its own demand, "
+        f"Over {count(len(rows), 'loaded interval')}{', each at its own demand' * has_demand}, "
         f"the worst error against MWLOSSES is {worst_mw:,.3f} MW.": worst_mw >= 0,
         "This equation is fitted to those same intervals, "
         f"with a root-mean-square error of {equation.fit_error_mw or 0:,.3f} MW. "
         "It is not an independent match.": equation.fit_error_mw is not None,
+        "Most links' losses also depend on regional demand, which is not loaded. "
+        "Load DISPATCHREGIONSUM for a closer fit.": equation.fit_error_mw is not None
+        and study.demand_mw.isna().all(axis=None),
     }
     ui.notes([*which_hold(notes), *study.problems.values()])
 

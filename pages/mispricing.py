@@ -44,7 +44,7 @@ def draw(view: View) -> None:
                 f"{count(len(league), 'unit')} were mis-priced, worst first. Means are over all "
                 f"{count(league['covered_intervals'][0], 'loaded interval')}. Click a unit to see why."
             )
-            ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]))
+            ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]), tall=True)
             ui.aside(MEANING)
         case "constraints":
             draw_constraints(view)
@@ -120,13 +120,12 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
 
 def headline(found: Heatmap, is_filtered: bool) -> str:
     worst = found.league.iloc[0]
-    way = "off" if worst["mean_mpa"] > 0 else "on"
     return (
         f"{'Under these filters, the' if is_filtered else 'The'} worst of "
-        f"{count(len(found.league), 'mis-priced unit')} is {worst['duid']}: "
-        f"constrained {way} in {worst[f'constrained_{way}_intervals']:,} of "
-        f"{count(worst['covered_intervals'], 'interval')}, "
-        f"with a mean MPA of {dollars(worst['mean_mpa'])}/MWh. Click a cell to see what caused it."
+        f"{count(len(found.league), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
+        f"{dollars(worst['mean_absolute_mpa'])}/MWh over all {count(worst['covered_intervals'], 'interval')}. "
+        f"It was constrained off in {worst['constrained_off_intervals']:,} and on in "
+        f"{worst['constrained_on_intervals']:,}. Click a cell to see what caused it."
     )
 
 

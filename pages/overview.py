@@ -9,11 +9,10 @@ from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import holds_demo
-from nem_core.market import time_of_largest
+from nem_core.market import DAY, INTERVAL, Span, time_of_largest
 from nem_core.store import regions
 from nem_core.studies import checks
 from nem_core.studies.findings import FINDINGS, Finding
-from nem_core.studies.mispricing import month_around
 from nem_core.studies.trace import trace_price
 from nem_core.wording import days_of, dollars, moment
 
@@ -21,7 +20,7 @@ from nem_core.wording import days_of, dollars, moment
 def draw(view: View) -> None:
     prices = view.get(regions.price_grid)
     if prices.empty:
-        ui.lacks(view, "overview", "The price chart", "DISPATCHPRICE")
+        ui.lacks(view, "overview", "The chart of RRP", "DISPATCHPRICE")
         if not view.get(regions.half_hourly_prices).empty:
             ui.aside(
                 "Half-hourly prices are loaded. They serve only the cumulative price, on the Administered pricing page."
@@ -29,8 +28,11 @@ def draw(view: View) -> None:
     else:
         dearest = str(prices.max().idxmax())
         peak, means = time_of_largest(prices[dearest]), prices.mean().sort_values()
+        expected = (view.span.last - view.span.first) // INTERVAL + 1
+        gaps = f" ({len(prices):,} of its {expected:,} intervals are loaded)" * (len(prices) < expected)
         ui.say(
-            f"Over {days_of(view.span)}, mean prices ran from {dollars(means.iloc[0])}/MWh in {means.index[0]} to "
+            f"Over {days_of(view.span)}{gaps}, "
+            f"mean prices ran from {dollars(means.iloc[0])}/MWh in {means.index[0]} to "
             f"{dollars(means.iloc[-1])} in {means.index[-1]}. The peak was {dollars(prices[dearest].max())} in "
             f"{dearest} at {moment(peak)}. Click a point to trace its price below."
         )
@@ -44,7 +46,7 @@ def draw(view: View) -> None:
         )
     # Each element that arrives interrupts the browser's drawing of the chart, so work the rest out before sending any.
     found = [view.get(find) for find in FINDINGS]
-    view.over(month_around(view.span, view.span.last)).get(checks.run_checks)
+    view.over(last_month(view.span)).get(checks.run_checks)
     findings(found)
     if not prices.empty:
         trace(view, prices, dearest, peak)
@@ -74,13 +76,17 @@ def trace(view: View, prices: pd.DataFrame, dearest: str, peak: pd.Timestamp) ->
     ui.prose_table("price-trace", steps, [(f"{region} at {moment(at)}", PRICE, "Why"), *cells])
 
 
+def last_month(span: Span) -> Span:
+    return Span(max(span.first, span.last - 31 * DAY + INTERVAL), span.last)
+
+
 def against_aemo(view: View) -> None:
     ui.heading("Checks against AEMO")
     if view.whole(holds_demo):
         ui.aside(
             "The demo's figures came from these same calculations, so agreement here proves nothing. Load AEMO's files."
         )
-    month = month_around(view.span, view.span.last)
+    month = last_month(view.span)
     if month != view.span and not url.toggle("Check the whole range, which takes a few seconds a month", "all", False):
         view = view.over(month)
         ui.aside(f"These checks cover {days_of(month)}.")

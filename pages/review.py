@@ -130,7 +130,9 @@ def draw_call(
         .iloc[0]
     )
     at, region = call["interval_end"], call["region"]
-    ui.heading(f"{'Trigger' if call['trigger'] else 'Near miss'} in {region} at {moment(at)}")
+    untested = screening.undecided[inputs.regions.index(region), inputs.times.get_loc(at)]
+    kind = "Trigger" if call["trigger"] else "Jump that cannot be fully tested" if untested else "Near miss"
+    ui.heading(f"{kind} in {region} at {moment(at)}")
     row = inputs.regions.index(region)
     around = Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL).holds(inputs.times)
     times = inputs.times[around].rename("interval_end")

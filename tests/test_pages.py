@@ -116,3 +116,20 @@ def test_thinning_a_long_line_keeps_its_spikes_and_gaps():
     _, kept = series.thinned(times, values)
     assert len(kept) <= 2 * series.MAX_BUCKETS + 1
     assert (np.nanmax(kept), np.nanmin(kept), np.isnan(kept).sum()) == (20_000, -1000, 1)
+
+
+def test_rrp_alone_never_shows_that_nothing_was_capped(monkeypatch, real):
+    overview = words(show("overview", monkeypatch, real("prices"), at="2022-06-12T19:00", region="QLD1"))
+    assert "since RRP is already capped. The region was in an administered period." in overview
+    assert "which prices it changed is unknown" in words(show("administered", monkeypatch, real("prices")))
+    assert "The exposure is unknown" in words(show("administered", monkeypatch, real("prices"), view="money"))
+
+
+def test_what_cannot_be_compared_or_tested_is_counted(monkeypatch, real):
+    said = words(show("overview", monkeypatch, real("mmsdm"), **{"from": "2020-01-01", "to": "2020-02-01"}))
+    assert "more cannot be compared" in said
+    assert "cannot be tested" in said
+
+
+def test_the_demo_has_a_figure_for_each_design(monkeypatch, store):
+    assert "unknown" not in words(show("administered", monkeypatch, store, data="demo", view="money"))

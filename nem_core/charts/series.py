@@ -55,8 +55,7 @@ def lines(
     unit: str,
     styles: Styles | None = None,
     marked: pd.Timestamp | None = None,
-    shaded: Sequence[tuple[pd.Timestamp, pd.Timestamp]] = (),
-    shading: str = "",
+    shapes: Sequence[dict[str, Any]] = (),
     compress: bool = False,
     height: int = 340,
 ) -> go.Figure:
@@ -77,9 +76,6 @@ def lines(
         }
         for (name, (x, values)), colour in zip(points.items(), cycle(PALETTE))
     ]
-    shapes = [
-        band(str(first - INTERVAL), str(last), shading, in_legend=not n) for n, (first, last) in enumerate(shaded)
-    ]
     extent = {"range": [str(series.index[0]), str(series.index[-1])]} if len(series) > 1 else {}
     return figure(
         traces,
@@ -89,8 +85,24 @@ def lines(
         xaxis={"type": "date", "hoverformat": "%-d %b %Y %H:%M", **extent},
         yaxis=scale.axis(unit),
         hovermode="x unified",
-        shapes=shapes + ([] if marked is None else [upright_line(str(marked))]),
+        shapes=[*shapes, *([] if marked is None else [upright_line(str(marked))])],
     )
+
+
+def period_bands(periods: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each administered period, shaded in its region's colour."""
+    is_first = ~periods["region"].duplicated()
+    return [
+        band(
+            str(row["first_interval"] - INTERVAL),
+            str(row["last_interval"]),
+            f"{text(row['region'])} period",
+            region_colour(row["region"]),
+            in_legend,
+        )
+        | {"opacity": 0.2}
+        for row, in_legend in zip(periods.to_dict("records"), is_first, strict=True)
+    ]
 
 
 def curves(
@@ -103,7 +115,7 @@ def curves(
             "mode": "lines",
             "name": text(name),
             "x": series.index.to_numpy(float),
-            "y": column.to_numpy(float),
+            "y": column.to_numpy(float).round(9),  # or Plotly would magnify a flat line's rounding noise
             "line": {"color": colour} | dict((styles or {}).get(str(name), {})),
             "hovertemplate": "%{y:,.6~r}",
         }
@@ -119,7 +131,7 @@ def bars(series: pd.DataFrame, x: str, y: str, decimals: int = 2, colours: Seque
             "type": "bar",
             "name": text(name),
             "x": [text(label) for label in series.index],
-            "y": column.to_numpy(float),
+            "y": column.fillna(0).to_numpy(float),  # no bar, but a place for the word
             "text": ["unknown" if pd.isna(value) else f"{value:,.{decimals}f}" for value in column],
             "textposition": "outside",
             "cliponaxis": False,

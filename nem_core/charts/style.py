@@ -68,6 +68,8 @@ class Scale:
     """Linear up to `knee` and logarithmic beyond, so that a $20,000 spike does not wash out a $50 pattern."""
 
     knee: float | None = None
+    is_wide: bool = False
+    """Too many powers of ten for ticks between them."""
 
     @classmethod
     def fitting(cls, values: ArrayLike) -> "Scale":
@@ -75,7 +77,10 @@ class Scale:
         sizes = abs(np.asarray(values, float))
         sizes = sizes[sizes > 0]
         usual = max(float(np.median(sizes)), 1) if len(sizes) else np.inf
-        return cls(usual / 2 if sizes.max(initial=0) > 15 * usual else None)
+        reach = sizes.max(initial=0) / usual
+        return cls(
+            usual / 2 if reach > 15 else None, bool(reach > 60 and np.nanmin(np.asarray(values, float)) < -3 * usual)
+        )
 
     def __call__(self, values: ArrayLike) -> Floats:
         return np.asarray(values, float) if self.knee is None else np.arcsinh(np.asarray(values, float) / self.knee)
@@ -83,7 +88,8 @@ class Scale:
     def axis(self, unit: str) -> dict[str, Any]:
         if self.knee is None:
             return {"title": {"text": unit}}
-        amounts = _ROUND_AMOUNTS[0.6 * self.knee <= _ROUND_AMOUNTS]
+        amounts = _ROUND_AMOUNTS[:: 1 + self.is_wide]
+        amounts = amounts[amounts >= 0.6 * self.knee]
         ticks = np.concatenate([-amounts[::-1], [0], amounts])
         labels = [f"{tick:,.12g}" for tick in ticks]
         return {"title": {"text": f"{unit}, compressed scale"}, "tickvals": self(ticks).tolist(), "ticktext": labels}

@@ -63,14 +63,14 @@ def sources_note(rows: pd.DataFrame) -> None:
 
 
 def draw_constraints(view: View) -> None:
-    view = month_of(view, view.get(local_prices.covered_intervals)[-1])
+    view = month_of(view, view.get(mispricing.recent_moment))
     league = mispricing.league_by(rows := contributions(view), "constraint")
     if len(league):
         ui.say(
             f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, "
             "summed over units and intervals. Click one to see the units that it moved."
         )
-        ui.table("constraints", league, lambda row: show_constraint(row["constraint"]))
+        ui.table("constraints", league, lambda row: show_constraint(row["constraint"]), tall=True)
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.aside("Download every contribution, by unit and interval:")
             ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
@@ -99,15 +99,19 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
     about = ", ".join(
         dict.fromkeys(word for word in now[["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
     )
-    ui.say(
+    sentence = (
         f"{duid}{f' ({about})' if about else ''} had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}, "
-        "and a local price of "
-        f"{dollars(now[base.lower()] - now['mpa'])}."
-        + (f" Its main cause over {days_of(view.span)} is {causes['constraint'][0]}." if len(causes) else "")
+        f"and a local price of {dollars(now[base.lower()] - now['mpa'])}."
     )
-    prices = pd.DataFrame({base: unit[base.lower()], "Local price": unit[base.lower()] - unit["mpa"]}).dropna(how="all")
+    if base == "RRP" and abs(now["rop"] - now["rrp"]) > 0.01:
+        sentence += f" RRP was limited then: on ROP, which dispatch saw, it is {dollars(now['rop'] - now['mpa'])}."
+    if len(then := mispricing.league_by(rows[rows["interval_end"] == at], "constraint")):
+        parts = (f"{dollars(row['mean_mpa'])} from {row['constraint']}" for row in then.head(3).to_dict("records"))
+        sentence += f" That MPA is {', '.join(parts)}{', and smaller parts' * (len(then) > 3)}."
+    ui.say(sentence)
+    prices = pd.DataFrame({"Local price": unit[base.lower()] - unit["mpa"], base: unit[base.lower()]}).dropna(how="all")
     if len(prices):
-        styles = {base: {"color": GREY}, "Local price": {"color": BLUE}}
+        styles: series.Styles = {base: {"color": GREY}, "Local price": {"color": BLUE, "width": 1.2}}
         ui.chart(
             "local-price",
             series.lines(prices, PRICE, styles, at, compress=True, height=280),
@@ -123,7 +127,10 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
             rows,
             lambda click: show_constraint(means.columns[click.trace]),
         )
-        ui.aside(f"Each bar is the mean over {duration(bucket)}. Click a bar or a row to open its constraint.")
+        ui.aside(
+            f"Each bar is the mean over {duration(bucket)}, and the table covers {days_of(view.span)}. "
+            "Click a bar or a row to open its constraint."
+        )
         ui.table("causes", causes, lambda row: show_constraint(row["constraint"]))
     return sources_note(rows)
 
@@ -131,7 +138,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
 def draw_constraint(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chooser = st.container(width=360)
-        view = month_of(view, view.get(local_prices.covered_intervals)[-1])
+        view = month_of(view, view.get(mispricing.recent_moment))
     rows = contributions(view)
     causes = [name for name in mispricing.league_by(rows, "constraint")["constraint"] if name != NO_CONSTRAINT]
     names = list(dict.fromkeys([*causes, *view.get(constraints.marginal_value_totals)["constraint"]]))

@@ -19,7 +19,7 @@ from nem_core.wording import dollars, moment
 
 
 def violations(result: Result) -> str:
-    return ", ".join(f"{name} by {mw:,.1f} MW" for name, mw in result.violations_mw.items())
+    return ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
 
 
 def choose_change(base: Result) -> Change:
@@ -65,6 +65,9 @@ def draw_replay(view: View) -> None:
         )
     if change != NO_CHANGE:
         prices["With your change"] = pd.Series(result.prices)
+        moved = str((prices["With your change"] - prices["Replayed"]).abs().idxmax())
+        with lead:
+            ui.say(f"Your change takes {moved} from {dollars(base.prices[moved])} to {dollars(result.prices[moved])}.")
     ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
     if result.violations_mw:
         ui.notes([f"Violated, so that prices may include penalties: {violations(result)}."])

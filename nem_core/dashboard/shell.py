@@ -38,7 +38,8 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
             for page in navigation.PAGES:
                 navigation.link(page)
     if view:
-        if view.whole(holds_demo):
+        st.session_state[ui.SIMULATED] = view.whole(holds_demo)
+        if st.session_state[ui.SIMULATED]:
             st.markdown(f":orange-badge[:material/science: {DEMO_LABEL}]")
         with ui.plain_errors():
             draw(view)
@@ -56,7 +57,8 @@ def _fetching_plotly() -> Iterator[None]:
 
 
 def switch_data(source: str) -> None:
-    url.write(data=source, at=None, **{"from": None, "to": None})
+    """Dates, ids and what-ifs belong to the data that they were chosen for."""
+    url.write(**{key: None for key in st.query_params if key != "view"} | {"data": source})
 
 
 def _choose_data() -> View:

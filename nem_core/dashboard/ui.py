@@ -19,6 +19,8 @@ from nem_core.tables import where_to_get
 from nem_core.wording import days
 
 MAX_ROWS_SHOWN = 2000
+SIMULATED = "simulated"
+"""The session's key for whether the chosen data is."""
 
 Rows = pd.DataFrame | Callable[[], pd.DataFrame]
 """A function puts off the work until somebody asks for the download."""
@@ -80,7 +82,7 @@ def downloads(name: str, rows: Rows) -> None:
             st.download_button(
                 f":small[:gray[:material/download: {label}]]",
                 lambda suffix=suffix: exports.FORMATS[suffix](data()),  # type: ignore[misc]
-                f"nemscope-{name}{suffix}",
+                f"nemscope-{'simulated-' * st.session_state.get(SIMULATED, False)}{name}{suffix}",
                 key=f"{name}{suffix}",
                 on_click="ignore",
                 type="tertiary",
@@ -118,7 +120,11 @@ def _rounded(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def table(
-    name: str, rows: pd.DataFrame, on_pick: Callable[["pd.Series[Any]"], None] | None = None, blank: str = "unknown"
+    name: str,
+    rows: pd.DataFrame,
+    on_pick: Callable[["pd.Series[Any]"], None] | None = None,
+    blank: str = "unknown",
+    tall: bool = False,
 ) -> None:
     """With `on_pick`, a click on any cell passes on its row."""
 
@@ -134,6 +140,7 @@ def table(
             hide_index=True,
             column_config=_columns(rows),
             placeholder=blank,
+            height=560 if tall and len(rows) > 16 else "auto",
             **picking,
         )
         if len(rows) > MAX_ROWS_SHOWN:

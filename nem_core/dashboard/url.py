@@ -30,14 +30,14 @@ def as_text(value: object) -> str:
 
 
 def write(**values: object) -> None:
-    """None removes a parameter."""
-    for key, value in values.items():
-        if value is None:
-            st.query_params.pop(key, None)
-        elif isinstance(value, list):
-            st.query_params[key] = [as_text(item) for item in value]
-        elif st.query_params.get(key) != as_text(value):
-            st.query_params[key] = as_text(value)
+    """None removes a parameter. All change at once, so that the browser's Back undoes them together."""
+    before = {key: st.query_params.get_all(key) for key in st.query_params}
+    lists = {
+        key: [] if value is None else value if isinstance(value, list) else [value] for key, value in values.items()
+    }
+    after = {key: [as_text(item) for item in items] for key, items in (before | lists).items() if items}
+    if after != before:
+        st.query_params.from_dict(after)
 
 
 def bound(key: str, value: object, on_change: Callable[[Any], None] | None = None) -> dict[str, Any]:
