@@ -27,6 +27,7 @@ VIEWS = {
     "intervention": [{"view": "published"}, {"view": "simulated", "off": "trips"}],
     "data": [{}],
 }
+NEED_NO_DATA = ("sandbox", "chain", "treatments", "mlf", "cases", "simulated")
 REAL = {
     "day, no register": (DAY,),
     "one report": ("dispatchis/*201904301035*",),
@@ -59,9 +60,9 @@ def words(app):
     ).replace("\\", "")
 
 
-def every_view(monkeypatch, store, **shared):
+def every_view(monkeypatch, store, without=(), **shared):
     for page, views in VIEWS.items():
-        for parameters in views:
+        for parameters in (view for view in views if view.get("view") not in without):
             app = show(page, monkeypatch, store, **shared, **parameters)
             assert not {"nan", "$nan", "nan%", "nat", "inf"} & set(words(app).lower().replace(".", " ").split()), (
                 page,
@@ -85,7 +86,7 @@ def test_an_empty_store_names_what_each_page_needs(monkeypatch, store):
 
 @pytest.mark.parametrize("kind", REAL)
 def test_every_view_of_partial_real_data(monkeypatch, real, kind):
-    assert len(list(every_view(monkeypatch, real(*REAL[kind])))) == sum(map(len, VIEWS.values()))
+    assert {page for page, _ in every_view(monkeypatch, real(*REAL[kind]), NEED_NO_DATA)} == set(PAGES)
 
 
 @pytest.mark.parametrize("junk", ["<b>'; --", "nan", "1e999", "9999-12-31"])

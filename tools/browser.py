@@ -12,9 +12,11 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from playwright.sync_api import BrowserContext, Page, sync_playwright
+from playwright.sync_api import BrowserContext, Page, ViewportSize, sync_playwright
 
 NEMSCOPE = (sys.executable, "-m", "nem_core.cli")
+_LAPTOP: ViewportSize = {"width": 1366, "height": 800}
+_FLAGS = ("--disable-gpu", "--disable-software-rasterizer")  # imitating a graphics card only costs time
 
 
 def find_chromium() -> str | None:
@@ -27,7 +29,7 @@ def chromium() -> Iterator[BrowserContext]:
     """A new profile, whose tabs share a cache as a user's do."""
     with sync_playwright() as playwright, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         launch = playwright.chromium.launch_persistent_context
-        with launch(profile, executable_path=find_chromium(), viewport={"width": 1366, "height": 800}) as browser:
+        with launch(profile, executable_path=find_chromium(), args=_FLAGS, viewport=_LAPTOP) as browser:
             browser.set_default_timeout(60_000)
             yield browser
 

@@ -126,7 +126,9 @@ def _gunzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> 
     def chunks() -> Iterator[bytes]:
         unpacked = igzip.GzipFile(fileobj=stream, mode="rb")
         while chunk := unpacked.read(2**20):
-            allowance.spend(name, len(chunk))  # gzip does not declare its size beforehand
+            # gzip does not declare its size, so the part read so far must also keep within the ratio.
+            allowance.spend(name, len(chunk))
+            _Allowance(stream.tell()).spend(name, unpacked.tell())
             yield chunk
 
     yield from _open(name, _reader(name, chunks()), allowance, depth)

@@ -16,8 +16,9 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    with browser.new_page() as opened:
-        yield opened
+    """The same tab each time, since a new one costs a new process."""
+    yield browser.pages[0]
+    browser.pages[0].goto("about:blank")
 
 
 @pytest.fixture
