@@ -90,19 +90,14 @@ def lines(
 
 
 def period_bands(periods: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each administered period, shaded in its region's colour."""
-    is_first = ~periods["region"].duplicated()
-    return [
-        band(
-            str(row["first_interval"] - INTERVAL),
-            str(row["last_interval"]),
-            f"{text(row['region'])} period",
-            region_colour(row["region"]),
-            in_legend,
-        )
-        | {"opacity": 0.2}
-        for row, in_legend in zip(periods.to_dict("records"), is_first, strict=True)
-    ]
+    """Each administered period, shaded in its region's colour. Regions share the height, so that none hides another."""
+    lanes, regions = pd.factorize(periods["region"])
+    bands = []
+    for row, lane, is_repeat in zip(periods.to_dict("records"), lanes, periods["region"].duplicated(), strict=True):
+        start, name = row["first_interval"] - INTERVAL, f"{text(row['region'])} period"
+        whole = band(str(start), str(row["last_interval"]), name, region_colour(row["region"]), not is_repeat)
+        bands.append(whole | {"y0": lane / len(regions), "y1": (lane + 1) / len(regions), "opacity": 0.25})
+    return bands
 
 
 def curves(

@@ -11,7 +11,7 @@ from nem_core.market import ENERGY, Span
 from nem_core.store import Store
 from nem_core.studies import administered, intervention, mispricing, review, ripple
 from nem_core.studies.history import load_history
-from nem_core.wording import count, days_of, dollars, moment
+from nem_core.wording import count, days_of, dollars, moment, which_hold
 
 
 @dataclass(frozen=True)
@@ -99,20 +99,15 @@ def reviews(store: Store, span: Span) -> Finding:
     if np.isnan(screening.flow_ratio).all():
         return _unknown(title, "review", "consecutive intervals of DISPATCHPRICE and DISPATCHINTERCONNECTORRES")
     rows = review.screened_rows(inputs, screening, screening.triggered)
-    detail = "No price jump came with a flow jump large enough."
-    if len(rows):
-        detail = (
-            f"The first is in {rows['region'][0]} at {moment(rows['interval_end'][0])}. "
-            f"AEMO flagged {rows['aemo_flagged'].sum():,}"
-        )
-        detail += (
-            f", and the files cannot say for {unsaid:,}." if (unsaid := rows["aemo_flagged"].isna().sum()) else "."
-        )
-    if untested := (screening.undecided & span.holds(inputs.times)).sum():
-        detail = (
-            detail * bool(len(rows))
-            + f" {count(untested, 'price jump')} cannot be tested, for want of a link's flow or threshold."
-        )
+    untested, unsaid = (screening.undecided & span.holds(inputs.times)).sum(), rows["aemo_flagged"].isna().sum()
+    sentences = {
+        "No price jump came with a flow jump large enough.": rows.empty and not untested,
+        f"In {', '.join(rows['region'].unique())}.": len(rows),
+        f"AEMO flagged {rows['aemo_flagged'].sum():,} of them.": len(rows) > unsaid,
+        f"For {unsaid:,}, the files do not have AEMO's flag.": unsaid,
+        f"For want of a link's flow or threshold, {count(untested, 'price jump')} cannot be tested.": untested,
+    }
+    detail = " ".join(which_hold(sentences))
     return Finding(title, count(len(rows), "trigger"), detail, "review")
 
 
