@@ -2,6 +2,7 @@
 
 import statistics
 import tempfile
+import time
 import zipfile
 from pathlib import Path
 
@@ -10,21 +11,24 @@ import pandas as pd
 
 from benchmarks import inputs
 from benchmarks.measuring import alone, seconds, tell
-from nem_core.ingest import load
+from nem_core.ingest import FileOutcome, load
+from nem_core.ingest.loading import load_each
+from nem_core.ingest.sources import find_files
 from nem_core.paths import APP_ROOT
+from nem_core.store import Store
 from nem_core.tables import TABLES
 
 AEMO = APP_ROOT.parent / "shared" / "aemo"
 
 
-def _load(path: Path, store: Path) -> None:
-    if (outcome := load(path, store)[0]).status != "loaded":
+def _require_loaded(outcome: FileOutcome) -> None:
+    if outcome.status != "loaded":
         raise RuntimeError(outcome.reason)
 
 
 def _into_a_new_store(path: Path) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        return seconds(lambda: _load(path, Path(folder) / "store.duckdb"), 1)
+        return seconds(lambda: _require_loaded(load(path, Path(folder) / "store.duckdb")[0]), 1)
 
 
 def _into_nemosis_cache(path: Path) -> float:
@@ -77,9 +81,13 @@ def monthly_zip(folder: Path) -> None:
 def daily_archives(folder: Path) -> None:
     days = [inputs.daily_archive(folder, day) for day in pd.date_range("2024-01-01", periods=31)]
     with tempfile.TemporaryDirectory() as temporary:
-        taken = pd.Series([seconds(lambda: _load(day, Path(temporary) / "store.duckdb"), 1) for day in days])  # noqa: B023
+        stored_at = [time.perf_counter()]
+        for outcome in load_each(find_files(days), Store(Path(temporary) / "store.duckdb")):
+            _require_loaded(outcome)
+            stored_at.append(time.perf_counter())
+    taken = pd.Series(stored_at).diff().dropna()
     tell("A month of daily DispatchIS archives (8,928 zips)", taken.sum(), "s", most=30)
-    tell("Its last five days' time over its first five's", taken[-5:].median() / taken[:5].median(), "×", most=1.2)
+    tell("Days 24 to 30 over days 2 to 8", taken[23:30].median() / taken[1:8].median(), "×", most=1.2)
     if AEMO.exists():
         day = AEMO / "dispatchis" / "PUBLIC_DISPATCHIS_20190516.zip"
         tell(

@@ -1,20 +1,18 @@
 """Loading files into the store, each one wholly or not at all."""
 
 import hashlib
-import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from datetime import timedelta
-from itertools import pairwise
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
 from typing import IO
 
-from nem_core.errors import FetchError, InputError, StoreError
-from nem_core.ingest import readers
-from nem_core.ingest.outcome import FileOutcome, Notes
+from nem_core.errors import InputError, NemscopeError, StoreError
+from nem_core.ingest.outcome import FileOutcome
 from nem_core.ingest.sources import Source, find_files
-from nem_core.ingest.spelling import Spelling, read_time
-from nem_core.ingest.staging import Stage
+from nem_core.ingest.staging import stage_file
 from nem_core.store import Store, merge
 from nem_core.store.database import explain_disk_error
 from nem_core.store.schema import FORMAT_VERSION
@@ -27,10 +25,34 @@ _KEPT_APART = "It is simulated, and this store holds your own data. Choose Demo,
 
 @dataclass
 class _Held:
-    """The files that are in the store, or waiting to go in."""
+    """The files that are in the store, or on their way in."""
 
     names: set[str]
     digests: set[str]
+
+
+@dataclass
+class _Group:
+    """Files that are parsed and not yet stored: some small ones in memory, and perhaps a large one on disk."""
+
+    outcomes: list[FileOutcome] = field(default_factory=list)
+    small: list[merge.ParsedFile] = field(default_factory=list)
+    large: tuple[merge.ParsedFile, TemporaryDirectory[str]] | None = None
+    replaces_sample: bool = False
+
+    def can_wait(self) -> bool:
+        rows = sum(sum(outcome.rows.values()) for outcome in self.outcomes)
+        return not self.large and 0 < len(self.small) < _GROUP_FILES and rows <= _GROUP_ROWS
+
+    def write(self, store: Store) -> list[FileOutcome]:
+        file, folder = self.large or (None, nullcontext())
+        with folder:
+            if self.replaces_sample:
+                merge.delete_everything(store)
+            merge.add_small_files(store, self.small)
+            if file:
+                merge.add_file(store, file)
+        return self.outcomes
 
 
 def load(paths: str | Path | Iterable[str | Path], store: Store | str | Path | None = None) -> list[FileOutcome]:
@@ -39,66 +61,63 @@ def load(paths: str | Path | Iterable[str | Path], store: Store | str | Path | N
 
 
 def load_each(sources: Iterable[Source], store: Store) -> Iterator[FileOutcome]:
-    """Each file's outcome, in order, once it is stored. Only a fault of the store or the disk raises."""
+    """Each file's outcome, in order, once it is stored. Only a fault of the store, the disk or the network raises.
+
+    One group of files is written while the next is parsed.
+    """
     files = merge.loaded_files(store)
-    held = _Held(set(files["name"]), set(files["digest"].dropna()))
-    outcomes: list[FileOutcome] = []
-    waiting: list[merge.ParsedFile] = []
-
-    def flush() -> Iterator[FileOutcome]:
-        merge.add_small_files(store, waiting)
-        yield from outcomes
-        outcomes.clear()
-        waiting.clear()
-
-    try:
-        for source in sources:
-            outcomes.append(_load(source, store, held, waiting))
-            rows = sum(sum(outcome.rows.values()) for outcome in outcomes)
-            if not waiting or len(waiting) >= _GROUP_FILES or rows > _GROUP_ROWS:
-                yield from flush()
-    except FetchError:  # what did arrive is kept
-        yield from flush()
-        raise
-    yield from flush()
+    held, group = _Held(set(files["name"]), set(files["digest"].dropna())), _Group()
+    with ThreadPoolExecutor(1) as writer:
+        writing = writer.submit(list[FileOutcome])
+        try:
+            for source in sources:
+                group.outcomes.append(_parse(source, held, group))
+                if not group.can_wait():
+                    yield from writing.result()
+                    writing, group = writer.submit(group.write, store), _Group()
+        except NemscopeError:  # what was parsed before the fault is kept
+            yield from writing.result()
+            yield from group.write(store)
+            raise
+        yield from writing.result()
+    yield from group.write(store)
 
 
-def _load(source: Source, store: Store, held: _Held, waiting: list[merge.ParsedFile]) -> FileOutcome:
+def _parse(source: Source, held: _Held, group: _Group) -> FileOutcome:
+    """Add a file's rows to the group, unless it is to be skipped or refused."""
     name = source.name
     if source.is_companion:
         return FileOutcome(name, "skipped", "Not a data file.")
     try:
-        with (
-            source.open() as stream,
-            tempfile.TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True) as folder,
-        ):
+        with source.open() as stream, ExitStack() as cleanup:
             if (digest := _digest(stream)) in held.digests:
                 return FileOutcome(name, "skipped", "Already loaded.")
-            stage, notes = _stage(name, stream, Path(folder))
-            rows, kept_as = stage.rows(), SIMULATED if notes.is_simulated else Path(name).name
+            folder = TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True)
+            stage, notes = stage_file(name, stream, Path(cleanup.enter_context(folder)))
+            if not (rows := stage.rows()):
+                unused = notes.skipped and not notes.tables_seen
+                reason = "It holds no table that NEMscope uses." if unused else "It has no rows."
+                return FileOutcome(name, "skipped", reason, other_tables=dict(notes.skipped))
             # The sample's invented prices and equations have real dates and ids, so the two must never mix.
             if notes.is_simulated and held.names - {SIMULATED}:
                 return FileOutcome(name, "skipped", _KEPT_APART)
-            if rows and not notes.is_simulated and SIMULATED in held.names:
-                waiting.clear()
-                merge.delete_everything(store)
-                held.names, held.digests = set(), set()
+            if not notes.is_simulated and SIMULATED in held.names:
+                group.small, group.replaces_sample, held.names, held.digests = [], True, set(), set()
                 notes.warn("sample", "The simulated sample was removed from this store. It is still there as Demo.")
+            file = merge.ParsedFile(SIMULATED if notes.is_simulated else Path(name).name, digest, stage.incoming())
             if sum(rows.values()) > _SMALL_FILE_ROWS:
-                merge.add_file(store, merge.ParsedFile(kept_as, digest, stage.incoming()))
-            elif rows:
-                in_memory = [replace(part, rows=part.rows.read_all().to_reader()) for part in stage.incoming()]
-                waiting.append(merge.ParsedFile(kept_as, digest, in_memory))
+                group.large = file, folder
+                cleanup.pop_all()
+            else:
+                in_memory = [replace(part, rows=part.rows.read_all().to_reader()) for part in file.parts]
+                group.small.append(replace(file, parts=in_memory))
     except InputError as error:
         return FileOutcome(name, "refused", str(error))
     except OSError as error:
-        raise StoreError(f"Cannot unpack {name} in {tempfile.gettempdir()}: {explain_disk_error(error)}") from error
-    if rows:
-        held.names.add(kept_as)
-        held.digests.add(digest)
-        return FileOutcome(name, "loaded", "", rows, dict(notes.skipped), notes.warnings())
-    reason = "It holds no table that NEMscope uses." if notes.skipped and not notes.tables_seen else "It has no rows."
-    return FileOutcome(name, "skipped", reason, other_tables=dict(notes.skipped))
+        raise StoreError(f"Cannot unpack {name} in {gettempdir()}: {explain_disk_error(error)}") from error
+    held.names.add(file.name)
+    held.digests.add(digest)
+    return FileOutcome(name, "loaded", "", rows, dict(notes.skipped), notes.warnings())
 
 
 def _digest(stream: IO[bytes]) -> str:
@@ -108,40 +127,3 @@ def _digest(stream: IO[bytes]) -> str:
     while chunk := stream.read(2**20):
         digest.update(chunk)
     return digest.hexdigest()
-
-
-def _stage(name: str, stream: IO[bytes], folder: Path) -> tuple[Stage, Notes]:
-    """Parse with dates day first, and again month first if the data shows that to be the order."""
-
-    def attempt(spelling: Spelling) -> tuple[Stage, Notes]:
-        stage, notes = Stage(folder), Notes()
-        stage.fill(readers.read(name, stream, spelling, notes), notes)
-        if spelling.ordered_dates:
-            notes.warn("order", f"{name}: dates were read {'month' if spelling.month_first else 'day'} first.")
-        if spelling.assumed_decimal:
-            mark = "a decimal mark" if spelling.assumed_decimal == "," else "a thousands separator"
-            notes.warn("decimal", f"{name}: the comma in numbers such as 1,234 was read as {mark}.")
-        return stage, notes
-
-    day_first = Spelling()
-    try:
-        staged = attempt(day_first)
-    except InputError as problem:
-        if "is not a time" not in str(problem):
-            raise
-        try:
-            return attempt(Spelling(month_first=True))
-        except InputError as other:
-            raise (problem if "is not a time" in str(other) else other) from None
-    if _neighbours(day_first.ordered_dates, True) > _neighbours(day_first.ordered_dates, False):
-        return attempt(Spelling(month_first=True))
-    return staged
-
-
-def _neighbours(texts: set[str], month_first: bool) -> int:
-    """How many times follow on from another. In the wrong order, each midnight jumps a month."""
-    readings = [read_time(text, month_first) for text in texts]
-    if None in readings:
-        return -1
-    moments = sorted({reading[0] for reading in readings if reading})
-    return sum(later - earlier <= timedelta(minutes=30) for earlier, later in pairwise(moments))

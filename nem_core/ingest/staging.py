@@ -5,16 +5,22 @@ Parsing is done before the store is locked, and memory stays flat however large 
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from nem_core.errors import InputError
+from nem_core.ingest import readers
 from nem_core.ingest.columns import arrow_schema
 from nem_core.ingest.cover import Cover, Moments, in_order
 from nem_core.ingest.outcome import Notes
 from nem_core.ingest.readers import Batch
+from nem_core.ingest.spelling import Spelling, read_time
 from nem_core.market import ALL_TIME, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Span
 from nem_core.store.merge import Incoming
 from nem_core.tables import TABLES, Table
@@ -97,3 +103,40 @@ class Stage:
         for table, times in self._cover.tables():
             if len(times):
                 yield Incoming(table, pa.table({"SETTLEMENTDATE": times}).to_reader(), Span(times[0], times[-1]))
+
+
+def stage_file(name: str, stream: IO[bytes], folder: Path) -> tuple[Stage, Notes]:
+    """Parse with dates day first, and again month first if the data shows that to be the order."""
+
+    def attempt(spelling: Spelling) -> tuple[Stage, Notes]:
+        stage, notes = Stage(folder), Notes()
+        stage.fill(readers.read(name, stream, spelling, notes), notes)
+        if spelling.ordered_dates:
+            notes.warn("order", f"{name}: dates were read {'month' if spelling.month_first else 'day'} first.")
+        if spelling.assumed_decimal:
+            mark = "a decimal mark" if spelling.assumed_decimal == "," else "a thousands separator"
+            notes.warn("decimal", f"{name}: the comma in numbers such as 1,234 was read as {mark}.")
+        return stage, notes
+
+    day_first = Spelling()
+    try:
+        staged = attempt(day_first)
+    except InputError as problem:
+        if "is not a time" not in str(problem):
+            raise
+        try:
+            return attempt(Spelling(month_first=True))
+        except InputError as other:
+            raise (problem if "is not a time" in str(other) else other) from None
+    if _neighbours(day_first.ordered_dates, True) > _neighbours(day_first.ordered_dates, False):
+        return attempt(Spelling(month_first=True))
+    return staged
+
+
+def _neighbours(texts: set[str], month_first: bool) -> int:
+    """How many times follow on from another. In the wrong order, each midnight jumps a month."""
+    readings = [read_time(text, month_first) for text in texts]
+    if None in readings:
+        return -1
+    moments = sorted({reading[0] for reading in readings if reading})
+    return sum(later - earlier <= timedelta(minutes=30) for earlier, later in pairwise(moments))

@@ -80,7 +80,8 @@ def unit_league(store: Store, span: Span, filters: Filters = NO_FILTERS) -> pd.D
 
 def league_of(sums: pd.DataFrame, covered_intervals: int) -> pd.DataFrame:
     sums = sums.assign(off=sums["intervals"] * (sums["total_mpa"] > 0), size=sums["total_mpa"].abs())
-    groups = sums.sort_values("interval_end").groupby(["duid", "region"])
+    groups = sums.groupby(["duid", "region"])
+    latest = sums.loc[groups["interval_end"].idxmax()].set_index(["duid", "region"])
     totals = groups[["intervals", "off", "total_mpa", "size"]].sum()
     league = pd.DataFrame(
         {
@@ -93,7 +94,7 @@ def league_of(sums: pd.DataFrame, covered_intervals: int) -> pd.DataFrame:
             "constrained_on_intervals": totals["intervals"] - totals["off"],
             "covered_intervals": covered_intervals,
         }
-    ).join(groups[["unit_type", "station", "fuel"]].last())
+    ).join(latest[["unit_type", "station", "fuel"]])
     return league.sort_values("mean_absolute_mpa", ascending=False, kind="stable").reset_index()
 
 
