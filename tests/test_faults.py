@@ -33,6 +33,12 @@ def big_file(tmp_path):
     return path
 
 
+@pytest.fixture(autouse=True)
+def _own_temporary_folder(monkeypatch, tmp_path):
+    """A killed load cannot clear up after itself."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+
+
 def command(setup, *arguments):
     return subprocess.run(
         [sys.executable, "-c", f"{setup}\nfrom nem_core.cli import main; main()", *arguments],

@@ -32,7 +32,7 @@ def check(source: str | None, folder: Path) -> None:
         page.goto(address)
         for title, _ in PAGES.values():
             page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
-            page.wait_for_selector(f"h1:text('{title}')")
+            page.wait_for_selector(f"h1:has-text('{title}')")
             settle(page)
             page.wait_for_selector(".js-plotly-plot")
             page.wait_for_selector("text=Simulated data")
