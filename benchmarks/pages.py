@@ -9,6 +9,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import inputs
 from benchmarks.measuring import tell
 from tools.browser import chromium, dashboard, serving, settle
@@ -23,16 +25,20 @@ _TIME_A_MOVE = """(label) => new Promise((done) => {
 })"""
 
 
-def _seconds_to_a_chart(start_server: Callable[[Path], AbstractContextManager[str]], chart: str) -> float:
-    """With nothing cached, in the browser or on the disk."""
+def _seconds_to_a_chart(start_server: Callable[[Path], AbstractContextManager[str]], chart: str) -> list[float]:
+    """Two starts. For the first, nothing is cached in the browser or on the disk."""
+    taken = []
     with chromium() as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
-        page = browser.new_page()
-        page.wait_for_timeout(2000)  # Chromium's own start is not counted
-        os.environ["NEMSCOPE_CACHE"], start = empty, time.perf_counter()
-        with start_server(Path(empty)) as address:
-            page.goto(address)
-            page.wait_for_function(f"document.querySelector('{chart} .scatterlayer .trace')")
-            return time.perf_counter() - start
+        os.environ["NEMSCOPE_CACHE"] = empty
+        for _ in range(2):
+            with browser.new_page() as page:
+                page.wait_for_timeout(2000)  # Chromium's own start is not counted
+                start = time.perf_counter()
+                with start_server(Path(empty)) as address:
+                    page.goto(address)
+                    page.wait_for_function(f"document.querySelector('{chart} .scatterlayer .trace')")
+                    taken.append(time.perf_counter() - start)
+    return taken
 
 
 def _bare_streamlit(folder: Path) -> AbstractContextManager[str]:
@@ -41,12 +47,13 @@ def _bare_streamlit(folder: Path) -> AbstractContextManager[str]:
     return serving([sys.executable, "-m", "streamlit", "run", "bare.py", *private, "--server.port"], folder)
 
 
-def first_chart(_: Path) -> None:
+def first_chart(folder: Path) -> None:
     servers = (lambda empty: dashboard(empty / "store.duckdb"), ".st-key-prices"), (_bare_streamlit, "")
     runs = [[_seconds_to_a_chart(*server) for server in servers] for _ in range(5)]
-    ours, bare = map(statistics.median, zip(*runs, strict=True))
+    (ours, later), (bare, _) = np.median(runs, axis=0)
     tell("From the very first start to the demo's first chart", ours, "s", most=5)
     tell("The same for a two-line Streamlit app", bare, "s")
+    tell("From a later start to the demo's first chart", later, "s", most=5)
 
 
 def slider(folder: Path) -> None:
