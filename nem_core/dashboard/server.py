@@ -34,7 +34,7 @@ def serve(app: Path, port: int | None, open_browser: bool) -> None:
 def _import_the_engine() -> None:
     """While the browser is fetching Streamlit's own code."""
     try:
-        for module in ("nem_core.dashboard.shell", "nem_core.reports"):
+        for module in ("nem_core.dashboard.shell", "nem_core.studies.findings"):
             importlib.import_module(module)
     finally:
         gc.freeze()

@@ -33,13 +33,15 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
     view = None
     with _fetching_plotly():
         with ui.plain_errors(), controls:
-            view = _choose_range(_choose_data())
+            store = _choose_data()
+            with store.reading():  # opening the store costs more than these queries
+                view = _choose_range(View(store, store.revision()))
+                st.session_state[ui.SIMULATED] = view.whole(holds_demo)
         with menu:
             for page in navigation.PAGES:
                 navigation.link(page)
     if view:
-        st.session_state[ui.SIMULATED] = view.whole(holds_demo)
-        if st.session_state[ui.SIMULATED]:
+        if st.session_state.get(ui.SIMULATED):
             st.markdown(f":orange-badge[:material/science: {DEMO_LABEL}]")
         with ui.plain_errors():
             draw(view)
@@ -61,7 +63,7 @@ def switch_data(source: str) -> None:
     url.write(**{key: None for key in st.query_params if key != "view"} | {"data": source})
 
 
-def _choose_data() -> View:
+def _choose_data() -> Store:
     """The demo, until the user's own store exists."""
     source = url.read("data", {key: key for key in _SOURCES}.__getitem__, MINE if Store().path.exists() else DEMO)
     url.write(data=source)
@@ -75,8 +77,7 @@ def _choose_data() -> View:
         width="stretch",
         **arguments,
     )
-    store = demo_store() if source == DEMO else Store()
-    return View(store, store.revision())
+    return demo_store() if source == DEMO else Store()
 
 
 def _set_range(chosen: tuple[date, ...] | None) -> None:

@@ -20,7 +20,7 @@ from nem_core.wording import days
 
 MAX_ROWS_SHOWN = 2000
 SIMULATED = "simulated"
-"""The session's key for whether the chosen data is."""
+"""The key in `st.session_state` that says whether the chosen data is simulated."""
 
 Rows = pd.DataFrame | Callable[[], pd.DataFrame]
 """A function puts off the work until somebody asks for the download."""
