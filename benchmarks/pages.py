@@ -26,7 +26,7 @@ _TIME_A_MOVE = """(label) => new Promise((done) => {
 
 
 def _seconds_to_a_chart(start_server: Callable[[Path], AbstractContextManager[str]], chart: str) -> list[float]:
-    """Two starts. For the first, nothing is cached in the browser or on the disk."""
+    """To the chart and to the whole page, for two starts. For the first, nothing is cached anywhere."""
     taken = []
     with chromium() as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
         os.environ["NEMSCOPE_CACHE"] = empty
@@ -37,6 +37,8 @@ def _seconds_to_a_chart(start_server: Callable[[Path], AbstractContextManager[st
                 with start_server(Path(empty)) as address:
                     page.goto(address)
                     page.wait_for_function(f"document.querySelector('{chart} .scatterlayer .trace')")
+                    taken.append(time.perf_counter() - start)
+                    page.wait_for_selector("[data-test-script-state=notRunning]")
                     taken.append(time.perf_counter() - start)
     return taken
 
@@ -50,9 +52,10 @@ def _bare_streamlit(folder: Path) -> AbstractContextManager[str]:
 def first_chart(folder: Path) -> None:
     servers = (lambda empty: dashboard(empty / "store.duckdb"), ".st-key-prices"), (_bare_streamlit, "")
     runs = [[_seconds_to_a_chart(*server) for server in servers] for _ in range(5)]
-    (ours, later), (bare, _) = np.median(runs, axis=0)
+    (ours, whole, later, _), (bare, *_) = np.median(runs, axis=0)
     tell("From the very first start to the demo's first chart", ours, "s", most=5)
     tell("The same for a two-line Streamlit app", bare, "s")
+    tell("From the very first start to the whole overview", whole, "s")
     tell("From a later start to the demo's first chart", later, "s", most=5)
 
 

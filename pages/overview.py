@@ -5,14 +5,14 @@ import streamlit as st
 
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
-from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard import navigation, new_tab, ui, url
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import holds_demo
 from nem_core.market import DAY, INTERVAL, Span, time_of_largest
 from nem_core.store import regions
 from nem_core.studies import checks
-from nem_core.studies.findings import FINDINGS, Finding
+from nem_core.studies.findings import FINDINGS
 from nem_core.studies.trace import trace_price
 from nem_core.wording import days_of, dollars, moment
 
@@ -44,18 +44,17 @@ def draw(view: View) -> None:
             prices,
             lambda click: url.write(at=click.x, region=prices.columns[click.trace]),
         )
-    # Each element that arrives interrupts the browser's drawing of the chart, so work the rest out before sending any.
-    found = [view.get(find) for find in FINDINGS]
-    view.over(last_month(view.span)).get(checks.run_checks)
-    findings(found)
+        new_tab.wait_until_drawn("prices")
+    findings(view)
     if not prices.empty:
         trace(view, prices, dearest, peak)
     against_aemo(view)
 
 
-def findings(found: list[Finding]) -> None:
+def findings(view: View) -> None:
     ui.heading("Findings")
-    for column, finding in zip([*st.columns(3, border=True), *st.columns(3, border=True)], found, strict=True):
+    for column, find in zip([*st.columns(3, border=True), *st.columns(3, border=True)], FINDINGS, strict=True):
+        finding = view.get(find)
         with column, st.container(gap="xsmall"):
             ui.aside(finding.title)
             st.markdown(f"##### {ui.literal(finding.headline)}", anchors=False)

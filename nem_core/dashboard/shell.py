@@ -1,13 +1,12 @@
 """What surrounds every page: the sidebar, the choice of data and range, and plain error messages."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import date
 
 import pandas as pd
 import streamlit as st
 
-from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard import navigation, new_tab, ui, url
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
 from nem_core.market import DAY, Span
@@ -31,7 +30,7 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
     menu, controls = st.sidebar.container(gap="xsmall"), st.sidebar.container()
     st.title(navigation.PAGES[name][0], anchor=False)
     view = None
-    with _fetching_plotly():
+    with new_tab.fetching_plotly():
         with ui.plain_errors(), controls:
             store = _choose_data()
             with store.reading():  # opening the store costs more than these queries
@@ -45,17 +44,6 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
             st.markdown(f":orange-badge[:material/science: {DEMO_LABEL}]")
         with ui.plain_errors():
             draw(view)
-
-
-@contextmanager
-def _fetching_plotly() -> Iterator[None]:
-    """A browser fetches Plotly, which is large, only when a chart arrives. So a new tab gets a hidden one at once."""
-    spot = st.container(key="hidden").empty()
-    if not st.session_state.get("has_plotly"):
-        spot.plotly_chart({"data": [{"type": "scatter"}]})
-    st.session_state["has_plotly"] = True
-    yield
-    spot.empty()
 
 
 def switch_data(source: str) -> None:

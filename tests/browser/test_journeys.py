@@ -110,9 +110,12 @@ def test_switching_off_an_intervention_rule(page, demo_address):
     sees(page, "Switching off 1 rule moves a price by")
 
 
-def test_a_finding_leads_to_its_view_and_keeps_the_range(page, demo_address):
+def test_the_chart_calls_for_the_findings_and_one_leads_to_its_view(page, demo_address):
+    sent = []
+    page.once("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     page.goto(f"{demo_address}/?from=2026-12-02&to=2026-12-03")
     page.get_by_role("link", name="Open mis-pricing").nth(1).click()
+    assert any(b"drawn" in frame for frame in sent)
     sees(page, "bound in")
     assert "from=2026-12-02" in page.url
 
