@@ -66,7 +66,8 @@ def words(app):
 def every_view(monkeypatch, store, without=(), **shared):
     for page, views in VIEWS.items():
         for parameters in (view for view in views if view.get("view") not in without):
-            app = show(page, monkeypatch, store, **shared, **parameters)
+            with store.reading():  # while it is open, the page's own openings cost nothing
+                app = show(page, monkeypatch, store, **shared, **parameters)
             assert not {"nan", "$nan", "nan%", "nat", "inf"} & set(words(app).lower().replace(".", " ").split()), (
                 page,
                 parameters,
@@ -74,11 +75,12 @@ def every_view(monkeypatch, store, without=(), **shared):
             yield page, app
 
 
-def test_every_view_of_the_demo_is_labelled_and_has_no_error(monkeypatch, store):
-    for page, app in every_view(monkeypatch, store, data="demo"):
-        assert "Simulated data" in words(app)
-        assert not app.error, page
-        assert not app.info, page
+def test_every_view_of_the_demo_is_labelled_and_has_no_error(monkeypatch, store, demo):
+    with demo.reading():
+        for page, app in every_view(monkeypatch, store, data="demo"):
+            assert "Simulated data" in words(app)
+            assert not app.error, page
+            assert not app.info, page
 
 
 def test_an_empty_store_names_what_each_page_needs(monkeypatch, store):
