@@ -1,5 +1,6 @@
 """Every view of every page, on each kind of data, without a browser."""
 
+import json
 from types import SimpleNamespace
 
 import numpy as np
@@ -118,6 +119,11 @@ def test_the_overview_is_finished_though_the_browser_never_reports_its_chart(mon
     app = show("overview", monkeypatch, demo, **{"from": "2026-12-02", "to": "2026-12-02"})
     assert naps
     assert app.subheader[-1].value == "Checks against AEMO"
+
+
+def test_times_among_blanks_have_room(monkeypatch, demo):
+    tables = [json.loads(table.proto.columns) for table in show("data", monkeypatch, demo).dataframe]
+    assert [(table["first"]["width"], table["last"]["width"]) for table in tables] == [(125, 125)]
 
 
 def test_a_flow_outside_a_links_limits_is_a_message(monkeypatch, store):

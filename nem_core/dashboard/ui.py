@@ -103,7 +103,9 @@ def _columns(rows: pd.DataFrame, editable: bool = False) -> dict[str, Any]:
     def column(name: str) -> Any:
         label = labels.heading(name)
         if pd.api.types.is_datetime64_any_dtype(rows[name]):
-            return st.column_config.DatetimeColumn(label, format="YYYY-MM-DD HH:mm")
+            # Left to size itself, a column of mostly blanks is too narrow for its few times.
+            width_px = 125 if rows[name].hasnans else None
+            return st.column_config.DatetimeColumn(label, format="YYYY-MM-DD HH:mm", width=width_px)
         if pd.api.types.is_float_dtype(rows[name]):
             return st.column_config.NumberColumn(label, format="%.8g" if editable else labels.number_format(name))
         if pd.api.types.is_integer_dtype(rows[name]):
