@@ -7,7 +7,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from nem_core import reports
-from nem_core.ingest.demo import DEMO_FILE
+from nem_core.ingest.demo import DEMO_FILE, demo_prices
+from nem_core.store import coverage
 from tests import samples, test_fetch
 from tests.nemweb_server import Nemweb
 
@@ -47,6 +48,12 @@ def test_the_demo_is_small_and_agrees_with_the_engines(demo):
     assert checks["compared"].all()
     assert reports.replay(demo, at="2026-12-02 12:00")["difference"].abs().max() < 0.05
     assert "administered cap scaling" in set(reports.administered(demo)["cause"])
+
+
+def test_the_demos_prices_alone_are_those_of_the_whole_demo(demo):
+    assert list(reports.coverage(demo_prices())["table"]) == ["DISPATCHPRICE"]
+    pd.testing.assert_frame_equal(reports.prices(demo_prices()), reports.prices(demo))
+    pd.testing.assert_frame_equal(coverage.loaded_days(demo_prices()), coverage.loaded_days(demo))
 
 
 def test_a_range_is_inclusive_and_a_date_is_a_whole_day(nemscope, fill):

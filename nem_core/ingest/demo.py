@@ -1,18 +1,23 @@
-"""The simulated market's own store, kept apart from the user's."""
+"""The simulated market's own stores, kept apart from the user's."""
 
 import hashlib
+import io
+import zipfile
+from collections.abc import Callable
 from functools import cache
 
 from nem_core.errors import StoreError
-from nem_core.ingest.loading import SIMULATED, load
+from nem_core.ingest.loading import SIMULATED, load_each
+from nem_core.ingest.sources import Source
 from nem_core.paths import DATA, cache_folder
 from nem_core.store import Store, merge
 from nem_core.store.schema import FORMAT_VERSION
 
 DEMO_FILE = DATA / "SIMULATED_DEMO.zip"
+PRICES_MEMBER = "SIMULATED_DEMO_PRICES.CSV"
 DEMO_LABEL = "Simulated data: an invented market, dispatched and priced by NEMscope's own engines."
 
-_filled: set[Store] = set()  # asking the store would cost every rerun an opening
+_ready: set[Store] = set()  # asking the store would cost every rerun an opening
 
 
 @cache
@@ -21,14 +26,25 @@ def _edition() -> str:
 
 
 def demo_store() -> Store:
+    return _filled("demo", DEMO_FILE.read_bytes)
+
+
+def demo_prices() -> Store:
+    """The demo's prices alone, which load in a fraction of the time."""
+    return _filled("demo-prices", zipfile.Path(DEMO_FILE, PRICES_MEMBER).read_bytes)
+
+
+def _filled(name: str, content: Callable[[], bytes]) -> Store:
     """Filled on first use, by the ordinary loader."""
-    store = Store(cache_folder() / f"demo-{_edition()}.duckdb")
-    if store in _filled and store.path.exists():
+    store = Store(cache_folder() / f"{name}-{_edition()}.duckdb")
+    if store in _ready and store.path.exists():
         return store
     with store.preparing():
-        if not holds_demo(store) and (outcome := load(DEMO_FILE, store)[0]).status == "refused":
-            raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
-    _filled.add(store)
+        if not holds_demo(store):
+            [outcome] = load_each([Source(name, io.BytesIO(content()))], store)
+            if outcome.status == "refused":
+                raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
+    _ready.add(store)
     return store
 
 
