@@ -1,10 +1,9 @@
 """The `nemscope` command. Tables go to standard output, and everything else to standard error.
 
-The engine is imported inside each command, so that `--help` and the dashboard start at once.
+The engine is imported inside each command, so that `--help` answers at once.
 """
 
 import inspect
-import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,7 +15,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, MofNCompleteColumn, Progress, ProgressColumn, TextColumn
 
 from nem_core.errors import InputError, NemscopeError
-from nem_core.paths import APP_ROOT
+from nem_core.paths import choose_store
 
 if TYPE_CHECKING:
     from nem_core.ingest import FileOutcome
@@ -40,12 +39,11 @@ def dashboard(
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
 ) -> None:
     """Explain prices in Australia's National Electricity Market. With no command, open the dashboard."""
-    if store:
-        os.environ["NEMSCOPE_STORE"] = str(store.expanduser().resolve())
+    choose_store(store)
     if context.invoked_subcommand is None:
         from nem_core.dashboard.server import serve
 
-        serve(APP_ROOT / "app.py", port, browser)
+        serve(port, browser)
 
 
 @app.command()

@@ -15,6 +15,12 @@ def default_store() -> Path:
     return Path(os.environ.get("NEMSCOPE_STORE") or platformdirs.user_data_path("nemscope", False) / "nemscope.duckdb")
 
 
+def choose_store(path: Path | None) -> None:
+    """Make it this process's default store."""
+    if path:
+        os.environ["NEMSCOPE_STORE"] = str(path.expanduser().resolve())
+
+
 def cache_folder() -> Path:
-    """For things that can be made again: the demo's store and unfinished downloads."""
+    """For things that can be made again: the demo's stores and unfinished downloads."""
     return Path(os.environ.get("NEMSCOPE_CACHE") or platformdirs.user_cache_path("nemscope", False))

@@ -9,7 +9,8 @@ import streamlit as st
 
 from nem_core.charts import series
 from nem_core.dashboard import navigation, ui, url
-from nem_core.dashboard.shell import MINE, run_page, switch_data
+from nem_core.dashboard.data_choice import MINE, switch_data
+from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.errors import NemscopeError
 from nem_core.ingest import FileOutcome, nemweb

@@ -22,18 +22,17 @@ PAGES = {
     "data": ("Data", "database"),
 }
 _REGISTERED = "navigation_registered"
+# The tab's icon. The browser would fetch a Material one from Google, so no page has one of those.
+_BOLT = '<svg viewBox="0 0 16 16"><path d="M10 0 2 9h5l-1 7 8-10H9z" fill="#1f7fc0"/></svg>'
 
 
 def _page(name: str, is_home: bool = False) -> Any:
-    title, icon = PAGES[name]
     script = APP_ROOT / "pages" / f"{name}.py"
-    return st.Page(
-        script, title=title, icon=f":material/{icon}:", url_path="home" if is_home else name, default=is_home
-    )
+    return st.Page(script, title=PAGES[name][0], url_path="home" if is_home else name, default=is_home)
 
 
 def _register() -> Any:
-    st.set_page_config(page_title="NEMscope", page_icon=":material/bolt:", layout="wide", initial_sidebar_state=240)
+    st.set_page_config(page_title="NEMscope", page_icon=_BOLT, layout="wide", initial_sidebar_state=240)
     st.session_state[_REGISTERED] = True
     # The default page answers only at the root, so the overview is listed twice.
     return st.navigation([_page("overview", is_home=True), *map(_page, PAGES)], position="hidden")
@@ -54,4 +53,4 @@ def link(page: str, label: str | None = None, **parameters: object) -> None:
     shared = {key: st.query_params[key] for key in SHARED if key in st.query_params}
     query = shared | {key: url.as_text(value) for key, value in parameters.items()}
     at_root = page == "overview" and not str(st.context.url).endswith("/overview")
-    st.page_link(_page(page, at_root), label=label, query_params=query)
+    st.page_link(_page(page, at_root), label=label, icon=f":material/{PAGES[page][1]}:", query_params=query)

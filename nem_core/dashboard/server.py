@@ -1,42 +1,91 @@
-"""Starting Streamlit from the `nemscope` command, with the first page's slow work already under way."""
+"""The dashboard's server.
 
+Python takes seconds to import Streamlit and pandas, and a browser takes seconds to load Streamlit and Plotly.
+`streamlit run` has them take turns. This server listens at once, so that they work at the same time.
+"""
+
+import asyncio
 import gc
-import importlib
+import inspect
+import logging
+import os
+import socket
+import sys
 import threading
-import tomllib
+import webbrowser
 from contextlib import suppress
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from nem_core.errors import NemscopeError
-from nem_core.paths import default_store
+import uvicorn
+from starlette.types import ASGIApp, Receive, Scope, Send
 
+from nem_core.dashboard import frontend
+from nem_core.errors import InputError, NemscopeError
+from nem_core.paths import APP_ROOT, default_store
 
-def serve(app: Path, port: int | None, open_browser: bool) -> None:
-    """The privacy settings also go in as flags, so that no configuration file elsewhere can undo them."""
-    config = tomllib.loads((app.parent / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
-    flags = [
-        f"--{section}.{name}={config[section][name]}"
-        for section, name in (("server", "address"), ("browser", "gatherUsageStats"))
-    ]
-    flags += [f"--server.port={port}"] if port else []
-    flags += [] if open_browser else ["--server.headless=true"]
-    gc.disable()  # imports make no garbage, yet looking for some takes a fifth of their time
-    from streamlit.web import cli
+if TYPE_CHECKING:
+    from streamlit import App
 
-    threading.Thread(target=_prepare_the_first_page, daemon=True).start()
-    cli.main(["run", str(app), *flags], prog_name="nemscope")
+_LOOPBACK, _USUAL_PORTS = "127.0.0.1", range(8501, 8601)
 
 
-def _prepare_the_first_page() -> None:
-    """While the browser is fetching Streamlit's own code."""
-    try:
-        from nem_core.ingest.demo import demo_store
+def serve(port: int | None, open_browser: bool) -> None:
+    """Until Ctrl+C. With no port, the first usual one that is free."""
+    with _listen(port) as listener, suppress(KeyboardInterrupt):
+        gc.set_threshold(50_000)  # imports make no garbage, yet by default looking for some takes a fifth of their time
+        logging.disable(logging.INFO)  # Streamlit would have every request logged
+        address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}"
+        sys.stderr.write(f"NEMscope is at {address}. Press Ctrl+C to stop it.\n")
+        if open_browser and _has_desktop():
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        asyncio.run(_answer(listener))
 
-        if not default_store().exists():
-            with suppress(NemscopeError):  # the page tries again, and shows why
-                demo_store()
-        for module in ("nem_core.dashboard.shell", "nem_core.studies.findings"):
-            importlib.import_module(module)
-    finally:
-        gc.freeze()
-        gc.enable()
+
+def _listen(port: int | None) -> socket.socket:
+    for candidate in [port] if port else _USUAL_PORTS:
+        with suppress(OSError, OverflowError):
+            return socket.create_server((_LOOPBACK, candidate))
+    raise InputError(f"Port {candidate} is in use, or is not one that you may use. Choose another with --port.")
+
+
+def _has_desktop() -> bool:
+    """Without one, Python would start a text browser in the terminal."""
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+
+
+async def _answer(listener: socket.socket) -> None:
+    is_ready = asyncio.Event()
+
+    async def route(request: Scope, receive: Receive, send: Send) -> None:
+        respond: ASGIApp | None = frontend.response_to(request)
+        if respond is None:
+            await is_ready.wait()
+            respond = dashboard
+        await respond(request, receive, send)
+
+    # Loopback needs no compression, and no pings that a busy tab might miss.
+    config = uvicorn.Config(
+        route, lifespan="off", ws_per_message_deflate=False, ws_ping_interval=None, timeout_graceful_shutdown=1
+    )
+    config.load()
+    serving = asyncio.create_task(uvicorn.Server(config).serve([listener]))
+    dashboard = await asyncio.to_thread(_prepare_dashboard)
+    async with dashboard.lifespan()(dashboard):
+        is_ready.set()
+        await serving
+
+
+def _prepare_dashboard() -> "App":
+    """No page runs until this ends, since two threads that import the same packages can deadlock."""
+    import streamlit as st
+
+    dashboard = st.App(APP_ROOT / "app.py")
+    st.config.set_option("server.headless", True)  # or Streamlit offers its developers' tools to the analyst
+    from nem_core.dashboard import shell  # noqa: F401
+    from nem_core.ingest.demo import demo_prices
+
+    if not default_store().exists():
+        with suppress(NemscopeError):  # the page tries again, and shows why
+            demo_prices()
+    inspect.stack()  # Streamlit calls this for the first element, and the first call is slow
+    return dashboard

@@ -1,0 +1,107 @@
+"""Starting and stopping the dashboard, without a browser."""
+
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+
+import pytest
+import requests
+
+from nem_core import __main__ as command
+from nem_core.dashboard import frontend, server
+from nem_core.dashboard.navigation import PAGES
+from tools.browser import NEMSCOPE
+
+
+@pytest.fixture
+def busy_port():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        yield taken.getsockname()[1]
+
+
+@pytest.fixture
+def run(monkeypatch, store):
+    def run(*arguments):
+        monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
+        monkeypatch.setattr("sys.argv", ["nemscope", *map(str, arguments)])
+        try:
+            command.main()
+        except SystemExit as stopped:
+            return stopped.code
+        return 0
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ("", [(None, True)]),
+        ("--port=9000 --no-browser", [(9000, False)]),
+        ("--no-browser --browser --port 9000", [(9000, True)]),
+    ],
+)
+def test_the_dashboards_options(run, monkeypatch, tmp_path, arguments, expected):
+    served = []
+    monkeypatch.setattr(server, "serve", lambda *options: served.append(options))
+    assert (run("--store", tmp_path / "other.duckdb", *arguments.split()), served) == (0, expected)
+    assert os.environ["NEMSCOPE_STORE"] == str((tmp_path / "other.duckdb").resolve())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "said"),
+    [
+        ("--help", 0, "--no-browser"),
+        ("--port eighty", 2, "--port"),
+        ("--port", 2, "--port"),
+        ("report coverage", 0, "There is no store"),
+    ],
+)
+def test_any_other_command_line_starts_no_server(run, monkeypatch, capfd, arguments, code, said):
+    monkeypatch.setattr(server, "serve", lambda *_: pytest.fail("It was started."))
+    assert run(*arguments.split()) == code
+    assert said in "".join(capfd.readouterr())
+
+
+def test_a_port_that_cannot_be_used_is_a_message(run, busy_port):
+    for port in (busy_port, 70_000):
+        assert run("--port", port).startswith(f"Error: Port {port} is in use, or")
+
+
+def test_a_busy_usual_port_is_passed_over_and_only_loopback_is_served(monkeypatch, busy_port):
+    monkeypatch.setattr(server, "_USUAL_PORTS", [busy_port, 0])
+    with server._listen(None) as listener:
+        host, port = listener.getsockname()
+    assert (host, port == busy_port) == ("127.0.0.1", False)
+
+
+def test_each_page_comes_with_plotly_and_every_file_that_it_names():
+    def get(path):
+        return frontend.response_to({"method": "GET", "path": path})
+
+    [page] = {get(f"/{name}").body.decode() for name in ("", *PAGES)}
+    named = re.findall(r'"\.(/static/[^"]+)"', page)
+    assert sum("PlotlyChart" in path for path in named) == 1
+    assert all(get(path).body for path in named)
+    assert [get(path) for path in ("/_stcore/health", "/static/js/absent.js", "/app")] == [None] * 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It uses a Linux signal, and echo as the browser.")
+def test_it_opens_a_browser_and_stops_quietly_on_ctrl_c(store):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    arguments = [*NEMSCOPE, "--store", store.path, "--port", str(port)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(arguments, env=os.environ | {"BROWSER": "echo"}, **pipes) as started:
+        try:
+            address = started.stdout.readline().strip()
+            assert address == f"http://127.0.0.1:{port}"
+            assert requests.get(f"{address}/_stcore/health", timeout=60).text == "ok"
+            started.send_signal(signal.SIGINT)
+            assert started.communicate(timeout=60) == ("", f"NEMscope is at {address}. Press Ctrl+C to stop it.\n")
+            assert started.returncode == 0
+        finally:
+            started.kill()
