@@ -33,26 +33,7 @@ def draw(view: View) -> None:
     )
     with lead:
         ui.say(summary(inputs, screening, triggers))
-    lanes = {
-        f"Trigger in {region}": runs_of(inputs.times[screening.triggered[row]])
-        for row, region in enumerate(inputs.regions)
-    }
-    lanes |= {
-        "Our NOT FIRM": runs_of(inputs.times[review.not_firm(inputs.times, screening.triggered)]),
-        "AEMO's flags": runs_of(inputs.times[inputs.flagged == 1]),
-    }
-    lanes["AEMO's flags unknown"] = runs_of(inputs.times[np.isnan(inputs.flagged)])
-    runs = pd.concat(lanes, names=["lane"]).reset_index("lane")
-    colours = {f"Trigger in {region}": region_colour(region) for region in inputs.regions} | {
-        "AEMO's flags unknown": GREY
-    }
-    figure = series.timeline(runs, list(lanes), colours).update_xaxes(range=[str(view.span.first), str(view.span.last)])
-    ui.chart(
-        "review-timeline",
-        figure,
-        runs,
-        lambda click: url.write(at=click.x, region=dict(enumerate(inputs.regions)).get(click.trace)),
-    )
+    draw_timeline(view, inputs, screening)
     if len(triggers):
         ui.table("triggers", triggers, lambda row: url.write(at=row["interval_end"], region=row["region"]), blank="–")
     if len(near):
@@ -68,6 +49,32 @@ def draw(view: View) -> None:
             )
         draw_call(view, inputs, screening, thresholds, near)
     ui.notes(inputs.notes)
+
+
+def draw_timeline(view: View, inputs: ReviewInputs, screening: review.Screening) -> None:
+    lanes = {
+        f"Trigger in {region}": runs_of(inputs.times[screening.triggered[row]])
+        for row, region in enumerate(inputs.regions)
+    }
+    lanes |= {
+        "Our NOT FIRM": runs_of(inputs.times[review.not_firm(inputs.times, screening.triggered)]),
+        "AEMO's flags": runs_of(inputs.times[inputs.flagged == 1]),
+    }
+    lanes["AEMO's flags unknown"] = runs_of(inputs.times[np.isnan(inputs.flagged)])
+    runs = pd.concat(lanes, names=["lane"]).reset_index("lane")
+    if runs.empty:
+        ui.aside("No interval that could be tested was triggered, and AEMO flagged none, so there is no timeline.")
+        return
+    colours = {f"Trigger in {region}": region_colour(region) for region in inputs.regions} | {
+        "AEMO's flags unknown": GREY
+    }
+    figure = series.timeline(runs, list(lanes), colours).update_xaxes(range=[str(view.span.first), str(view.span.last)])
+    ui.chart(
+        "review-timeline",
+        figure,
+        runs,
+        lambda click: url.write(at=click.x, region=dict(enumerate(inputs.regions)).get(click.trace)),
+    )
 
 
 def choose_thresholds() -> Thresholds:

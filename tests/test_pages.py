@@ -126,6 +126,11 @@ def test_times_among_blanks_have_room(monkeypatch, demo):
     assert [(table["first"]["width"], table["last"]["width"]) for table in tables] == [(125, 125)]
 
 
+def test_a_review_timeline_with_nothing_on_it_is_a_sentence(monkeypatch, day):
+    assert "there is no timeline" in words(show("review", monkeypatch, day))
+    assert "there is no timeline" not in words(show("review", monkeypatch, day, y="0.5", z="10"))
+
+
 def test_a_flow_outside_a_links_limits_is_a_message(monkeypatch, store):
     assert "outside the range of NSW1-QLD1" in words(show("losses", monkeypatch, store, flow="9000"))
 
