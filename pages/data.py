@@ -144,9 +144,13 @@ def draw_coverage(view: View) -> None:
         ui.chart("coverage", series.timeline(runs, lanes), runs)
     elif extents.empty:
         ui.say("Nothing is loaded yet. A day of DispatchIS reports and DUDETAILSUMMARY are a good start.")
-    about = [(table.name, ", ".join(table.unlocks), table.holds, table.published) for table in TABLES.values()]
-    rows = extents.merge(pd.DataFrame(about, columns=["table", "unlocks", "holds", "published_in"]), "right", "table")
+    unlocks = pd.DataFrame([(t.name, ", ".join(t.unlocks)) for t in TABLES.values()], columns=["table", "unlocks"])
+    rows = extents.merge(unlocks, "right", "table")
     ui.table("tables", rows.astype({"rows": "Int64"}).sort_values("rows", key=pd.isna, kind="stable"), blank="–")
+    with st.expander("What each table holds, and where AEMO publishes it"):
+        about = [(table.name, table.holds, table.published) for table in TABLES.values()]
+        rows = pd.DataFrame(about, columns=["table", "holds", "published_in"])
+        ui.prose_table("table-sources", rows, [("Table", "Holds", "Published in"), *about])
 
 
 def draw_delete(view: View) -> None:
