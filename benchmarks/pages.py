@@ -54,7 +54,8 @@ def first_chart(folder: Path) -> None:
     runs = [[_seconds_to_a_chart(*server) for server in servers] for _ in range(5)]
     (ours, whole, later, _), (bare, *_) = np.median(runs, axis=0)
     tell("From the very first start to the demo's first chart", ours, "s", most=5)
-    tell("The same for a two-line Streamlit app", bare, "s")
+    tell("The slowest of those five starts", max(run[0][0] for run in runs), "s")
+    tell("The first chart of a two-line Streamlit app", bare, "s")
     tell("From the very first start to the whole overview", whole, "s")
     tell("From a later start to the demo's first chart", later, "s", most=5)
 
