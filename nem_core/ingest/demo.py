@@ -3,6 +3,7 @@
 import hashlib
 import io
 import zipfile
+import zlib
 from collections.abc import Callable
 from functools import cache
 
@@ -16,6 +17,7 @@ from nem_core.store.schema import FORMAT_VERSION
 DEMO_FILE = DATA / "SIMULATED_DEMO.zip"
 PRICES_MEMBER = "SIMULATED_DEMO_PRICES.CSV"
 DEMO_LABEL = "Simulated data: an invented market, dispatched and priced by NEMscope's own engines."
+_DAMAGED = "The demo could not be loaded. Install NEMscope again."
 
 _ready: set[Store] = set()  # asking the store would cost every rerun an opening
 
@@ -31,7 +33,15 @@ def demo_store() -> Store:
 
 def demo_prices() -> Store:
     """The demo's prices alone, which load in a fraction of the time."""
-    return _filled("demo-prices", zipfile.Path(DEMO_FILE, PRICES_MEMBER).read_bytes)
+    return _filled("demo-prices", _prices_member)
+
+
+def _prices_member() -> bytes:
+    try:
+        with zipfile.ZipFile(DEMO_FILE) as archive:
+            return archive.read(PRICES_MEMBER)
+    except (zipfile.BadZipFile, zlib.error, KeyError) as error:
+        raise StoreError(f"{_DAMAGED} {error}") from error
 
 
 def _filled(name: str, content: Callable[[], bytes]) -> Store:
@@ -43,7 +53,7 @@ def _filled(name: str, content: Callable[[], bytes]) -> Store:
         if not holds_demo(store):
             [outcome] = load_each([Source(name, io.BytesIO(content()))], store)
             if outcome.status == "refused":
-                raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
+                raise StoreError(f"{_DAMAGED} {outcome.reason}")
     _ready.add(store)
     return store
 
