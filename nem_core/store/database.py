@@ -56,7 +56,7 @@ class Store:
 
     def revision(self) -> str:
         """Changes with every write, from any process, so it can key a cache."""
-        return str(self.query("SELECT revision FROM nemscope").iloc[0, 0]) if self.exists() else "empty"
+        return str(self.query("SELECT revision FROM nemscope").iloc[0, 0]) if self._exists() else "empty"
 
     @contextmanager
     def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -73,7 +73,7 @@ class Store:
 
     @contextmanager
     def _open_to_read(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        if not self.exists():  # looking must not create a file
+        if not self._exists():  # looking must not create a file
             with _empty_store().cursor() as db:
                 yield db
             return
@@ -94,7 +94,7 @@ class Store:
         with self._plain_errors():
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self._turn():
-                if not self.exists():
+                if not self._exists():
                     self._create()
                 with self._connect(read_only=False) as db:
                     version = schema.stored_version(db, self.path)
@@ -112,7 +112,7 @@ class Store:
         with self._plain_errors(), filelock.FileLock(f"{self.path}.setup.lock", timeout=WAIT_SECONDS):
             yield
 
-    def exists(self) -> bool:
+    def _exists(self) -> bool:
         return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
 
     def _create(self) -> None:

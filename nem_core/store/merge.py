@@ -37,7 +37,7 @@ class ParsedFile:
 
 def loaded_files(store: Store) -> pd.DataFrame:
     """The name and digest of each file that was loaded. One that a deletion has cut into has no digest."""
-    return store.query("SELECT name, digest FROM files") if store.exists() else pd.DataFrame(columns=["name", "digest"])
+    return store.query("SELECT name, digest FROM files")
 
 
 def add_file(store: Store, file: ParsedFile) -> None:
