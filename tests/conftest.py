@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from nem_core import cli
+from nem_core.__main__ import main
 from nem_core.ingest import load
 from nem_core.ingest.demo import demo_store
 from nem_core.store import Store
@@ -99,7 +99,7 @@ def nemscope(monkeypatch, capfd, store):
         monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
         monkeypatch.setattr("sys.argv", ["nemscope", *map(str, arguments)])
         with pytest.raises(SystemExit) as stopped:
-            cli.main()
+            main()
         return stopped.value.code, *capfd.readouterr()
 
     return run

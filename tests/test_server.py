@@ -10,7 +10,6 @@ import sys
 import pytest
 import requests
 
-from nem_core import __main__ as command
 from nem_core.dashboard import frontend, server
 from nem_core.dashboard.navigation import PAGES
 from tools.browser import NEMSCOPE
@@ -22,20 +21,6 @@ def busy_port():
         yield taken.getsockname()[1]
 
 
-@pytest.fixture
-def run(monkeypatch, store):
-    def run(*arguments):
-        monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
-        monkeypatch.setattr("sys.argv", ["nemscope", *map(str, arguments)])
-        try:
-            command.main()
-        except SystemExit as stopped:
-            return stopped.code
-        return 0
-
-    return run
-
-
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
@@ -44,10 +29,15 @@ def run(monkeypatch, store):
         ("--no-browser --browser --port 9000", [(9000, True)]),
     ],
 )
-def test_the_dashboards_options(run, monkeypatch, tmp_path, arguments, expected):
+def test_the_dashboards_options(nemscope, monkeypatch, tmp_path, arguments, expected):
     served = []
-    monkeypatch.setattr(server, "serve", lambda *options: served.append(options))
-    assert (run("--store", tmp_path / "other.duckdb", *arguments.split()), served) == (0, expected)
+
+    def serve(*options):
+        served.append(options)
+        sys.exit(0)
+
+    monkeypatch.setattr(server, "serve", serve)
+    assert (nemscope("--store", tmp_path / "other.duckdb", *arguments.split())[0], served) == (0, expected)
     assert os.environ["NEMSCOPE_STORE"] == str((tmp_path / "other.duckdb").resolve())
 
 
@@ -60,15 +50,16 @@ def test_the_dashboards_options(run, monkeypatch, tmp_path, arguments, expected)
         ("report coverage", 0, "There is no store"),
     ],
 )
-def test_any_other_command_line_starts_no_server(run, monkeypatch, capfd, arguments, code, said):
+def test_any_other_command_line_starts_no_server(nemscope, monkeypatch, arguments, code, said):
     monkeypatch.setattr(server, "serve", lambda *_: pytest.fail("It was started."))
-    assert run(*arguments.split()) == code
-    assert said in "".join(capfd.readouterr())
+    status, *output = nemscope(*arguments.split())
+    assert status == code
+    assert said in "".join(output)
 
 
-def test_a_port_that_cannot_be_used_is_a_message(run, busy_port):
+def test_a_port_that_cannot_be_used_is_a_message(nemscope, busy_port):
     for port in (busy_port, 70_000):
-        assert run("--port", port).startswith(f"Error: Port {port} is in use, or")
+        assert nemscope("--port", port)[0].startswith(f"Error: Port {port} is in use, or")
 
 
 def test_a_busy_usual_port_is_passed_over_and_only_loopback_is_served(monkeypatch, busy_port):
