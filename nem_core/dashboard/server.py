@@ -81,7 +81,7 @@ def _prepare_dashboard() -> "App":
 
     dashboard = st.App(APP_ROOT / "app.py")
     st.config.set_option("server.headless", True)  # or Streamlit offers its developers' tools to the analyst
-    from nem_core.dashboard import shell  # noqa: F401
+    from nem_core.dashboard import shell  # noqa: F401  (so that the first page finds its imports done)
     from nem_core.ingest.demo import demo_prices
 
     if not default_store().exists():
