@@ -29,8 +29,8 @@ def main() -> None:
         return
     from nem_core.dashboard.server import serve
 
-    choose_store(options.store)
     try:
+        choose_store(options.store)
         serve(options.port, options.browser)
     except NemscopeError as error:
         sys.exit(f"Error: {error}")

@@ -82,7 +82,10 @@ def test_a_command_line_load_while_several_threads_read(fill, store, big_file):
     def read(_):
         seen = set()
         while loading.poll() is None:
-            seen.add(int(coverage.table_extents(store)["rows"].sum()))
+            with store.reading():  # both must see one state, and the second reads every value
+                rows = int(coverage.table_extents(store)["rows"].sum())
+                assert len(reports.prices(store)) == {5: 5, 60_005: 30_005}[rows]
+            seen.add(rows)
         return seen
 
     with ThreadPoolExecutor(3) as pool:

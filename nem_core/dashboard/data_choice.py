@@ -7,6 +7,7 @@ import streamlit as st
 
 from nem_core.dashboard import url
 from nem_core.dashboard.view import View
+from nem_core.errors import NemscopeError
 from nem_core.market import DAY, Span
 from nem_core.store import Store, coverage
 from nem_core.wording import days
@@ -17,9 +18,16 @@ _SOURCES = {DEMO: "Demo", MINE: "My data"}
 Dates = tuple[date, date]
 
 
-def chosen_source() -> str:
+def _default_source() -> str:
     """The demo, until the user's own store exists."""
-    source = url.read("data", {key: key for key in _SOURCES}.__getitem__, MINE if Store().path.exists() else DEMO)
+    try:
+        return MINE if Store().exists() else DEMO
+    except NemscopeError:
+        return MINE  # so that the page says what is wrong with it
+
+
+def chosen_source() -> str:
+    source = url.read("data", {key: key for key in _SOURCES}.__getitem__, _default_source())
     url.write(data=source)
     return source
 

@@ -13,7 +13,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 import requests
 
 from nem_core.errors import FetchError
-from nem_core.store.database import explain_disk_error
+from nem_core.store.faults import explain_disk_error
 
 NEMWEB = "https://nemweb.com.au"
 _ENTRY = re.compile(r'(\d+)?\s*<a\s+href="([^"]+\.zip)"', re.IGNORECASE)

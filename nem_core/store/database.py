@@ -2,12 +2,15 @@
 
 A DuckDB writer locks out every other process, and a connection shared between threads mixes up answers.
 So each operation gets its own short connection, and waits its turn.
+
+Only DuckDB may open the file. On POSIX, closing any other handle on it drops the lock that DuckDB holds for the whole
+process, and a writer can then change the file under a reader. On Windows, the opening fails while the store is in use.
 """
 
-import errno
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
@@ -21,20 +24,18 @@ import pyarrow as pa
 
 from nem_core.errors import StoreError
 from nem_core.market import Span
-from nem_core.paths import default_store
+from nem_core.paths import default_store, full_path
 from nem_core.store import schema
+from nem_core.store.faults import explain_disk_error, is_busy, is_forbidden, is_not_a_database
+
+__all__ = ["Store", "explain_disk_error"]
 
 WAIT_SECONDS = 300.0
 _WRITE_MEMORY = "500MB"  # beyond this DuckDB spills to disk, so a load's memory does not grow with the file
-_BUSY = (
-    "Could not set lock",
-    "different configuration",
-    "used by another process",
-    "already open in",
-    "handle conflict",
-)
+_CATALOG = "nemscope_store"  # which no schema may be called
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _reading: ContextVar[tuple[Path, duckdb.DuckDBPyConnection] | None] = ContextVar("reading", default=None)  # per thread
+_opening = threading.Lock()
 
 
 @dataclass(frozen=True, init=False)
@@ -45,7 +46,12 @@ class Store:
 
     def __init__(self, path: "str | Path | Store | None" = None) -> None:
         chosen = path.path if isinstance(path, Store) else Path(path or default_store())
-        object.__setattr__(self, "path", chosen.expanduser().resolve())
+        object.__setattr__(self, "path", full_path(chosen))
+
+    def exists(self) -> bool:
+        """An empty file is no store yet."""
+        with self._plain_errors():
+            return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
 
     def query(self, sql: str, span: Span | None = None, **parameters: Any) -> pd.DataFrame:
         """Run one SELECT. A span fills `$first` and `$last`."""
@@ -56,7 +62,7 @@ class Store:
 
     def revision(self) -> str:
         """Changes with every write, from any process, so it can key a cache."""
-        return str(self.query("SELECT revision FROM nemscope").iloc[0, 0]) if self._exists() else "empty"
+        return str(self.query("SELECT revision FROM nemscope").iloc[0, 0]) if self.exists() else "empty"
 
     @contextmanager
     def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -73,14 +79,12 @@ class Store:
 
     @contextmanager
     def _open_to_read(self) -> Iterator[duckdb.DuckDBPyConnection]:
-        if not self._exists():  # looking must not create a file
+        if not self.exists():  # looking must not create a file
             with _empty_store().cursor() as db:
                 yield db
             return
         with self._plain_errors():
-            # Queue behind a waiting writer, which overlapping readers would otherwise starve.
-            with suppress(PermissionError), self._turn():
-                pass
+            self._let_writers_go_first()
             with self._connect(read_only=True) as db:
                 if schema.stored_version(db, self.path) == schema.FORMAT_VERSION:
                     yield db
@@ -94,10 +98,11 @@ class Store:
         with self._plain_errors():
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self._turn():
-                if not self._exists():
+                if not self.exists():
                     self._create()
                 with self._connect(read_only=False) as db:
                     version = schema.stored_version(db, self.path)
+                    self._clear_spilled_rows()
                     db.execute(f"SET memory_limit = '{_WRITE_MEMORY}'; SET preserve_insertion_order = false")
                     db.begin()
                     if version < schema.FORMAT_VERSION:
@@ -112,38 +117,62 @@ class Store:
         with self._plain_errors(), filelock.FileLock(f"{self.path}.setup.lock", timeout=WAIT_SECONDS):
             yield
 
-    def _exists(self) -> bool:
-        return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
-
     def _create(self) -> None:
         """Build the file aside and rename it, so that a kill cannot leave half a database."""
         draft = self.path.with_name(self.path.name + ".new")
         draft.unlink(missing_ok=True)
-        duckdb.connect(draft).close()
+        duckdb.connect(f"duckdb:{draft}").close()
         draft.replace(self.path)
+
+    @property
+    def _spill_folder(self) -> Path:
+        return self.path.with_name(self.path.name + ".tmp")
+
+    def _clear_spilled_rows(self) -> None:
+        """A killed load leaves them. Only a writer may clear them, since nobody else then has the store open."""
+        for file in self._spill_folder.glob("duckdb_temp_*"):
+            file.unlink(missing_ok=True)
+
+    def _let_writers_go_first(self) -> None:
+        """Overlapping readers would otherwise starve a writer. A folder that we may only read has no queue to join."""
+        try:
+            with self._turn():
+                pass
+        except OSError as error:
+            if not is_forbidden(error):
+                raise
 
     def _turn(self) -> filelock.BaseFileLock:
         return filelock.FileLock(f"{self.path}.lock", timeout=WAIT_SECONDS, poll_interval=0.01)
 
     def _connect(self, read_only: bool) -> duckdb.DuckDBPyConnection:
-        # DuckDB would open a CSV or SQLite file as if it were a database.
-        with self.path.open("rb") as file, suppress(PermissionError):  # Windows: locked by a writer
-            if file.read(12)[8:] != b"DUCK":
-                raise StoreError(
-                    f"{self.path} is not a NEMscope store. It was left as it is. "
-                    "Choose another file with --store; AEMO files go to `nemscope load`."
-                )
         deadline = time.monotonic() + WAIT_SECONDS
         while True:
             try:
-                db = duckdb.connect(self.path, read_only=read_only, config={**_OFFLINE})
-                return db.execute("SET enable_progress_bar = false")  # it would print among a report's rows
+                return self._connect_at_once(read_only)
             except duckdb.Error as error:
-                if not any(sign in str(error) for sign in _BUSY):
+                if is_not_a_database(error):
+                    raise StoreError(
+                        f"{self.path} is not a NEMscope store. It was left as it is. "
+                        "Choose another file with --store; AEMO files go to `nemscope load`."
+                    ) from error
+                if not is_busy(error):
                     raise
                 if time.monotonic() > deadline:
                     raise filelock.Timeout(str(self.path)) from error
                 time.sleep(0.02)
+
+    def _connect_at_once(self, read_only: bool) -> duckdb.DuckDBPyConnection:
+        settings: dict[str, Any] = {**_OFFLINE, "temp_directory": str(self._spill_folder)}
+        with _opening:  # threads share the open database, so none may connect while another renames it
+            # Without the prefix, DuckDB would open a CSV, Parquet or SQLite file as if it were a database.
+            db = duckdb.connect(f"duckdb:{self.path}", read_only=read_only, config=settings)
+            # DuckDB names a database after its file, and cannot tell it from a schema of the same name.
+            [(name,)] = db.execute("SELECT current_database()").fetchall()
+            if name != _CATALOG:
+                quoted = name.replace('"', '""')
+                db.execute(f'ALTER DATABASE "{quoted}" SET ALIAS TO {_CATALOG}; USE {_CATALOG}')
+        return db.execute("SET enable_progress_bar = false")  # it would print among a report's rows
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
@@ -153,7 +182,7 @@ class Store:
             raise StoreError(
                 f"{self.path} is held open by another program. Close that program, or let its load end, and try again."
             ) from error
-        except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        except (OSError, duckdb.OperationalError, duckdb.FatalException, duckdb.PermissionException) as error:
             raise StoreError(f"Cannot use the store {self.path}: {explain_disk_error(error)}") from error
 
 
@@ -164,16 +193,6 @@ def _as_frame(rows: pa.Table) -> pd.DataFrame:
     if frame.empty:  # pandas cannot merge on an empty text column that came straight from Arrow
         frame = frame.assign(**{name: pd.Series(dtype="str") for name in frame.select_dtypes("str")})
     return frame
-
-
-def explain_disk_error(error: Exception) -> str:
-    full = (errno.ENOSPC, errno.EFBIG)
-    if getattr(error, "errno", None) in full or any(text in str(error) for text in ("space", "File too large")):
-        return "the disk is full. Nothing already stored was lost. Free some space and load again."
-    return (
-        f"{str(error).splitlines()[0].rstrip('.')}. Check that it is a file you may write. "
-        "If it is damaged, move it aside and load your files again."
-    )
 
 
 @cache
