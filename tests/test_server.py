@@ -6,6 +6,8 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 import requests
@@ -80,17 +82,46 @@ def test_each_page_comes_with_plotly_and_every_file_that_it_names():
     assert [get(path) for path in ("/_stcore/health", "/static/js/absent.js", "/app")] == [None] * 3
 
 
+LOOSE_SETTINGS = """
+[server]
+allowedHosts = ["*"]
+enableCORS = false
+enableXsrfProtection = false
+"""
+
+
+def loosened(folder):
+    """A user whose home, working folder and variables all turn Streamlit's protection off."""
+    (folder / ".streamlit").mkdir()
+    (folder / ".streamlit" / "config.toml").write_text(LOOSE_SETTINGS)
+    variables = {"STREAMLIT_SERVER_ENABLE_CORS": "false", "STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION": "false"}
+    return {"cwd": folder, "env": os.environ | variables | {"HOME": str(folder), "BROWSER": "echo"}}
+
+
+def websocket_status(port, host):
+    """The connection is to our own server. Only the headers name the host."""
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    names = {"Host": f"{host}:{port}", "Origin": f"http://{host}:{port}", "Sec-WebSocket-Key": "A" * 22 + "=="}
+    with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+        connection.request("GET", "/_stcore/stream", headers=upgrade | names)
+        return connection.getresponse().status
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="It uses a Linux signal, and echo as the browser.")
-def test_it_opens_a_browser_and_stops_quietly_on_ctrl_c(store):
+def test_it_opens_a_browser_stays_strict_and_stops_quietly_on_ctrl_c(store, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     arguments = [*NEMSCOPE, "--store", store.path, "--port", str(port)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(arguments, env=os.environ | {"BROWSER": "echo"}, **pipes) as started:
+    with subprocess.Popen(arguments, **loosened(tmp_path), **pipes) as started:
         try:
             address = started.stdout.readline().strip()
             assert address == f"http://127.0.0.1:{port}"
-            assert requests.get(f"{address}/_stcore/health", timeout=60).text == "ok"
+            health = requests.get(f"{address}/_stcore/health", timeout=60)
+            assert (health.text, health.headers.get("Access-Control-Allow-Origin")) == ("ok", None)
+            assert requests.put(f"{address}/_stcore/upload_file/a/b", timeout=60).status_code == 403  # no XSRF token
+            assert requests.get(address, headers={"Host": "other.invalid"}, timeout=60).status_code == 403
+            assert [websocket_status(port, host) for host in ("localhost", "other.invalid")] == [101, 403]
             started.send_signal(signal.SIGINT)
             assert started.communicate(timeout=60) == ("", f"NEMscope is at {address}. Press Ctrl+C to stop it.\n")
             assert started.returncode == 0

@@ -20,6 +20,7 @@ import uvicorn
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from nem_core.dashboard import frontend
+from nem_core.dashboard.guard import own_pages_only
 from nem_core.errors import InputError, NemscopeError
 from nem_core.paths import APP_ROOT, default_store
 
@@ -65,7 +66,11 @@ async def _answer(listener: socket.socket) -> None:
 
     # Loopback needs no compression, and no pings that a busy tab might miss.
     config = uvicorn.Config(
-        route, lifespan="off", ws_per_message_deflate=False, ws_ping_interval=None, timeout_graceful_shutdown=1
+        own_pages_only(route),
+        lifespan="off",
+        ws_per_message_deflate=False,
+        ws_ping_interval=None,
+        timeout_graceful_shutdown=1,
     )
     config.load()
     serving = asyncio.create_task(uvicorn.Server(config).serve([listener]))
@@ -84,8 +89,8 @@ def _prepare_dashboard() -> "App":
     from nem_core.dashboard import shell  # noqa: F401  (so that the first page finds its imports done)
     from nem_core.ingest.demo import demo_prices
 
-    if not default_store().exists():
-        with suppress(NemscopeError):  # the page tries again, and shows why
+    with suppress(NemscopeError, OSError):  # the page tries again, and shows why
+        if not default_store().exists():
             demo_prices()
     inspect.stack()  # Streamlit calls this for the first element, and the first call is slow
     return dashboard
