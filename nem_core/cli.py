@@ -3,6 +3,7 @@
 The engine is imported inside each command, so that `--help` answers at once.
 """
 
+import errno
 import inspect
 import sys
 from collections.abc import Iterable
@@ -29,6 +30,7 @@ From = Annotated[
 ]
 To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last day or interval end, included.")]
 _FLAGS = {"start": "--from", "end": "--to", "scaling": "--no-scaling"}
+_READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL)  # as with `| head`, which is no fault. Windows gives the second.
 
 
 @app.callback(invoke_without_command=True)
@@ -48,7 +50,8 @@ def dashboard(
 
 @app.command()
 def load(
-    paths: Annotated[list[Path], typer.Argument(help="Files, archives and folders.")], store: StoreOption = None
+    paths: Annotated[list[Path], typer.Argument(help="Files, archives and folders.", readable=False)],
+    store: StoreOption = None,
 ) -> None:
     """Load AEMO files. A bad file is refused whole, and the others still load."""
     from nem_core.ingest.loading import load_each
@@ -85,7 +88,7 @@ def fetch(
     site = Site(host) if host else Site()
     plan = nemweb.plan_fetch(site, Store(store), start, end, units)
     console.print(*(file.name for file in plan.files if dry_run), *plan.notes, plan.describe(), sep="\n")
-    if dry_run or not plan.files or not (yes or not sys.stdin.isatty() or typer.confirm("Download?", True, err=True)):
+    if dry_run or not plan.files or not (yes or _may_download()):
         return
     with _progress(DownloadColumn()) as progress:
         task = progress.add_task("Fetching", total=plan.size_bytes)
@@ -149,7 +152,7 @@ def report(
     if output:
         exports.check_destination(output)
     chosen = demo_store() if demo else Store(store)
-    if not chosen.path.exists():
+    if not chosen.exists():
         console.print(f"There is no store at {chosen.path} yet. Fill it with `nemscope load` or `nemscope fetch`.")
     rows = REPORTS[name](chosen, **options)
     for note in [DEMO_LABEL] * holds_demo(chosen) + rows.attrs["notes"]:
@@ -158,8 +161,36 @@ def report(
         exports.write(rows, output)
         console.print(f"Wrote {len(rows):,} rows to {output}.")
         return
-    with suppress(BrokenPipeError):  # as with `| head`
-        sys.stdout.buffer.write(exports.plain_csv(rows).encode())
+    _print_table(exports.plain_csv(rows))
+
+
+def _print_table(text: str) -> None:
+    """As UTF-8, whatever the console's encoding."""
+    if sys.stdout is None:
+        raise InputError("Cannot print the report: standard output is closed. Write it to a file with --output.")
+    try:
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        _abandon_standard_output()
+        if error.errno not in _READER_HAS_LEFT:
+            raise InputError(
+                f"Cannot print the report: {error.strerror}. Free some space, or write it elsewhere with --output."
+            ) from error
+
+
+def _abandon_standard_output() -> None:
+    """Or Python would try the unwritten part again as it exits, and print that failure too."""
+    if sys.stdout is not None:
+        with suppress(OSError):
+            sys.stdout.close()
+
+
+def _may_download() -> bool:
+    """With nobody at a keyboard, there is nobody to ask."""
+    if sys.stdin is None or not sys.stdin.isatty():
+        return True
+    return typer.confirm("Download?", default=True, err=True)
 
 
 def _progress(amount: ProgressColumn) -> Progress:
@@ -188,6 +219,13 @@ def main() -> None:
         app(prog_name="nemscope")
     except NemscopeError as error:
         console.print(f"Error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        if error.filename:
+            console.print(f"Error: Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
+        else:
+            console.print(f"Error: Cannot read or write: {error.strerror or error}. Check the disk, and try again.")
+            _abandon_standard_output()
         sys.exit(1)
 
 

@@ -1,6 +1,7 @@
 """Tables as CSV, xlsx and Parquet. Text that came from a file stays text in a spreadsheet."""
 
 import io
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -30,7 +31,9 @@ def csv_bytes(rows: pd.DataFrame) -> bytes:
 
     texts = rows.select_dtypes(["str", "object", "category"]).columns
     rows = rows.assign(**{column: guarded(rows[column]) for column in texts})
-    return plain_csv(rows.set_axis(guarded(rows.columns.to_series()), axis=1)).encode()
+    text = plain_csv(rows.set_axis(guarded(rows.columns.to_series()), axis=1))
+    # Without a byte-order mark, Excel on Windows reads anything beyond ASCII in the machine's own code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def xlsx_bytes(rows: pd.DataFrame) -> bytes:
@@ -69,7 +72,7 @@ def write(rows: pd.DataFrame, path: Path) -> None:
         draft.write_bytes(FORMATS[path.suffix.lower()](rows))
         draft.replace(path)
     except OSError as error:
-        if draft.is_file():
+        with suppress(OSError):
             draft.unlink()
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Check the folder, and close the file in Excel."

@@ -1,12 +1,15 @@
 """The command line, and the report columns that programs rely on."""
 
+import errno
 import io
+import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from nem_core import reports
+from nem_core import exports, reports
 from nem_core.errors import StoreError
 from nem_core.ingest.demo import DEMO_FILE, demo_prices, demo_store
 from nem_core.store import coverage
@@ -101,6 +104,72 @@ def test_a_bad_option_names_its_fix(nemscope, arguments, said):
     assert said in error
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "report prices --store {}/store.duckdb",
+        "report prices --output {}/prices.csv",
+        "load {}/prices.csv",
+        "load prices.csv --store {}/store.duckdb",
+    ],
+)
+def test_a_folder_that_cannot_be_read_is_a_message(nemscope, monkeypatch, tmp_path, arguments):
+    """The refusal is imitated, since permissions do not bind the root user."""
+    folder, real_stat = tmp_path / "private", Path.stat
+
+    def stat(path, **options):
+        if folder in path.parents:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+        return real_stat(path, **options)
+
+    monkeypatch.setattr(Path, "stat", stat)
+    code, _, said = nemscope(*(word.format(folder) for word in arguments.split()))
+    [line] = [line for line in said.splitlines() if str(folder) in line]
+    assert (code, "Check" in line) == (1, True)
+
+
+class FailingOutput(io.RawIOBase):
+    def __init__(self, code):
+        self.code = code
+
+    def writable(self):
+        return True
+
+    def write(self, _):
+        raise OSError(self.code, os.strerror(self.code))
+
+
+@pytest.mark.parametrize(("fault", "status"), [(errno.ENOSPC, 1), (None, 1), (errno.EPIPE, 0), (errno.EINVAL, 0)])
+def test_a_full_or_closed_output_is_one_line_and_a_reader_that_leaves_is_none(nemscope, monkeypatch, fault, status):
+    output = io.TextIOWrapper(io.BufferedWriter(FailingOutput(fault))) if fault else None
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.stdout", output)
+        code, _, said = nemscope("report", "coverage")
+    assert (code, said.count("Error: Cannot print the report")) == (status, status)
+    assert output is None or output.closed  # so Python has nothing to complain of as it exits
+
+
+def test_text_survives_a_windows_console_and_excel(nemscope, monkeypatch, fill):
+    fill(samples.local_prices(samples.intervals("2025-01-01", 1), 風1=-1.0))
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.stdout", output := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+        assert nemscope("report", "mispricing")[0] == 0
+    assert "風1" in output.buffer.getvalue().decode()
+    assert exports.csv_bytes(pd.DataFrame({"duid": ["風1"]})) == "duid\n風1\n".encode("utf-8-sig")
+    assert exports.csv_bytes(pd.DataFrame({"duid": ["A1"]})) == b"duid\nA1\n"
+
+
+def test_an_export_that_is_open_in_excel_is_left_as_it_was(nemscope, monkeypatch, tmp_path):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    (path := tmp_path / "out.csv").write_text("mine")
+    monkeypatch.setattr(Path, "replace", refuse)
+    code, _, said = nemscope("report", "coverage", "--output", path)
+    assert (code, "close the file in Excel" in said) == (1, True)
+    assert [file.read_text() for file in tmp_path.glob("out*")] == ["mine"]
+
+
 def test_ids_stay_text_in_every_export(nemscope, fill, tmp_path):
     ids = ["=1+1", "@X", "NA", "http://x", "{=2}"]
     fill(samples.local_prices(samples.intervals("2025-01-01", 1), **dict.fromkeys(ids, -1.0)))
@@ -113,7 +182,15 @@ def test_ids_stay_text_in_every_export(nemscope, fill, tmp_path):
     assert list(pd.read_csv(tmp_path / "out.csv", keep_default_na=False)["duid"]) == ["'=1+1", "'@X", *ids[2:]]
 
 
-def test_fetch_shows_the_size_first(nemscope, store):
+def test_fetch_shows_the_size_first_and_minds_no_virus_scanner(nemscope, store, monkeypatch):
+    def unlink(path, **options):
+        if path.name == test_fetch.NAME:
+            raise PermissionError(errno.EACCES, "The file is in use")
+        real_unlink(path, **options)
+
+    real_unlink = Path.unlink
+    monkeypatch.setattr(Path, "unlink", unlink)
+    monkeypatch.setenv("NEMSCOPE_CACHE", str(store.path.parent))
     server = Nemweb()
     server.offer(test_fetch.DAILY, {test_fetch.NAME: test_fetch.DAY})
     arguments = "fetch", "--from", "2025-01-02", "--to", "2025-01-02", "--host", server.address

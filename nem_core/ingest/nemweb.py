@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache, partial
@@ -148,7 +149,8 @@ def fetch(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], N
                 absent.append(FileOutcome(file.name, "refused", str(error)))
                 continue
             yield Source(file.name, path)
-            path.unlink()
+            with suppress(PermissionError):  # on Windows, a virus scanner may have it open
+                path.unlink()
             done += file.size_bytes or 0
 
     yield from load_each(downloads(), store)
