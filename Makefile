@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: run test lint check-install benchmarks requirements
+.PHONY: run test lint check-install check-wheels benchmarks requirements
 
 run: .venv/.run
 	$(BIN)/nemscope
@@ -21,6 +21,9 @@ lint: .venv/.dev
 check-install: .venv/.dev
 	$(BIN)/python -m tools.check_install
 
+check-wheels: .venv/.dev
+	$(BIN)/python -m tools.check_wheels
+
 benchmarks: .venv/.dev
 	$(INSTALL) -r requirements-dev.txt -e '.[benchmarks]'
 	$(BIN)/python -m benchmarks
@@ -28,6 +31,7 @@ benchmarks: .venv/.dev
 requirements: $(BIN)/uv
 	$(COMPILE) -o requirements.txt
 	$(COMPILE) --extra dev --constraint requirements.txt -o requirements-dev.txt
+	$(MAKE) check-wheels
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
