@@ -13,8 +13,6 @@ from nem_core.store import coverage, local_prices
 from nem_core.studies import mispricing
 from nem_core.studies.heatmap import Heatmap, Measure, heatmap
 from nem_core.studies.mispricing import Filters
-from nem_core.tables import where_to_get
-from nem_core.units import UNKNOWN
 from nem_core.wording import count, dollars, duration
 
 VIEWS = {
@@ -26,7 +24,11 @@ VIEWS = {
 }
 MEANING = (
     "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: "
-    "positive is constrained off, and negative is constrained on."
+    "positive means that a generator is constrained off, or a scheduled load constrained on."
+)
+DOLLARS = (
+    "Dollars are MPA times the unit's target, or its metered MW where no target is loaded. "
+    "A charging battery has negative MW, and so counts against a discharging one."
 )
 
 
@@ -41,8 +43,9 @@ def draw(view: View) -> None:
             draw_heatmap(view, league)
         case "units":
             ui.say(
-                f"{count(len(league), 'unit')} were mis-priced, worst first. Means are over all "
-                f"{count(league['covered_intervals'][0], 'loaded interval')}. Click a unit to see why."
+                f"{count(league['duid'].nunique(), 'mis-priced unit')}, worst first. Mean MPA and mean abs. MPA are "
+                f"over the {count(league['covered_intervals'][0], 'loaded interval')}, mis-priced or not. "
+                "Click a unit to see why."
             )
             ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]), tall=True)
             ui.aside(MEANING)
@@ -52,13 +55,7 @@ def draw(view: View) -> None:
             draw_unit(view, league)
         case _:
             draw_constraint(view)
-    if unknown := (league["region"] == UNKNOWN).sum():
-        ui.notes(
-            [
-                "Not in the unit register, and so signed as generators with no region or local price: "
-                f"{count(unknown, 'unit')}. Load {where_to_get('DUDETAILSUMMARY')}."
-            ]
-        )
+    ui.notes(mispricing.register_notes(league))
     return None
 
 
@@ -111,10 +108,7 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
 
     ui.chart("heatmap", heatmap_figure(cells, measure, found.bucket), cells, clicked)
     each = "" if found.bucket is None else f"Each cell is {duration(found.bucket)}. "
-    ui.aside(
-        f"{each}Blank is zero, and grey is unknown. {MEANING}"
-        + " Dollars are MPA times the unit's MW." * (measure is Measure.DOLLARS)
-    )
+    ui.aside(f"{each}Blank is zero, and grey is unknown. {DOLLARS if measure is Measure.DOLLARS else MEANING}")
     return None
 
 
@@ -122,8 +116,8 @@ def headline(found: Heatmap, is_filtered: bool) -> str:
     worst = found.league.iloc[0]
     return (
         f"{'Under these filters, the' if is_filtered else 'The'} worst of "
-        f"{count(len(found.league), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
-        f"{dollars(worst['mean_absolute_mpa'])}/MWh over all {count(worst['covered_intervals'], 'interval')}. "
+        f"{count(found.league['duid'].nunique(), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
+        f"{dollars(worst['mean_absolute_mpa'])}/MWh over {count(worst['covered_intervals'], 'interval')}. "
         f"It was constrained off in {worst['constrained_off_intervals']:,} and on in "
         f"{worst['constrained_on_intervals']:,}. Click a cell to see what caused it."
     )

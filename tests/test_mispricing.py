@@ -107,7 +107,8 @@ def test_heatmap_measures_and_filters(fill, store):
     assert [cells["NSW1", "A"] for cells in first_hour.values()] == approx([12, 0.5, 88, 1440])
     assert np.isnan(first_hour[Measure.DOLLARS]["SA1", "B"])
     assert heatmap(store, SPAN, filters=Filters(constrained_off=False), by_hour=True).cells[0].to_dict() == {
-        ("NSW1", "A"): -3
+        ("NSW1", "A"): -3,
+        ("SA1", "B"): 1,
     }
     assert list(heatmap(store, SPAN, filters=Filters(unit_types=("load",))).league["duid"]) == ["B"]
     assert heatmap(store, SPAN, filters=Filters(locally_constrained=2)).cells.empty
@@ -202,3 +203,103 @@ def test_a_unit_that_changes_connection_point_is_still_explained(fill, store):
         samples.local_prices(TIMES, A=0.5 * values),
     )
     assert reports.attribution(store)["coefficient"].to_numpy() == approx(0.5, abs=1e-3)
+
+
+def test_in_an_intervention_the_rop_base_is_the_target_runs(real):
+    store = real("dispatchis/*201904301035*", "standing/DUDETAILSUMMARY.parquet")
+    row = reports.local_prices(store).set_index("duid").loc["REECE1"]
+    assert list(row[["local_price_on_rop", "local_price"]]) == approx([-0.76, 6.58], abs=0.005)
+    assert mispricing.unit_series(store, Span(), "REECE1")["local_price_on_rop"][0] == row["local_price_on_rop"]
+    at = Span(row["interval_end"], row["interval_end"])
+    cells = heatmap(store, at, Measure.LOCAL_PRICE, base="ROP").cells
+    assert cells.loc["TAS1", "REECE1"].item() == approx(-0.76, abs=0.005)
+
+
+def test_a_load_with_a_local_price_below_rrp_is_constrained_on(fill, store):
+    values = np.linspace(-50, -90, 48)
+    fill(
+        samples.register(("GEN", "NSW1", "GENERATOR"), ("PUMP", "NSW1", "LOAD")),
+        samples.marginal_values(TIMES, {"C": values}),
+        samples.local_prices(TIMES, GEN=values, PUMP=-values),
+    )
+    league = reports.mispricing(store).set_index("duid")
+    assert list(league["mean_mpa"]) == approx([70, 70])
+    assert dict(league["constrained_on_intervals"]) == {"GEN": 0, "PUMP": 48}
+    moved = mispricing.league_by(mispricing.contributions(store, SPAN), "duid").set_index("duid")
+    assert dict(moved["share_constrained_off"]) == {"GEN": 1, "PUMP": 0}
+
+
+def test_mean_mpa_is_only_ever_over_every_covered_interval(fill, store):
+    values = np.tile([-60.0, 0, 0, -20], 12)
+    fill(samples.marginal_values(TIMES, {"C": values}), samples.local_prices(TIMES, U=values))
+    moved = mispricing.league_by(mispricing.contributions(store, SPAN), "duid")
+    assert "mean_mpa" not in moved
+    assert [reports.mispricing(store)["mean_mpa"][0], moved["mean_mpa_when_binding"][0]] == approx([20, 40])
+
+
+def test_a_charging_battery_counts_against_a_discharging_one(fill, store):
+    fill(
+        samples.register(("BAT1", "SA1", "BIDIRECTIONAL")),
+        samples.local_prices(TIMES[:2], BAT1=-1200),
+        pd.DataFrame({"SETTLEMENTDATE": TIMES[:2], "DUID": "BAT1", "INTERVENTION": 0, "TOTALCLEARED": [100, -100]}),
+    )
+    assert list(heatmap(store, SPAN, Measure.DOLLARS).cells.iloc[0, :2]) == approx([10_000, -10_000])
+
+
+def test_a_filter_on_sign_leaves_the_local_price_whole(fill, store):
+    fill(
+        samples.prices(TIMES, NSW1=100),
+        samples.register(("U", "NSW1", "GENERATOR")),
+        samples.local_prices(TIMES[:2], U=[-30, 10]),
+    )
+    cells = heatmap(store, SPAN, Measure.LOCAL_PRICE, Filters(constrained_off=True)).cells
+    assert list(cells.iloc[0, :2]) == [70, 110]
+
+
+@pytest.mark.parametrize("listed_in_pricing_run", [False, True])
+def test_a_direction_is_no_cause_of_mispricing(fill, store, listed_in_pricing_run):
+    network = np.linspace(-17.8, -30, 48)
+    pricing = {"S>NIL_X": network} | ({"#GAS1_D_E": 0.0} if listed_in_pricing_run else {})
+    fill(
+        samples.register(("GAS1", "SA1", "GENERATOR")),
+        equations(("S>NIL_X", "GAS1", 0.5), ("#GAS1_D_E", "GAS1", 1)),
+        samples.marginal_values(TIMES, pricing),
+        samples.marginal_values(TIMES, {"S>NIL_X": network, "#GAS1_D_E": 17_475.23}).assign(INTERVENTION=1),
+        samples.local_prices(TIMES, GAS1=0.5 * network),
+    )
+    rows = reports.attribution(store)
+    assert (set(rows["constraint"]), len(rows), rows["contribution"][0]) == ({"S>NIL_X"}, 48, -8.9)
+    assert reports.checks(store).set_index("check").loc["adjustments", "matched"] == 48
+
+
+def test_a_constraint_without_a_version_takes_the_one_in_force_and_says_so(fill, store):
+    in_force = equations(("A", "SUN1", 1), ("B", "SUN1", 0.5))
+    fill(
+        samples.register(("SUN1", "NSW1", "GENERATOR")),
+        in_force.assign(VERSIONNO=2),
+        in_force.assign(FACTOR=7),
+        in_force.assign(EFFECTIVEDATE="2025/03/02", FACTOR=9),
+        pd.DataFrame({"SETTLEMENTDATE": TIMES[0], "CONSTRAINTID": ["A", "B"], "MARGINALVALUE": [-100, -80]}),
+        samples.local_prices(TIMES[:1], SUN1=-140),
+    )
+    rows = reports.attribution(store)
+    assert dict(rows.set_index("constraint")["contribution"]) == {"A": -100, "B": -40}
+    assert "version in force" in " ".join(mispricing.attribution_notes(store, SPAN, rows))
+
+
+def test_what_a_local_price_lacks_is_noted(fill, store):
+    fill(
+        samples.register(("U", "NSW1", "")),
+        samples.prices(TIMES[:1], NSW1=100).drop(columns="ROP"),
+        samples.local_prices(TIMES[:3], U=-5),
+    )
+    untyped, unpriced, without_rop = mispricing.local_price_notes(mispricing.local_price_rows(store, SPAN))
+    assert "No DISPATCHTYPE is known for 1 unit" in untyped
+    assert "No RRP is loaded for 2 rows" in unpriced
+    assert "No ROP is loaded for 1 row" in without_rop
+
+
+def equations(*terms):
+    """Rows of SPDCONNECTIONPOINTCONSTRAINT, from constraint, DUID and coefficient."""
+    rows = pd.DataFrame(terms, columns=["GENCONID", "CONNECTIONPOINTID", "FACTOR"])
+    return rows.assign(CONNECTIONPOINTID="CP" + rows["CONNECTIONPOINTID"], EFFECTIVEDATE="2020/01/01", VERSIONNO=1)

@@ -1,5 +1,7 @@
 """The mis-pricing page's views of what caused it: constraints, one unit and one constraint."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -10,12 +12,14 @@ from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.market import parse_time, time_of_largest
-from nem_core.store import constraints, coverage, local_prices
+from nem_core.store import constraints, coverage
 from nem_core.studies import mispricing
 from nem_core.studies.heatmap import bucket_for, stacked
 from nem_core.studies.mispricing import NO_CONSTRAINT
 from nem_core.units import UNKNOWN
 from nem_core.wording import count, days_of, dollars, duration, moment
+
+LOCAL_PRICE_ON = {"RRP": "local_price", "ROP": "local_price_on_rop"}
 
 
 def show_unit(duid: str, at: object = None) -> None:
@@ -29,17 +33,14 @@ def show_constraint(name: str) -> None:
 
 def month_of(view: View, default: pd.Timestamp) -> View:
     """Attribution is worked a month at a time."""
+    months = {days_of(month): month for month in view.get(mispricing.months)}
     at = url.read("at", parse_time, default)
     at = at if view.span.first <= at <= view.span.last else default
-    month = mispricing.month_around(view.span, at)
-    if month != view.span:
-        covered = view.get(local_prices.covered_intervals)
-        months = {days_of(mispricing.month_around(view.span, day)): day for day in covered[::-288][::-1]} | {
-            days_of(month): at
-        }
-        changed = url.bound("month", days_of(month), lambda chosen: url.write(at=months[chosen]))
-        st.selectbox("Month", list(months), list(months).index(days_of(month)), width=260, **changed)
-    return view.over(month)
+    name = next((name for name, month in months.items() if at <= month.last), list(months)[-1])
+    if len(months) > 1:
+        changed = url.bound("month", name, lambda chosen: url.write(at=months[chosen].last))
+        st.selectbox("Month", list(months), list(months).index(name), width=260, **changed)
+    return view.over(months[name])
 
 
 def contributions(view: View) -> pd.DataFrame:
@@ -49,17 +50,8 @@ def contributions(view: View) -> pd.DataFrame:
     return rows
 
 
-def sources_note(rows: pd.DataFrame) -> None:
-    shares = rows["mpa"].abs().groupby(rows["source"]).sum() / (rows["mpa"].abs().sum() or 1)
-    parts = ", ".join(f"{share:.1%} {source}" for source, share in shares.items())
-    ui.notes(
-        [
-            f"Source of these figures: {parts}. Inferred coefficients are recovered from the adjustments "
-            "themselves. What the data cannot pin down is left unexplained."
-        ]
-        if len(rows)
-        else []
-    )
+def sources_note(view: View, rows: pd.DataFrame) -> None:
+    ui.notes(mispricing.attribution_notes(view.store, view.span, rows))
 
 
 def draw_constraints(view: View) -> None:
@@ -74,7 +66,29 @@ def draw_constraints(view: View) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.aside("Download every contribution, by unit and interval:")
             ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
-    sources_note(rows)
+    sources_note(view, rows)
+
+
+def unit_sentence(now: "pd.Series[Any]", at: pd.Timestamp, base: str, parts: pd.DataFrame) -> str:
+    """`now` is the unit's row for one interval, and `parts` its contributions then."""
+    about = dict.fromkeys(word for word in now[["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
+    name = f"{now['duid']} ({', '.join(about)})" if about else now["duid"]
+    local_price = now[LOCAL_PRICE_ON[base]]
+    sentences = [f"{name} had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}."]
+    sentences.append(f"Its local price on {base} {'is' if pd.isna(local_price) else 'was'} {dollars(local_price)}.")
+    if base == "RRP" and abs(now["rop"] - now["rrp"]) > 0.01:
+        seen = "the intervention's target run" if now["intervention"] == 1 else "dispatch"
+        sentences.append(f"On the ROP that {seen} saw, it was {dollars(now['local_price_on_rop'])}.")
+    causes = mispricing.league_by(parts, "constraint")
+    named = [
+        f"{dollars(mpa)} unexplained" if constraint == NO_CONSTRAINT else f"{dollars(mpa)} from {constraint} ({source})"
+        for constraint, mpa, source in causes[["constraint", "mean_mpa_when_binding", "source"]].itertuples(index=False)
+    ]
+    if len(named) > 3:
+        named[3:] = ["and smaller parts"]
+    if named:
+        sentences.append(f"That MPA is {', '.join(named)}.")
+    return " ".join(sentences)
 
 
 def draw_unit(view: View, league: pd.DataFrame) -> None:
@@ -85,31 +99,21 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
         unit = whole[view.span.holds(pd.DatetimeIndex(whole.index))]
         differs = ((unit["rop"] - unit["rrp"]).abs() > 0.01).any()
         base = (
-            url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"}, help="Dispatch saw ROP, before any cap.")
+            url.buttons(
+                "Base price",
+                "base",
+                {"RRP": "RRP", "ROP": "ROP"},
+                help="Dispatch saw ROP: before any cap, and in the target run.",
+            )
             if differs
             else "RRP"
         )
-    if unit.empty:
-        return ui.lacks(view, "mispricing", "This month", "DISPATCH_LOCAL_PRICE")
     rows = contributions(view)
     rows, times = rows[rows["duid"] == duid], pd.DatetimeIndex(unit.index)
     causes = mispricing.league_by(rows, "constraint").drop(columns="units")
     at = url.nearest(times, time_of_largest(unit["mpa"].abs()))
-    now = unit.loc[[at]].iloc[0]
-    about = ", ".join(
-        dict.fromkeys(word for word in now[["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
-    )
-    sentence = (
-        f"{duid}{f' ({about})' if about else ''} had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}, "
-        f"and a local price of {dollars(now[base.lower()] - now['mpa'])}."
-    )
-    if base == "RRP" and abs(now["rop"] - now["rrp"]) > 0.01:
-        sentence += f" RRP was limited then: on ROP, which dispatch saw, it is {dollars(now['rop'] - now['mpa'])}."
-    if len(then := mispricing.league_by(rows[rows["interval_end"] == at], "constraint")):
-        parts = (f"{dollars(row['mean_mpa'])} from {row['constraint']}" for row in then.head(3).to_dict("records"))
-        sentence += f" That MPA is {', '.join(parts)}{', and smaller parts' * (len(then) > 3)}."
-    ui.say(sentence)
-    prices = pd.DataFrame({"Local price": unit[base.lower()] - unit["mpa"], base: unit[base.lower()]}).dropna(how="all")
+    ui.say(unit_sentence(unit.loc[[at]].iloc[0], at, base, rows[rows["interval_end"] == at]))
+    prices = pd.DataFrame({"Local price": unit[LOCAL_PRICE_ON[base]], base: unit[base.lower()]}).dropna(how="all")
     if len(prices):
         styles: series.Styles = {base: {"color": GREY}, "Local price": {"color": BLUE, "width": 1.2}}
         ui.chart(
@@ -132,7 +136,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
             "Click a bar or a row to open its constraint."
         )
         ui.table("causes", causes, lambda row: show_constraint(row["constraint"]))
-    return sources_note(rows)
+    sources_note(view, rows)
 
 
 def draw_constraint(view: View) -> None:
@@ -151,10 +155,10 @@ def draw_constraint(view: View) -> None:
     size, about = values["marginal_value"].abs(), view.whole(constraints.description, name)
     ui.say(
         f"{name}{f' ({about})' if about else ''} bound in {count((size > 0).sum(), 'interval')}, "
-        f"most at {moment(time_of_largest(size))}, "
+        f"most strongly at {moment(time_of_largest(size))}, "
         f"with a marginal value of {dollars(values['marginal_value'].iloc[size.argmax()])}/MWh. "
         + (
-            f"It moved {count(own['duid'].nunique(), 'unit')}: click one to open it."
+            f"It is traced to the adjustments of {count(own['duid'].nunique(), 'unit')}: click one to open it."
             if len(own)
             else "No unit's adjustment is traced to it."
         )
@@ -164,4 +168,4 @@ def draw_constraint(view: View) -> None:
     )
     if len(own):
         ui.table("units-moved", mispricing.league_by(own, "duid"), lambda row: show_unit(row["duid"]))
-    sources_note(own)
+    sources_note(view, own)

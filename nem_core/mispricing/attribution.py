@@ -8,7 +8,7 @@ from scipy import sparse
 
 from nem_core.market import Bools, Floats, Span
 from nem_core.mispricing import rules
-from nem_core.mispricing.recovery import plausible_causes, recover_coefficients
+from nem_core.mispricing.recovery import recover_coefficients
 
 PUBLISHED, INFERRED, UNEXPLAINED = "published", "inferred", "unexplained"
 EXPLAINED_WITHIN = 0.01  # $/MWh: AEMO rounds adjustments to the cent
@@ -28,6 +28,8 @@ class Attribution:
     coefficients: Floats
     """By constraint version and unit. Zero where there is none, or it is not known."""
     published: Bools
+    undetermined: Bools
+    """By constraint version and unit: the data cannot pin the coefficient down."""
 
     def rows(self, span: Span) -> pd.DataFrame:
         """One row for each constraint in each mis-priced unit's interval, and one for any remainder."""
@@ -75,30 +77,63 @@ def attribute(
 ) -> Attribution:
     """Use published coefficients where there are some, and recover the rest.
 
-    `adjustments` has interval_end, duid and adjustment. `connection_points` is by duid. `binding` has interval_end,
-    constraint, version and marginal_value. `published` has constraint, version, connection_point and coefficient.
+    `adjustments` has interval_end, duid and adjustment. `connection_points` is by duid, and may hold units that have
+    no adjustment. `binding` has interval_end, constraint, version, marginal_value, binds_only_in_target_run
+    and absent_from_pricing_run. `published` has constraint, version, connection_point and coefficient.
     In a `covered` interval, a unit without a row had no adjustment.
     """
-    binding = binding[binding["interval_end"].isin(covered)]
-    binding = binding[~binding["constraint"].astype("str").str.startswith(rules.NOT_NETWORK_PREFIXES)]
-    unit, duids = pd.factorize(adjustments["duid"].astype("str"), sort=True)
+    binding = _network_constraints(binding[binding["interval_end"].isin(covered)])
+    duids = pd.Index(adjustments["duid"].unique(), dtype="str").union(connection_points.index).sort_values()
     observed = np.zeros((len(covered), len(duids)), order="F")
-    observed[covered.get_indexer(pd.Index(adjustments["interval_end"])), unit] = adjustments["adjustment"].fillna(0)
+    times = covered.get_indexer(pd.Index(adjustments["interval_end"]))
+    observed[times, duids.get_indexer(pd.Index(adjustments["duid"]))] = adjustments["adjustment"].fillna(0)
+
     by_version = binding.groupby(["constraint", "version"])
     versions = by_version.size().index
     cells = covered.get_indexer(pd.Index(binding["interval_end"])), by_version.ngroup().to_numpy()
     values = sparse.csc_array((binding["marginal_value"].to_numpy(), cells), shape=(len(covered), len(versions)))
+
     points = connection_points.reindex(duids)
     table = published.pivot(index=["constraint", "version"], columns="connection_point", values="coefficient")
-    coefficients = table.reindex(index=versions, columns=points.to_numpy()).fillna(0.0).to_numpy(float, copy=True)
-    # AEMO leaves intervention constraints out of local prices. No name marks them, but they move none of their units.
-    coefficients *= (plausible_causes(values, observed) & (coefficients != 0)).any(axis=1)[:, None]
+    coefficients = table.reindex(index=versions, columns=points.to_numpy()).fillna(0.0).to_numpy(float)
+    only_in_target_runs = by_version["binds_only_in_target_run"].all().to_numpy(bool)
+    coefficients = _without_directions(coefficients, values, observed, only_in_target_runs)
+
     # A published equation says nothing about a unit whose connection point is not known.
     has_equation, has_point = versions.isin(table.index), points.notna().to_numpy()
+    undetermined = np.full(coefficients.shape, False)
     for units, unknowns in ((has_point, ~has_equation), (~has_point, np.full(len(versions), True))):
         left_over = observed[:, units] - values @ coefficients[:, units]
-        coefficients[np.ix_(unknowns, units)] = recover_coefficients(values[:, unknowns], np.asfortranarray(left_over))
+        recovered = recover_coefficients(values[:, unknowns], np.asfortranarray(left_over))
+        coefficients[np.ix_(unknowns, units)] = recovered.coefficients
+        undetermined[np.ix_(unknowns, units)] = recovered.undetermined
     names = pd.Index(versions.get_level_values("constraint"), dtype="str")
-    return Attribution(
-        covered, pd.Index(duids), names, observed, values.tocsr(), coefficients, np.outer(has_equation, has_point)
-    )
+    is_published = np.outer(has_equation, has_point)
+    return Attribution(covered, duids, names, observed, values.tocsr(), coefficients, is_published, undetermined)
+
+
+def _network_constraints(binding: pd.DataFrame) -> pd.DataFrame:
+    """Only these move local prices (the mis-pricing guide, section 3.1, footnote 2).
+
+    No name marks an intervention constraint, but the pricing run goes without it.
+    """
+    is_intervention = binding.groupby("constraint")["absent_from_pricing_run"].transform("all").astype(bool)
+    is_other_kind = binding["constraint"].astype("str").str.startswith(rules.NOT_NETWORK_PREFIXES)
+    return binding[~is_intervention & ~is_other_kind]
+
+
+def _without_directions(
+    coefficients: Floats, marginal_values: sparse.csc_array, adjustments: Floats, only_in_target_runs: Bools
+) -> Floats:
+    """The published coefficients, less those of intervention constraints that the pricing run lists and ignores.
+
+    Such a constraint binds only in target runs, and AEMO's adjustments are closer without it.
+    """
+    kept = coefficients.copy()
+    for version in np.flatnonzero(only_in_target_runs):
+        units = np.flatnonzero(kept[version])
+        error = adjustments[:, units] - marginal_values @ kept[:, units]
+        own_part = marginal_values[:, [version]] @ kept[[version]][:, units]
+        if abs(error + own_part).sum() < abs(error).sum():
+            kept[version] = 0.0
+    return kept

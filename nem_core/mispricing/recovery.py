@@ -28,6 +28,15 @@ class _Fit:
     """Infinite where a column is a combination of others, as when constraints only ever bind together."""
 
 
+@dataclass(frozen=True)
+class Recovered:
+    """By constraint and unit."""
+
+    coefficients: Floats
+    undetermined: Bools
+    """The constraint may have moved the unit, and the data cannot say by how much."""
+
+
 def _analyse(gram: Floats) -> _Fit:
     scale = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
     values, vectors = np.linalg.eigh(gram / scale / scale[:, None])
@@ -37,34 +46,38 @@ def _analyse(gram: Floats) -> _Fit:
     return _Fit(inverse, np.where(tangled, np.inf, ROUNDING_SD * np.sqrt(inverse.diagonal())))
 
 
-def plausible_causes(marginal_values: sparse.csc_array, adjustments: Floats) -> Bools:
+def _plausible_causes(marginal_values: sparse.csc_array, adjustments: Floats) -> Bools:
     """A constraint that mostly bound while a unit had no adjustment is not a cause of that unit's."""
     weights = marginal_values.power(2)
     return np.asarray(weights.T @ (abs(adjustments) > FITS_WITHIN / 4) > 0.5 * weights.sum(axis=0)[:, None])
 
 
-def recover_coefficients(marginal_values: sparse.csc_array, adjustments: Floats) -> Floats:
-    """Coefficients (constraint, unit) from marginal values (interval, constraint) and adjustments (interval, unit)."""
+def recover_coefficients(marginal_values: sparse.csc_array, adjustments: Floats) -> Recovered:
+    """From marginal values (interval, constraint) and adjustments (interval, unit)."""
     coefficients = np.zeros((marginal_values.shape[1], adjustments.shape[1]))
+    undetermined = np.full(coefficients.shape, False)
     if not coefficients.size:
-        return coefficients
+        return Recovered(coefficients, undetermined)
     gram = (marginal_values.T @ marginal_values).toarray()
     moments = marginal_values.T @ adjustments
     largest = abs(marginal_values).max(axis=0).toarray()
     together = _analyse(gram)
     significant = abs(together.inverse @ moments) > _SIGNIFICANT_SDS * together.sd[:, None]
-    suspects = plausible_causes(marginal_values, adjustments) & (significant | ~_certain(together.sd, largest)[:, None])
+    suspects = _plausible_causes(marginal_values, adjustments) & (
+        significant | ~_certain(together.sd, largest)[:, None]
+    )
     for unit in np.flatnonzero(suspects.any(axis=0)):
         columns = np.flatnonzero(suspects[:, unit])
         own, observed = marginal_values[:, columns], adjustments[:, unit]
         fit = _analyse(gram[np.ix_(columns, columns)])
         estimate = fit.inverse @ moments[columns, unit]
+        undetermined[columns, unit] = ~_certain(fit.sd, largest[columns])
         trusted = np.full(len(columns), True)
         if not _fits(observed, own @ estimate)[own.indices].all():
             fit, estimate, trusted = _without_misfits(own.tocsr(), observed, estimate)
         trusted &= _certain(fit.sd, largest[columns]) & (abs(estimate) > _SIGNIFICANT_SDS * fit.sd)
         coefficients[columns, unit] = np.where(trusted, estimate, 0.0)
-    return coefficients
+    return Recovered(coefficients, undetermined)
 
 
 def _certain(sd: Floats, largest_marginal_value: Floats) -> Bools:

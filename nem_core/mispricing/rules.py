@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nem_core.market import Floats
+from nem_core.market import Bools, Floats
 
 # FCAS, non-conformance and network-support constraints, by AEMO's naming convention.
 NOT_NETWORK_PREFIXES = ("F_", "NC_", "NSA_")
@@ -15,11 +15,20 @@ def contribution(coefficient: ArrayLike, marginal_value: ArrayLike) -> Floats:
 
 
 def mpa(adjustment: ArrayLike, is_load: ArrayLike) -> Floats:
-    """Regional price less local price: positive when constrained off, negative when constrained on.
+    """Regional price less local price (the mis-pricing guide, sections 3.2 and 4).
 
     A scheduled load's coefficients apply to what it consumes, which turns the sign round.
     """
     return np.where(is_load, 1.0, -1.0) * np.asarray(adjustment, float) + 0.0
+
+
+def is_constrained_off(mpa_amount: ArrayLike, is_load: ArrayLike) -> Bools:
+    """Held below what the unit would choose at the regional price (the mis-pricing guide, appendices A and B).
+
+    A local price below the regional one holds a generator back, but makes a scheduled load use more.
+    """
+    amount = np.asarray(mpa_amount, float)
+    return np.where(is_load, amount < 0, amount > 0)
 
 
 def local_price(regional_price: ArrayLike, adjustment: ArrayLike, is_load: ArrayLike) -> Floats:

@@ -7,19 +7,67 @@ from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
 
 _PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', None)}"
-_VERSION = "CONSTRAINTID AS GENCONID, GENCONID_EFFECTIVEDATE AS EFFECTIVEDATE, GENCONID_VERSIONNO AS VERSIONNO"
 _ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
 _NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
+_LACKS_VERSION = "(GENCONID_EFFECTIVEDATE IS NULL OR GENCONID_VERSIONNO IS NULL)"
+_PRICING_RUN_AT = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0"
+EQUATION_TABLES = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "SPDREGIONCONSTRAINT")
+VERSION_ASSUMED = (
+    "Some rows of DISPATCHCONSTRAINT lack GENCONID_EFFECTIVEDATE or GENCONID_VERSIONNO. Each is taken to be the "
+    "loaded version in force at its interval, or, where none is loaded, one version throughout."
+)
+
+
+def _versioned(results: str) -> str:
+    """Rows of DISPATCHCONSTRAINT with the key of their equation. One that names no version gets the one in force."""
+    loaded = " UNION ".join(f"SELECT GENCONID, EFFECTIVEDATE, VERSIONNO FROM {table}" for table in EQUATION_TABLES)
+    columns = "SETTLEMENTDATE, INTERVENTION, RHS, MARGINALVALUE, CONSTRAINTID AS GENCONID"
+    return f"""
+        SELECT {columns}, GENCONID_EFFECTIVEDATE AS EFFECTIVEDATE, GENCONID_VERSIONNO AS VERSIONNO
+        FROM {results} AND NOT {_LACKS_VERSION}
+        UNION ALL
+        SELECT {columns}, coalesce(GENCONID_EFFECTIVEDATE, newest.EFFECTIVEDATE),
+            coalesce(GENCONID_VERSIONNO, newest.VERSIONNO)
+        FROM (FROM {results} AND {_LACKS_VERSION}) result
+        ASOF LEFT JOIN (SELECT GENCONID, EFFECTIVEDATE, max(VERSIONNO) AS VERSIONNO FROM ({loaded}) GROUP BY ALL) newest
+            ON result.CONSTRAINTID = newest.GENCONID
+            AND coalesce(GENCONID_EFFECTIVEDATE, SETTLEMENTDATE - INTERVAL 5 MINUTE) >= newest.EFFECTIVEDATE"""
 
 
 def binding(store: Store, span: Span) -> pd.DataFrame:
     """Non-zero marginal values of the target run, which is the run that local prices follow."""
     return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value
-        FROM (SELECT SETTLEMENTDATE, {_VERSION}, MARGINALVALUE FROM {_PHYSICAL} AND MARGINALVALUE <> 0)
-        ORDER BY 1, 2""",
+        f"""WITH pricing_run AS (
+            SELECT SETTLEMENTDATE, CONSTRAINTID AS GENCONID, MARGINALVALUE AS pricing_run_value, true AS listed
+            FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", 0)} AND SETTLEMENTDATE IN (
+                SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", 1)}))
+        SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value,
+            INTERVENTION = 1 AND coalesce(pricing_run_value, 0) = 0 AS binds_only_in_target_run,
+            listed IS NULL AND SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM pricing_run) AS absent_from_pricing_run
+        FROM ({_versioned(f"{_PHYSICAL} AND MARGINALVALUE <> 0")})
+        LEFT JOIN pricing_run USING (SETTLEMENTDATE, GENCONID) ORDER BY 1, 2""",
         span,
     )
+
+
+def intervals_without_versions(store: Store, span: Span) -> pd.DatetimeIndex:
+    """The intervals in which some binding constraint does not say which version of its equation it used."""
+    rows = store.query(
+        f"SELECT DISTINCT SETTLEMENTDATE AS t FROM {_PHYSICAL} AND MARGINALVALUE <> 0 AND {_LACKS_VERSION}", span
+    )
+    return pd.DatetimeIndex(rows["t"])
+
+
+def scheduled_units_at(store: Store, span: Span, connection_points: list[str]) -> list[str]:
+    """The units at these connection points that can have a local price, which a non-scheduled unit cannot."""
+    rows = store.query(
+        """SELECT DISTINCT DUID FROM DUDETAILSUMMARY
+        WHERE CONNECTIONPOINTID IN (SELECT unnest($points::VARCHAR[])) AND START_DATE < $last AND END_DATE >= $first
+            AND upper(coalesce(SCHEDULE_TYPE, '')) NOT LIKE 'NON%'""",
+        span,
+        points=connection_points,
+    )
+    return list(rows["DUID"])
 
 
 def marginal_values(store: Store, span: Span, constraint: str) -> pd.DataFrame:
@@ -63,7 +111,7 @@ def invoked(store: Store, at: pd.Timestamp) -> pd.DataFrame:
     """The pricing run's constraints in one interval, without their results."""
     return store.query(
         f"""SELECT GENCONID AS "constraint", RHS AS rhs, CONSTRAINTTYPE AS sense, GENERICCONSTRAINTWEIGHT AS weight
-        FROM (SELECT {_VERSION}, RHS FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0)
+        FROM ({_versioned(_PRICING_RUN_AT)})
         LEFT JOIN GENCONDATA {_ON_VERSION} ORDER BY 1""",
         at=at,
     )
@@ -78,8 +126,7 @@ def invoked_terms(store: Store, at: pd.Timestamp) -> pd.DataFrame:
             SELECT *, 'region' AS kind, REGIONID AS subject, BIDTYPE AS market FROM SPDREGIONCONSTRAINT
             UNION ALL BY NAME
             SELECT *, 'link' AS kind, INTERCONNECTORID AS subject FROM SPDINTERCONNECTORCONSTRAINT
-        ) SEMI JOIN (SELECT {_VERSION} FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0)
-            {_ON_VERSION}
+        ) SEMI JOIN ({_versioned(_PRICING_RUN_AT)}) {_ON_VERSION}
         WHERE FACTOR IS NOT NULL ORDER BY ALL""",
         at=at,
     )
@@ -94,7 +141,8 @@ def in_one_run_only(store: Store, span: Span) -> pd.DataFrame:
                 max(INTERVENTION) FILTER (MARGINALVALUE <> 0) AS binds_in
             FROM DISPATCHCONSTRAINT WHERE {IN_SPAN}
                 AND SETTLEMENTDATE IN (
-                    SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 1)
+                    SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {IN_SPAN}
+                    GROUP BY 1 HAVING min(INTERVENTION) < max(INTERVENTION))
             GROUP BY ALL)
         SELECT CONSTRAINTID AS "constraint", CASE WHEN runs = 1 THEN 'present' ELSE 'binding' END AS difference,
             ['pricing run', 'target run'][1 + CASE WHEN runs = 1 THEN present_in ELSE binds_in END] AS only_in,

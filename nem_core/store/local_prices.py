@@ -43,7 +43,7 @@ def adjustment_sums(
     start = "(epoch_ms(SETTLEMENTDATE) - 300000)"
     column = f"{start} // 3600000 % 24" if bucket is None else f"{start} // {int(bucket.total_seconds() * 1000)}"
     era = " + ".join(["0::INT", *(f"(SETTLEMENTDATE > '{moment}')::INT" for moment in breaks)])
-    mw = ", sum(LOCAL_PRICE_ADJUSTMENT * abs(mw)) AS total_by_mw, count(mw) AS intervals_with_mw"
+    mw = ", sum(LOCAL_PRICE_ADJUSTMENT * mw) AS total_by_mw, count(mw) AS intervals_with_mw"
     return store.query(
         f"""SELECT DUID AS duid, {column} AS bucket, LOCAL_PRICE_ADJUSTMENT > 0 AS positive, {era} AS era,
             max(SETTLEMENTDATE) AS interval_end, count(*) AS intervals, sum(LOCAL_PRICE_ADJUSTMENT) AS total,

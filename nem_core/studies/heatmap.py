@@ -1,6 +1,6 @@
 """Mis-pricing as a grid of units by time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL, Span
-from nem_core.store import Store, local_prices, regions
-from nem_core.studies.mispricing import NO_CONSTRAINT, NO_FILTERS, Filters, league_of, mpa_sums
+from nem_core.store import Store, local_prices
+from nem_core.studies.mispricing import NO_CONSTRAINT, NO_FILTERS, Filters, base_prices, league_of, mpa_sums
 
 MAX_COLUMNS = 400
 _BUCKETS = [pd.Timedelta(length) for length in ("5min", "15min", "30min", "1h", "2h", "4h", "12h", "1D", "7D", "28D")]
@@ -58,13 +58,17 @@ def heatmap(
     worst_region_first = pd.Index(league["region"].unique()).get_indexer(pd.Index(league["region"]))
     rows = pd.MultiIndex.from_frame(league[["region", "duid"]].take(np.argsort(worst_region_first, kind="stable")))
 
+    if measure is Measure.LOCAL_PRICE:
+        # A filter may choose the units, but a price holds every adjustment, of either sign and any cause.
+        sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
+        sums = sums[pd.MultiIndex.from_frame(sums[["region", "duid"]]).isin(rows)]
     totals = np.zeros((len(rows), len(columns)))
     summed = {Measure.SHARE: "intervals", Measure.DOLLARS: "dollars"}.get(measure, "total_mpa")
     row = rows.get_indexer(pd.MultiIndex.from_frame(sums[["region", "duid"]]))
     np.add.at(totals, (row, sums["bucket"].to_numpy(int) - columns.start), sums[summed].to_numpy(float))
-    values = totals + 0 * intervals if measure is Measure.DOLLARS else totals / intervals
+    values = np.where(np.isnan(intervals), np.nan, totals) if measure is Measure.DOLLARS else totals / intervals
     if measure is Measure.LOCAL_PRICE:
-        prices = regions.prices(store, span, [base]).pivot(index="interval_end", columns="region", values=base.lower())
+        prices = base_prices(store, span).pivot(index="interval_end", columns="region", values=base.lower())
         # A bucket's mean needs a price in each of its covered intervals.
         means = prices.reindex(covered).groupby(column_of(covered)).mean(skipna=False)
         values = means.reindex(index=columns, columns=rows.get_level_values("region")).to_numpy(float).T - values
