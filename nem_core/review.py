@@ -73,6 +73,18 @@ def known_until() -> pd.Timestamp:
     return pd.Timestamp(str(read_toml(_SETTINGS)["known_until"]))
 
 
+def has_fcas_trigger(times: pd.DatetimeIndex) -> Bools:
+    return np.asarray(times > pd.Timestamp(read_toml(_SETTINGS)["fcas"]["effective_from"]))
+
+
+def review_starts(times: pd.DatetimeIndex, flagged: Floats) -> Bools:
+    """The first interval of each run of NOT FIRM prices. A short gap or an unknown flag does not end a run."""
+    known = pd.Series(flagged, times).dropna()
+    follows_closely = known.index.to_series().diff() < REVIEW_INTERVALS * INTERVAL
+    continues = (known.shift() == 1) & follows_closely
+    return times.isin(known.index[(known == 1) & ~continues])
+
+
 def flow_threshold_mw(
     link: str, region: str, times: pd.DatetimeIndex, thresholds: Thresholds = AEMO_THRESHOLDS
 ) -> Floats:
@@ -119,7 +131,7 @@ def screen(
             connected[row] |= in_service
             idle[row] &= ~in_service | ((link.flow_mw == 0) & (jump == 0))
             incomplete[row] |= in_service & np.isnan(ratio)
-    fcas_breach = (fcas_mw > fcas["mw"]) & (times > pd.Timestamp(fcas["effective_from"]))
+    fcas_breach = (fcas_mw > fcas["mw"]) & has_fcas_trigger(times)
     return Screening(
         allowed, abs(rop - before) / allowed, flow_ratio, which, connected & idle, fcas_breach, incomplete | ~connected
     )

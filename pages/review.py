@@ -1,5 +1,7 @@
 """AEMO's automated price review, run over the loaded data beside AEMO's own flags."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -16,7 +18,7 @@ from nem_core.market import INTERVAL, Span, runs_of
 from nem_core.review import REVIEW_INTERVALS, Decision, Screening, Thresholds
 from nem_core.studies import review as study
 from nem_core.studies.review import ReviewInputs
-from nem_core.wording import count, dollars, moment
+from nem_core.wording import dollars, moment
 
 LIMIT = {"color": GREY, "dash": "dash", "shape": "hvh"}
 
@@ -32,7 +34,7 @@ def draw(view: View) -> None:
         study.screened_rows(inputs, screening, cells) for cells in (screening.triggered, study.closest_calls(screening))
     )
     with lead:
-        ui.say(summary(inputs, screening, triggers))
+        ui.say(study.headline(inputs, screening))
     draw_timeline(view, inputs, screening)
     if len(triggers):
         ui.table("triggers", triggers, lambda row: url.write(at=row["interval_end"], region=row["region"]), blank="–")
@@ -97,45 +99,43 @@ def choose_thresholds() -> Thresholds:
     return Thresholds(x, None if y == 3 else y, z / 100)
 
 
-def summary(inputs: ReviewInputs, screening: Screening, triggers: pd.DataFrame) -> str:
-    rows = study.agreement(inputs, screening)
-    ours, theirs = rows["ours"], rows["aemo"]
-    sentence = (
-        f"The procedure finds {count(len(triggers), 'trigger')} in "
-        f"{count(inputs.span.holds(inputs.times).sum(), 'interval')}."
-    )
-    if np.isnan(inputs.flagged).all():
-        sentence += " The loaded files do not say which intervals AEMO reviewed."
-    else:
-        agreed, only_ours = (((ours == 1) & (theirs == flag)).sum() for flag in (1, 0))
-        sentence += (
-            f" We and AEMO agree on {count(agreed, 'review')}, "
-            f"with {only_ours:,} ours alone and {(ours != 1).sum():,} AEMO's alone."
+def chosen_call(inputs: ReviewInputs, calls: pd.DataFrame) -> "pd.Series[Any]":
+    """The trigger or near miss in the URL, or else the first trigger, or else the closest call."""
+    at_time = calls[calls["interval_end"] == url.nearest(inputs.times, inputs.times[0])]
+    in_region = at_time[at_time["region"] == url.read("region", str, "")]
+    wanted = next(rows for rows in (in_region, at_time, calls) if len(rows))
+    closeness = wanted[["price_ratio", "flow_ratio"]].min(axis=1).where(wanted["trigger"] == "", np.inf)
+    return wanted.iloc[int(closeness.fillna(0).argmax())]
+
+
+def call_sentence(call: "pd.Series[Any]") -> str:
+    sentences = []
+    if pd.notna(call["price_ratio"]):
+        sentences.append(
+            f"ROP went from {dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh, "
+            f"{call['price_ratio']:,.2f} times the allowed jump."
         )
-        sentence += f" For {unsaid:,}, the files cannot say." if (unsaid := theirs.isna().sum()) else ""
-    undecided = (screening.undecided & inputs.span.holds(inputs.times)).sum()
-    return sentence + (
-        f" {count(undecided, 'price jump')} cannot be fully tested, for want of a link's flow or threshold."
-        if undecided
-        else ""
-    )
+    if call["trigger"] == "price, islanded":
+        sentences.append("Its links were all at zero.")
+    elif pd.notna(call["flow_ratio"]):
+        sentences.append(
+            f"Against its threshold, the largest loaded flow jump was on {link_label(call['interconnector'])}, "
+            f"at {call['flow_ratio']:,.2f} times."
+        )
+    if call["trigger"] == "FCAS":
+        sentences.append(f"It triggered on {call['fcas_mw']:,.0f} MW in one FCAS market.")
+    return " ".join(sentences)
+
+
+def jump(values: "pd.Series[float]") -> "pd.Series[float]":
+    """Blank after a gap, across which nothing is compared."""
+    return (values - values.shift(freq=INTERVAL)).abs().reindex(values.index)
 
 
 def draw_call(
     view: View, inputs: ReviewInputs, screening: Screening, thresholds: Thresholds, calls: pd.DataFrame
 ) -> None:
-    """One trigger or near miss: the one in the URL, or else the first trigger, or else the closest call."""
-    closeness = calls[["price_ratio", "flow_ratio"]].min(axis=1).where(calls["trigger"] == "", np.inf)
-    wanted = (
-        2
-        * (calls["interval_end"] == url.nearest(inputs.times, inputs.times[0]))
-        * (1 + (calls["region"] == url.read("region", str, "")))
-    )
-    call = (
-        calls.assign(wanted=wanted, closeness=closeness)
-        .sort_values(["wanted", "closeness"], ascending=False, kind="stable")
-        .iloc[0]
-    )
+    call = chosen_call(inputs, calls)
     at, region = call["interval_end"], call["region"]
     untested = screening.undecided[inputs.regions.index(region), inputs.times.get_loc(at)]
     kind = "Trigger" if call["trigger"] else "Jump that cannot be fully tested" if untested else "Near miss"
@@ -143,32 +143,17 @@ def draw_call(
     row = inputs.regions.index(region)
     around = Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL).holds(inputs.times)
     times = inputs.times[around].rename("interval_end")
-    ui.say(
-        f"ROP went from {dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh, "
-        f"{call['price_ratio']:,.2f} times the allowed jump. "
-        + (
-            f"The largest flow jump was on {link_label(call['interconnector'])}, "
-            f"at {call['flow_ratio']:,.2f} times its threshold. "
-            if pd.notna(call["flow_ratio"])
-            else ""
-        )
-        + {
-            "FCAS": f"It triggered on {call['fcas_mw']:,.0f} MW in one FCAS market.",
-            "price, islanded": "Its links were all at zero.",
-        }.get(call["trigger"], "")
-    )
+    ui.say(call_sentence(call))
     left, right = st.columns(2)
     with left:
         rop = pd.Series(inputs.rop[row, around], times)
-        jumps = pd.DataFrame(
-            {"Jump in ROP": rop.diff().abs(), "Threshold": screening.allowed_jump[row, around], "ROP": rop}
-        )
+        jumps = pd.DataFrame({"Jump in ROP": jump(rop), "Threshold": screening.allowed_jump[row, around], "ROP": rop})
         ui.chart("price-test", series.lines(jumps, PRICE, {"Threshold": LIMIT}, at, compress=True), jumps)
     for link in (link for link in inputs.links if link.name == call["interconnector"]):
         flow = pd.Series(link.flow_mw[around], times)
         jumps = pd.DataFrame(
             {
-                "Jump in target": flow.diff().abs(),
+                "Jump in target": jump(flow),
                 "Threshold": review.flow_threshold_mw(link.name, region, times, thresholds),
                 link.name: flow,
             }

@@ -5,7 +5,7 @@ import pytest
 from nem_core import reports, review
 from nem_core.market import ALL_TIME
 from nem_core.review import Decision, LinkTargets, Thresholds
-from nem_core.studies.review import changed_prices, review_inputs
+from nem_core.studies.review import changed_prices, headline, review_inputs
 from tests import samples
 
 SEVEN = [
@@ -113,3 +113,40 @@ def test_firm_means_unreviewed_only_in_a_report_as_first_published(fill, store):
     first_published = rows[:2].assign(PRICE_STATUS=["FIRM", "NOT FIRM"], LASTCHANGED="2025/01/01")
     fill(samples.report("DVD_DISPATCHPRICE", DISPATCHPRICE=rows), samples.report(DISPATCHPRICE=first_published))
     assert review_inputs(store, ALL_TIME).flagged == pytest.approx([0, 1, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("thresholds", [review.AEMO_THRESHOLDS, Thresholds(x=1, y=0.5, z_scale=0.1)])
+def test_a_reviews_later_intervals_are_not_more_reviews(real, thresholds):
+    inputs = review_inputs(real("tradingis"), ALL_TIME)
+    assert "agree on 7 reviews" in headline(inputs, inputs.screen(thresholds))
+    assert "and 0 AEMO's alone" in headline(inputs, inputs.screen(thresholds))
+
+
+REGIONS = ("NSW1", "QLD1", "SA1", "TAS1", "VIC1")
+
+
+def reviewed(fill, times, regions, statuses):
+    """A calm market, in which AEMO published these statuses."""
+    rows = samples.prices(times, **dict.fromkeys(regions, 50)).assign(PRICE_STATUS=statuses * len(regions))
+    flows = pd.concat(samples.flows(times, link, 10) for link in review.links_with_thresholds())
+    fill(samples.report(DISPATCHPRICE=rows), flows)
+
+
+@pytest.mark.parametrize(
+    ("day", "regions", "verdict"),
+    [
+        ("2023-03-01", REGIONS, "1 differs."),
+        ("2023-03-01", REGIONS[:1], "1 cannot be compared, since some region's ROP"),
+        ("2024-03-01", REGIONS, "1 cannot be compared, since the FCAS dispatch"),
+    ],
+)
+def test_a_missed_review_differs_only_if_it_could_have_been_found(fill, store, day, regions, verdict):
+    times = samples.intervals(day, 8).delete(3)
+    reviewed(fill, times, regions, ["FIRM", *["NOT FIRM"] * 5, "FIRM"])
+    assert verdict in reports.checks(store).set_index("check").loc["review flags", "verdict"]
+
+
+def test_one_interval_is_not_said_to_have_no_trigger(fill, store):
+    reviewed(fill, samples.intervals("2023-03-01", 1), REGIONS, ["FIRM"])
+    inputs = review_inputs(store, ALL_TIME)
+    assert headline(inputs, inputs.screen()).startswith("No interval can be tested")

@@ -60,12 +60,14 @@ def against_aemo(view: View) -> None:
             f"{compared:,}",
             "–" if pd.isna(matched) else f"{matched:,}",
             "–" if pd.isna(worst) else f"{worst:.3g}",
-            f"{tolerance:g}\N{NO-BREAK SPACE}{unit}",
+            f"{tolerance:.3g}\N{NO-BREAK SPACE}{unit}",
             verdict,
         )
         for name, compared, matched, worst, tolerance, unit, verdict in rows.itertuples(index=False)
     ]
-    ui.prose_table("checks", rows, [("Check", "Compared", "Matched", "Worst error", "Tolerance", "Verdict"), *cells])
+    ui.prose_table(
+        "checks", rows, [("Check", "Compared", "Matched", "Worst error", "Widest tolerance", "Verdict"), *cells]
+    )
     if compared := [name for name, check in found.items() if check.compared]:
         failing = next((name for name in compared if found[name].within < found[name].compared), None)
         ui.table(

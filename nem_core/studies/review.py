@@ -11,7 +11,7 @@ from nem_core.market import ENERGY, FCAS, INTERVAL, Bools, Floats, Span
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_known
 from nem_core.studies.losses import known_links
-from nem_core.wording import count, which_hold
+from nem_core.wording import count
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class ReviewInputs:
     fcas_mw: Floats
     flagged: Floats
     """By interval: 1 if AEMO had it under review, 0 if not, NaN if unknown."""
+    untested: "pd.Series[str]"
+    """By interval: why AEMO may have found a trigger that the loaded data cannot show. Blank if it cannot have."""
     notes: tuple[str, ...]
 
     def screen(self, thresholds: review.Thresholds = review.AEMO_THRESHOLDS) -> review.Screening:
@@ -34,7 +36,8 @@ class ReviewInputs:
 
 def review_inputs(store: Store, span: Span) -> ReviewInputs:
     window = span.widened(review.REVIEW_INTERVALS * INTERVAL)
-    prices = Grid(regions.prices(store, window), "region")
+    price_rows = regions.prices(store, window)
+    prices = Grid(price_rows, "region")
     flows = regions.flows(store, window)
     known = known_links(store)
     times, expected = prices.times, review.links_with_thresholds()
@@ -47,24 +50,53 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
     )
     fcas_mw = Grid(regions.largest_fcas_dispatch(store, window), "region", times, prices.names)["fcas_mw"]
     flagged = regions.review_flags(store, window).set_index("interval_end")["flagged"].reindex(times).to_numpy(float)
-    gaps = int((np.diff(times.to_numpy()) > INTERVAL.to_numpy()).sum())
-    absent, unlisted = ", ".join(sorted(set(expected) - loaded)), ", ".join(sorted(loaded - set(expected)))
-    lacks_rop = (np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])).any()
-    caveats = {
-        f"The data has {count(gaps, 'gap')}. The interval after a gap has nothing to be compared with.": gaps,
-        f"No flows are loaded for {absent}. Load DISPATCHINTERCONNECTORRES.": absent,
-        f"No flow threshold is known for {unlisted}, so it cannot trigger a review here.": unlisted,
-        "Some intervals have no ROP, so RRP stands in for it.": lacks_rop,
-        "The FCAS trigger is not tested, since the FCAS columns of DISPATCHREGIONSUM are not loaded.": np.isnan(
-            fcas_mw
-        ).all(),
-        f"No version of the procedure after {review.known_until():%B %Y} is known, "
-        "and AEMO may since have changed its thresholds.": times.max() > review.known_until(),
-    }
-    notes = which_hold(caveats) if len(times) else ()
-    return ReviewInputs(
-        span, times, prices.names, first_known(prices["rop"], prices["rrp"]), links, fcas_mw, flagged, notes
-    )
+    rop = first_known(prices["rop"], prices["rrp"])
+    needed = {region for name in expected for region in known.ends(name) or ()}
+    untested = _why_untested(Grid(price_rows, "region", times, tuple(sorted(needed))), fcas_mw)
+    notes = (*_price_notes(prices, needed), *_test_notes(times, loaded, fcas_mw)) if len(times) else ()
+    return ReviewInputs(span, times, prices.names, rop, links, fcas_mw, flagged, untested, notes)
+
+
+def _why_untested(every_region: Grid, fcas_mw: Floats) -> "pd.Series[str]":
+    """A trigger in any region puts all of them under review, so ruling one out takes every region's inputs."""
+    times = every_region.times
+    has_rop = pd.Series(~np.isnan(every_region["rop"]).any(axis=0), times)
+    had_rop = has_rop.reindex(times - INTERVAL, fill_value=False).to_numpy()
+    why = pd.Series(None, times, "str")
+    why[_lacks_fcas(times, fcas_mw)] = "the FCAS dispatch, which can also trigger a review, is not loaded"
+    why[~(has_rop & had_rop)] = "some region's ROP is not loaded for the interval or the one before"
+    return why
+
+
+def _lacks_fcas(times: pd.DatetimeIndex, fcas_mw: Floats) -> Bools:
+    return review.has_fcas_trigger(times) & np.isnan(fcas_mw).any(axis=0)
+
+
+def _price_notes(prices: Grid, needed: set[str]) -> list[str]:
+    notes = []
+    if gaps := int((prices.times.diff() > INTERVAL).sum()):
+        notes.append(f"The data has {count(gaps, 'gap')}. The interval after a gap has nothing to be compared with.")
+    if unpriced := ", ".join(sorted(needed - set(prices.names))):
+        notes.append(f"No prices are loaded for {unpriced}, so a trigger there cannot be seen.")
+    if (np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])).any():
+        notes.append("Some intervals have no ROP, so RRP stands in for it.")
+    return notes
+
+
+def _test_notes(times: pd.DatetimeIndex, loaded_links: set[str], fcas_mw: Floats) -> list[str]:
+    notes, expected = [], set(review.links_with_thresholds())
+    if absent := ", ".join(sorted(expected - loaded_links)):
+        notes.append(f"No flows are loaded for {absent}. Load DISPATCHINTERCONNECTORRES.")
+    if unlisted := ", ".join(sorted(loaded_links - expected)):
+        notes.append(f"No flow threshold is known for {unlisted}, so it cannot trigger a review here.")
+    if _lacks_fcas(times, fcas_mw).any():
+        notes.append("The FCAS trigger is not tested where the FCAS columns of DISPATCHREGIONSUM are not loaded.")
+    if times.max() > review.known_until():
+        notes.append(
+            f"No version of the procedure after {review.known_until():%B %Y} is known, "
+            "and AEMO may since have changed its thresholds."
+        )
+    return notes
 
 
 def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: Bools) -> pd.DataFrame:
@@ -92,16 +124,49 @@ def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: Boo
 
 
 def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame:
-    """Our triggers and the starts of AEMO's reviews, each with whether the other side agrees. NaN is unknown."""
-    ours, theirs = screening.triggered.any(axis=0), inputs.flagged == 1
-    follows_on = np.diff(inputs.times.to_numpy(), prepend=inputs.times.to_numpy()[:1]) == INTERVAL.to_numpy()
-    starts = theirs & ~(np.roll(theirs, 1) & follows_on)
-    untestable = ~follows_on | screening.undecided.any(axis=0)
-    rows = pd.DataFrame(
-        {"interval_end": inputs.times, "ours": np.where(~ours & untestable, np.nan, ours), "aemo": inputs.flagged}
+    """A row for each review that we or AEMO began in the span, with 1 or 0 for each side, or why it is `untestable`.
+
+    A trigger in a later interval of a review is part of that review.
+    """
+    times, triggered = inputs.times, screening.triggered.any(axis=0)
+    theirs = review.review_starts(times, inputs.flagged)
+    # A trigger of ours counts on its own only outside AEMO's reviews.
+    outside = triggered & (inputs.flagged != 1)
+    ours_alone = review.review_starts(times, review.not_firm(times, outside[None]).astype(float))
+
+    untestable = inputs.untested.mask(screening.undecided.any(axis=0), "a link's flow or threshold is not known")
+    flag_before = pd.Series(inputs.flagged, times).reindex(times - INTERVAL).to_numpy()
+    untestable = untestable.mask(np.isnan(flag_before), "the review may have begun earlier").mask(triggered)
+    untestable = untestable.mask(np.isnan(inputs.flagged), "the loaded files do not say whether AEMO reviewed them")
+    columns = {"ours": triggered.astype(float), "aemo": inputs.flagged, "untestable": untestable.array}
+    rows = pd.DataFrame({"interval_end": times} | columns)
+    return rows[(theirs | ours_alone) & inputs.span.holds(times)].reset_index(drop=True)
+
+
+def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
+    """How many triggers the screen finds, and how that compares with AEMO's flags."""
+    in_span = inputs.span.holds(inputs.times)
+    comparable = (~np.isnan(screening.price_ratio).all(axis=0) & in_span).sum()
+    triggers = (screening.triggered & in_span).sum()
+    if not comparable and not triggers:
+        return "No interval can be tested for a jump, since none has the one before it loaded."
+    sentences = [f"The procedure finds {count(triggers, 'trigger')} in {count(in_span.sum(), 'interval')}."]
+    if undecided := (screening.undecided & in_span).sum():
+        sentences.append(
+            f"{count(undecided, 'price jump')} cannot be fully tested, for want of a link's flow or threshold."
+        )
+    if np.isnan(inputs.flagged[in_span]).all():
+        return " ".join([*sentences, "The loaded files do not say which intervals AEMO reviewed."])
+    reviews = agreement(inputs, screening)
+    tested = reviews[reviews["untestable"].isna()]
+    ours, theirs = tested["ours"] == 1, tested["aemo"] == 1
+    sentences.append(
+        f"We and AEMO agree on {count((ours & theirs).sum(), 'review')}, "
+        f"with {(ours & ~theirs).sum():,} ours alone and {(theirs & ~ours).sum():,} AEMO's alone."
     )
-    chosen: Bools = (ours | starts) & inputs.span.holds(inputs.times)
-    return rows[chosen].reset_index(drop=True)
+    for why, number in reviews["untestable"].value_counts().items():
+        sentences.append(f"{number:,} more cannot be compared, since {why}.")
+    return " ".join(sentences)
 
 
 def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
@@ -117,7 +182,7 @@ def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
 
 def closest_calls(screening: review.Screening, most: int = 1500) -> Bools:
     """Every trigger, and the cells that came nearest to breaching both tests."""
-    closeness = np.nan_to_num(np.fmin(screening.price_ratio, screening.flow_ratio) + 0 * screening.price_ratio)
+    closeness = np.where(np.isnan(screening.price_ratio), 0, np.fmin(screening.price_ratio, screening.flow_ratio))
     least = float(np.sort(closeness, axis=None)[-most:][0])
     return screening.triggered | screening.undecided | (closeness > least)
 

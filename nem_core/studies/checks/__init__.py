@@ -1,0 +1,55 @@
+"""Each of our calculations beside the figure that AEMO published, on whatever is loaded."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.store import Store
+from nem_core.studies import review
+from nem_core.studies.checks import adjustments, flows, prices
+from nem_core.studies.checks.tally import Check
+
+_CHECKS = (
+    Check("adjustments", "$/MWh", 0.02, "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY"),
+    Check("adjustments (fit)", "$/MWh", 0.02, "local prices and constraints without published equations", is_fit=True),
+    Check("loss factors", "", 0.0001, "DISPATCH_INTERCONNECTION, flows and that year's loss shares"),
+    Check("losses", "MW", 0.25, "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL"),
+    Check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", is_fit=True),
+    Check("scaled prices", "$/MWh", 0.02, "ROP, RRP and flows for an interval at a cap or floor"),
+    # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
+    Check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE"),
+    Check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review"),
+)
+
+
+def run_checks(store: Store, span: Span) -> list[Check]:
+    checks = {check.name: check for check in _CHECKS}
+    for name, rows in _comparisons(store, span):
+        checks[name] = checks[name].including(rows)
+    return list(checks.values())
+
+
+def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield from adjustments.comparisons(store, span)
+    yield from flows.comparisons(store, span)
+    yield from prices.comparisons(store, span)
+    inputs = review.review_inputs(store, span)
+    yield "review flags", review.agreement(inputs, inputs.screen()).assign(subject="any region")
+
+
+def summary(checks: Iterable[Check]) -> pd.DataFrame:
+    """A fit has no `matched`, and a check with nothing to compare has no error. `tolerance` is the widest used."""
+    rows = [
+        {
+            "check": check.name,
+            "compared": check.compared,
+            "matched": None if check.is_fit else check.within,
+            "worst_error": check.worst_error,
+            "tolerance": check.tolerance + check.widest_rounding,
+            "unit": check.unit,
+            "verdict": check.verdict,
+        }
+        for check in checks
+    ]
+    return pd.DataFrame(rows).astype({"matched": "Int64"})

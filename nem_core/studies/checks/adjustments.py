@@ -1,0 +1,43 @@
+"""Coefficient x marginal value, summed, against AEMO's local price adjustments."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.store import Store, constraints, units
+from nem_core.studies import mispricing
+from nem_core.studies.checks.tally import cells, first_reason
+
+
+def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Wherever either side has an adjustment. It is a fit unless every binding constraint has a published equation."""
+    for month, found in mispricing.attributions(store, span):
+        ours, binds = found.marginal_values @ found.coefficients, found.marginal_values.astype(bool)
+        chosen = ((found.adjustments != 0) | (ours != 0)) & month.holds(found.times)[:, None]
+        rows = cells(
+            found.times,
+            found.duids,
+            chosen.T,
+            ours=ours.T,
+            aemo=found.adjustments.T,
+            is_fit=(binds @ ~found.published).T,
+            undetermined=(binds @ found.undetermined).T,
+            none_binds=binds.sum(axis=1) == 0,
+        )
+        rows = _while_registered(store, rows)
+        without_version = rows["interval_end"].isin(constraints.intervals_without_versions(store, month))
+        rows["untestable"] = first_reason((rows["none_binds"], "no binding network constraint is loaded for them"))
+        rows["lacking"] = first_reason(
+            (rows["undetermined"], "the loaded intervals do not determine their coefficients"),
+            (without_version, "DISPATCHCONSTRAINT does not name the version of each equation"),
+        )
+        yield "adjustments", rows[~rows["is_fit"]]
+        yield "adjustments (fit)", rows[rows["is_fit"]]
+
+
+def _while_registered(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
+    """AEMO's silence about a unit is a zero only while the unit exists."""
+    silent = rows[(rows["aemo"] == 0) & ~rows["is_fit"]]
+    described = units.register(store).describe(silent[["interval_end"]].assign(duid=silent["subject"]))
+    return rows.drop(described.index[described["connection_point"].isna()])

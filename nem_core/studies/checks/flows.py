@@ -1,0 +1,84 @@
+"""Losses and inter-regional loss factors against AEMO's, and how far the loaded flows can be trusted to give them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.corridors import net_corridors
+from nem_core.losses.regulated import FITTED
+from nem_core.market import Floats, Span
+from nem_core.review import links_with_thresholds
+from nem_core.store import Store, regions
+from nem_core.studies import loss_factors, losses
+from nem_core.studies.checks.tally import first_reason
+from nem_core.studies.history import link_flows
+
+SHARE_ASSUMED = "that year's loss shares are not known"
+LINK_MISSING = "the flow of a parallel link is not loaded"
+PAIR = ["interval_end", "from_region", "to_region"]
+_FEWEST_DECIMALS, _MOST_DECIMALS = 2, 5  # of TradingIS and of DispatchIS
+
+
+def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
+    factors = loss_factors.loss_factor_rows(store, span)
+    factors = factors[factors["source"] == "published"].merge(factor_doubts(store, span), "left", PAIR)
+    yield (
+        "loss factors",
+        factors.assign(
+            subject=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"),
+            ours=factors["calculated_irlf"],
+            aemo=factors["irlf"],
+            rounding=factors["irlf"] * factors["relative_rounding"],
+            untestable=first_reason(
+                (factors["calculated_irlf"].isna(), "their flows and losses are not loaded"),
+                (factors["loss_share_assumed"], SHARE_ASSUMED),
+            ),
+            lacking=first_reason((factors["link_missing"].eq(True), LINK_MISSING)),
+        ),
+    )
+    names = {"interconnector": "subject", "modelled_loss_mw": "ours", "published_loss_mw": "aemo"}
+    rows = losses.loss_study(store, span).rows.rename(columns=names).dropna(subset="aemo")
+    rows["untestable"] = first_reason((rows["ours"].isna(), "no loss equation can be evaluated or fitted for them"))
+    yield "losses", rows[rows["source"] != FITTED]
+    yield "losses (fit)", rows[rows["source"] == FITTED]
+
+
+def half_last_decimal(values: Floats) -> Floats:
+    """For an array by name and interval, the most that rounding can have moved each interval's values."""
+    half_step = np.zeros(values.shape[1])
+    for decimals in range(_MOST_DECIMALS, _FEWEST_DECIMALS - 1, -1):
+        has_more = (abs(values - values.round(decimals)) > 1e-9).any(axis=0)
+        half_step[~has_more] = 0.5 / 10**decimals
+    return half_step
+
+
+def factor_doubts(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
+    """By interval and pair of regions: relative_rounding, share_assumed and link_missing, of the calculated factor."""
+    rows, known = regions.flows(store, span, run), losses.known_links(store)
+    times = pd.DatetimeIndex(rows["interval_end"].unique())
+    links = link_flows(rows, times, known)
+    if not links:
+        return pd.DataFrame({"interval_end": times[:0], "from_region": "", "to_region": ""}).assign(
+            relative_rounding=0.0, share_assumed=False, link_missing=False
+        )
+    step_mw = half_last_decimal(np.array([mw for link in links for mw in (link.flow_mw, link.loss_mw)]))
+    extremes = [
+        net_corridors(replace(link, flow_mw=link.flow_mw + flow, loss_mw=link.loss_mw + loss) for link in links)
+        for flow, loss in product((step_mw, -step_mw), repeat=2)
+    ]
+    loaded = {link.name: ~np.isnan(link.flow_mw + link.loss_mw) for link in links}
+    parts = []
+    for pair, corridor in net_corridors(links).items():
+        assumed, missing = np.full((2, len(times)), False)
+        for name in {*loaded, *links_with_thresholds()}:
+            if set(known.ends(name) or ()) == set(pair):
+                counts, is_loaded = known.regulated(name, times), loaded.get(name, np.False_)
+                assumed |= counts & is_loaded & np.isnan(known.loss_share(name, times))
+                missing |= counts & ~is_loaded
+        rounding = np.max([abs(extreme[pair].irlf / corridor.irlf - 1) for extreme in extremes], axis=0)
+        key = dict(zip(PAIR, (times, *pair), strict=True))
+        parts.append(pd.DataFrame(key).assign(relative_rounding=rounding, share_assumed=assumed, link_missing=missing))
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,115 @@
+"""Capped and scaled prices, and the cumulative price, against AEMO's."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.pricing import SCALING_CAUSES, Cause
+from nem_core.administered.whatif import MATCHES_WITHIN
+from nem_core.market import ENERGY, Bools, Span
+from nem_core.store import Store, regions
+from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
+from nem_core.studies.checks.tally import cells, first_reason
+from nem_core.studies.grid import Grid
+from nem_core.studies.history import Loaded, load_history
+from nem_core.tables import pre_ap_column
+
+_MAINLAND = {"NSW1", "QLD1", "SA1", "VIC1"}
+
+
+def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
+    loaded = load_history(store, span, with_fcas=True)
+    yield "scaled prices", _limited_prices(store, span, loaded, run=0)
+    yield "scaled prices", _limited_prices(store, span, load_history(store, span, run=1), run=1)
+    for market in loaded.own_sums:
+        yield "cumulative price", _sums(store, span, loaded, market)
+
+
+def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.DataFrame:
+    """Prices that either we or AEMO moved from ROP."""
+    history = loaded.history
+    energy, ours = history.markets[ENERGY], history.derived.priced
+    moved = (ours.cause != Cause.NONE) | (abs(energy.published - energy.original) > MATCHES_WITHIN)
+    at_administered_cap = abs(energy.published) == history.limits.administered_cap
+    rows = cells(
+        history.times,
+        history.regions,
+        moved & ~np.isnan(energy.published) & span.holds(history.times),
+        ours=ours.price,
+        aemo=energy.published,
+        path=np.where(np.isin(ours.cause, SCALING_CAUSES), ours.path, -1),
+        set_aside=history.set_aside,
+        without_rop=loaded.capped_at_source,
+        source_unknown=(ours.cause == Cause.NONE) & ~_mainland_is_loaded(loaded),
+        period_unknown=(at_administered_cap & ~history.derived.in_period & ~energy.complete).any(axis=0),
+    )
+    doubts = _doubts_along_paths(store, span, run, rows, ours.paths)
+    return rows.assign(
+        rounding=rows["ours"].abs() * doubts["relative_rounding"],
+        untestable=first_reason(
+            (rows["set_aside"], "AEMO overwrote them or had suspended the market"),
+            (rows["without_rop"], "their ROP is not loaded"),
+            (doubts["share_assumed"] > 0, SHARE_ASSUMED),
+        ),
+        lacking=first_reason(
+            (rows["period_unknown"], "the week that decides an administered period is not loaded"),
+            (rows["source_unknown"], "another region's price or flow, which may have scaled them, is not loaded"),
+            (doubts["link_missing"] > 0, LINK_MISSING),
+        ),
+    )
+
+
+def _mainland_is_loaded(loaded: Loaded) -> Bools:
+    """By interval: whether every region that a cap can spread from has a price, and a flow to a neighbour."""
+    history = loaded.history
+    if not set(history.regions) >= _MAINLAND:
+        return np.full(len(history.times), False)
+    whole = np.full(len(history.times), True)
+    for region in _MAINLAND:
+        own = [link for link in history.links if region in (link.from_region, link.to_region)]
+        whole &= np.any([~np.isnan(link.flow_mw + link.loss_mw) for link in own], axis=0)
+        whole &= ~np.isnan(history.markets[ENERGY].original[history.regions.index(region)])
+    return whole
+
+
+def _doubts_along_paths(
+    store: Store, span: Span, run: int, rows: pd.DataFrame, paths: tuple[tuple[str, ...], ...]
+) -> pd.DataFrame:
+    """For each scaled price, the doubts about the factors that scaled it, summed over the steps of its path."""
+    totals = pd.DataFrame(0.0, rows.index, ["relative_rounding", "share_assumed", "link_missing"])
+    scaled = rows[rows["path"] >= 0]
+    if scaled.empty:
+        return totals
+    published = regions.published_loss_factors(store, span, run).dropna(subset="irlf")
+    published["relative_rounding"] = half_last_decimal(published["irlf"].to_numpy()[None]) / published["irlf"]
+    # Scaling takes AEMO's own factor where it is loaded, and then only that factor's rounding is in doubt.
+    doubts = pd.concat([published, factor_doubts(store, span, run)]).drop_duplicates(PAIR)
+    for path in scaled["path"].unique():
+        own = scaled[scaled["path"] == path]
+        for ends in pairwise(paths[path]):
+            step = doubts[doubts["from_region"].isin(ends) & doubts["to_region"].isin(ends)]
+            step = step.drop_duplicates("interval_end").set_index("interval_end").reindex(own["interval_end"])
+            totals.loc[own.index] += step[totals.columns].astype(float).fillna(0).to_numpy()
+    return totals
+
+
+def _sums(store: Store, span: Span, loaded: Loaded, market: str) -> pd.DataFrame:
+    """One market's sums, on the basis on which AEMO tests them."""
+    history, clock = loaded.history, loaded.history.clock
+    column = "CUMUL_" + pre_ap_column(market)
+    as_loaded = Grid(regions.prices(store, span, [column]), "region", history.times, history.regions)[column.lower()]
+    divisor = clock.per_trading_interval if market == ENERGY else 1
+    rows = cells(
+        history.times,
+        [f"{region} {market}" for region in history.regions],
+        ~np.isnan(as_loaded) & (clock.ends_trading_interval | (market != ENERGY)),
+        ours=loaded.own_sums[market] / divisor,
+        aemo=loaded.published_sums[market] / divisor,
+    )
+    rows["untestable"] = first_reason(
+        (rows["ours"].isna(), "the week before them is not all loaded"),
+        (rows["aemo"].isna(), "AEMO's archive keeps its sum on the half-hourly basis"),
+    )
+    return rows
