@@ -10,7 +10,7 @@ from nem_core.dashboard.runs import PRICING, STYLES, TARGET, draw_simulated
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
-from nem_core.market import Span
+from nem_core.market import ENERGY, Span
 from nem_core.store import constraints, units
 from nem_core.studies import intervention
 from nem_core.wording import count, dollars, moment
@@ -22,7 +22,8 @@ def draw(view: View) -> None:
         url.tabs({"published": "As published", "simulated": "Simulated"}, "published" if len(episodes) else "simulated")
         == "simulated"
     ):
-        ui.notes(["No intervention is loaded in this range."] * episodes.empty)
+        if episodes.empty:
+            ui.notes(["No intervention is loaded in this range."])
         draw_simulated()
     elif episodes.empty:
         ui.lacks(view, "intervention", "This view finds no interval with two runs. It", "DISPATCHPRICE")
@@ -34,6 +35,22 @@ def two_runs(name: str, rows: pd.DataFrame, unit: str) -> None:
     """`rows` has the interval, then the pricing run's value, then the target run's."""
     both = rows.set_index("interval_end").set_axis([PRICING, TARGET], axis=1)
     ui.chart(name, series.lines(both, unit, STYLES, compress=unit == PRICE), rows)
+
+
+def headline(means: pd.DataFrame, energy: pd.DataFrame, region: str, market: str) -> str:
+    cost = (
+        f"Weighted by demand, the pricing run's energy cost less the target run's is "
+        f"{dollars(energy['cost'].sum(skipna=False), 0)} over {', '.join(sorted(energy['region'].unique()))}."
+    )
+    own = means[(means["region"] == region) & (means["market"] == market)]
+    if own.empty:
+        return f"No interval has {region}'s {market} price in both runs. {cost}"
+    mean = own.iloc[0]
+    return (
+        f"Over {count(mean['intervals'], 'interval')} with two runs, {region}'s mean {market} price was "
+        f"{dollars(mean['pricing_run_price'])}/MWh in the pricing run and {dollars(mean['target_run_price'])} "
+        f"in the target run. {cost}"
+    )
 
 
 def draw_published(view: View, episodes: pd.DataFrame) -> None:
@@ -53,16 +70,11 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
         energy, means = view.get(intervention.run_prices), view.get(intervention.mean_prices)
         gaps = energy.groupby("region")["difference"].mean()
         region = url.select("Region", "region", list(gaps.index), gaps.abs().fillna(0).idxmax())
-        market = url.select("Market", "market", list(means["market"].unique()))
+        market = url.select("Market", "market", list(means["market"].unique()) or [ENERGY])
     rows = view.get(intervention.run_prices, market).query("region == @region")[
         ["interval_end", "pricing_run_price", "target_run_price"]
     ]
-    ui.say(
-        f"Over {count(len(rows), 'interval')} with two runs, "
-        f"{region}'s mean price was {dollars(rows['pricing_run_price'].mean())}/MWh in the pricing run and "
-        f"{dollars(rows['target_run_price'].mean())} in the target run. Weighted by demand, the difference in "
-        f"energy cost is {dollars(energy['cost'].sum(skipna=False), 0)} over the loaded regions."
-    )
+    ui.say(headline(means, energy, region, market))
     two_runs("run-prices", rows, PRICE)
     left, right = st.columns([2, 3])
     with left:
@@ -70,6 +82,7 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
         ui.table("cost-by-region", energy.groupby("region", as_index=False)[["cost"]].sum(skipna=False))
     with right:
         ui.table("mean-prices", means, lambda row: url.write(region=row["region"], market=row["market"]))
+    ui.notes(intervention.cost_notes(energy))
     ui.heading("Flows")
     if len(flows := view.get(intervention.run_flows)):
         moved = (flows["target_run_mw"] - flows["pricing_run_mw"]).abs().groupby(flows["interconnector"]).mean()
@@ -89,7 +102,7 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
         if len(only := view.get(constraints.in_one_run_only)):
             ui.table("one-run-only", only.rename(columns={"difference": "state"}))
         else:
-            ui.say("None among the loaded rows of DISPATCHCONSTRAINT.")
+            ui.say("None in the intervals for which DISPATCHCONSTRAINT has both runs loaded, if any.")
 
 
 run_page("intervention", draw)

@@ -6,11 +6,12 @@ import streamlit as st
 from nem_core.charts.lab import lab_figure, offer_stack
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.replay import draw_replay, violations
+from nem_core.dashboard.replay import draw_replay
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dispatch.network import lab_cases, lab_tables, network_from_tables
-from nem_core.dispatch.treatments import Treatment, dispatch_network
+from nem_core.dispatch.treatments import Dispatched, Treatment, dispatch_network
+from nem_core.studies.replay import violations
 from nem_core.wording import dollars, slug
 
 
@@ -19,6 +20,16 @@ def draw(view: View) -> None:
         draw_cases()
     else:
         draw_replay(view)
+
+
+def cost_sentence(regional: Dispatched, full: Dispatched) -> str:
+    if regional.result.violations_mw or full.result.violations_mw:
+        return "The regional model or the full network cannot meet every limit, so their costs do not compare."
+    extra = round(regional.cost_per_hour - full.cost_per_hour, 2)
+    if not extra:
+        return "The regional model costs the same as the full network."
+    more = "more" if extra > 0 else "less"
+    return f"The regional model costs {dollars(abs(extra))} an hour {more} than the full network."
 
 
 def draw_cases() -> None:
@@ -39,12 +50,9 @@ def draw_cases() -> None:
         network = network_from_tables(**tables)
         runs = {treatment: dispatch_network(network, treatment) for treatment in Treatment}
         chosen = runs[treatment]
-        extra = runs[Treatment.REGIONAL].cost_per_hour - runs[Treatment.FULL_NETWORK].cost_per_hour
         is_edited = not all(rows.equals(lab_tables(case)[name]) for name, rows in tables.items())
-        ui.say(
-            f"{'' if is_edited else lab_cases()[case]} The regional model costs "
-            f"{dollars(extra)} an hour more than the full network."
-        )
+        costs = cost_sentence(runs[Treatment.REGIONAL], runs[Treatment.FULL_NETWORK])
+        ui.say(costs if is_edited else f"{lab_cases()[case]} {costs}")
         if chosen.result.violations_mw:
             st.warning(
                 ui.literal(f"Not every limit can be met, so prices include penalties: {violations(chosen.result)}.")

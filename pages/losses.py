@@ -12,8 +12,8 @@ from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.losses.regulated import LossEquation
-from nem_core.studies.losses import LossStudy, known_links, loss_study
-from nem_core.wording import count, which_hold
+from nem_core.studies.losses import LossStudy, equation_notes, known_links, loss_study, served_rows
+from nem_core.wording import count
 
 VIEWS = {
     "curves": "Loss curves",
@@ -50,6 +50,21 @@ def choose_demands(study: LossStudy, equations: list[LossEquation]) -> dict[str,
     return demands
 
 
+def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, float], ends: tuple[str, str]) -> str:
+    now = equation.curve(np.array([flow_mw]), demands).iloc[0]
+    loss = (
+        f"At {flow_mw:,.0f} MW, {link_label(equation.interconnector)} loses {now['loss_mw']:,.2f} MW "
+        f"({equation.label}), with a marginal factor of {now['marginal_factor']:.4f}."
+    )
+    if np.isnan(now["from_end_mw"]):
+        return f"{loss} Its loss share is not known, so neither is its average factor."
+    terminals = ", before a market link's terminal loss factors" if equation.is_market_link else ""
+    return (
+        f"{loss} The average factor is {now['average_factor']:.4f}: {now['from_end_mw']:,.1f} MW at {ends[0]} "
+        f"and {now['to_end_mw']:,.1f} MW at {ends[1]}{terminals}."
+    )
+
+
 def draw_curves(view: View) -> None:
     study = view.get(loss_study)
     named = {f"{equation.interconnector} {equation.label}": equation for equation in study.equations}
@@ -75,23 +90,13 @@ def draw_curves(view: View) -> None:
         )
     ends = view.whole(known_links).ends(link) or ("its from-region", "its to-region")
     x = f"Flow from {ends[0]} to {ends[1]}, MW"
-    rows = study.rows[(study.rows["interconnector"] == link) & (study.rows["equation"] == equation.label)]
+    rows = served_rows(study.rows, equation)
     flows = np.unique(np.concatenate([np.linspace(named[name].min_mw, named[name].max_mw, 201) for name in compared]))
     tables = {name: named[name].curve(flows, demands) for name in compared}
     with results:
         with ui.plain_errors():
             equation.check_flow(flow_mw)
-            now = equation.curve(np.array([flow_mw]), demands).iloc[0]
-            ui.say(
-                f"At {flow_mw:,.0f} MW, {link_label(link)} loses {now['loss_mw']:,.2f} MW ({equation.label}), "
-                f"with a marginal factor of {now['marginal_factor']:.4f}. "
-                + (
-                    "Its loss share is not known, so neither is its average factor."
-                    if np.isnan(equation.loss_share)
-                    else f"The average factor is {now['average_factor']:.4f}: "
-                    f"{now['from_end_mw']:,.1f} MW at {ends[0]} and {now['to_end_mw']:,.1f} MW at {ends[1]}."
-                )
-            )
+            ui.say(flow_sentence(equation, flow_mw, demands, ends))
         losses = pd.DataFrame({name: table["loss_mw"] for name, table in tables.items()})
         points = equation.curve(np.array(equation.breakpoints_mw, float), demands)["loss_mw"].dropna()
         figure = loss_figure(losses, points, equation.negative_loss_range_mw(demands), rows.dropna(), x, flow_mw)
@@ -99,7 +104,7 @@ def draw_curves(view: View) -> None:
     left, right = st.columns(2)
     with left:
         factors = {
-            kind.capitalize() + f", {name}" * (len(tables) > 1): table[f"{kind}_factor"]
+            f"{kind.capitalize()}, {name}" if len(tables) > 1 else kind.capitalize(): table[f"{kind}_factor"]
             for name, table in tables.items()
             for kind in ("marginal", "average")
         }
@@ -116,18 +121,13 @@ def draw_curves(view: View) -> None:
         else:
             ui.aside("No loaded interval falls under this equation. It is not compared with those of another year.")
     worst_mw = (rows["modelled_loss_mw"] - rows["published_loss_mw"]).abs().max()
-    has_demand = bool(equation.demand_coefficients)
-    notes = {
-        f"Over {count(len(rows), 'loaded interval')}{', each at its own demand' * has_demand}, "
-        f"the worst error against MWLOSSES is {worst_mw:,.3f} MW.": worst_mw >= 0,
-        "This equation is fitted to those same intervals, "
-        f"with a root-mean-square error of {equation.fit_error_mw or 0:,.3f} MW. "
-        "It is not an independent match.": equation.fit_error_mw is not None,
-        "Most links' losses also depend on regional demand, which is not loaded. "
-        "Load DISPATCHREGIONSUM for a closer fit.": equation.fit_error_mw is not None
-        and study.demand_mw.isna().all(axis=None),
-    }
-    ui.notes([*which_hold(notes), *study.problems.values()])
+    if pd.notna(worst_mw):
+        own_demand = ", each at its own demand" if equation.demand_coefficients else ""
+        ui.aside(
+            f"Over {count(rows['published_loss_mw'].count(), 'loaded interval')}{own_demand}, "
+            f"the worst error against MWLOSSES is {worst_mw:,.3f} MW."
+        )
+    ui.notes([*equation_notes(study, equation), *study.problems.values()])
 
 
 run_page("losses", draw)

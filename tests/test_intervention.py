@@ -13,6 +13,7 @@ from nem_core.intervention.scenario import scenario_intervals, scenario_settings
 from nem_core.intervention.simulation import Interval, simulate
 from nem_core.market import ALL_TIME
 from nem_core.store import constraints, units
+from nem_core.studies import intervention
 from tests import samples
 
 TIMES = samples.intervals("2026-03-02 12:00", 6)
@@ -105,3 +106,11 @@ def test_the_built_in_scenario_fires_every_rule_and_flags_its_runs():
     assert {rule for step in steps for rule, _ in step.fired} == ALL_RULES
     runs = step_rows(steps).groupby("intervention")["interval_end"].agg(pd.Series.nunique)
     assert dict(runs) == {0: len(steps), 1: direction["intervals"]}
+
+
+def test_mean_prices_pair_the_runs_and_an_unknown_cost_is_noted(fill, store):
+    pricing = samples.prices(samples.intervals("2025-03-01 00:05", 2), SA1=100).assign(RAISEREGRRP=[10, 90])
+    fill(pricing, pricing.assign(INTERVENTION=1, RRP=40, RAISEREGRRP=[4, None]))
+    means = intervention.mean_prices(store, ALL_TIME).set_index("market")
+    assert dict(means["difference"]) == {"ENERGY": 60, "RAISEREG": 6}
+    assert "cost is unknown in 2 rows" in intervention.cost_notes(reports.intervention(store))[0]

@@ -1,5 +1,6 @@
 """The sources' worked examples, and a real interval replayed."""
 
+import duckdb
 import pytest
 from pytest import approx
 
@@ -88,3 +89,16 @@ def test_missing_inputs_are_named(real):
     with pytest.raises(MissingDataError) as caught:
         reports.replay(real("snapshots/2024-07-10"), at="2024-07-10 12:05")
     assert caught.value.tables == ("BIDDAYOFFER_D", "BIDPEROFFER_D")
+
+
+def test_a_replay_names_each_input_that_it_goes_without(real, copy_of):
+    store = copy_of(real("snapshots/2019-01-10"))
+    whole = reports.replay(store, at="2019-01-10 12:05")
+    with duckdb.connect(store.path) as db:
+        db.execute("""DELETE FROM MNSP_INTERCONNECTOR; UPDATE DISPATCHREGIONSUM SET INITIALSUPPLY = NULL;
+            UPDATE DISPATCHLOAD SET INITIALMW = NULL; UPDATE DISPATCHPRICE SET RRP = ROP, ROP = NULL;
+            UPDATE DISPATCHCONSTRAINT SET GENCONID_EFFECTIVEDATE = NULL, GENCONID_VERSIONNO = NULL""")
+    thin = reports.replay(store, at="2019-01-10 12:05")
+    for words in ("terminal factors", "take TOTALDEMAND", "INITIALMW is", "ROP is not", "version in force"):
+        assert [words in " ".join(rows.attrs["notes"]) for rows in (whole, thin)] == [False, True], words
+    assert thin["difference"].abs().max() < 50  # ramping from zero would leave demand unmet, at a penalty price

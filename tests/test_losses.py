@@ -12,7 +12,7 @@ from nem_core.losses.regulated import built_in_equations
 from nem_core.losses.snsp import built_in_snsps
 from nem_core.losses.treatments import compare_treatments
 from nem_core.market import ALL_TIME
-from nem_core.studies.losses import loss_study
+from nem_core.studies.losses import loss_notes, loss_study
 from tests import samples
 from tests.conftest import DAY
 
@@ -112,3 +112,19 @@ def test_volume_weighted_and_dual_factors():
     steady, tidal = (generators.volume_weighted_mlf([0.9, 1.0], mw) for mw in ([300, 100], [100, -90]))
     assert (steady.single, steady.is_tidal) == (approx(0.925), False)
     assert (tidal.generating, tidal.consuming, tidal.is_tidal) == (0.9, 1.0, True)
+
+
+def test_a_market_links_sender_supplies_its_losses(fill, store):
+    fill(samples.flows(samples.intervals("2025-03-01 00:05", 1), "T-V-MNSP1", -478, 25.62))
+    basslink = loss_study(store, ALL_TIME).equations[0]
+    north, south = basslink.curve(np.array([400.0, -478.0]), {}).to_dict("records")
+    assert [north["from_end_mw"], north["to_end_mw"]] == approx([400 + north["loss_mw"], 400])
+    assert [south["from_end_mw"], south["to_end_mw"]] == approx([-478, -478 - 25.62], abs=0.005)
+
+
+def test_a_fit_without_demand_names_the_missing_columns(fill, store):
+    flow = np.linspace(-500, 500, 48)
+    fill(samples.flows(samples.intervals("2025-03-01 00:05", 48), "V-SA", flow, 1e-4 * flow**2))
+    fit, demand = loss_notes(loss_study(store, ALL_TIME))
+    assert "V-SA is fitted" in fit
+    assert "INITIALSUPPLY and DEMANDFORECAST are not loaded" in demand

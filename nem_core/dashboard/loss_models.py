@@ -51,7 +51,7 @@ def draw_chain() -> None:
         arrives, at_zero, at_floor = (line.price_chain(flow_mw, price, amount).iloc[-1] for amount in (offer, 0, -1000))
         ui.say(
             f"{dollars(price)} in {first} arrives in {last} as "
-            f"{dollars(arrives)}/MWh{', below the floor' * bool(arrives < -1000)}. "
+            f"{dollars(arrives)}/MWh{', below the floor' if arrives < -1000 else ''}. "
             f"An SNSP that offers at the floor can take that to {dollars(at_floor)}. "
             f"A $0 floor on its own offer would stop it at {dollars(at_zero)}."
         )
@@ -133,15 +133,16 @@ def draw_bias(view: View) -> None:
         from_local, over_link = (
             dollars(float(cost)) for cost in generators.delivered_costs(local, link, shadow, coefficient, mlf)
         )
+        bias = float(generators.local_bias(shadow, coefficient, mlf))
+        if even is not None:
+            break_even = f"They break even at a shadow price of {dollars(even)}."
+        elif local == link:
+            break_even = "They are equal at every shadow price."
+        else:
+            break_even = "No shadow price makes them equal."
         ui.say(
-            "The constraint charges the link "
-            f"{dollars(float(generators.local_bias(shadow, coefficient, mlf)))}/MWh more than a generator beside it. "
-            f"Delivered costs are {over_link} over the link and {from_local} locally. "
-            + (
-                "No shadow price makes them equal."
-                if even is None
-                else f"They break even at a shadow price of {dollars(even)}."
-            )
+            f"The constraint charges the link {dollars(abs(bias))}/MWh {'less' if bias < 0 else 'more'} than a "
+            f"generator beside it. Delivered costs are {over_link} over the link and {from_local} locally. {break_even}"
         )
         gap = (costs["link_price"] - costs["local_price"]).to_frame("Above zero, the local generator wins")
         ui.chart(

@@ -10,16 +10,12 @@ from nem_core.charts.style import BLUE, GREY, ORANGE, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.dispatch.case import NO_CHANGE, Change
-from nem_core.dispatch.model import Model
+from nem_core.dispatch.model import solve
 from nem_core.dispatch.result import Result
 from nem_core.market import ENERGY, time_of_largest
-from nem_core.store import regions, units
-from nem_core.studies.replay import LEFT_OUT, beside_published, build_replay
-from nem_core.wording import dollars, moment
-
-
-def violations(result: Result) -> str:
-    return ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
+from nem_core.store import Store, regions, units
+from nem_core.studies.replay import beside_published, build_replay, headline, replay_notes
+from nem_core.wording import dollars
 
 
 def choose_change(base: Result) -> Change:
@@ -41,6 +37,19 @@ def choose_change(base: Result) -> Change:
     return Change({region: extra_mw} if extra_mw else {}, dict.fromkeys(relaxed, by_mw), frozenset(out))
 
 
+def solved(store: Store, at: pd.Timestamp) -> Result:
+    return solve(build_replay(store, at).case)
+
+
+def change_sentence(base: Result, changed: Result) -> str:
+    region = max(base.prices, key=lambda region: abs(changed.prices[region] - base.prices[region]))
+    before, after = dollars(base.prices[region]), dollars(changed.prices[region])
+    if before == after:
+        return "Your change moves no region's energy price by a cent."
+    penalties = " Some limits are violated, so that may include penalties." if changed.violations_mw else ""
+    return f"Your change takes {region} from {before} to {after}.{penalties}"
+
+
 def draw_replay(view: View) -> None:
     times = view.get(units.intervals_with_offers)
     if times.empty:
@@ -52,25 +61,18 @@ def draw_replay(view: View) -> None:
     spread = view.get(regions.price_grid).reindex(times).std(axis=1)
     at = url.scrubber(times, time_of_largest(spread))
     replay = view.whole(build_replay, at)
-    model = Model(replay.case)
-    base, lead = model.solve(), st.container()
+    base, lead = view.whole(solved, at), st.container()
     change = choose_change(base)
-    result, rows = model.solve(change), beside_published(view.store, at, base)
-    energy = rows[rows["market"] == ENERGY].set_index("region")
-    prices = pd.DataFrame({"Published ROP": energy["published_price"], "Replayed": energy["price"]})
+    result = base if change == NO_CHANGE else solve(replay.case, change)
+    rows = beside_published(view.store, at, base)
+    energy = rows[rows["market"] == ENERGY]
+    prices = energy.set_index("region")[["published_price", "price"]].set_axis(["Published", "Replayed"], axis=1)
     with lead:
-        ui.say(
-            f"Dispatched again from its inputs, {moment(at)} comes within "
-            f"{dollars(energy['difference'].abs().max(), 3)}/MWh of the published price in every region."
-        )
-    if change != NO_CHANGE:
-        prices["With your change"] = pd.Series(result.prices)
-        moved = str((prices["With your change"] - prices["Replayed"]).abs().idxmax())
-        with lead:
-            ui.say(f"Your change takes {moved} from {dollars(base.prices[moved])} to {dollars(result.prices[moved])}.")
+        ui.say(headline(at, energy))
+        if change != NO_CHANGE:
+            prices["With your change"] = pd.Series(result.prices)
+            ui.say(change_sentence(base, result))
     ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
-    if result.violations_mw:
-        ui.notes([f"Violated, so that prices may include penalties: {violations(result)}."])
     if change != NO_CHANGE:
         ui.heading("What moved")
         before, after = ({**run.flows_mw, **run.targets_mw} for run in (base, result))
@@ -83,6 +85,6 @@ def draw_replay(view: View) -> None:
     ui.heading("Binding constraints")
     ui.table("binding", result.constraint_table(), lambda row: url.write(relax=[row["constraint"]]))
     with st.expander("FCAS prices, unit targets and local prices"):
-        ui.table("replayed-prices", rows)
+        ui.table("replayed-prices", beside_published(view.store, at, result))
         ui.table("targets", result.unit_table())
-    return ui.notes([*replay.notes, f"The model leaves out {LEFT_OUT}."])
+    return ui.notes(replay_notes(replay, result))

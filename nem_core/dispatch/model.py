@@ -24,7 +24,7 @@ _MAX_BRANCHES = 5000
 _REFINEMENTS = 5
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case, change: Change = NO_CHANGE) -> Result:
     """Dispatch a case. A link without breakpoints gets ever finer ones round its flow, which makes its curve exact.
 
     >>> from nem_core.dispatch.case import Bands, Unit
@@ -33,13 +33,15 @@ def solve(case: Case) -> Result:
     """
     smooth = [link for link in case.links if not link.breakpoints_mw]
     points = {link.name: _even_points(link.min_mw, link.max_mw) for link in smooth}
-    result = Model(case, points).solve()
-    for refinement in range(1, _REFINEMENTS * bool(smooth)):
+    result = Model(case, points).solve(change)
+    if not smooth:
+        return result
+    for refinement in range(1, _REFINEMENTS):
         for link in smooth:
             reach = (link.max_mw - link.min_mw) / 2 / 10**refinement
             flow = result.flows_mw[link.name]
             points[link.name] = (*points[link.name], *_even_points(flow - reach, flow + reach))
-        result = Model(case, points).solve()
+        result = Model(case, points).solve(change)
     return result
 
 

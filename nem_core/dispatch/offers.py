@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf, isnan
+from math import inf, isnan, nan
 from typing import Any, TypeAlias
 
 from nem_core.dispatch.case import Bands, FastStart, FcasOffer, Trapezium, Unit
@@ -55,7 +55,7 @@ def unit_from_rows(entry: Row, offers: Sequence[Row], state: Row, previous: Row)
         entry["region"],
         sides.get(False),
         sides.get(True),
-        initial_mw,
+        None if isnan(_number(state, "INITIALMW", nan)) else initial_mw,  # ramping from zero would be a guess
         _number(state, "RAMPUPRATE", inf),
         _number(state, "RAMPDOWNRATE", inf),
         tuple(fcas.values()),
@@ -68,7 +68,7 @@ def _fast_start(offer: Row, initial_mw: float, previous: Row) -> FastStart | Non
     if not t1 + t2 + t3 + t4:
         return None
     mode = int(_number(previous, "DISPATCHMODE", 0))
-    if 1 <= mode <= 4 and not isnan(in_mode := _number(previous, "DISPATCHMODETIME", float("nan"))):
+    if 1 <= mode <= 4 and not isnan(in_mode := _number(previous, "DISPATCHMODETIME", nan)):
         since: float | None = sum((t1, t2, t3)[: mode - 1]) + in_mode
     else:  # assumed from the meter: either off, or past the end of its profile
         since = None if initial_mw < _OFF_BELOW_MW else t1 + t2 + t3 + t4

@@ -21,6 +21,11 @@ def end_flows_mw(flow_mw: ArrayLike, loss_mw: ArrayLike, loss_share: ArrayLike) 
     return flow + share * loss, flow - (1 - share) * loss
 
 
+def market_link_share(flow_mw: ArrayLike) -> Floats:
+    """The from-region's share of a market link's losses. Its flow is what arrives, so the sender supplies them all."""
+    return np.where(np.asarray(flow_mw, float) > 0, 1.0, 0.0)
+
+
 def average_factor(from_end_mw: Floats, to_end_mw: Floats) -> Floats:
     """MW at the from end for each MW at the to end. With no flow and no loss it is 1."""
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -42,6 +47,7 @@ class LossEquation:
     breakpoints_mw: tuple[float, ...] = ()
     fit_error_mw: float | None = None
     """Root mean square, for a fitted equation."""
+    is_market_link: bool = False
 
     @property
     def label(self) -> str:
@@ -75,7 +81,7 @@ class LossEquation:
         """Everything that follows from the equation at each flow. Flows outside its range have no figures."""
         flow = np.where((self.min_mw <= flow_mw) & (flow_mw <= self.max_mw), flow_mw, np.nan)
         loss = self.dispatch_loss_mw(flow, demand_mw)
-        from_end, to_end = end_flows_mw(flow, loss, self.loss_share)
+        from_end, to_end = end_flows_mw(flow, loss, market_link_share(flow) if self.is_market_link else self.loss_share)
         columns = {
             "loss_mw": loss,
             "marginal_factor": self.marginal_factor(flow, demand_mw),

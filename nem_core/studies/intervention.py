@@ -2,8 +2,10 @@
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, INTERVAL, INTERVAL_HOURS, Span
+from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Span
 from nem_core.store import Store, regions
+from nem_core.tables import where_to_get
+from nem_core.wording import count
 
 _KEY = ["interval_end", "region"]
 
@@ -40,13 +42,27 @@ def mean_prices(store: Store, span: Span) -> pd.DataFrame:
     """Each run's mean price by market and region, over the intervals that have both."""
     columns = {"rrp": ENERGY} | {service.lower() + "rrp": service for service in FCAS}
     rows = regions.prices(store, span, [column.upper() for column in columns], run=None)
-    rows = rows[rows.duplicated(_KEY, keep=False)].rename(columns=columns)
-    long = rows.melt(["region", "intervention"], list(columns.values()), "market").dropna()
-    means = (
-        long.groupby(["market", "region", "intervention"], sort=False)["value"].mean().unstack().reindex(columns=[0, 1])
+    long = rows.rename(columns=columns).melt([*_KEY, "intervention"], list(columns.values()), "market")
+    pricing, target = (long[long["intervention"] == run].dropna() for run in (0, 1))
+    paired = pricing.rename(columns={"value": "pricing_run_price"}).merge(
+        target.rename(columns={"value": "target_run_price"}), on=[*_KEY, "market"]
     )
-    means = means.set_axis(["pricing_run_price", "target_run_price"], axis=1)
-    return means.assign(difference=means["pricing_run_price"] - means["target_run_price"]).reset_index()
+    groups = paired.groupby(["market", "region"], sort=False)
+    means = groups[["pricing_run_price", "target_run_price"]].mean()
+    difference = means["pricing_run_price"] - means["target_run_price"]
+    return means.assign(difference=difference, intervals=groups.size()).reset_index()
+
+
+def cost_notes(energy_rows: pd.DataFrame) -> list[str]:
+    notes = []
+    if without_demand := energy_rows["demand_mw"].isna().sum():
+        notes.append(
+            f"The cost is unknown in {count(without_demand, 'row')}, for want of TOTALDEMAND. "
+            f"Load {where_to_get('DISPATCHREGIONSUM')}."
+        )
+    if (energy_rows["cost"].notna() & (energy_rows["interval_end"] <= FIVE_MINUTE_SETTLEMENT)).any():
+        notes.append("Costs are at five-minute prices, though before October 2021 demand settled on half-hourly means.")
+    return notes
 
 
 def run_flows(store: Store, span: Span) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Choosing each link's loss equation for the loaded intervals, and comparing it with what AEMO dispatched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from nem_core.errors import InputError
 from nem_core.links import Links
 from nem_core.losses.fitting import fit_equations
-from nem_core.losses.regulated import LOADED, LossEquation, built_in_equations
+from nem_core.losses.regulated import FITTED, LOADED, LossEquation, built_in_equations
 from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end, financial_years
 from nem_core.store import Store, regions, standing
 
@@ -95,4 +95,42 @@ def loss_study(store: Store, span: Span) -> LossStudy:
     apply(built_in)
     unused = [equation for equation in (*reversed(loaded), *reversed(built_in)) if equation not in used]
     lacking = set(rows["interconnector"][rows["modelled_loss_mw"].isna()])
-    return LossStudy(rows, used + unused, demand, {link: why for link, why in problems.items() if link in lacking})
+    equations = [_with_status(equation, links, rows) for equation in used + unused]
+    return LossStudy(rows, equations, demand, {link: why for link, why in problems.items() if link in lacking})
+
+
+def served_rows(rows: pd.DataFrame, equation: LossEquation) -> pd.DataFrame:
+    return rows[(rows["interconnector"] == equation.interconnector) & (rows["equation"] == equation.label)]
+
+
+def _with_status(equation: LossEquation, links: Links, rows: pd.DataFrame) -> LossEquation:
+    """A link's status can change under one equation, so it is taken at the last interval that the equation served."""
+    served = rows["interval_end"][equation.span.holds(rows["interval_end"])]
+    at = served.max() if len(served) else equation.span.first
+    return replace(equation, is_market_link=not links.regulated(equation.interconnector, pd.DatetimeIndex([at]))[0])
+
+
+def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
+    """What the modelled losses from one equation rest on."""
+    name, rows = equation.interconnector, served_rows(study.rows, equation)
+    if rows.empty:
+        return []
+    if equation.source != FITTED:
+        if equation.breakpoints_mw:
+            return []
+        return [f"LOSSMODEL is not loaded for {name} ({equation.label}), so its losses follow the smooth curve."]
+    notes = [
+        f"{name} is {equation.label}, with a root-mean-square error of {equation.fit_error_mw:.3f} MW. "
+        "A fit is not an independent match."
+    ]
+    if study.demand_mw.reindex(rows["interval_end"]).notna().sum(axis=1).max() < 2:
+        notes.append(
+            "Most links' losses also depend on regional demand, but INITIALSUPPLY and DEMANDFORECAST are not loaded. "
+            "Load DISPATCHREGIONSUM, with those columns, for a closer fit."
+        )
+    return notes
+
+
+def loss_notes(study: LossStudy) -> list[str]:
+    of_equations = (note for equation in study.equations for note in equation_notes(study, equation))
+    return [*dict.fromkeys(of_equations), *study.problems.values()]

@@ -14,20 +14,28 @@ from nem_core.errors import MissingDataError
 from nem_core.losses.regulated import built_in_equations
 from nem_core.market import ENERGY, FCAS, INTERVAL, Span
 from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.review import links_with_thresholds
 from nem_core.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
+from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.studies.losses import known_links, loaded_equations
-from nem_core.wording import count, moment, which_hold
+from nem_core.wording import count, dollars, moment
 
 LEFT_OUT = (
     "a market link's own offers, which are taken as $0; the sharing of tied offers; AEMO's second run for Basslink's "
     "frequency controller and its re-run after a violation; fixed loadings and energy limits; and separate ramp rates "
-    "and regulation offers for the two sides of a bidirectional unit. Right-hand sides stay as AEMO computed them"
+    "and regulation offers for the two sides of a bidirectional unit. "
+    "Right-hand sides, and the demand in loss equations, stay as AEMO had them"
 )
 _PURPOSES = dict(
     zip(NOT_NETWORK_PREFIXES, (Purpose.FCAS, Purpose.NON_CONFORMANCE, Purpose.NETWORK_SUPPORT), strict=True)
 )
-_EQUATION_TABLES = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "SPDREGIONCONSTRAINT")
+_WITHOUT_STATE = {
+    "INITIALMW": "no ramp limit applies",
+    "RAMPUPRATE": "nothing limits a rise",
+    "RAMPDOWNRATE": "nothing limits a fall",
+    "AVAILABILITY": "the offer's MAXAVAIL stands in, without a wind or solar forecast",
+}
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         ("DISPATCHREGIONSUM",): len(demand),
         ("DUDETAILSUMMARY",): entries["connection_point"].notna().any() if len(offers) else len(register.dated),
         ("DISPATCHCONSTRAINT",): len(invoked),
-        _EQUATION_TABLES: len(terms) and invoked["sense"].notna().any(),
+        EQUATION_TABLES: len(terms) and invoked["sense"].notna().any(),
         ("INTERCONNECTORCONSTRAINT", "LOSSFACTORMODEL", "LOSSMODEL"): (links or len(demand) == 1)
         and not without_equation,
     }
@@ -71,19 +79,78 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         invoked, terms, placed[placed["duid"].isin(states["DUID"])], {link.name for link in links}, set(demand.index)
     )
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
-    unplaced, undispatched = len(entries) - len(placed), len(placed) - len(fleet)
-    notes = {
-        f"Left out for want of an equation or one of its links: {dropped:,} of {count(len(invoked), 'constraint')}. "
-        f"Monthly files of {', '.join(_EQUATION_TABLES)} hold only that month's new versions, "
-        "so load earlier months too.": dropped,
-        f"Left out for want of a region or its demand: {count(unplaced, 'unit')}.": unplaced,
-        f"Left out for want of a DISPATCHLOAD row: {count(undispatched, 'unit')}.": undispatched,
-        f"Demand is loaded only for {', '.join(demand.index)}, so this is not the whole market.": len(demand) < 5,
-    }
     case = Case(
         {str(region): mw for region, mw in demand["demand_mw"].items()}, fleet, links, tuple(usable), market_cap
     )
-    return Replay(at, case, which_hold(notes))
+    notes = []
+    if dropped:
+        notes.append(
+            f"Left out for want of an equation or one of its links: {dropped:,} of "
+            f"{count(len(invoked), 'constraint')}. Monthly files of {', '.join(EQUATION_TABLES)} hold only that "
+            "month's new versions, so load earlier months too."
+        )
+    if len(constraints.intervals_without_versions(store, span)):
+        notes.append(constraints.VERSION_ASSUMED)
+    notes += _unit_notes(entries, placed, states, offers)
+    notes += _market_notes(store, at, demand, links)
+    return Replay(at, case, tuple(notes))
+
+
+def _unit_notes(entries: pd.DataFrame, placed: pd.DataFrame, states: pd.DataFrame, offers: pd.DataFrame) -> list[str]:
+    notes = []
+    if unplaced := len(entries) - len(placed):
+        notes.append(f"Left out for want of a region or its demand: {count(unplaced, 'unit')}.")
+    if undispatched := (~placed["duid"].isin(states["DUID"])).sum():
+        notes.append(f"Left out for want of a DISPATCHLOAD row: {count(undispatched, 'unit')}.")
+    in_energy = placed[placed["duid"].isin(offers.loc[offers["BIDTYPE"] == ENERGY, "DUID"])]
+    if without_factor := in_energy["sell_loss_factor"].isna().sum():
+        notes.append(f"TRANSMISSIONLOSSFACTOR is missing for {count(without_factor, 'unit')}, so 1 stands in.")
+    for column, effect in _WITHOUT_STATE.items():
+        if blank := states.loc[states["DUID"].isin(in_energy["duid"]), column].isna().sum():
+            notes.append(f"{column} is missing for {count(blank, 'unit')}, so {effect}.")
+    return notes
+
+
+def _market_notes(store: Store, at: pd.Timestamp, demand: pd.DataFrame, links: tuple[Link, ...]) -> list[str]:
+    notes = []
+    if len(demand) < 5:
+        notes.append(f"Demand is loaded only for {', '.join(demand.index)}, so this is not the whole market.")
+    elif absent := sorted(set(links_with_thresholds()) - {link.name for link in links}):
+        notes.append(f"Left out for want of a loss equation: {', '.join(absent)}.")
+    if links and demand["loss_demand_mw"].isna().any():
+        notes.append("INITIALSUPPLY or DEMANDFORECAST is missing, so loss equations take TOTALDEMAND.")
+    if smooth := [link.name for link in links if not link.breakpoints_mw]:
+        notes.append(f"LOSSMODEL is not loaded for {', '.join(smooth)}, so losses follow the smooth curve.")
+    with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
+    if bare := [link.name for link in links if link.snsp and link.name not in with_terminals]:
+        notes.append(f"MNSP_INTERCONNECTOR is not loaded for {', '.join(bare)}, so its terminal factors are 1.")
+    published = regions.prices(store, Span(at, at))
+    if (published["rop"].isna() & published["rrp"].notna()).any():
+        notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")
+    return notes
+
+
+def violations(result: Result) -> str:
+    return ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
+
+
+def replay_notes(replay: Replay, result: Result) -> list[str]:
+    notes = list(replay.notes)
+    if result.violations_mw:
+        notes.append(f"Violated, so that prices may include penalties: {violations(result)}.")
+    return [*notes, f"The model leaves out {LEFT_OUT}."]
+
+
+def headline(at: pd.Timestamp, energy: pd.DataFrame) -> str:
+    """`energy` is the energy rows of `beside_published`."""
+    compared = energy.dropna(subset="difference")
+    if compared.empty:
+        return f"{moment(at)} is dispatched again from its inputs. No published price is loaded to compare it with."
+    return (
+        f"Dispatched again from its inputs, {moment(at)} comes within "
+        f"{dollars(compared['difference'].abs().max(), 3)}/MWh of the published price in "
+        f"{'every region' if len(compared) >= 5 else ', '.join(compared['region'])}."
+    )
 
 
 def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:
