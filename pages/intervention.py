@@ -74,7 +74,7 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
     rows = view.get(intervention.run_prices, market).query("region == @region")[
         ["interval_end", "pricing_run_price", "target_run_price"]
     ]
-    ui.say(headline(means, energy, region, market))
+    ui.say(headline(means, energy, str(region), market))
     two_runs("run-prices", rows, PRICE)
     left, right = st.columns([2, 3])
     with left:

@@ -77,3 +77,19 @@ def test_an_administered_price_without_its_week_is_not_said_to_differ(fill, stor
 def test_sums_without_their_week_are_counted(fill, store):
     fill(samples.prices(TIMES, NSW1=10).assign(CUMUL_PRE_AP_ENERGY_PRICE=20_000 + np.arange(48)))
     assert "48 cannot be compared, since the week before them" in check(store, "cumulative price")["verdict"]
+
+
+def test_prices_scaled_from_a_region_that_is_not_loaded_are_passed_over(real):
+    rows = reports.checks(real("mmsdm/*DISPATCHPRICE_2020*", "mmsdm/*INTERCONNECTORRES_2020*")).set_index("check")
+    assert rows.loc["scaled prices", "verdict"].startswith("All match. 34 more cannot be compared, since another")
+
+
+def test_a_price_flagged_at_the_market_cap_must_be_the_cap(fill, store):
+    fill(samples.prices(TIMES[:2], NSW1=19_000).assign(RRP=[17_500, 17_000], APCFLAG=4))
+    assert counts(store, "scaled prices") == [2, 1]
+
+
+def test_the_published_sums_of_august_2024(real):
+    row = check(real("mmsdm/*DISPATCHPRICE#*", "recent/PRICE_AND_DEMAND*"), "cumulative price")
+    assert list(row[["compared", "matched"]]) == [2880, 2880]
+    assert row["worst_error"] < 0.25

@@ -134,10 +134,13 @@ def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame
     outside = triggered & (inputs.flagged != 1)
     ours_alone = review.review_starts(times, review.not_firm(times, outside[None]).astype(float))
 
-    untestable = inputs.untested.mask(screening.undecided.any(axis=0), "a link's flow or threshold is not known")
+    # Where several reasons hold, the last is given.
     flag_before = pd.Series(inputs.flagged, times).reindex(times - INTERVAL).to_numpy()
-    untestable = untestable.mask(np.isnan(flag_before), "the review may have begun earlier").mask(triggered)
-    untestable = untestable.mask(np.isnan(inputs.flagged), "the loaded files do not say whether AEMO reviewed them")
+    untestable = inputs.untested.copy()
+    untestable[times[screening.undecided.any(axis=0)]] = "a link's flow or threshold is not known"
+    untestable[times[np.isnan(flag_before)]] = "the review may have begun earlier"
+    untestable = untestable.mask(pd.Series(triggered, times))  # a trigger that we found needs no more inputs
+    untestable[times[np.isnan(inputs.flagged)]] = "the loaded files do not say whether AEMO reviewed them"
     columns = {"ours": triggered.astype(float), "aemo": inputs.flagged, "untestable": untestable.array}
     rows = pd.DataFrame({"interval_end": times} | columns)
     return rows[(theirs | ours_alone) & inputs.span.holds(times)].reset_index(drop=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered.pricing import SCALING_CAUSES, Cause
-from nem_core.administered.whatif import MATCHES_WITHIN
+from nem_core.administered.whatif import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
 from nem_core.market import ENERGY, Bools, Span
 from nem_core.store import Store, regions
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
@@ -32,6 +32,8 @@ def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.Da
     history = loaded.history
     energy, ours = history.markets[ENERGY], history.derived.priced
     moved = (ours.cause != Cause.NONE) | (abs(energy.published - energy.original) > MATCHES_WITHIN)
+    is_scaled = np.isin(ours.cause, SCALING_CAUSES)
+    flagged_at_own_limit = history.flags & (MARKET_LIMIT_FLAG | SCALED_FLAG) == MARKET_LIMIT_FLAG
     at_administered_cap = abs(energy.published) == history.limits.administered_cap
     rows = cells(
         history.times,
@@ -39,10 +41,10 @@ def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.Da
         moved & ~np.isnan(energy.published) & span.holds(history.times),
         ours=ours.price,
         aemo=energy.published,
-        path=np.where(np.isin(ours.cause, SCALING_CAUSES), ours.path, -1),
+        path=np.where(is_scaled, ours.path, -1),
         set_aside=history.set_aside,
         without_rop=loaded.capped_at_source,
-        source_unknown=(ours.cause == Cause.NONE) & ~_mainland_is_loaded(loaded),
+        source_unknown=~is_scaled & ~flagged_at_own_limit & ~_mainland_is_loaded(loaded),
         period_unknown=(at_administered_cap & ~history.derived.in_period & ~energy.complete).any(axis=0),
     )
     doubts = _doubts_along_paths(store, span, run, rows, ours.paths)

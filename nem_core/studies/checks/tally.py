@@ -51,7 +51,7 @@ class Check:
             within=self.within + int(matches[reasons.isna()].sum()),
             worst_error=np.fmax(self.worst_error, tested["error"].max()),
             widest_rounding=np.fmax(self.widest_rounding, tested["rounding"].max()),
-            passed_over=self.passed_over + Counter(reasons.value_counts().to_dict()),
+            passed_over=self.passed_over + Counter({str(why): n for why, n in reasons.value_counts().items()}),
             worst=worst.loc[(worst["error"] - worst["tolerance"]).nlargest(WORST_ROWS).index],
         )
 
