@@ -20,6 +20,14 @@ class Kind(Enum):
     INTEGER = "whole number"
 
 
+class Spacing(Enum):
+    """How far apart a table's times are. Under a plain header, this tells its rows from averages of them."""
+
+    ANY = "any"
+    DISPATCH = "five minutes"
+    SETTLEMENT = "half an hour before October 2021, then five minutes"
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
@@ -30,11 +38,22 @@ class Table:
     """The (report, sub-type) pairs of its `I` rows."""
     marks: tuple[str, ...] = ()
     """A plain header needs the key and one of these. Empty means any value column."""
-    never: tuple[str, ...] = ()
-    """Columns that give away a look-alike table, such as its half-hourly twin."""
+    needs: tuple[str, ...] = ()
+    """A plain header also needs all of these."""
+    also: tuple[str, ...] = ()
+    """Columns that are not stored, and that in this table do not change what a row means: see `ingest/headers.py`."""
     defaults: dict[str, int | str] = field(default_factory=dict)
     """Key columns that a file may omit."""
     aliases: dict[str, str] = field(default_factory=dict)
+    spacing: Spacing = Spacing.ANY
+    half_hourly_twin: str | None = None
+    """Where half-hourly rows from before October 2021 belong."""
+    version: tuple[str, ...] = ()
+    """Value columns that order the versions of one key. The latest is in force."""
+    status: str | None = None
+    """The column that says whether a row is firm."""
+    is_list: bool = False
+    """An undated list of names. Its editions may differ, and entries without an id are passed over."""
     published: str = "monthly MMSDM archive"
     unlocks: tuple[str, ...] = ()
 
@@ -46,6 +65,11 @@ class Table:
     def time(self) -> str | None:
         """The column that places a row in a date range. Standing tables have none."""
         return next((name for name in ("SETTLEMENTDATE", "INTERVAL_DATETIME") if name in self.key), None)
+
+    @property
+    def originals(self) -> str:
+        """The stored table that keeps, as they were loaded, the rows that differ about a key."""
+        return f"{self.name}_ORIGINALS"
 
 
 def _of(kind: Kind, *names: str) -> dict[str, Kind]:
@@ -79,7 +103,8 @@ _RUN_0: dict[str, int | str] = {"INTERVENTION": 0}
 _VERSION = {"EFFECTIVEDATE": Kind.TIME} | _integers("VERSIONNO")
 _VERSION_1: dict[str, int | str] = {"VERSIONNO": 1}
 _PRE_AP = " ".join(prefix + pre_ap_column(market) for prefix in ("", "CUMUL_") for market in (ENERGY, *FCAS))
-_NOT_DISPATCH = ("PERIODID", "PERIODTYPE", "INVALIDFLAG", "RUN_DATETIME", "PREDISPATCHSEQNO")
+_OFFER_VERSION = {"OFFERDATE": Kind.TIME} | _integers("VERSIONNO")
+_REGION = {"REGION": "REGIONID"}
 _DISPATCH_IS = "DispatchIS reports; monthly MMSDM archive"
 _TRADING_IS = "TradingIS reports; monthly MMSDM archive"
 _WORKBOOK = "NEM Registration and Exemption List workbook, on aemo.com.au"
@@ -95,25 +120,28 @@ _DECLARED = (
         _numbers("RRP ROP", _per_fcas("RRP", "ROP"), _PRE_AP)
         | _integers("APCFLAG MARKETSUSPENDEDFLAG", _per_fcas("APCFLAG")) | _text("PRICE_STATUS OCD_STATUS MII_STATUS"),
         reports=(("DISPATCH", "PRICE"), ("DREGION", "")), marks=("RRP", "ROP", *_per_fcas("RRP").split()),
-        never=_NOT_DISPATCH, defaults=_RUN_0, aliases={"REGION": "REGIONID"},
+        defaults=_RUN_0, aliases=_REGION, spacing=Spacing.DISPATCH, half_hourly_twin="TRADINGPRICE",
+        status="PRICE_STATUS",
         published=_DISPATCH_IS, unlocks=(MISPRICING, ADMINISTERED, REVIEW, INTERVENTION),
     ),
     Table(
         "TRADINGPRICE", "Settlement prices: half-hourly before October 2021, then five-minute",
         _AT | _text("REGIONID"), _numbers("RRP ROP", _per_fcas("RRP", "ROP")) | _text("PRICE_STATUS"),
-        reports=(("TRADING", "PRICE"), ("TREGION", "")), marks=("RRP", "ROP"), never=("INTERVENTION", "PERIODTYPE"),
-        aliases={"REGION": "REGIONID"}, published=_TRADING_IS, unlocks=(ADMINISTERED, REVIEW),
+        reports=(("TRADING", "PRICE"), ("TREGION", "")), marks=("RRP", "ROP"), also=("PERIODID", "INVALIDFLAG"),
+        aliases=_REGION, spacing=Spacing.SETTLEMENT, status="PRICE_STATUS",
+        published=_TRADING_IS, unlocks=(ADMINISTERED, REVIEW),
     ),
     Table(
         "PRICE_AND_DEMAND", "Settlement price and demand",
         _AT | _text("REGION"), _numbers("RRP TOTALDEMAND") | _text("PERIODTYPE"),
-        marks=("RRP",), never=("INTERVENTION", "REGIONID"),
+        marks=("RRP",), needs=("PERIODTYPE",), aliases={"REGIONID": "REGION"}, spacing=Spacing.SETTLEMENT,
+        status="PERIODTYPE",
         published="aggregated price and demand downloads, on aemo.com.au", unlocks=(ADMINISTERED,),
     ),
     Table(
         "DISPATCH_LOCAL_PRICE", "Each unit's non-zero local price adjustments",
         _AT | _text("DUID"), _numbers("LOCAL_PRICE_ADJUSTMENT") | _integers("LOCALLY_CONSTRAINED"),
-        reports=(("DISPATCH", "LOCAL_PRICE"),), marks=("LOCAL_PRICE_ADJUSTMENT",),
+        reports=(("DISPATCH", "LOCAL_PRICE"),), marks=("LOCAL_PRICE_ADJUSTMENT",), also=("INTERVENTION",),
         published=_DISPATCH_IS + " from August 2024", unlocks=(MISPRICING,),
     ),
     Table(
@@ -121,32 +149,37 @@ _DECLARED = (
         _AT | _text("CONSTRAINTID") | _RUN,
         _numbers("RHS LHS MARGINALVALUE VIOLATIONDEGREE")
         | {"GENCONID_EFFECTIVEDATE": Kind.TIME} | _integers("GENCONID_VERSIONNO"),
-        reports=(("DISPATCH", "CONSTRAINT"),), defaults=_RUN_0,
+        reports=(("DISPATCH", "CONSTRAINT"),), marks=("MARGINALVALUE", "RHS", "LHS"), defaults=_RUN_0,
         published=_DISPATCH_IS, unlocks=(MISPRICING, LAB, INTERVENTION),
     ),
     Table(
         "DISPATCHINTERCONNECTORRES", "Interconnector targets and losses",
         _AT | _text("INTERCONNECTORID") | _RUN,
         _numbers("MWFLOW MWLOSSES METEREDMWFLOW EXPORTLIMIT IMPORTLIMIT MARGINALLOSS"),
-        reports=(("DISPATCH", "INTERCONNECTORRES"),), marks=("MWFLOW",), never=_NOT_DISPATCH, defaults=_RUN_0,
+        reports=(("DISPATCH", "INTERCONNECTORRES"), ("DINT", "")), marks=("MWFLOW",), defaults=_RUN_0,
+        spacing=Spacing.DISPATCH, half_hourly_twin="TRADINGINTERCONNECT",
         published=_DISPATCH_IS, unlocks=(ADMINISTERED, LOSSES, REVIEW, INTERVENTION),
     ),
     Table(
         "TRADINGINTERCONNECT", "Interconnector flows and losses by settlement interval",
         _AT | _text("INTERCONNECTORID"), _numbers("MWFLOW MWLOSSES METEREDMWFLOW"),
-        reports=(("TRADING", "INTERCONNECTORRES"),), marks=("MWFLOW",), never=("INTERVENTION",),
+        reports=(("TRADING", "INTERCONNECTORRES"),), marks=("MWFLOW",), also=("PERIODID",), spacing=Spacing.SETTLEMENT,
         published=_TRADING_IS, unlocks=(ADMINISTERED, LOSSES, REVIEW),
     ),
     Table(
         "DISPATCH_INTERCONNECTION", "Net regulated flow and loss factor between two regions",
-        _AT | _text("FROM_REGIONID TO_REGIONID") | _RUN, _numbers("IRLF MWFLOW"),
-        reports=(("DISPATCH", "INTERCONNECTION"),), defaults=_RUN_0, published=_DISPATCH_IS, unlocks=(ADMINISTERED,),
+        _AT | _text("FROM_REGIONID TO_REGIONID") | _RUN,
+        _numbers("IRLF MWFLOW FROM_REGION_MW_LOSSES TO_REGION_MW_LOSSES"),
+        reports=(("DISPATCH", "INTERCONNECTION"),), defaults=_RUN_0, spacing=Spacing.DISPATCH,
+        published=_DISPATCH_IS, unlocks=(ADMINISTERED,),
     ),
     Table(
         "DISPATCHREGIONSUM", "Regional demand and FCAS dispatched",
         _AT | _text("REGIONID") | _RUN,
         _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST", _per_fcas("LOCALDISPATCH")),
-        reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")), never=_NOT_DISPATCH, defaults=_RUN_0,
+        reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")),
+        marks=("TOTALDEMAND", "INITIALSUPPLY", *_per_fcas("LOCALDISPATCH").split()), defaults=_RUN_0, aliases=_REGION,
+        spacing=Spacing.DISPATCH,
         published=_DISPATCH_IS, unlocks=(ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
     ),
     Table(
@@ -158,20 +191,21 @@ _DECLARED = (
               for limit in ("AVAILABILITY", "ENABLEMENTMIN", "ENABLEMENTMAX")),
         ) | _integers("DISPATCHMODE AGCSTATUS"),
         reports=(("DISPATCH", "UNIT_SOLUTION"), ("DUNIT", "")), marks=("TOTALCLEARED", "INITIALMW"),
-        never=_NOT_DISPATCH, defaults=_RUN_0,
+        defaults=_RUN_0, spacing=Spacing.DISPATCH,
         published="Next_Day_Dispatch reports; monthly MMSDM archive",
         unlocks=(MISPRICING, ADMINISTERED, LAB, INTERVENTION),
     ),
     Table(
         "DISPATCH_UNIT_SCADA", "Metered unit output at the start of each interval",
         _AT | _text("DUID"), _numbers("SCADAVALUE"), reports=(("DISPATCH", "UNIT_SCADA"),),
+        also=("INTERVENTION",), spacing=Spacing.DISPATCH,
         published="Dispatch_SCADA reports; monthly MMSDM archive", unlocks=(MISPRICING,),
     ),
     Table(
         "BIDDAYOFFER_D", "Offer prices and fast-start profiles, by trading day",
         {"SETTLEMENTDATE": Kind.TIME} | _text("DUID BIDTYPE DIRECTION"),
-        _numbers(*(f"PRICEBAND{band}" for band in BANDS), "MINIMUMLOAD T1 T2 T3 T4"),
-        reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), never=("REBID_EVENT_TIME",),
+        _numbers(*(f"PRICEBAND{band}" for band in BANDS), "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION,
+        reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), version=tuple(_OFFER_VERSION),
         defaults={"DIRECTION": ""}, published="Bidmove_Complete reports; monthly MMSDM archive",
         unlocks=(ADMINISTERED, LAB),
     ),
@@ -179,8 +213,9 @@ _DECLARED = (
         "BIDPEROFFER_D", "Offer quantities and FCAS trapeziums, by interval",
         {"INTERVAL_DATETIME": Kind.INTERVAL} | _text("DUID BIDTYPE DIRECTION"),
         _numbers(*(f"BANDAVAIL{band}" for band in BANDS),
-                 "MAXAVAIL ENABLEMENTMIN ENABLEMENTMAX LOWBREAKPOINT HIGHBREAKPOINT"),
-        reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), defaults={"DIRECTION": ""},
+                 "MAXAVAIL ENABLEMENTMIN ENABLEMENTMAX LOWBREAKPOINT HIGHBREAKPOINT") | _OFFER_VERSION,
+        reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), also=("PERIODID",), defaults={"DIRECTION": ""},
+        version=tuple(_OFFER_VERSION),
         published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(ADMINISTERED, LAB),
     ),
     Table(
@@ -189,28 +224,31 @@ _DECLARED = (
         {"END_DATE": Kind.END}
         | _text("DISPATCHTYPE DISPATCHSUBTYPE REGIONID STATIONID CONNECTIONPOINTID SCHEDULE_TYPE")
         | _numbers("TRANSMISSIONLOSSFACTOR DISTRIBUTIONLOSSFACTOR SECONDARY_TLF"),
-        reports=(("PARTICIPANT_REGISTRATION", "DUDETAILSUMMARY"),), unlocks=(MISPRICING, ADMINISTERED, LAB),
+        reports=(("PARTICIPANT_REGISTRATION", "DUDETAILSUMMARY"),),
+        marks=("REGIONID", "DISPATCHTYPE", "CONNECTIONPOINTID", "TRANSMISSIONLOSSFACTOR"), aliases=_REGION,
+        unlocks=(MISPRICING, ADMINISTERED, LAB),
     ),
     Table(
         "REGISTRATION_LIST", "Today's units: region, type, station and fuel",
         _text("DUID"), _text("REGION DISPATCH_TYPE STATION_NAME FUEL_SOURCE_PRIMARY FUEL_SOURCE_DESCRIPTOR"),
-        marks=("FUEL_SOURCE_PRIMARY",), published=_WORKBOOK, unlocks=(MISPRICING,),
+        marks=("FUEL_SOURCE_PRIMARY",), is_list=True, published=_WORKBOOK, unlocks=(MISPRICING,),
     ),
     Table(
         "REGISTRATION_WDR", "Today's wholesale demand response units",
-        _text("WDRU_DUID"), _text("REGION FACILITY_NAME_WDRU_NAME"), published=_WORKBOOK, unlocks=(MISPRICING,),
+        _text("WDRU_DUID"), _text("REGION FACILITY_NAME_WDRU_NAME"),
+        is_list=True, published=_WORKBOOK, unlocks=(MISPRICING,),
     ),
     Table(
         "DUALLOC", "The generating sets behind each unit", _text("DUID GENSETID"), {},
-        reports=(("PARTICIPANT_REGISTRATION", "DUALLOC"),), unlocks=(MISPRICING,),
+        reports=(("PARTICIPANT_REGISTRATION", "DUALLOC"),), also=("EFFECTIVEDATE", "VERSIONNO"), unlocks=(MISPRICING,),
     ),
     Table(
         "GENUNITS", "Each generating set's fuel", _text("GENSETID"), _text("CO2E_ENERGY_SOURCE"),
-        reports=(("PARTICIPANT_REGISTRATION", "GENUNITS"),), unlocks=(MISPRICING,),
+        reports=(("PARTICIPANT_REGISTRATION", "GENUNITS"),), is_list=True, unlocks=(MISPRICING,),
     ),
     Table(
         "STATION", "Station names", _text("STATIONID"), _text("STATIONNAME"),
-        reports=(("PARTICIPANT_REGISTRATION", "STATION"),), never=("DUID",), unlocks=(MISPRICING,),
+        reports=(("PARTICIPANT_REGISTRATION", "STATION"),), is_list=True, unlocks=(MISPRICING,),
     ),
     Table(
         "GENCONDATA", "Each constraint version's direction, penalty weight and description",
@@ -253,7 +291,7 @@ _DECLARED = (
     Table(
         "LOSSMODEL", "The breakpoints of each piecewise loss curve",
         _text("INTERCONNECTORID") | _VERSION | _integers("LOSSSEGMENT"), _numbers("MWBREAKPOINT"),
-        reports=(("MARKET_CONFIG", "LOSSMODEL"),), defaults=_VERSION_1, unlocks=(LOSSES, LAB),
+        reports=(("MARKET_CONFIG", "LOSSMODEL"),), also=("PERIODID",), defaults=_VERSION_1, unlocks=(LOSSES, LAB),
     ),
     Table(
         "MNSP_INTERCONNECTOR", "Each market link's terminal loss factors, by direction",
@@ -282,10 +320,10 @@ _DECLARED = (
 TABLES = {table.name: table for table in _DECLARED}
 
 # AEMO publishes only non-zero adjustments, so the loader records where silence means zero.
-LOCAL_PRICE_COVER = Table("LOCAL_PRICE_COVER", "Intervals whose local prices are all loaded", _AT, {})
+LOCAL_PRICE_INTERVALS = Table("LOCAL_PRICE_INTERVALS", "Intervals whose local prices are all loaded", _AT, {})
 # An archive shows a reviewed price as FIRM once it is accepted, so the loader records where FIRM means unreviewed.
-STATUS_COVER = Table("STATUS_COVER", "Intervals whose price status is loaded as first published", _AT, {})
-STORED = (*_DECLARED, LOCAL_PRICE_COVER, STATUS_COVER)
+FIRST_STATUS_INTERVALS = Table("FIRST_STATUS_INTERVALS", "Intervals whose first price status is loaded", _AT, {})
+STORED = (*_DECLARED, LOCAL_PRICE_INTERVALS, FIRST_STATUS_INTERVALS)
 
 
 def where_to_get(name: str) -> str:

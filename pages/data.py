@@ -42,6 +42,7 @@ def draw(view: View) -> None:
 def take_in(outcomes: Iterable[FileOutcome]) -> None:
     """Keep the report across the rerun that shows the new data, even if the load stops part of the way."""
     st.session_state["outcomes"], st.session_state["stopped"] = [], None
+    st.session_state["unrecognised"] = {}
     try:
         for outcome in outcomes:
             st.session_state["outcomes"].append(outcome)
@@ -76,6 +77,12 @@ def draw_upload() -> None:
                 yield Source(file.name, io.BytesIO(file.getvalue()))
 
         take_in(load_each(sources(), Store()))
+        # The uploader lets go of its files, so keep those that the user may yet name a table for.
+        outcomes = enumerate(zip(files, st.session_state["outcomes"], strict=False))
+        unrecognised = [(position, file) for position, (file, outcome) in outcomes if outcome.is_unrecognised]
+        st.session_state["unrecognised"] = {
+            position: file.getvalue() for position, file in unrecognised[:MOST_WARNINGS]
+        }
         st.session_state["batch"] += 1
         st.rerun()
 
@@ -117,8 +124,8 @@ def draw_outcomes() -> None:
     if not outcomes:
         return
     rows = pd.DataFrame(
-        [(o.name, o.status, o.detail(), " ".join(o.warnings)) for o in outcomes],
-        columns=["file", "status", "detail", "warnings"],
+        [(o.name, o.status, o.read_as(), ", ".join(o.left_out), o.detail(), " ".join(o.warnings)) for o in outcomes],
+        columns=["file", "status", "read_as", "columns_left_out", "detail", "warnings"],
     )
     counts = rows["status"].value_counts().reindex(["loaded", "skipped", "refused"], fill_value=0)
     ui.heading(", ".join(f"{number:,} {status}" for status, number in counts.items()))
@@ -126,10 +133,32 @@ def draw_outcomes() -> None:
         st.error(ui.literal(reason))
     ui.notes([warning for outcome in outcomes for warning in outcome.warnings][:MOST_WARNINGS])
     ui.table("load-report", rows)
+    for position, content in list(st.session_state.get("unrecognised", {}).items()):
+        draw_table_choice(outcomes, position, content)
     if counts["loaded"]:
         with st.container(horizontal=True):
             navigation.link("overview", "See the findings")
             navigation.link("mispricing", "See the mis-pricing")
+
+
+def draw_table_choice(outcomes: list[FileOutcome], position: int, content: bytes) -> None:
+    """Let the user say what an upload is, as `nemscope load --as` does."""
+    outcome = outcomes[position]
+    key = f"{st.session_state['batch']} {position}"
+    with st.container(border=True):
+        if outcome.status == "skipped":
+            ui.say(outcome.summary())
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            label = ui.literal(f"Which table is {outcome.name}?")
+            table = st.selectbox(label, list(TABLES), index=None, key=f"table of {key}", width=400)
+            if not st.button("Load as this table", key=f"load {key}", disabled=table is None):
+                return
+        with ui.plain_errors():
+            [outcomes[position]] = load_each([Source(outcome.name, io.BytesIO(content))], Store(), table)
+            if outcomes[position].status == "loaded":
+                del st.session_state["unrecognised"][position]
+                switch_data(MINE)
+            st.rerun()
 
 
 def draw_coverage(view: View) -> None:

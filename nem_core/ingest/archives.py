@@ -1,6 +1,7 @@
 """Opening a file: what kind it is, judged by its first bytes, and what an archive holds."""
 
 import io
+import re
 import shutil
 import struct
 import tempfile
@@ -11,9 +12,14 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO, Any, Literal
 
-from isal import igzip, isal_zlib
-
 from nem_core.errors import InputError
+
+try:  # ISA-L is about three times as fast as the standard library, but has no wheel for Windows on ARM
+    from isal import igzip as gzip
+    from isal import isal_zlib as zlib
+except ImportError:
+    import gzip  # type: ignore[no-redef]
+    import zlib  # type: ignore[no-redef]
 
 MAX_DEPTH = 5
 MAX_MEMBERS = 200_000
@@ -23,8 +29,8 @@ MAX_UNPACKED_RATIO = 400
 ALWAYS_ALLOWED_BYTES = 256 * 2**20
 _IN_MEMORY_BYTES = 32 * 2**20
 
-Form = Literal["text", "parquet", "feather", "workbook"]
-_COMPANIONS = {".md", ".html", ".htm", ".json", ".ini", ".db", ".duckdb", ".wal", ".lock", ".log", ".py", ".part"}
+Form = Literal["text", "json", "parquet", "feather", "workbook"]
+_COMPANIONS = {".md", ".html", ".htm", ".ini", ".db", ".duckdb", ".wal", ".lock", ".log", ".py", ".part"}
 _NOT_DATA = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -101,6 +107,8 @@ def _open(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> It
     if form := binary.get(head[:4]):
         with _seekable(stream) as whole:
             yield Member(name, form, whole)
+    elif name.lower().endswith(".json") or re.match(rb'\s*(\{\s*"|\[\s*\{)', head):
+        yield Member(name, "json", stream)
     else:
         yield Member(name, "text", stream)
 
@@ -124,7 +132,7 @@ def _damaged(name: str, error: object) -> InputError:
 
 def _gunzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[Member]:
     def chunks() -> Iterator[bytes]:
-        unpacked = igzip.GzipFile(fileobj=stream, mode="rb")
+        unpacked = gzip.GzipFile(fileobj=stream, mode="rb")
         while chunk := unpacked.read(2**20):
             # gzip does not declare its size, so the part read so far must also keep within the ratio.
             allowance.spend(name, len(chunk))
@@ -139,7 +147,8 @@ def _unzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> I
         archive = zipfile.ZipFile(stream)
     except Exception as error:  # zipfile reports damage through a dozen unrelated types
         raise _damaged(name, error) from error
-    entries = [entry for entry in archive.infolist() if entry.filename and not entry.is_dir()]
+    # Windows PowerShell ends a folder's entry with a backslash.
+    entries = [entry for entry in archive.infolist() if entry.filename[-1:] not in ("", "/", "\\")]
     allowance.spend(name, sum(entry.file_size for entry in entries), len(entries))
     if any(entry.filename in ("xl/workbook.xml", "xl/workbook.bin") for entry in entries):
         stream.seek(0)
@@ -154,21 +163,21 @@ def _unzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> I
 
 
 def _inflate(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, packed: IO[bytes]) -> Iterator[bytes]:
-    """An entry's bytes. Deflate goes through ISA-L, which is about three times as fast as zipfile's zlib."""
+    """An entry's bytes. Deflate is undone here, since zipfile cannot use ISA-L."""
     with archive.open(entry) as unpacked:  # checks the entry's header, and that it has no password
         if entry.compress_type != zipfile.ZIP_DEFLATED:
             yield from iter(lambda: unpacked.read(2**20), b"")
             return
     packed.seek(entry.header_offset + 26)
     packed.seek(sum(struct.unpack("<HH", packed.read(4))), io.SEEK_CUR)  # past the name and the extra field
-    inflater = isal_zlib.decompressobj(-15)
+    inflater = zlib.decompressobj(-15)
     checksum = size = 0
     while not inflater.eof and size <= entry.file_size:
         source = inflater.unconsumed_tail or packed.read(2**18)
         chunk = inflater.decompress(source, 2**22)
         if not source and not chunk:
             break
-        checksum, size = isal_zlib.crc32(chunk, checksum), size + len(chunk)
+        checksum, size = zlib.crc32(chunk, checksum), size + len(chunk)
         yield chunk
     if (checksum, size) != (entry.CRC, entry.file_size):
         raise zipfile.BadZipFile("its checksum is wrong")

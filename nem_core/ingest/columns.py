@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from nem_core.ingest.spelling import NULL_WORDS, Spelling, bare_numbers, learn_decimal, read_time
-from nem_core.market import EARLIEST, OPEN_ENDED
+from nem_core.ingest.spelling import NULL_WORDS, REGION_IDS, Spelling, bare_numbers, learn_decimal, read_time
+from nem_core.market import EARLIEST
 from nem_core.tables import Kind, Table
 
 TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -16,7 +16,8 @@ _TIME = pa.timestamp("us")
 _ARROW_TYPES = {Kind.TEXT: TEXT, Kind.NUMBER: pa.float64(), Kind.INTEGER: pa.int32()}
 NUMERIC = (Kind.NUMBER, Kind.INTEGER)
 # AEMO's own words, which spreadsheets and people re-case. Ids of units and constraints are left as they are.
-_UPPER_CASE = ("REGION", "REGIONID", "FROM_REGIONID", "TO_REGIONID", "BIDTYPE", "DIRECTION", "DISPATCHTYPE", "ICTYPE")
+_REGIONS = ("REGION", "REGIONID", "FROM_REGIONID", "TO_REGIONID", "REGIONFROM", "REGIONTO", "FROMREGION", "TOREGION")
+_UPPER_CASE = (*_REGIONS, "BIDTYPE", "DIRECTION", "DISPATCHTYPE", "ICTYPE", "PRICE_STATUS", "PERIODTYPE")
 
 
 class BadValueError(Exception):
@@ -33,7 +34,7 @@ def arrow_schema(table: Table) -> pa.Schema:
 def typed_rows(
     table: Table, raw: Mapping[str, pa.Array], spelling: Spelling, usual_decimal: str = "."
 ) -> pa.RecordBatch:
-    """`raw` holds whichever of the table's columns the file has, in whatever types it used."""
+    """`raw` holds whichever of the table's columns the file has, in whatever types it used. Blanks stay null."""
     rows = len(next(iter(raw.values())))
     raw = {name: _undressed(column, table.columns[name]) for name, column in raw.items()}
     as_text = [c for name, c in raw.items() if table.columns[name] in NUMERIC and pa.types.is_string(c.type)]
@@ -48,8 +49,6 @@ def typed_rows(
                 typed[name] = _convert(name, kind, raw[name], spelling, decimal)
             else:
                 typed[name] = pa.nulls(rows, schema.field(name).type)
-            if name in table.key and typed[name].null_count:
-                typed[name] = _filled_key(typed[name], table.defaults.get(name))
         except BadValueError as error:
             raise BadValueError(error.row, error.problem, name) from None
         except (pa.ArrowException, OverflowError):
@@ -68,7 +67,7 @@ def _undressed(column: pa.Array, kind: Kind) -> pa.Array:
 
 def _convert(name: str, kind: Kind, column: pa.Array, spelling: Spelling, decimal: str) -> pa.Array:
     if kind is Kind.TEXT:
-        return _text(column, upper=name in _UPPER_CASE)
+        return _text(name, column)
     if kind in NUMERIC:
         numbers = _numbers(column, decimal)
         if kind is Kind.NUMBER:
@@ -76,16 +75,7 @@ def _convert(name: str, kind: Kind, column: pa.Array, spelling: Spelling, decima
         whole = pc.and_(pc.equal(numbers, pc.floor(numbers)), pc.less(pc.abs(numbers), 2**31))
         _require(whole, column, "is not a whole number. Correct it.")
         return numbers.cast(pa.int32())
-    times = _times(column, kind, spelling)
-    return times.fill_null(OPEN_ENDED.to_pydatetime()) if kind is Kind.END else times
-
-
-def _filled_key(column: pa.Array, default: int | str | None) -> pa.Array:
-    if default is None:
-        raise BadValueError(pc.index(column.is_null(), True).as_py(), "it is blank. Fill it in, or remove the row.")
-    if isinstance(default, str):
-        return column.dictionary_decode().fill_null(default).dictionary_encode()
-    return column.fill_null(default)
+    return _times(column, kind, spelling)
 
 
 def _require(fine: pa.Array, column: pa.Array, problem: str) -> None:
@@ -98,10 +88,14 @@ def _distinct(column: pa.Array) -> pa.DictionaryArray:
     return column if column.type == TEXT else column.cast(pa.string()).dictionary_encode()
 
 
-def _text(column: pa.Array, upper: bool) -> pa.Array:
+def _text(name: str, column: pa.Array) -> pa.Array:
     column = _distinct(column)
     words = pc.utf8_trim(column.dictionary, " \t\r\n\xa0")
-    words = pc.utf8_upper(words) if upper else words
+    words = pc.replace_substring_regex(words, '^"([^"]*)"$', r"\1")  # pandas can keep AEMO's quotes inside its own
+    if name in _UPPER_CASE:
+        words = pc.utf8_upper(words)
+    if name in _REGIONS:
+        words = pa.array([REGION_IDS.get(word, word) for word in words.to_pylist()], pa.string())
     blank = pc.is_in(words, pa.array(["", "NULL", "\\N"]))  # not NA, which is somebody's id
     if words.equals(column.dictionary) and not pc.any(blank).as_py():
         return column
@@ -136,7 +130,7 @@ def _times(column: pa.Array, kind: Kind, spelling: Spelling) -> pa.Array:
     column = _distinct(column)
     moments: list[datetime | None] = []
     for index, text in enumerate(column.dictionary.to_pylist()):
-        if text is None or text.strip() in NULL_WORDS:
+        if text is None or text.strip(' \t\r\n\xa0"') in NULL_WORDS:
             moments.append(None)
             continue
         moment, ordered = read_time(text, spelling.month_first) or (None, False)

@@ -8,6 +8,7 @@ from typing import IO
 import numpy as np
 
 from nem_core.errors import InputError
+from nem_core.ingest.outcome import Notes
 
 BLOCK_BYTES = 8 * 2**20
 MAX_RECORD_BYTES = 2**20
@@ -36,7 +37,7 @@ def open_quote(data: bytes) -> int | None:
     return next((field.start() for field in _QUOTED_FIELD.finditer(data) if not field[1]), None)
 
 
-def blocks(name: str, stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
+def blocks(name: str, stream: IO[bytes], notes: Notes) -> Iterator[tuple[int, bytes]]:
     """Each block with the number of its first line. Every line ends in LF or CRLF."""
     line, carried = 1, b""
     for chunk in _chunks(name, stream):
@@ -49,12 +50,12 @@ def blocks(name: str, stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
             end = block.rfind(b"\n", 0, quote) + 1
             block, carried = block[:end], block[end:] + carried
         if block:
-            yield line, _as_utf8(name, block, line)
+            yield line, _as_utf8(name, block, line, notes)
             line += count_byte(block, b"\n")
         if len(carried) > MAX_RECORD_BYTES:
             break
     if carried:
-        last = _as_utf8(name, _without_lone_returns(carried.rstrip(b"\x1a") + b"\n"), line)
+        last = _as_utf8(name, _without_lone_returns(carried.rstrip(b"\x1a") + b"\n"), line, notes)
         if len(carried) > MAX_RECORD_BYTES or open_quote(last) is not None:
             raise InputError(
                 f"{name}, line {line}: a quote is never closed, or the line never ends. "
@@ -94,7 +95,7 @@ def _without_lone_returns(data: bytes) -> bytes:
     return data
 
 
-def _as_utf8(name: str, block: bytes, line: int) -> bytes:
+def _as_utf8(name: str, block: bytes, line: int, notes: Notes) -> bytes:
     if (zero := block.find(b"\0")) >= 0:
         line += block.count(b"\n", 0, zero)
         raise InputError(f"{name}, line {line}: this is binary data, not text. Download or export the file again.")
@@ -103,5 +104,6 @@ def _as_utf8(name: str, block: bytes, line: int) -> bytes:
     try:
         text = block.decode()
     except UnicodeDecodeError:
+        notes.not_unicode.add(name)
         text = block.decode("cp1252", errors="replace")
     return text.replace("\ufeff", "").encode()  # files joined end to end keep each one's byte-order mark

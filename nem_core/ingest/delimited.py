@@ -11,17 +11,16 @@ import pyarrow.csv
 
 from nem_core.errors import InputError
 from nem_core.ingest import headers
-from nem_core.ingest.columns import NUMERIC, TEXT, BadValueError, typed_rows
+from nem_core.ingest.columns import NUMERIC, TEXT, BadValueError
+from nem_core.ingest.rows import Batch, batches
 from nem_core.ingest.sections import Section
 from nem_core.ingest.spelling import NULL_WORDS, Spelling
-from nem_core.tables import Table
 
 # What SQL clients and people put between rows: rules, row counts and comments.
 _CLUTTER = re.compile(r"[-=+ ]*|\(?\d+ rows?( affected| selected)?\.?\)?|Completion time: .*|# .*")
-_REGISTRATION = ("REGISTRATION_LIST", "REGISTRATION_WDR")
 
 
-def parse(batch: Sequence[Section], spelling: Spelling) -> list[tuple[Table, pa.RecordBatch]]:
+def parse(batch: Sequence[Section], spelling: Spelling) -> list[Batch]:
     """Sections that share a layout, parsed together because AEMO's files are many and small."""
     first = batch[0]
     if first.delimiter == "," and spelling.decimal != ",":
@@ -33,8 +32,8 @@ def parse(batch: Sequence[Section], spelling: Spelling) -> list[tuple[Table, pa.
 
 
 def _read(section: Section, data: bytes, strict: bool) -> dict[int, pa.Array]:
-    layout = section.layout
-    types = dict.fromkeys(range(3), TEXT) if layout.report else {}
+    layout = section.origin.layout
+    types = dict.fromkeys(range(3), TEXT) if layout.report else dict.fromkeys(layout.watched().values(), TEXT)
     for table in layout.tables:
         for name, position in layout.positions(table).items():
             numeric = table.columns[name] in NUMERIC
@@ -55,26 +54,22 @@ def _read(section: Section, data: bytes, strict: bool) -> dict[int, pa.Array]:
     return {position: rows[str(position)].combine_chunks() for position in types}
 
 
-def _typed(section: Section, raw: dict[int, pa.Array], spelling: Spelling) -> list[tuple[Table, pa.RecordBatch]]:
-    layout = section.layout
+def _typed(section: Section, raw: dict[int, pa.Array], spelling: Spelling) -> list[Batch]:
+    layout = section.origin.layout
     for position, expected in enumerate(("D", *layout.report) if layout.report else ()):
         for index, found in enumerate(raw[position].dictionary.to_pylist()):
             if headers.report_name(("", "", found))[1] != expected:
                 row = pc.index(raw[position].indices, index).as_py()
                 raise BadValueError(row, "this row does not belong under the I row above it. Restore its header row.")
     usual_decimal = "," if section.delimiter == ";" else "."
-    return [
-        (table, typed_rows(table, {n: raw[at] for n, at in layout.positions(table).items()}, spelling, usual_decimal))
-        for table in layout.tables
-    ]
+    return batches(section.origin, raw, spelling, usual_decimal)
 
 
-def _parse_carefully(section: Section, spelling: Spelling) -> list[tuple[Table, pa.RecordBatch]]:
-    if section.layout.tables[0].name not in _REGISTRATION:
-        try:
-            return _typed(section, _read(section, section.data, strict=False), spelling)
-        except (pa.ArrowInvalid, BadValueError):
-            pass
+def _parse_carefully(section: Section, spelling: Spelling) -> list[Batch]:
+    try:
+        return _typed(section, _read(section, section.data, strict=False), spelling)
+    except (pa.ArrowInvalid, BadValueError):
+        pass
     # Only rows of uneven length, clutter and real faults get this far, and need Python's eye on each row.
     lines, tidy = [], io.StringIO()
     writer = csv.writer(tidy, delimiter=section.delimiter)
@@ -92,10 +87,10 @@ def _parse_carefully(section: Section, spelling: Spelling) -> list[tuple[Table, 
 
 def _data_rows(section: Section) -> Iterator[tuple[int, list[str]]]:
     """Each row that holds data, with its line, cut or padded to the header's width."""
-    names, table = section.layout.names, section.layout.tables[0]
+    names, table = section.origin.layout.names, section.origin.layout.tables[0]
     named = max(position for position, name in enumerate(names) if name.strip()) + 1
     header = [name.strip() for name in names[:named]]
-    id_position = section.layout.positions(table)[next(iter(table.key))]
+    last_id = max(section.origin.layout.positions(table).get(name, 0) for name in table.key)
     reader = csv.reader(
         io.StringIO(section.data.decode(), newline=""), delimiter=section.delimiter, skipinitialspace=True
     )
@@ -108,9 +103,10 @@ def _data_rows(section: Section) -> Iterator[tuple[int, list[str]]]:
             cells = [cell.strip() for cell in cells]
             if all(_CLUTTER.fullmatch(cell) for cell in cells) or cells[:named] == header:
                 continue
-            # The registration workbook lists plant that has no DUID, and ends in footnotes.
-            if table.name in _REGISTRATION and "".join(cells[id_position : id_position + 1]) in ("", "-"):
+            if "END OF REPORT" in cells[:3] or (table.is_list and len(cells) <= last_id):  # a footer or a footnote
                 continue
+            if line > start + 1 and len(cells) != len(names):
+                raise InputError(f"{where}: a quote opens on this line and is not closed on it. Close or remove it.")
             if len(cells) < named:
                 raise InputError(
                     f"{where}, column {header[len(cells)] or len(cells) + 1}: the row is cut short, with "

@@ -1,4 +1,8 @@
-"""Which declared table a header belongs to, and where its columns are."""
+"""Which declared tables a header belongs to, and where their columns are.
+
+An `I` row names its table. A plain header must show a table's key and one of its marks, and must have no column that
+would change what that table's rows mean.
+"""
 
 import re
 from collections.abc import Sequence
@@ -6,32 +10,74 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from nem_core.errors import InputError
+from nem_core.ingest.spelling import REGION_IDS
 from nem_core.tables import TABLES, Table
 
+# Columns that change what a row means, with what each says. A table honours one by declaring it.
+_MEANINGS = {
+    r".*RUN(DATE|TIME|DATETIME)|PREDISPATCHSEQNO|FORECAST(RUN|DATE|TIME|DATETIME)": "which forecast run a row is from",
+    r"BIDTYPE": "which market a row is for",
+    r"PERIODID": "which settlement period a row is for",
+    r"PERIODTYPE": "whether a row is a forecast",
+    r"INTERVENTION(FLAG)?": "which dispatch run a row is from",
+    r"(BID)?VERSIONNO|(BID)?OFFERDATE(TIME)?|EFFECTIVEDATE|(SETTLEMENT|BILL)RUNNO": "which version a row is",
+}
+# AEMO's data dashboard has headings of its own, and gives the region only in the file's name.
+_DASHBOARD_NAMES = {"SPOTPRICEMWH": "RRP", "SCHEDULEDDEMANDMW": "TOTALDEMAND", "TYPE": "PERIODTYPE"}
+# Too vague to tell a table by, but clear once the user has named it.
+_EVERYDAY_NAMES = {
+    "SETTLEMENTDATE": ("INTERVALEND", "INTERVALDATETIME", "INTERVAL", "DATETIME", "TIMESTAMP", "TIME"),
+    "RRP": ("PRICE", "SPOTPRICE", "PRICEMWH"),
+    "TOTALDEMAND": ("DEMAND", "DEMANDMW"),
+    "DUID": ("UNIT",),
+    "TOTALCLEARED": ("TARGET", "TARGETMW", "MW"),
+    "SCADAVALUE": ("OUTPUT", "OUTPUTMW", "MW"),
+    "INTERCONNECTORID": ("INTERCONNECTOR",),
+    "MWFLOW": ("FLOW", "FLOWMW"),
+}
+INTERVAL_NUMBERS = ("PERIODID", "DISPATCHINTERVAL")
+_COLUMN_PER_REGION = (
+    "It has a column for each region, and nothing says whether the numbers are prices or demand. Reshape it to a row "
+    "for each time and region, headed SETTLEMENTDATE, REGIONID and RRP or TOTALDEMAND (Unpivot in Excel, melt in "
+    "pandas)."
+)
 
+
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """`Settlement Date`, `settlement_date` and `SETTLEMENTDATE` are one name."""
     return re.sub(r"[^A-Z0-9]", "", name.upper())
 
 
 _KNOWN = {plain(name) for table in TABLES.values() for name in table.columns}
+_REGION_NAMES = {plain(name) for name in REGION_IDS}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A header, and the tables that its rows feed."""
+    """A header, and the tables that its rows feed. Any after the first are joined to the first."""
 
     names: tuple[str, ...]
     tables: tuple[Table, ...]
     report: tuple[str, str] | None = None
-
-    @property
-    def rules_out_twins(self) -> bool:
-        """An `I` row names its table, and no half-hourly table has intervention runs."""
-        return self.report is not None or "INTERVENTION" in map(plain, self.names)
+    doubts: tuple[str, ...] = ()
+    """Why a table that the header resembles is not among them."""
+    region: str | None = None
+    """The region of every row, where only the file's name gives it."""
 
     def positions(self, table: Table) -> dict[str, int]:
         return _positions(table, self.names)
+
+    def left_out(self) -> tuple[str, ...]:
+        return tuple(_unread(self.tables, self.names)) if self.tables else ()
+
+    def watched(self) -> dict[str, int]:
+        """Columns under a plain header that are not stored, but whose values could contradict the reading."""
+        if self.report:
+            return {}
+        has_prices = any("RRP" in self.positions(table) for table in self.tables)
+        unread = _unread(self.tables, self.names)
+        return {name: position for name, position in unread.items() if has_prices or plain(name) in INTERVAL_NUMBERS}
 
 
 @lru_cache(maxsize=1024)
@@ -41,8 +87,45 @@ def _positions(table: Table, names: tuple[str, ...]) -> dict[str, int]:
     return {column: found[plain(column)] for column in table.columns if plain(column) in found}
 
 
+@lru_cache(maxsize=1024)
+def _unread(tables: tuple[Table, ...], names: tuple[str, ...]) -> dict[str, int]:
+    """The named columns that none of the tables stores. An index that pandas wrote has no name of its own."""
+    read = {position for table in tables for position in _positions(table, names).values()}
+    return {
+        name.strip(): position
+        for position, name in enumerate(names)
+        if position not in read and not re.fullmatch(r"|Unnamed: \d+|__index_level_\d+__", name.strip())
+    }
+
+
 def _missing_key(table: Table, names: tuple[str, ...]) -> list[str]:
     return [name for name in table.key if name not in _positions(table, names) and name not in table.defaults]
+
+
+def _marks(table: Table) -> tuple[str, ...]:
+    return table.marks or tuple(table.values) or tuple(table.key)
+
+
+def lacking(table: Table, names: tuple[str, ...]) -> list[str]:
+    """What a plain header would need, to show this table."""
+    found = _positions(table, names)
+    missing = _missing_key(table, names) + [name for name in table.needs if name not in found]
+    if not any(mark in found for mark in _marks(table)):
+        missing.append(_marks(table)[0])
+    return missing
+
+
+def _doubt(table: Table, names: tuple[str, ...]) -> str | None:
+    """Names a column that changes what a row means, and that this table does not honour."""
+    for name in _unread((table,), names):
+        unsuffixed = plain(re.sub(r"(_[xy]|\.\d)$", "", name))  # as pandas marks a name that two tables share
+        for pattern, meaning in _MEANINGS.items():
+            if re.fullmatch(pattern, unsuffixed) and unsuffixed not in table.also:
+                return (
+                    f"It was not read as {table.name}, because its column {name} says {meaning}. "
+                    f"If the rows are {table.name}'s all the same, remove that column."
+                )
+    return None
 
 
 def report_name(cells: Sequence[str]) -> tuple[str, str]:
@@ -56,16 +139,76 @@ def report_layout(cells: tuple[str, ...]) -> Layout:
     """The layout of an `I` row. It has no tables if NEMscope does not use that report."""
     report = report_name(cells)
     names = ("", "", "", "", *cells[4:])
-    return _checked(Layout(names, tuple(t for t in TABLES.values() if report in t.reports), report))
+    tables = tuple(table for table in TABLES.values() if report in table.reports)
+    for table in tables:
+        if missing := _missing_key(table, names):
+            raise InputError(f"the {table.name} header lacks {', '.join(missing)}. Export it with that column.")
+    return _checked(Layout(names, tables, report))
+
+
+def plain_layout(names: tuple[str, ...], file_name: str, as_table: Table | None = None) -> Layout | None:
+    """The tables that a plain header shows. None if it is no header that NEMscope knows."""
+    file_name = re.split(r" > |[\\/]", file_name)[-1].upper()
+    region = None
+    if "SPOTPRICEMWH" in map(plain, names):
+        names = tuple(_DASHBOARD_NAMES.get(plain(name), name) for name in names)
+        region = _region_in(file_name, names)
+    if as_table:
+        names = _with_everyday_names(as_table, names)
+    shown = (*names, "REGION") if region else names
+    resembled = [table for table in ([as_table] if as_table else TABLES.values()) if not lacking(table, shown)]
+    if not resembled:
+        times_by_region = "SETTLEMENTDATE" in map(plain, names) or len(_REGION_NAMES & set(map(plain, names))) > 1
+        if times_by_region and _REGION_NAMES & set(map(plain, names)):
+            return Layout(names, (), doubts=(_COLUMN_PER_REGION,))
+        return None
+    resembled.sort(key=lambda table: _evidence(table, shown, file_name), reverse=True)
+    # The tables that can be read have the first claim on the columns, and the rest explain what is left.
+    resembled.sort(key=lambda table: _doubt(table, shown) is not None)
+    tables, doubts, claimed = [], [], set[str]()
+    for table in resembled:
+        found = _positions(table, shown).keys()
+        if not (found & set(_marks(table))) - claimed:
+            continue
+        claimed |= found - table.key.keys()
+        if doubt := _doubt(table, shown):
+            doubts.append(doubt)
+        else:
+            tables.append(table)
+    # The table with the finest rows is the one that any others were joined to.
+    tables.sort(key=lambda table: (table.time is None, bool(table.key.keys() & {"REGIONID", "REGION"})))
+    return _checked(Layout(names, tuple(tables), doubts=tuple(doubts), region=region))
+
+
+def _evidence(table: Table, names: tuple[str, ...], file_name: str) -> tuple[int, bool]:
+    """How many of the header's columns are the table's, and then whether the file is named after it."""
+    columns = len(_positions(table, names)) + len(set(table.also) & set(map(plain, names)))
+    titles = (table.name, *(report + "IS" for report, _ in table.reports))
+    return columns, any(plain(title) in plain(file_name) for title in titles)
+
+
+def _region_in(file_name: str, names: tuple[str, ...]) -> str | None:
+    if {"REGION", "REGIONID"} & set(map(plain, names)):
+        return None
+    regions = {REGION_IDS[word] for word in re.findall(r"[A-Z0-9]+", file_name) if word in REGION_IDS}
+    return regions.pop() if len(regions) == 1 else None
+
+
+def _with_everyday_names(table: Table, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Rename a column to one that the table lacks, where only that column can be meant."""
+    renamed = list(names)
+    for column in table.columns.keys() - _positions(table, names).keys():
+        meant = [position for position, name in enumerate(names) if plain(name) in _EVERYDAY_NAMES.get(column, ())]
+        if len(meant) == 1:
+            renamed[meant[0]] = column
+    return tuple(renamed)
 
 
 def _checked(layout: Layout) -> Layout:
     names = [plain(name) for name in layout.names]
     for table in layout.tables:
-        if missing := _missing_key(table, layout.names):
-            raise InputError(f"the {table.name} header lacks {', '.join(missing)}. Export it with that column.")
-        for column in layout.positions(table):
-            if names.count(plain(column)) > 1:
+        for column, position in layout.positions(table).items():
+            if names.count(names[position]) > 1:
                 raise InputError(f"the header has two columns named {column}. Remove or rename one.")
     return layout
 
@@ -74,44 +217,12 @@ def known_columns(names: Sequence[str]) -> int:
     return sum(plain(name) in _KNOWN for name in names)
 
 
-def _is_marked(table: Table, names: tuple[str, ...]) -> bool:
-    marks = table.marks or tuple(table.values) or tuple(table.key)
-    return any(mark in _positions(table, names) for mark in marks) and not any(
-        plain(name) in map(plain, table.never) for name in names
-    )
-
-
-def plain_layout(names: tuple[str, ...], file_name: str) -> Layout | None:
-    """The table that a plain header fits best. The file's name breaks a tie, then the registry's order."""
-    file_name = plain(file_name.rsplit(" > ", 1)[-1].replace("\\", "/").rsplit("/", 1)[-1])
-    fits = [table for table in TABLES.values() if _is_marked(table, names) and not _missing_key(table, names)]
-    if not fits:
-        return None
-
-    def merit(table: Table) -> tuple[int, bool]:
-        return len(_positions(table, names)), any(
-            plain(name) in file_name for name in (table.name, *(report + "IS" for report, _ in table.reports))
-        )
-
-    best = max(fits, key=merit)
-    tables = [best]
-    # A DREGION export, or a join of prices and demand, holds two tables at once.
-    if best.name in ("DISPATCHPRICE", "DISPATCHREGIONSUM"):
-        tables = [table for table in fits if ("DREGION", "") in table.reports]
-    return _checked(Layout(names, tuple(tables)))
-
-
-def near_miss(names: tuple[str, ...]) -> str | None:
-    """Why a header that nearly fits a table does not."""
+def near_miss(names: tuple[str, ...]) -> Table | None:
+    """The table that at least half of a header belongs to, if it lacks only one column of the key."""
     close = [
         table
         for table in TABLES.values()
-        if table.marks and _is_marked(table, names) and len(_missing_key(table, names)) == 1
-        if len(_positions(table, names)) >= 2 and not {"LINKID", "RUNDATETIME", "PERIODID"} & set(map(plain, names))
+        if table.marks and len(lacking(table, names)) == len(_missing_key(table, names)) == 1
+        if len(_positions(table, names)) >= max(2, len(names) / 2) and not _doubt(table, names)
     ]
-    if not close:
-        return None
-    table = max(close, key=lambda table: len(_positions(table, names)))
-    return (
-        f"this looks like {table.name} but has no {_missing_key(table, names)[0]} column. Export it with that column."
-    )
+    return max(close, key=lambda table: len(_positions(table, names)), default=None)

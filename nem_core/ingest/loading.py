@@ -1,21 +1,24 @@
 """Loading files into the store, each one wholly or not at all."""
 
 import hashlib
+import shutil
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
+from tempfile import gettempdir, mkdtemp
 from typing import IO
 
 from nem_core.errors import InputError, NemscopeError, StoreError
-from nem_core.ingest.outcome import FileOutcome
+from nem_core.ingest.outcome import FileOutcome, Notes, explain_disagreement
+from nem_core.ingest.scratch import scratch_folder
+from nem_core.ingest.sections import NoTableError
 from nem_core.ingest.sources import Source, find_files
 from nem_core.ingest.staging import stage_file
 from nem_core.store import Store, merge
-from nem_core.store.database import explain_disk_error
-from nem_core.store.schema import FORMAT_VERSION
+from nem_core.store.faults import explain_disk_error
+from nem_core.tables import TABLES, Table
 
 # A transaction costs far more than parsing a five-minute report, so small files are stored many at a time.
 _SMALL_FILE_ROWS, _GROUP_FILES, _GROUP_ROWS = 20_000, 100, 300_000
@@ -29,101 +32,153 @@ class _Held:
 
     names: set[str]
     digests: set[str]
+    refusals: dict[str, str] = field(default_factory=dict)
+    """By digest, why the store did not take a file after all."""
 
 
-@dataclass
-class _Group:
-    """Files that are parsed and not yet stored: some small ones in memory, and perhaps a large one on disk."""
+@dataclass(frozen=True)
+class _Parsed:
+    """A file that has been looked at. Only one that is to be stored has a `file`."""
 
-    outcomes: list[FileOutcome] = field(default_factory=list)
-    small: list[merge.ParsedFile] = field(default_factory=list)
-    large: tuple[merge.ParsedFile, TemporaryDirectory[str]] | None = None
+    outcome: FileOutcome
+    digest: str = ""
+    file: merge.ParsedFile | None = None
+    notes: Notes = field(default_factory=Notes)
+    folder: Path | None = None
     replaces_sample: bool = False
 
-    def can_wait(self) -> bool:
-        rows = sum(sum(outcome.rows.values()) for outcome in self.outcomes)
-        return not self.large and 0 < len(self.small) < _GROUP_FILES and rows <= _GROUP_ROWS
-
-    def write(self, store: Store) -> list[FileOutcome]:
-        file, folder = self.large or (None, nullcontext())
-        with folder:
-            if self.replaces_sample:
-                merge.delete_everything(store)
-            merge.add_small_files(store, self.small)
-            if file:
-                merge.add_file(store, file)
-        return self.outcomes
+    @property
+    def rows(self) -> int:
+        return sum(self.outcome.rows.values())
 
 
-def load(paths: str | Path | Iterable[str | Path], store: Store | str | Path | None = None) -> list[FileOutcome]:
-    """Load files and folders. A bad file is reported as refused, and does not stop the others."""
-    return list(load_each(find_files([paths] if isinstance(paths, str | Path) else paths), Store(store)))
+def load(
+    paths: str | Path | Iterable[str | Path], store: Store | str | Path | None = None, as_table: str | None = None
+) -> list[FileOutcome]:
+    """Load files and folders. A bad file is reported as refused, and does not stop the others.
+
+    `as_table` names the table of every file that has a plain header.
+    """
+    return list(load_each(find_files([paths] if isinstance(paths, str | Path) else paths), Store(store), as_table))
 
 
-def load_each(sources: Iterable[Source], store: Store) -> Iterator[FileOutcome]:
+def load_each(sources: Iterable[Source], store: Store, as_table: str | None = None) -> Iterator[FileOutcome]:
     """Each file's outcome, in order, once it is stored. Only a fault of the store, the disk or the network raises.
 
     One group of files is written while the next is parsed.
     """
+    table = None if as_table is None else _table_named(as_table)
     files = merge.loaded_files(store)
-    held, group = _Held(set(files["name"]), set(files["digest"].dropna())), _Group()
-    with ThreadPoolExecutor(1) as writer:
+    held, group = _Held(set(files["name"]), set(files["digest"].dropna())), list[_Parsed]()
+    with ExitStack() as cleanup:
+        try:
+            scratch = cleanup.enter_context(scratch_folder())
+        except OSError as error:
+            raise StoreError(f"Cannot make a temporary folder: {explain_disk_error(error)}") from error
+        writer = cleanup.enter_context(ThreadPoolExecutor(1))
         writing = writer.submit(list[FileOutcome])
         try:
             for source in sources:
-                group.outcomes.append(_parse(source, held, group))
-                if not group.can_wait():
+                if source.is_part_of(store):  # opening it would drop DuckDB's lock
+                    source = replace(source, is_companion=True)
+                group.append(_parse(source, held, scratch, table))
+                if not _can_wait(group):
                     yield from writing.result()
-                    writing, group = writer.submit(group.write, store), _Group()
+                    writing, group = writer.submit(_write, group, store, held), []
         except NemscopeError:  # what was parsed before the fault is kept
             yield from writing.result()
-            yield from group.write(store)
+            yield from _write(group, store, held)
             raise
         yield from writing.result()
-    yield from group.write(store)
+        yield from _write(group, store, held)
 
 
-def _parse(source: Source, held: _Held, group: _Group) -> FileOutcome:
-    """Add a file's rows to the group, unless it is to be skipped or refused."""
+def _table_named(name: str) -> Table:
+    if name.upper() not in TABLES:
+        raise InputError(f"There is no table named {name!r}. Choose from {', '.join(TABLES)}.")
+    return TABLES[name.upper()]
+
+
+def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -> _Parsed:
     name = source.name
     if source.is_companion:
-        return FileOutcome(name, "skipped", "Not a data file.")
+        return _Parsed(FileOutcome(name, "skipped", "Not a data file."))
+    folder = None
     try:
-        with source.open() as stream, ExitStack() as cleanup:
-            if (digest := _digest(stream)) in held.digests:
-                return FileOutcome(name, "skipped", "Already loaded.")
-            folder = TemporaryDirectory(prefix="nemscope-", ignore_cleanup_errors=True)
-            stage, notes = stage_file(name, stream, Path(cleanup.enter_context(folder)))
-            if not (rows := stage.rows()):
-                unused = notes.skipped and not notes.tables_seen
-                reason = "It holds no table that NEMscope uses." if unused else "It has no rows."
-                return FileOutcome(name, "skipped", reason, other_tables=dict(notes.skipped))
-            # The sample's invented prices and equations have real dates and ids, so the two must never mix.
-            if notes.is_simulated and held.names - {SIMULATED}:
-                return FileOutcome(name, "skipped", _KEPT_APART)
-            if not notes.is_simulated and SIMULATED in held.names:
-                group.small, group.replaces_sample, held.names, held.digests = [], True, set(), set()
-                notes.warn("sample", "The simulated sample was removed from this store. It is still there as Demo.")
-            file = merge.ParsedFile(SIMULATED if notes.is_simulated else Path(name).name, digest, stage.incoming())
-            if sum(rows.values()) > _SMALL_FILE_ROWS:
-                group.large = file, folder
-                cleanup.pop_all()
-            else:
-                in_memory = [replace(part, rows=part.rows.read_all().to_reader()) for part in file.parts]
-                group.small.append(replace(file, parts=in_memory))
+        with source.open() as stream:
+            if (digest := _digest(stream, as_table)) in held.digests:
+                return _Parsed(FileOutcome(name, "skipped", "Already loaded."), digest)
+            folder = Path(mkdtemp(dir=scratch))
+            staged = stage_file(name, stream, folder, as_table)
     except InputError as error:
-        return FileOutcome(name, "refused", str(error))
+        refusal = FileOutcome(name, "refused", str(error), is_unrecognised=isinstance(error, NoTableError))
+        return _Parsed(refusal, folder=folder)
     except OSError as error:
         raise StoreError(f"Cannot unpack {name} in {gettempdir()}: {explain_disk_error(error)}") from error
+    notes, unused = staged.notes, dict(staged.notes.skipped)
+    if not staged.rows:
+        # Only AEMO's reports, which name themselves, have their skipped rows counted.
+        is_plain = bool(notes.doubts) or 0 in unused.values()
+        outcome = FileOutcome(name, "skipped", notes.why_nothing_was_read(), {}, unused, is_unrecognised=is_plain)
+        return _Parsed(outcome, folder=folder)
+    # The sample's invented prices and equations have real dates and ids, so the two must never mix.
+    if notes.is_simulated and held.names - {SIMULATED}:
+        return _Parsed(FileOutcome(name, "skipped", _KEPT_APART), folder=folder)
+    if replaces_sample := (not notes.is_simulated and SIMULATED in held.names):
+        held.names, held.digests = set(), set()
+        notes.warn("sample", "The simulated sample was removed from this store. It is still there as Demo.")
+    file = merge.ParsedFile(SIMULATED if notes.is_simulated else Path(name).name, digest, staged.parts)
     held.names.add(file.name)
     held.digests.add(digest)
-    return FileOutcome(name, "loaded", "", rows, dict(notes.skipped), notes.warnings())
+    outcome = FileOutcome(name, "loaded", "", staged.rows, unused, notes.warnings(), tuple(notes.left_out))
+    return _Parsed(outcome, digest, file, notes, folder, replaces_sample)
 
 
-def _digest(stream: IO[bytes]) -> str:
-    # A later format may take more from the same file, so it must be read again then.
-    digest = hashlib.sha256(f"format {FORMAT_VERSION}".encode())
+def _digest(stream: IO[bytes], as_table: Table | None) -> str:
+    digest = hashlib.sha256(as_table.name.encode() if as_table else b"")
     stream.seek(0)
     while chunk := stream.read(2**20):
         digest.update(chunk)
     return digest.hexdigest()
+
+
+def _can_wait(group: list[_Parsed]) -> bool:
+    """A large file ends a group. So does the sample, which a later file may have to remove."""
+    last = group[-1]
+    if last.rows > _SMALL_FILE_ROWS or last.notes.is_simulated:
+        return False
+    return len(group) < _GROUP_FILES and 0 < sum(parsed.rows for parsed in group) <= _GROUP_ROWS
+
+
+def _write(group: list[_Parsed], store: Store, held: _Held) -> list[FileOutcome]:
+    if any(parsed.replaces_sample for parsed in group):
+        merge.delete_everything(store)
+    small = [parsed.file for parsed in group if parsed.file and parsed.rows <= _SMALL_FILE_ROWS]
+    try:
+        merge.add_small_files(store, small)
+        one_by_one = [parsed for parsed in group if parsed.rows > _SMALL_FILE_ROWS]
+    except merge.DisagreementError:  # to find which of them is at fault
+        one_by_one = group
+    for parsed in one_by_one:
+        if refusal := _write_alone(parsed, store):
+            held.refusals[parsed.digest] = refusal
+    outcomes = []
+    for parsed in group:
+        if parsed.folder:
+            shutil.rmtree(parsed.folder, ignore_errors=True)
+        if refusal := held.refusals.get(parsed.digest):
+            outcomes.append(replace(parsed.outcome, status="refused", reason=refusal, rows={}, left_out=()))
+        else:
+            outcomes.append(parsed.outcome)
+    return outcomes
+
+
+def _write_alone(parsed: _Parsed, store: Store) -> str | None:
+    """Why the file is refused, if it is."""
+    try:
+        if parsed.file:
+            merge.add_file(store, parsed.file)
+    except merge.DisagreementError as error:
+        is_stored = merge.holds_key(store, error.table, error.key)
+        return explain_disagreement(parsed.outcome.name, error, parsed.notes, is_stored)
+    return None

@@ -2,57 +2,44 @@
 
 import csv
 import io
+import json
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import IO
 
 import pyarrow as pa
 import pyarrow.feather
 import pyarrow.parquet
-from python_calamine import CalamineWorkbook
 
 from nem_core.errors import InputError
-from nem_core.ingest import archives, decoding, delimited, headers
+from nem_core.ingest import archives, decoding, delimited, headers, workbooks
 from nem_core.ingest.archives import Member
-from nem_core.ingest.columns import BadValueError, typed_rows
+from nem_core.ingest.columns import BadValueError
 from nem_core.ingest.outcome import Notes
-from nem_core.ingest.sections import NoTableError, Section, explain_unknown_header, sections
+from nem_core.ingest.rows import Batch, Origin, batches
+from nem_core.ingest.sections import NoTableError, Section, explain_unknown_header, note_layout, sections
 from nem_core.ingest.spelling import Spelling
 from nem_core.tables import Table
 
+_MAX_JSON_BYTES = 64 * 2**20  # it is parsed whole, in memory
 _PARSERS = 2
 
 
-@dataclass(frozen=True)
-class Batch:
-    table: Table
-    rows: pa.RecordBatch
-    declared: bool = False
-    """Surely not a half-hourly twin."""
-    whole_report: bool = False
-
-
-def read(name: str, stream: IO[bytes], spelling: Spelling, notes: Notes) -> Iterator[Batch]:
+def read(name: str, stream: IO[bytes], spelling: Spelling, notes: Notes, as_table: Table | None) -> Iterator[Batch]:
     """Arrow parses on other threads while this one unpacks. Only a few blocks are in flight at a time."""
     with ThreadPoolExecutor(_PARSERS) as pool:
         parsing: deque[Future[list[Batch]]] = deque()
-        for piece in _gathered(_pieces(name, stream, spelling, notes)):
+        for piece in _gathered(_pieces(name, stream, spelling, notes, as_table)):
             if isinstance(piece, Batch):
                 yield piece
                 continue
-            parsing.append(pool.submit(_parse, piece, spelling))
+            parsing.append(pool.submit(delimited.parse, piece, spelling))
             # What one block shows about the decimal mark must be known before the next is read.
             while len(parsing) > (_PARSERS if piece[0].delimiter == "," else 0):
                 yield from parsing.popleft().result()
         for future in parsing:
             yield from future.result()
-
-
-def _parse(batch: list[Section], spelling: Spelling) -> list[Batch]:
-    declared, whole_report = batch[0].layout.rules_out_twins, batch[0].whole_report
-    return [Batch(table, rows, declared, whole_report) for table, rows in delimited.parse(batch, spelling)]
 
 
 def _gathered(pieces: Iterator[Section | Batch]) -> Iterator[list[Section] | Batch]:
@@ -63,7 +50,7 @@ def _gathered(pieces: Iterator[Section | Batch]) -> Iterator[list[Section] | Bat
         if isinstance(piece, Batch):
             yield piece
             continue
-        waiting.setdefault((piece.layout, piece.delimiter, piece.whole_report), []).append(piece)
+        waiting.setdefault((piece.origin, piece.delimiter), []).append(piece)
         size += len(piece.data)
         if size > decoding.BLOCK_BYTES * 0.9:
             yield from waiting.values()
@@ -71,70 +58,72 @@ def _gathered(pieces: Iterator[Section | Batch]) -> Iterator[list[Section] | Bat
     yield from waiting.values()
 
 
-def _pieces(name: str, stream: IO[bytes], spelling: Spelling, notes: Notes) -> Iterator[Section | Batch]:
+def _pieces(
+    name: str, stream: IO[bytes], spelling: Spelling, notes: Notes, as_table: Table | None
+) -> Iterator[Section | Batch]:
     for member in archives.members(name, stream):
         if member.form == "text":
-            yield from sections(member.name, member.stream, notes)
+            yield from sections(member.name, member.stream, notes, as_table)
+        elif member.form == "json":
+            yield from _json(member, notes, as_table)
         elif member.form == "workbook":
-            yield from _workbook(member, notes)
+            yield from _workbook(member, notes, as_table)
         else:
-            yield from _columnar(member, spelling, notes)
+            yield from _columnar(member, spelling, notes, as_table)
 
 
-def _workbook(member: Member, notes: Notes) -> Iterator[Section]:
-    """Each sheet goes through the text reader, so that titles and AEMO's own layout work here too."""
-    seen, problems = False, []
-    for title, text in _sheets(member):
-        sheet_notes = Notes(tables_seen=notes.tables_seen)
+def _as_csv(rows: Iterable[Iterable[object]]) -> IO[bytes]:
+    """Sheets and JSON go through the text reader, so that every form of header and value works in them too."""
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return io.BytesIO(text.getvalue().encode(errors="replace"))
+
+
+def _json(member: Member, notes: Notes, as_table: Table | None) -> Iterator[Section]:
+    """A list of records, alone or under one name, as AEMO's data dashboard gives it."""
+    try:
+        records = json.loads(member.stream.read(_MAX_JSON_BYTES))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{member.name}: the JSON is damaged or over 64 MB ({error}). Export it as CSV.") from None
+    if isinstance(records, dict) and len(records) == 1:
+        [records] = records.values()
+    if not (isinstance(records, list) and records and all(isinstance(record, dict) for record in records)):
+        notes.skipped["JSON that is not a list of rows"] += 0
+        return
+    names = list(dict.fromkeys(name for record in records for name in record))
+    rows = ([record.get(name) for name in names] for record in records)
+    yield from sections(member.name, _as_csv([names, *rows]), notes, as_table)
+
+
+def _workbook(member: Member, notes: Notes, as_table: Table | None) -> Iterator[Section]:
+    """A sheet without a table is skipped, unless no sheet has one."""
+    sheets, problems = 0, []
+    for title, rows in workbooks.sheets(member):
+        sheets += 1
         try:
-            yield from sections(f"{member.name} [{title}]", io.BytesIO(text), sheet_notes)
+            yield from sections(f"{member.name} [{title}]", _as_csv(rows), notes, as_table)
         except NoTableError as problem:
             problems.append(problem)
             notes.skipped[f"sheet {title.strip()}"] += 0
-            continue
-        seen = True
-        notes.is_simulated |= sheet_notes.is_simulated
-        for skipped, rows in sheet_notes.skipped.items():
-            notes.skipped[skipped if rows else f"sheet {title.strip()}"] += rows
-        for warning in sheet_notes.warnings():
-            notes.warn("sheet", warning)
-    if not seen:
+    if len(problems) == sheets:
         raise problems[0] if problems else InputError(f"{member.name}: the workbook has no sheets. Save it again.")
 
 
-def _sheets(member: Member) -> Iterator[tuple[str, bytes]]:
+def _columnar(member: Member, spelling: Spelling, notes: Notes, as_table: Table | None) -> Iterator[Batch]:
     try:
-        book = CalamineWorkbook.from_filelike(member.stream)
-        for title in book.sheet_names:
-            text = io.StringIO()
-            csv.writer(text).writerows(
-                [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
-                for row in book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            )
-            yield title, text.getvalue().encode()
-    except (KeyboardInterrupt, GeneratorExit):
-        raise
-    except BaseException as error:  # a panic in calamine's Rust is not an Exception
-        raise InputError(
-            f"{member.name}: the workbook is damaged or has a password ({error}). Save it again as xlsx or CSV."
-        ) from error
-
-
-def _columnar(member: Member, spelling: Spelling, notes: Notes) -> Iterator[Batch]:
-    try:
-        names, batches = _open_columnar(member)
-        layout = headers.plain_layout(names, member.name)
+        names, blocks = _open_columnar(member)
+        layout = headers.plain_layout(names, member.name, as_table)
         if layout is None:
-            explain_unknown_header(member.name, names, notes)
+            explain_unknown_header(member.name, names, notes, as_table)
             return
-        notes.tables_seen.update(table.name for table in layout.tables)
+        note_layout(member.name, layout, notes)
+        if not layout.tables:
+            return
         rows_before = 0
-        for batch in batches:
-            batch.validate(full=True)
-            for table in layout.tables:
-                raw = {name: batch.column(position) for name, position in layout.positions(table).items()}
-                yield Batch(table, typed_rows(table, raw, spelling), layout.rules_out_twins)
-            rows_before += batch.num_rows
+        for block in blocks:
+            block.validate(full=True)
+            yield from batches(Origin(layout, member.name), dict(enumerate(block.columns)), spelling)
+            rows_before += block.num_rows
     except BadValueError as error:
         where = f"{member.name}, row {rows_before + error.row + 1}, column {error.column}"
         raise InputError(f"{where}: {error.problem}") from None

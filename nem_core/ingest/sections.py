@@ -19,6 +19,8 @@ from nem_core.errors import InputError
 from nem_core.ingest import decoding, headers
 from nem_core.ingest.headers import Layout
 from nem_core.ingest.outcome import Notes
+from nem_core.ingest.rows import Origin
+from nem_core.tables import Table
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
@@ -31,18 +33,16 @@ class Section:
     file: str
     first_line: int
     data: bytes
-    layout: Layout
+    origin: Origin
     delimiter: str
-    whole_report: bool = False
-    """From a five-minute report as first published. DispatchIS lists every mis-priced unit of its interval."""
 
 
 class NoTableError(InputError):
     """No header was recognised. That is fine for one sheet of a workbook, but not for a whole file."""
 
 
-def sections(name: str, stream: IO[bytes], notes: Notes) -> Iterator[Section]:
-    stream_blocks = decoding.blocks(name, stream)
+def sections(name: str, stream: IO[bytes], notes: Notes, as_table: Table | None) -> Iterator[Section]:
+    stream_blocks = decoding.blocks(name, stream, notes)
     first = next(stream_blocks, (1, b""))
     head = first[1].split(b"\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]
     lines = [line[: 2**16].decode(errors="replace") for line in head]
@@ -56,26 +56,43 @@ def sections(name: str, stream: IO[bytes], notes: Notes) -> Iterator[Section]:
             continue
         delimiter = max(_DELIMITERS, key=line.count)
         with _at(name, number):
-            layout = headers.plain_layout(_cells(line, delimiter), name)
+            layout = headers.plain_layout(_cells(line, delimiter), name, as_table)
         if layout:
             body = (number + 1, first[1][sum(len(line) + 1 for line in head[:number]) :])
-            notes.tables_seen.update(table.name for table in layout.tables)
+            note_layout(name, layout, notes)
+            if not layout.tables:
+                return
             for first_line, data in chain([body], stream_blocks):
                 if data:
-                    yield Section(name, first_line, data, layout, delimiter)
+                    yield Section(name, first_line, data, Origin(layout, name), delimiter)
             return
     if "END OF REPORT" in "".join(lines) and all(line.lstrip('"')[:1] in "C\r" for line in lines):
         return  # AEMO's form of a month with no rows
     candidates = [_cells(line, max(_DELIMITERS, key=line.count)) for line in lines]
     number, names = max(enumerate(candidates, 1), key=lambda candidate: headers.known_columns(candidate[1]))
-    explain_unknown_header(f"{name}, line {number}", names, notes)
+    explain_unknown_header(f"{name}, line {number}", names, notes, as_table)
 
 
-def explain_unknown_header(where: str, names: tuple[str, ...], notes: Notes) -> None:
-    """Note another of AEMO's tables as skipped. Refuse anything else."""
-    if reason := headers.near_miss(names):
-        raise NoTableError(f"{where}: {reason}")
+def note_layout(name: str, layout: Layout, notes: Notes) -> None:
+    notes.tables_seen.update(table.name for table in layout.tables)
+    notes.left_out.update(dict.fromkeys(layout.left_out()))
+    for doubt in layout.doubts:
+        notes.doubt(name, doubt)
+
+
+def explain_unknown_header(where: str, names: tuple[str, ...], notes: Notes, as_table: Table | None) -> None:
+    """Note what may be another of AEMO's tables as skipped. Refuse anything else."""
     shown = ", ".join(name.strip()[:30] for name in names[:4])
+    if as_table:
+        raise NoTableError(
+            f"{where}: to be read as {as_table.name}, the header ({shown}) needs "
+            f"{' and '.join(headers.lacking(as_table, names))}. Rename or add columns."
+        )
+    if table := headers.near_miss(names):
+        raise NoTableError(
+            f"{where}: this looks like {table.name} but has no {headers.lacking(table, names)[0]} column. "
+            "Export it with that column."
+        )
     if len(names) < 2 or not headers.known_columns(names):
         raise NoTableError(
             f"{where}: found no AEMO header, only {shown!r}. The file needs AEMO's I rows, "
@@ -114,7 +131,8 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
             if layout and layout.tables and data.strip():
                 # A report that has lost its title still shows as prices that follow local prices.
                 whole_report = titled or (had_local_prices and layout.report == ("DISPATCH", "PRICE"))
-                yield Section(name, line, data, layout, delimiter, whole_report)
+                origin = Origin(layout, name if name in notes.not_unicode else None, whole_report)
+                yield Section(name, line, data, origin, delimiter)
             elif layout and layout.report and rows:
                 _check_unused(name, line, data, delimiter, layout)
                 notes.skipped[" ".join(layout.report).strip()] += rows
@@ -125,7 +143,7 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
             if control[0].strip() == "I":
                 with _at(name, line + data.count(b"\n")):
                     layout = headers.report_layout(control)
-                notes.tables_seen.update(table.name for table in layout.tables)
+                note_layout(name, layout, notes)
                 had_local_prices |= layout.report == ("DISPATCH", "LOCAL_PRICE")
             elif len(control) > 2 and control[1].strip().upper() == "END OF REPORT":
                 stated = re.sub(r"\.0+$|\D", "", control[2])

@@ -1,4 +1,4 @@
-"""Times and numbers as AEMO, Excel and SQL clients write them."""
+"""Times, numbers and regions as AEMO, Excel and SQL clients write them."""
 
 import re
 from contextlib import suppress
@@ -10,6 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 NULL_WORDS = ("", "NULL", "null", "(null)", "NA", "NaN", "nan", "NaT", "None", "\\N")
+
+_STATES = {
+    "NSW": "NEW SOUTH WALES",
+    "QLD": "QUEENSLAND",
+    "SA": "SOUTH AUSTRALIA",
+    "TAS": "TASMANIA",
+    "VIC": "VICTORIA",
+}
+REGION_IDS = {name: f"{state}1" for state, in_full in _STATES.items() for name in (state, f"{state}1", in_full)}
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -39,7 +48,7 @@ class Spelling:
 @lru_cache(maxsize=2**16)
 def read_time(text: str, month_first: bool) -> tuple[datetime, bool] | None:
     """A time in market time, to the second, and whether the order of day and month decided it."""
-    text = " ".join(text.lower().split())
+    text = " ".join(text.lower().split()).strip('"')
     with suppress(ValueError, OverflowError):
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # Excel's count of days
             return _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400)), False
@@ -99,7 +108,7 @@ def learn_decimal(columns: list[pa.Array], spelling: Spelling) -> None:
 def bare_numbers(text: pa.Array, decimal: str) -> pa.Array:
     """Numbers without their currency signs, grouping and brackets. Anything else is left to fail the cast."""
     group = "[.]" if decimal == "," else ","
-    text = pc.replace_substring_regex(text, r"^'|^[\s\x{a0}]+|[\s\x{a0}]+$|A?\$ ?", "")
+    text = pc.replace_substring_regex(text, r"""^'|^[\s\x{a0}"]+|[\s\x{a0}"]+$|A?\$ ?""", "")
     text = pc.if_else(pc.is_in(text, pa.array(NULL_WORDS)), pa.scalar(None, pa.string()), text)
     for pattern, plain in (
         (r"^\((.*)\)$", r"-\1"),

@@ -3,8 +3,9 @@
 Parsing is done before the store is locked, and memory stays flat however large the file.
 """
 
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -15,119 +16,72 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nem_core.errors import InputError
-from nem_core.ingest import readers
-from nem_core.ingest.columns import arrow_schema
-from nem_core.ingest.cover import Cover, Moments, in_order
+from nem_core.ingest import readers, spacing
+from nem_core.ingest.columns import TEXT, arrow_schema
 from nem_core.ingest.outcome import Notes
-from nem_core.ingest.readers import Batch
+from nem_core.ingest.rows import Batch, Origin
 from nem_core.ingest.spelling import Spelling, read_time
-from nem_core.market import ALL_TIME, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Span
+from nem_core.market import ALL_TIME, DAY, INTERVAL, Span
 from nem_core.store.merge import Incoming
-from nem_core.tables import TABLES, Table
-
-_HALF_HOURLY_TWINS = {
-    "DISPATCHPRICE": "TRADINGPRICE",
-    "DISPATCHINTERCONNECTORRES": "TRADINGINTERCONNECT",
-    "DISPATCHLOAD": "TRADINGLOAD",
-    "DISPATCHREGIONSUM": "TRADINGREGIONSUM",
-}
+from nem_core.tables import FIRST_STATUS_INTERVALS, LOCAL_PRICE_INTERVALS, TABLES, Table
 
 
-class _Spool:
-    """One table's rows, in an Arrow file."""
+@dataclass
+class _Part:
+    """One table's rows from one origin, in Arrow files."""
 
-    def __init__(self, table: Table, path: Path) -> None:
-        self.table, self.path, self.rows = table, path, 0
-        self.may_be_twin = table.name in _HALF_HOURLY_TWINS
-        self._times: Moments = set()
-        self._file = path.open("wb")
-        self._writer = pa.ipc.new_stream(self._file, arrow_schema(table))
+    table: Table
+    origin: Origin
+    files: list[Path] = field(default_factory=list)
+    times: list[pd.DatetimeIndex] = field(default_factory=list)
+    statuses: set[str] = field(default_factory=set)
+    rows: int = 0
+    doubt: str | None = None
 
-    def add(self, batch: Batch) -> None:
-        self._writer.write_batch(batch.rows)
+    def add(self, batch: Batch, path: Path) -> None:
+        with path.open("wb") as file, pa.ipc.new_stream(file, batch.rows.schema) as writer:
+            writer.write_batch(batch.rows)
+        self.files.append(path)
         self.rows += batch.rows.num_rows
+        self.doubt = self.doubt or batch.doubt
         if self.table.time:
-            self._times.update(pc.unique(batch.rows[self.table.time]).to_numpy())
-        self.may_be_twin &= not batch.declared
-
-    def close(self) -> None:
-        with self._file:
-            self._writer.close()
-
-    def times(self) -> pd.DatetimeIndex:
-        return in_order(self._times)
-
-    def is_half_hourly(self) -> bool:
-        """Half-hourly rows under a header that fits both twins must not pass as five-minute ones."""
-        times = self.times() if self.may_be_twin else pd.DatetimeIndex([])
-        early = times[times <= FIVE_MINUTE_SETTLEMENT]
-        return len(early) > 1 and bool((early == early.floor(HALF_HOUR)).all())
-
-    def destination(self) -> Table:
-        return TABLES[_HALF_HOURLY_TWINS[self.table.name]] if self.is_half_hourly() else self.table
+            self.times.append(pd.DatetimeIndex(pc.unique(batch.rows[self.table.time]).to_numpy()))
+        if "PRICE_STATUS" in self.table.values:
+            self.statuses.update(batch.rows["PRICE_STATUS"].dictionary.to_pylist())
 
 
-class Stage:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._spools: dict[Table, _Spool] = {}
-        self._cover = Cover()
-
-    def fill(self, batches: Iterator[Batch], notes: Notes) -> None:
-        with ExitStack() as open_spools:
-            for batch in batches:
-                table = batch.table
-                if not batch.rows.num_rows:
-                    continue
-                if table not in self._spools:
-                    self._spools[table] = _Spool(table, self._folder / table.name)
-                    open_spools.callback(self._spools[table].close)
-                self._spools[table].add(batch)
-                self._cover.add(batch)
-        for table, spool in list(self._spools.items()):
-            if spool.is_half_hourly() and _HALF_HOURLY_TWINS[table.name] not in TABLES:
-                notes.tables_seen.discard(table.name)
-                notes.skipped[f"half-hourly {_HALF_HOURLY_TWINS[table.name]}"] += self._spools.pop(table).rows
-
-    def rows(self) -> dict[str, int]:
-        return {spool.destination().name: spool.rows for spool in self._spools.values()}
-
-    def incoming(self) -> Iterator[Incoming]:
-        for spool in self._spools.values():
-            table, times = spool.destination(), spool.times()
-            with pa.OSFile(str(spool.path)) as file:
-                reader = pa.ipc.open_stream(file)
-                if table is not spool.table:
-                    reader = reader.read_all().select(list(table.columns)).to_reader()
-                yield Incoming(table, reader, Span(times[0], times[-1]) if table.time else ALL_TIME)
-        for table, times in self._cover.tables():
-            if len(times):
-                yield Incoming(table, pa.table({"SETTLEMENTDATE": times}).to_reader(), Span(times[0], times[-1]))
+@dataclass(frozen=True)
+class StagedFile:
+    parts: list[Incoming]
+    rows: dict[str, int]
+    notes: Notes
 
 
-def stage_file(name: str, stream: IO[bytes], folder: Path) -> tuple[Stage, Notes]:
+def stage_file(name: str, stream: IO[bytes], folder: Path, as_table: Table | None) -> StagedFile:
     """Parse with dates day first, and again month first if the data shows that to be the order."""
 
-    def attempt(spelling: Spelling) -> tuple[Stage, Notes]:
-        stage, notes = Stage(folder), Notes()
-        stage.fill(readers.read(name, stream, spelling, notes), notes)
+    def attempt(spelling: Spelling) -> StagedFile:
+        notes = Notes()
+        parts = _write_parts(readers.read(name, stream, spelling, notes, as_table), folder, notes)
         if spelling.ordered_dates:
             notes.warn("order", f"{name}: dates were read {'month' if spelling.month_first else 'day'} first.")
         if spelling.assumed_decimal:
             mark = "a decimal mark" if spelling.assumed_decimal == "," else "a thousands separator"
             notes.warn("decimal", f"{name}: the comma in numbers such as 1,234 was read as {mark}.")
-        return stage, notes
+        return _staged([part for part in parts if _is_accepted(part, notes, as_table)], notes)
 
     day_first = Spelling()
     try:
         staged = attempt(day_first)
     except InputError as problem:
-        if "is not a time" not in str(problem):
+        # In the wrong order a date is impossible, or is not the one that DISPATCHINTERVAL gives.
+        if not day_first.ordered_dates and "is not a time" not in str(problem):
             raise
         try:
             return attempt(Spelling(month_first=True))
         except InputError as other:
-            raise (problem if "is not a time" in str(other) else other) from None
+            is_further = "is not a time" in str(problem) and "is not a time" not in str(other)
+            raise (other if is_further else problem) from None
     if _neighbours(day_first.ordered_dates, True) > _neighbours(day_first.ordered_dates, False):
         return attempt(Spelling(month_first=True))
     return staged
@@ -140,3 +94,96 @@ def _neighbours(texts: set[str], month_first: bool) -> int:
         return -1
     moments = sorted({reading[0] for reading in readings if reading})
     return sum(later - earlier <= timedelta(minutes=30) for earlier, later in pairwise(moments))
+
+
+def _write_parts(batches: Iterator[Batch], folder: Path, notes: Notes) -> list[_Part]:
+    parts: dict[tuple[Table, Origin], _Part] = {}
+    for number, batch in enumerate(batches):
+        if batch.forecasts:
+            notes.skipped["forecasts, by PERIODTYPE"] += batch.forecasts
+        if batch.origin.file in notes.not_unicode and (text := _beyond_ascii(batch.rows)):
+            notes.warn(
+                "encoding",
+                f"{batch.origin.file}: it is not UTF-8 or UTF-16, so it was read as Windows-1252, which gives "
+                f"{text[:60]!r}. If that is garbled, save the file as UTF-8 (in Excel: Save As, CSV UTF-8).",
+            )
+        if batch.rows.num_rows:
+            part = parts.setdefault((batch.table, batch.origin), _Part(batch.table, batch.origin))
+            part.add(batch, folder / f"{number}.arrow")
+    return list(parts.values())
+
+
+def _beyond_ascii(rows: pa.RecordBatch) -> str | None:
+    """Some text whose reading depends on the encoding."""
+    texts = (text for column in rows.columns if column.type == TEXT for text in column.dictionary.to_pylist())
+    return next((text for text in texts if text and not text.isascii()), None)
+
+
+def _is_accepted(part: _Part, notes: Notes, as_table: Table | None) -> bool:
+    """Judge rows under a plain header by their times. Half-hourly history moves to the table that it belongs in."""
+    layout, times = part.origin.layout, _union(part.times)
+    if layout.report:
+        return True
+    has_runs = "INTERVENTION" in layout.positions(part.table)  # as only five-minute tables do
+    if part.table.half_hourly_twin and not (has_runs or as_table) and spacing.is_half_hourly_history(times):
+        part.table = TABLES[part.table.half_hourly_twin]
+    if doubt := part.doubt or spacing.doubt(part.table, times, has_runs or as_table is not None):
+        notes.doubt(str(part.origin.file), doubt)
+        return False
+    return True
+
+
+def _staged(parts: list[_Part], notes: Notes) -> StagedFile:
+    by_table = defaultdict(list)
+    for part in parts:
+        by_table[part.table].append(part)
+        notes.columns[part.table.name].update(part.origin.layout.positions(part.table))
+    incoming = [_incoming(table, its_parts) for table, its_parts in by_table.items()]
+    silences = {
+        LOCAL_PRICE_INTERVALS: _with_all_local_prices(parts),
+        FIRST_STATUS_INTERVALS: _with_first_statuses(parts),
+    }
+    for table, times in silences.items():
+        if len(times):
+            incoming.append(Incoming(table, pa.table({"SETTLEMENTDATE": times}).to_reader, Span(times[0], times[-1])))
+    rows = {table.name: sum(part.rows for part in its_parts) for table, its_parts in by_table.items()}
+    return StagedFile(incoming, rows, notes)
+
+
+def _incoming(table: Table, parts: list[_Part]) -> Incoming:
+    def batches() -> Iterator[pa.RecordBatch]:
+        for path in (path for part in parts for path in part.files):
+            with pa.OSFile(str(path)) as file:
+                rows = pa.ipc.open_stream(file).read_next_batch()
+            yield rows.select(list(table.columns))
+
+    times = _times(parts)
+    span = Span(times[0], times[-1]) if table.time else ALL_TIME
+    return Incoming(table, lambda: pa.RecordBatchReader.from_batches(arrow_schema(table), batches()), span)
+
+
+def _with_all_local_prices(parts: list[_Part]) -> pd.DatetimeIndex:
+    """A report has all of its own interval's. An archive has all from its first row to its last.
+
+    The real market has no day without one, so a whole silent day is a gap in the archive.
+    """
+    local = [part for part in parts if part.table.name == "DISPATCH_LOCAL_PRICE"]
+    prices = [part for part in parts if part.table.name == "DISPATCHPRICE"]
+    reported = _times(part for part in local + prices if part.origin.whole_report)
+    archived = _times(local).difference(reported).to_series()
+    runs = archived.groupby((archived.diff() > DAY).cumsum())
+    return _union([reported, *(pd.date_range(run.min(), run.max(), freq=INTERVAL, unit="us") for _, run in runs)])
+
+
+def _with_first_statuses(parts: list[_Part]) -> pd.DatetimeIndex:
+    """Reports have them, and so does an export with a NOT FIRM price in it, which was made from reports."""
+    from_reports = any("NOT FIRM" in part.statuses for part in parts if not part.origin.whole_report)
+    return _times(part for part in parts if part.statuses and (part.origin.whole_report or from_reports))
+
+
+def _times(parts: Iterable[_Part]) -> pd.DatetimeIndex:
+    return _union([times for part in parts for times in part.times])
+
+
+def _union(times: list[pd.DatetimeIndex]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(pd.DatetimeIndex([], dtype="datetime64[us]").append(times).unique().sort_values())

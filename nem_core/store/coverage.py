@@ -30,7 +30,7 @@ def unbroken_runs(store: Store) -> pd.DataFrame:
 
     def times(table: Table) -> str:
         # Local prices are published only when not zero, so their rows understate what is covered.
-        source = "LOCAL_PRICE_COVER" if table.name == "DISPATCH_LOCAL_PRICE" else table.name
+        source = "LOCAL_PRICE_INTERVALS" if table.name == "DISPATCH_LOCAL_PRICE" else table.name
         minutes = "1440" if table not in _BY_INTERVAL else "5"
         if table.name in _SETTLEMENT_TABLES:
             minutes = f"CASE WHEN t <= '{FIVE_MINUTE_SETTLEMENT}' THEN 30 ELSE 5 END"
@@ -62,7 +62,7 @@ def count_intervals(store: Store, table: str, span: Span) -> int:
 
 def days_with_whole_reports(store: Store) -> pd.DatetimeIndex:
     """The days whose 288 intervals all have prices, constraints and local prices."""
-    tables = ("LOCAL_PRICE_COVER", "DISPATCHPRICE", "DISPATCHCONSTRAINT", "DISPATCHINTERCONNECTORRES")
+    tables = ("LOCAL_PRICE_INTERVALS", "DISPATCHPRICE", "DISPATCHCONSTRAINT", "DISPATCHINTERCONNECTORRES")
     times = " INTERSECT ".join(f"SELECT SETTLEMENTDATE AS t FROM {table}" for table in tables)
     days = store.query(f"SELECT (t - INTERVAL 5 MINUTE)::DATE AS day FROM ({times}) GROUP BY 1 HAVING count(*) = 288")
     return pd.DatetimeIndex(days["day"])

@@ -13,7 +13,7 @@ from nem_core.store.units import UNIT_MW
 def covered_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals in which a unit without a row is known to have had no adjustment."""
     return pd.DatetimeIndex(
-        store.query(f"SELECT SETTLEMENTDATE AS t FROM LOCAL_PRICE_COVER WHERE {IN_SPAN} ORDER BY 1", span)["t"]
+        store.query(f"SELECT SETTLEMENTDATE AS t FROM LOCAL_PRICE_INTERVALS WHERE {IN_SPAN} ORDER BY 1", span)["t"]
     )
 
 

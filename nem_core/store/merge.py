@@ -1,13 +1,13 @@
 """Adding and deleting rows, so that the store is the same whatever the order of loading.
 
-Each key has one row. Where files disagree about a key, each column takes its value from the latest
-LASTCHANGED that has one. That can be decided in any order only if the original rows are kept, so rows
-that disagree are also held, unmerged, in the `rivals` schema.
+Each key has one row. Where rows differ about a key, each column takes its value from the highest-ranking row
+that has one: see `precedence.py`. That can be decided in any order only if those rows are also kept as they were
+loaded, in each table's `_ORIGINALS`.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import duckdb
@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from nem_core.market import ALL_TIME, DAY, INTERVAL, TRADING_DAY_START, Span
+from nem_core.store import precedence
 from nem_core.store.database import Store
 from nem_core.tables import STORED, Table
 
@@ -24,7 +25,7 @@ class Incoming:
     """One file's parsed rows for one table."""
 
     table: Table
-    rows: pa.RecordBatchReader
+    read: Callable[[], pa.RecordBatchReader]
     span: Span
 
 
@@ -32,7 +33,17 @@ class Incoming:
 class ParsedFile:
     name: str
     digest: str
-    parts: Iterable[Incoming]
+    parts: Sequence[Incoming]
+
+
+@dataclass
+class DisagreementError(Exception):
+    """Rows of equal rank give different values for one key. Nothing of the transaction is stored."""
+
+    table: Table
+    key: dict[str, Any]
+    column: str
+    values: list[Any]
 
 
 def loaded_files(store: Store) -> pd.DataFrame:
@@ -43,11 +54,9 @@ def loaded_files(store: Store) -> pd.DataFrame:
 def add_file(store: Store, file: ParsedFile) -> None:
     """Merge all of a file's rows in one transaction, streaming them."""
     with store.writing() as db:
-        merged = []
         for part in file.parts:
             _merge(db, part)
-            merged.append(part)
-        _record(db, [replace(file, parts=merged)])
+        _record(db, [file])
 
 
 def add_small_files(store: Store, files: Sequence[ParsedFile]) -> None:
@@ -59,9 +68,13 @@ def add_small_files(store: Store, files: Sequence[ParsedFile]) -> None:
         by_table[part.table].append(part)
     with store.writing() as db:
         for table, parts in by_table.items():
-            rows = pa.concat_tables(part.rows.read_all() for part in parts).unify_dictionaries().combine_chunks()
-            _merge(db, Incoming(table, rows.to_reader(), Span(*_extent(parts)) if table.time else ALL_TIME))
+            rows = pa.concat_tables(part.read().read_all() for part in parts).unify_dictionaries().combine_chunks()
+            _merge(db, Incoming(table, rows.to_reader, Span(*_extent(parts)) if table.time else ALL_TIME))
         _record(db, files)
+
+
+def holds_key(store: Store, table: Table, key: dict[str, Any]) -> bool:
+    return not store.query(f"SELECT 1 FROM {table.name} WHERE {_is_key(table)}", **key).empty
 
 
 def _extent(parts: Iterable[Incoming]) -> tuple[Any, Any]:
@@ -81,8 +94,8 @@ def delete_range(store: Store, span: Span) -> dict[str, int]:
         for table in STORED:
             if table.time:
                 inside = _inside(table, _whole_trading_days(span) if table.name == "BIDDAYOFFER_D" else span)
-                db.execute(f"DELETE FROM rivals.{table.name} WHERE {inside}")
-                deleted[table.name] = db.execute(f"DELETE FROM main.{table.name} WHERE {inside}").fetchall()[0][0]
+                db.execute(f"DELETE FROM {table.originals} WHERE {inside}")
+                deleted[table.name] = db.execute(f"DELETE FROM {table.name} WHERE {inside}").fetchall()[0][0]
         # These files are no longer whole in the store, so they must be allowed to load again.
         db.execute("UPDATE files SET digest = NULL WHERE first <= ? AND last >= ?", [span.last, span.first])
     return {name: rows for name, rows in deleted.items() if rows}
@@ -90,7 +103,7 @@ def delete_range(store: Store, span: Span) -> dict[str, int]:
 
 def delete_everything(store: Store) -> None:
     with store.writing() as db:
-        for name in ("files", *(f"{schema}.{table.name}" for schema in ("main", "rivals") for table in STORED)):
+        for name in ("files", *(table.name for table in STORED), *(table.originals for table in STORED)):
             db.execute(f"DELETE FROM {name}")
 
 
@@ -105,17 +118,23 @@ def _inside(table: Table, span: Span) -> str:
 
 def _merge(db: duckdb.DuckDBPyConnection, part: Incoming) -> None:
     table, inside = part.table, _inside(part.table, part.span)
-    main, rivals = f"main.{table.name}", f"rivals.{table.name}"
-    if db.execute(f"SELECT 1 FROM {rivals} WHERE {inside} LIMIT 1").fetchall():
+    originals = f"(FROM {table.originals} WHERE {inside})"
+    undecided_before = []
+    if db.execute(f"FROM {originals} LIMIT 1").fetchall():
+        # A store of format 1 can hold rows that no rule decides. They are no fault of this file.
+        undecided_before = db.execute(precedence.undecided(table, originals)).fetchall()
         # Put the original rows back in place of the merged ones, to be judged again with the newcomers.
-        db.execute(f"DELETE FROM {main} a WHERE {inside} AND {_has_key_in(table, rivals)}")
-        db.execute(f"INSERT INTO {main} SELECT * FROM {rivals} WHERE {inside}")
-        db.execute(f"DELETE FROM {rivals} WHERE {inside}")
-    db.register("incoming", part.rows)
-    db.execute(f"INSERT INTO {main} BY NAME SELECT * FROM incoming")
+        db.execute(f"DELETE FROM {table.name} a WHERE {inside} AND {_has_key_in(table, table.originals)}")
+        db.execute(f"INSERT INTO {table.name} BY NAME FROM {originals}")
+        db.execute(f"DELETE FROM {table.originals} WHERE {inside}")
+    db.register("incoming", part.read())
+    db.execute(f"INSERT INTO {table.name} BY NAME FROM incoming")
     db.unregister("incoming")
     for piece in _pieces(db, table, part.span):
-        _settle(db, table, _inside(table, piece))
+        if _set_repeats_aside(db, table, _inside(table, piece)):
+            _require_agreement(db, table, set(undecided_before))
+            db.execute(f"INSERT INTO {table.originals} BY NAME FROM differing")
+            db.execute(f"INSERT INTO {table.name} BY NAME {precedence.merged(table, 'differing')}")
 
 
 def _pieces(db: duckdb.DuckDBPyConnection, table: Table, span: Span) -> list[Span]:
@@ -123,34 +142,44 @@ def _pieces(db: duckdb.DuckDBPyConnection, table: Table, span: Span) -> list[Spa
     if not table.time:
         return [ALL_TIME]
     days = db.execute(
-        f"SELECT min({table.time}) AS first, max({table.time}) AS last, count(*) AS n FROM main.{table.name} "
+        f"SELECT min({table.time}) AS first, max({table.time}) AS last, count(*) AS n FROM {table.name} "
         f"WHERE {_inside(table, span)} GROUP BY {table.time}::DATE ORDER BY 1"
     ).df()
     runs = days.groupby(days["n"].cumsum() // 500_000).agg({"first": "min", "last": "max"})
     return [Span(pd.Timestamp(first), pd.Timestamp(last)) for first, last in runs.itertuples(index=False)]
 
 
-def _settle(db: duckdb.DuckDBPyConnection, table: Table, inside: str) -> None:
-    """Reduce each repeated key to one row."""
-    main, key = f"main.{table.name}", ", ".join(table.key)
+def _set_repeats_aside(db: duckdb.DuckDBPyConnection, table: Table, inside: str) -> bool:
+    """Keep one of each set of identical rows, and move rows that differ about a key to `differing`. True if any do."""
+    name, key = table.name, ", ".join(table.key)
     # Hashes are much quicker to count than keys. A collision costs only the exact pass below.
-    if not db.execute(f"SELECT count(*) - count(DISTINCT hash({key})) FROM {main} WHERE {inside}").fetchall()[0][0]:
-        return
+    if not db.execute(f"SELECT count(*) - count(DISTINCT hash({key})) FROM {name} WHERE {inside}").fetchall()[0][0]:
+        return False
     db.execute(
-        f"CREATE OR REPLACE TEMP TABLE contested AS SELECT DISTINCT * FROM {main} SEMI JOIN "
-        f"(SELECT {key} FROM {main} WHERE {inside} GROUP BY ALL HAVING count(*) > 1) USING ({key}) WHERE {inside}"
+        f"CREATE OR REPLACE TEMP TABLE repeated AS SELECT DISTINCT * FROM {name} SEMI JOIN "
+        f"(SELECT {key} FROM {name} WHERE {inside} GROUP BY ALL HAVING count(*) > 1) USING ({key}) WHERE {inside}"
     )
-    db.execute(f"DELETE FROM {main} a WHERE {inside} AND {_has_key_in(table, 'contested')}")
-    disagree = f"(SELECT {key} FROM contested GROUP BY ALL HAVING count(*) > 1)"
-    db.execute(f"INSERT INTO rivals.{table.name} SELECT * FROM contested SEMI JOIN {disagree} USING ({key})")
-    # An undated row counts as the oldest. The fuller row breaks a tie, and the values themselves a further one.
-    fullness = " + ".join(f"({name} IS NOT NULL)::INT" for name in table.columns)
-    merit = f"LASTCHANGED NULLS FIRST, {fullness}, {', '.join(table.columns)}"
-    rank = f"row_number() OVER (PARTITION BY {key} ORDER BY {merit})"
-    best = ", ".join(name if name in table.key else f"arg_max({name}, rank)" for name in table.columns)
     db.execute(
-        f"INSERT INTO {main} SELECT {best} FROM (SELECT *, {rank} AS rank FROM contested) GROUP BY {key} ORDER BY {key}"
+        "CREATE OR REPLACE TEMP TABLE differing AS FROM repeated SEMI JOIN "
+        f"(SELECT {key} FROM repeated GROUP BY ALL HAVING count(*) > 1) USING ({key})"
     )
+    db.execute(f"DELETE FROM {name} a WHERE {inside} AND {_has_key_in(table, 'repeated')}")
+    db.execute(f"INSERT INTO {name} FROM repeated ANTI JOIN differing USING ({key}) ORDER BY {key}")
+    return bool(db.execute("FROM differing LIMIT 1").fetchall())
+
+
+def _require_agreement(db: duckdb.DuckDBPyConnection, table: Table, excused: set[tuple[Any, ...]]) -> None:
+    # One more than those excused is enough to hold one that is not.
+    for found in db.execute(f"{precedence.undecided(table, 'differing')} LIMIT {len(excused) + 1}").fetchall():
+        if found not in excused:
+            *key_values, column = found
+            key = dict(zip(table.key, key_values, strict=True))
+            values = f"SELECT DISTINCT {column} FROM differing WHERE {_is_key(table)} AND {column} NOTNULL ORDER BY 1"
+            raise DisagreementError(table, key, column, [value for (value,) in db.execute(values, key).fetchall()])
+
+
+def _is_key(table: Table) -> str:
+    return " AND ".join(f"{name} = ${name}" for name in table.key)
 
 
 def _has_key_in(table: Table, other: str) -> str:

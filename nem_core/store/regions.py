@@ -9,36 +9,41 @@ import pandas as pd
 
 from nem_core.market import FCAS, FIVE_MINUTE_SETTLEMENT, Span
 from nem_core.store.database import Store
+from nem_core.store.precedence import RESULT_ROUNDING
 from nem_core.store.sql import IN_SPAN, in_run
 from nem_core.tables import TABLES, Kind
 
 _FIVE_MINUTE = f"{IN_SPAN} AND SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'"
-# The current month's PRICE_AND_DEMAND file can end in forecasts.
+# A store of format 1 can hold the forecasts with which the current month's PRICE_AND_DEMAND file ends.
 _DOWNLOADS = (
     "SELECT SETTLEMENTDATE, REGION AS REGIONID, 0 AS INTERVENTION, RRP, TOTALDEMAND FROM PRICE_AND_DEMAND "
     "WHERE coalesce(upper(PERIODTYPE), '') NOT IN ('PD', 'FORECAST')"
 )
 
 
-def _best(column: str, settlement_table: str) -> str:
-    """Dispatch's value, unless settlement's is later and differs by more than its rounding to cents."""
-    if column not in TABLES[settlement_table].values:
+def _best(column: str) -> str:
+    """A price column from dispatch (`d`), settlement (`s`) or the downloads (`p`), which rank in that order.
+
+    A lower source wins where it is firmer or later, unless it differs only by its rounding to cents.
+    """
+    settled_columns = TABLES["TRADINGPRICE"].values
+    if column not in settled_columns:
         return f"d.{column}"
-    is_number = TABLES[settlement_table].values[column] is Kind.NUMBER
-    differs = f"abs(s.{column} - d.{column}) > 0.0051" if is_number else f"s.{column} IS NOT NULL"
-    return (
-        f"CASE WHEN s.LASTCHANGED > d.LASTCHANGED AND {differs} THEN s.{column} ELSE coalesce(d.{column}, "
-        f"s.{column}) END"
-    )
+    d, s = f"d.{column}", f"s.{column}"
+    d_is_firm, s_is_firm = (f"({source}.PRICE_STATUS IS DISTINCT FROM 'NOT FIRM')" for source in "ds")
+    s_outranks = f"CASE WHEN {d_is_firm} = {s_is_firm} THEN s.LASTCHANGED > d.LASTCHANGED ELSE {s_is_firm} END"
+    differs = f"abs({s} - {d}) > {RESULT_ROUNDING}" if settled_columns[column] is Kind.NUMBER else f"{s} IS NOT NULL"
+    best = f"CASE WHEN {s_outranks} AND {differs} THEN {s} ELSE coalesce({d}, {s}) END"
+    if column != "RRP":
+        return best
+    none_is_firm = f"({d} IS NULL OR NOT {d_is_firm}) AND ({s} IS NULL OR NOT {s_is_firm})"
+    p_outranks = f"{none_is_firm} AND abs(p.RRP - {best}) > {RESULT_ROUNDING}"
+    return f"CASE WHEN {p_outranks} THEN p.RRP ELSE coalesce({best}, p.RRP) END"
 
 
 def prices(store: Store, span: Span, columns: Sequence[str] = ("RRP", "ROP"), run: int | None = 0) -> pd.DataFrame:
     """DISPATCHPRICE columns, named in lower case, for one run. `None` gives both runs."""
-    values = ", ".join(
-        (f"coalesce({_best(c, 'TRADINGPRICE')}, p.RRP)" if c == "RRP" else _best(c, "TRADINGPRICE"))
-        + f" AS {c.lower()}"
-        for c in columns
-    )
+    values = ", ".join(f"{_best(column)} AS {column.lower()}" for column in columns)
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, INTERVENTION AS intervention, {values}
         FROM (FROM DISPATCHPRICE WHERE {IN_SPAN}) d
@@ -102,7 +107,7 @@ def flows(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
 def published_loss_factors(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, FROM_REGIONID AS from_region, TO_REGIONID AS to_region,
-            MWFLOW AS flow_mw, IRLF AS irlf
+            MWFLOW AS flow_mw, IRLF AS irlf, FROM_REGION_MW_LOSSES AS from_loss_mw, TO_REGION_MW_LOSSES AS to_loss_mw
         FROM DISPATCH_INTERCONNECTION WHERE {in_run("DISPATCH_INTERCONNECTION", run)}""",
         span,
     )
@@ -111,20 +116,20 @@ def published_loss_factors(store: Store, span: Span, run: int = 0) -> pd.DataFra
 def review_flags(store: Store, span: Span) -> pd.DataFrame:
     """Whether AEMO had each interval under review: 1, 0, or null where the loaded files cannot say.
 
-    A report's NOT FIRM that an archive's later FIRM has replaced is still among the rival rows.
+    A report's NOT FIRM that an archive's later FIRM has replaced is still among the original rows.
     """
     statuses = " UNION ALL ".join(
-        f"""SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS FROM {schema}.DISPATCHPRICE
+        f"""SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS FROM DISPATCHPRICE{suffix}
         WHERE {IN_SPAN} AND INTERVENTION = 0
-        UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL FROM {schema}.TRADINGPRICE WHERE {_FIVE_MINUTE}"""
-        for schema in ("main", "rivals")
+        UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL FROM TRADINGPRICE{suffix} WHERE {_FIVE_MINUTE}"""
+        for suffix in ("", "_ORIGINALS")
     )
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, max(CASE
             WHEN PRICE_STATUS = 'NOT FIRM' OR MII_STATUS <> 'NOT_MII' THEN 1.0
             WHEN MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND as_first_published) THEN 0.0
         END)::DOUBLE AS flagged
-        FROM ({statuses}) LEFT JOIN (SELECT SETTLEMENTDATE, true AS as_first_published FROM STATUS_COVER)
+        FROM ({statuses}) LEFT JOIN (SELECT SETTLEMENTDATE, true AS as_first_published FROM FIRST_STATUS_INTERVALS)
             USING (SETTLEMENTDATE)
         GROUP BY 1 ORDER BY 1""",
         span,

@@ -1,5 +1,6 @@
 """The store's format: tables made from the registry, and the version that names their shape."""
 
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,19 +9,19 @@ import duckdb
 from nem_core.errors import StoreError
 from nem_core.tables import STORED, Kind
 
-FORMAT_VERSION = 1
-# MIGRATIONS[n] turns format n into n + 1. A new table needs only an entry that does nothing,
-# because `upgrade` creates whichever tables are absent. A new column needs an ALTER TABLE.
-MIGRATIONS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {}
+FORMAT_VERSION = 2
+# A fingerprint of the declared tables and columns. A store that records another gets whichever it lacks.
+SHAPE = hashlib.sha256(repr([(table.name, list(table.columns)) for table in STORED]).encode()).hexdigest()[:16]
 
 _SQL_TYPES = {Kind.TEXT: "VARCHAR", Kind.NUMBER: "DOUBLE", Kind.INTEGER: "INTEGER"}
 
 
 def stored_version(db: duckdb.DuckDBPyConnection, path: Path) -> int:
-    """The file's format version, or 0 if it is empty. Refuses a file that is not ours to read."""
+    """The file's format version, or 0 if it only lacks tables or columns. Refuses a file that is not ours."""
     try:
-        version: int = db.execute("SELECT format_version FROM nemscope").fetchall()[0][0]
-    except (duckdb.CatalogException, duckdb.BinderException, IndexError):
+        about = db.sql("FROM nemscope").to_arrow_table().to_pylist()[0]
+        version: int = about["format_version"]
+    except (duckdb.CatalogException, LookupError):
         if db.execute("SELECT 1 FROM duckdb_tables()").fetchall():
             raise StoreError(
                 f"{path} is a database, but not a NEMscope store. It was left as it is. Choose another with --store."
@@ -31,6 +32,8 @@ def stored_version(db: duckdb.DuckDBPyConnection, path: Path) -> int:
             f"{path} was written by a newer NEMscope (store format {version}; this one reads {FORMAT_VERSION}). "
             "It was left as it is. Upgrade NEMscope, or choose another store with --store."
         )
+    if version == FORMAT_VERSION and about.get("shape") != SHAPE:
+        return 0
     return version
 
 
@@ -38,10 +41,39 @@ def upgrade(db: duckdb.DuckDBPyConnection, version: int) -> None:
     """Bring an empty or older store to the current format, inside the caller's transaction."""
     for step in range(version or FORMAT_VERSION, FORMAT_VERSION):
         MIGRATIONS[step](db)
-    db.execute("CREATE OR REPLACE TABLE nemscope AS SELECT ? AS format_version, uuid() AS revision", [FORMAT_VERSION])
+    db.execute(
+        "CREATE OR REPLACE TABLE nemscope AS SELECT ? AS format_version, ? AS shape, uuid() AS revision",
+        [FORMAT_VERSION, SHAPE],
+    )
     db.execute("CREATE TABLE IF NOT EXISTS files (name VARCHAR, digest VARCHAR, first TIMESTAMP, last TIMESTAMP)")
-    db.execute("CREATE SCHEMA IF NOT EXISTS rivals")
+    # The files may hold what the store had no place for, so they must be allowed to load again.
+    db.execute("UPDATE files SET digest = NULL")
+    _add_what_is_lacking(db)
+
+
+def _add_what_is_lacking(db: duckdb.DuckDBPyConnection) -> None:
+    listing = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE NOT internal GROUP BY 1"
+    present = dict(db.execute(listing).fetchall())
     for table in STORED:
-        columns = ", ".join(f"{name} {_SQL_TYPES.get(kind, 'TIMESTAMP')}" for name, kind in table.columns.items())
-        db.execute(f"CREATE TABLE IF NOT EXISTS main.{table.name} ({columns})")
-        db.execute(f"CREATE TABLE IF NOT EXISTS rivals.{table.name} ({columns})")
+        columns = {name: f"{name} {_SQL_TYPES.get(kind, 'TIMESTAMP')}" for name, kind in table.columns.items()}
+        for stored in (table.name, table.originals):
+            if stored not in present:
+                db.execute(f"CREATE TABLE {stored} ({', '.join(columns.values())})")
+                continue
+            for name, definition in columns.items():
+                if name not in present[stored]:
+                    db.execute(f"ALTER TABLE {stored} ADD COLUMN {definition}")
+
+
+def _rename_format_1(db: duckdb.DuckDBPyConnection) -> None:
+    """Format 1 keeps the original rows in a second schema, and has other names for two tables."""
+    renamed = {"LOCAL_PRICE_COVER": "LOCAL_PRICE_INTERVALS", "STATUS_COVER": "FIRST_STATUS_INTERVALS"}
+    for (name,) in db.execute("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'rivals'").fetchall():
+        db.execute(f"CREATE TABLE {renamed.get(name, name)}_ORIGINALS AS FROM rivals.{name}")
+    db.execute("DROP SCHEMA rivals CASCADE")
+    for old, new in renamed.items():
+        db.execute(f"ALTER TABLE {old} RENAME TO {new}")
+
+
+# MIGRATIONS[n] turns format n into n + 1. It need not add tables or columns, since `upgrade` does.
+MIGRATIONS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {1: _rename_format_1}

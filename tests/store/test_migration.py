@@ -1,0 +1,73 @@
+"""A store of format 1 opens whole, and gains whatever is declared."""
+
+import hashlib
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from nem_core import reports
+from nem_core.ingest import load
+from nem_core.market import ALL_TIME
+from nem_core.store import Store, local_prices, regions, schema
+from nem_core.tables import STORED
+
+FLOWS = "SETTLEMENTDATE,FROM_REGIONID,TO_REGIONID,IRLF,TO_REGION_MW_LOSSES\n2025/01/01 00:05:00,VIC1,SA1,1.02,3\n"
+ROWS = """
+    INSERT INTO DISPATCHPRICE (SETTLEMENTDATE, REGIONID, INTERVENTION, RRP, PRICE_STATUS, LASTCHANGED) VALUES
+        ('2025-01-01 00:05', 'SA1', 0, 90, 'FIRM', '2025-01-02'), ('2025-01-01 00:10', 'SA1', 0, 70, NULL, NULL);
+    INSERT INTO rivals.DISPATCHPRICE (SETTLEMENTDATE, REGIONID, INTERVENTION, RRP, PRICE_STATUS, LASTCHANGED) VALUES
+        ('2025-01-01 00:05', 'SA1', 0, 90, 'FIRM', '2025-01-02'),
+        ('2025-01-01 00:05', 'SA1', 0, 17500, 'NOT FIRM', '2025-01-01'),
+        ('2025-01-01 00:10', 'SA1', 0, 60, NULL, NULL), ('2025-01-01 00:10', 'SA1', 0, 70, NULL, NULL);
+    INSERT INTO DISPATCH_INTERCONNECTION VALUES ('2025-01-01 00:05', 'VIC1', 'SA1', 0, 1.02, NULL, NULL);
+    INSERT INTO LOCAL_PRICE_COVER VALUES ('2025-01-01 00:05', NULL);
+    INSERT INTO STATUS_COVER VALUES ('2025-01-01 00:05', NULL);
+    CREATE TABLE nemscope AS SELECT 1 AS format_version, uuid() AS revision;
+    CREATE TABLE files (name VARCHAR, digest VARCHAR, first TIMESTAMP, last TIMESTAMP);"""
+
+
+@pytest.fixture
+def format_1(store):
+    tables = Path(__file__).with_name("format_1.sql").read_text(encoding="utf-8")
+    with duckdb.connect(store.path) as db:
+        db.execute(f"{tables} CREATE SCHEMA rivals; {tables.replace('CREATE TABLE ', 'CREATE TABLE rivals.')} {ROWS}")
+        digest = hashlib.sha256(f"format 1{FLOWS}".encode()).hexdigest()
+        db.execute("INSERT INTO files VALUES ('file.csv', ?, '2025-01-01 00:05', '2025-01-01 00:05')", [digest])
+    return store
+
+
+@pytest.mark.parametrize("name", ["old.duckdb", "rivals.duckdb", "main.duckdb"])
+def test_format_1_opens_whole(format_1, name):
+    store = Store(format_1.path.rename(format_1.path.with_name(name)))
+    assert list(reports.prices(store)["rrp"]) == [90, 70]
+    assert regions.review_flags(store, ALL_TIME)["flagged"][0] == 1
+    assert len(local_prices.covered_intervals(store, ALL_TIME)) == 1
+    with store.reading():
+        for table in STORED:
+            for stored in (table.name, table.originals):
+                assert set(store.query(f"FROM {stored}").columns) == set(table.columns)
+
+
+def test_loading_a_file_again_fills_a_new_column(format_1, put):
+    assert put(FLOWS).status == "loaded"
+    assert regions.published_loss_factors(format_1, ALL_TIME)[["irlf", "to_loss_mw"]].to_numpy().tolist() == [[1.02, 3]]
+    assert put(FLOWS).reason == "Already loaded."
+
+
+def test_an_old_disagreement_does_not_refuse_a_new_file(format_1, put):
+    assert put("SETTLEMENTDATE,REGIONID,RRP\n2025/01/01 00:10,VIC1,5").status == "loaded"
+
+
+def test_a_store_gains_a_table_and_a_column_that_are_declared_later(put, store, tmp_path, monkeypatch):
+    put(FLOWS)
+    with store.writing() as db:
+        db.execute("DROP TABLE APEVENT; ALTER TABLE DISPATCH_INTERCONNECTION DROP COLUMN TO_REGION_MW_LOSSES")
+    monkeypatch.setattr(schema, "SHAPE", "a later one")
+    assert load(tmp_path / "file.csv", store)[0].status == "loaded"
+    assert list(regions.published_loss_factors(store, ALL_TIME)["to_loss_mw"]) == [3]
+    assert store.query("FROM APEVENT").empty
+
+
+def test_every_older_format_has_a_migration():
+    assert set(schema.MIGRATIONS) == set(range(1, schema.FORMAT_VERSION))
