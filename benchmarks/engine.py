@@ -10,7 +10,8 @@ from benchmarks import inputs
 from benchmarks.loading import AEMO
 from benchmarks.measuring import seconds, tell
 from nem_core import reports
-from nem_core.administered.whatif import Scenario, what_if
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import what_if
 from nem_core.charts.mispricing import heatmap_figure
 from nem_core.dispatch.case import Change
 from nem_core.dispatch.model import Model

@@ -25,6 +25,7 @@ def link_label(link: str) -> str:
 class Links:
     loaded_ends: pd.DataFrame
     loaded_versions: pd.DataFrame
+    loaded_terminals: pd.DataFrame
 
     def ends(self, link: str) -> tuple[str, str] | None:
         """From-region and to-region. A new link's id usually names them."""
@@ -53,3 +54,9 @@ class Links:
         for start, share in zip(loaded["effective_from"], loaded["loss_share"], strict=True):
             shares[(times > start) & (times <= financial_year_end(start))] = share
         return shares
+
+    def terminal_factors(self, link: str, sender: str, times: pd.DatetimeIndex) -> dict[str, Floats]:
+        """A market link's `sending_mlf` and `receiving_mlf` for flow from one region, or NaN."""
+        loaded = self.loaded_terminals
+        own = loaded[(loaded["interconnector"] == link) & (loaded["from_region"] == sender)]
+        return {end: as_of(own["effective_from"], own[end], times) for end in ("sending_mlf", "receiving_mlf")}

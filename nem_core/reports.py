@@ -11,7 +11,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from nem_core.administered.whatif import Scenario, what_if
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import what_if
 from nem_core.dispatch.model import solve
 from nem_core.market import ENERGY, Span, When, parse_time
 from nem_core.store import Store, regions
@@ -22,10 +23,11 @@ from nem_core.studies import compensation as _compensation
 from nem_core.studies import mispricing as _mispricing
 from nem_core.studies import replay as _replay
 from nem_core.studies import review as _review
+from nem_core.studies.caveats import price_caveats, residue_caveats
 from nem_core.studies.history import load_history
-from nem_core.studies.intervention import run_prices
+from nem_core.studies.intervention import cost_notes, run_prices
 from nem_core.studies.loss_factors import loss_factor_rows
-from nem_core.studies.losses import loss_study
+from nem_core.studies.losses import loss_notes, loss_study
 from nem_core.studies.periods import whole_periods
 from nem_core.studies.residues import residue_rows
 from nem_core.tables import where_to_get
@@ -51,13 +53,9 @@ def _noted(rows: pd.DataFrame, needs: str, notes: Iterable[str] = ()) -> pd.Data
     return rows
 
 
-def _with_regions(rows: pd.DataFrame) -> pd.DataFrame:
+def _with_regions(rows: pd.DataFrame, notes: Iterable[str]) -> pd.DataFrame:
     """An unknown region is blank in a report."""
-    unknown = rows["region"] == UNKNOWN
-    note = f"Units missing from the register are signed as generators. Load {where_to_get('DUDETAILSUMMARY')}."
-    return _noted(
-        rows.assign(region=rows["region"].mask(unknown)), "DISPATCH_LOCAL_PRICE", [note] if unknown.any() else []
-    )
+    return _noted(rows.assign(region=rows["region"].mask(rows["region"] == UNKNOWN)), "DISPATCH_LOCAL_PRICE", notes)
 
 
 def _scenario(cap: float | None, cpt: float | None, mpc: float | None, app: Iterable[str], scaling: bool) -> Scenario:
@@ -87,20 +85,23 @@ def local_prices(store: Where = None, start: When = None, end: When = None) -> p
         "interval_end duid region rrp adjustment mpa local_price rop local_price_on_rop unit_type locally_constrained"
     )
     with _opened(store, start, end) as (opened, span):
-        return _with_regions(_mispricing.local_price_rows(opened, span)[columns.split()])
+        rows = _mispricing.local_price_rows(opened, span)
+    return _with_regions(rows[columns.split()], _mispricing.local_price_notes(rows))
 
 
 def mispricing(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """The league table of units, worst first."""
     with _opened(store, start, end) as (opened, span):
-        return _with_regions(_mispricing.unit_league(opened, span))
+        league = _mispricing.unit_league(opened, span)
+    return _with_regions(league, _mispricing.register_notes(league))
 
 
 def attribution(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each adjustment, split among constraints."""
     with _opened(store, start, end) as (opened, span):
         months = [found.rows(piece) for piece, found in _mispricing.attributions(opened, span)]
-        return _noted(pd.concat(months or [_mispricing.attribution(opened, span).rows(span)]), "DISPATCH_LOCAL_PRICE")
+        rows = pd.concat(months or [_mispricing.attribution(opened, span).rows(span)], ignore_index=True)
+        return _noted(rows, "DISPATCH_LOCAL_PRICE", _mispricing.attribution_notes(opened, span, rows))
 
 
 def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -115,7 +116,7 @@ def periods(store: Where = None, start: When = None, end: When = None, *, cpt: f
         loaded, scenario = load_history(opened, span, with_fcas=True), Scenario(threshold=cpt)
         rows = whole_periods(opened, span, scenario)
     needs = "" if len(loaded.history.times) else "DISPATCHPRICE"
-    return _noted(rows, needs, _administered.caveats(loaded, what_if(loaded.history, scenario)))
+    return _noted(rows, needs, price_caveats(loaded, what_if(loaded.history, scenario)))
 
 
 def administered(
@@ -133,7 +134,7 @@ def administered(
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span)
     outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
-    return _noted(_administered.price_rows(loaded, outcome), "DISPATCHPRICE", _administered.caveats(loaded, outcome))
+    return _noted(_administered.price_rows(loaded.history, outcome), "DISPATCHPRICE", price_caveats(loaded, outcome))
 
 
 def residues(
@@ -151,7 +152,8 @@ def residues(
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span)
     outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
-    return _noted(residue_rows(loaded, outcome), "DISPATCHINTERCONNECTORRES", _administered.caveats(loaded, outcome))
+    notes = price_caveats(loaded, outcome) + residue_caveats(loaded.history)
+    return _noted(residue_rows(loaded.history, outcome), "DISPATCHINTERCONNECTORRES", notes)
 
 
 def compensation(
@@ -171,24 +173,19 @@ def compensation(
     scenario = _scenario(cap, cpt, mpc, app, scaling)
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span, with_fcas=True)
-        rows, notes = _compensation.exposures(opened, loaded, scenario, costs)
-    notes += _administered.caveats(loaded, what_if(loaded.history, scenario))
+        found = _compensation.exposures(opened, span, scenario, costs.items())
+    notes = found.notes + price_caveats(loaded, what_if(loaded.history, scenario)) + residue_caveats(loaded.history)
     notes.append(
         "These are exposures, not awards. Each design is an alternative: do not add them. Direct costs are assumed."
     )
-    return _noted(rows, "" if len(loaded.history.times) else "DISPATCHPRICE", notes)
+    return _noted(found.rows, "" if len(loaded.history.times) else "DISPATCHPRICE", notes)
 
 
 def losses(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each link's published and modelled loss."""
     with _opened(store, start, end) as (opened, span):
         study = loss_study(opened, span)
-    fits = [
-        f"{e.interconnector} is {e.label}, with a root-mean-square error of {e.fit_error_mw:.3f} MW."
-        for e in study.equations
-        if e.fit_error_mw is not None
-    ]
-    return _noted(study.rows, "DISPATCHINTERCONNECTORRES", [*fits, *study.problems.values()])
+    return _noted(study.rows, "DISPATCHINTERCONNECTORRES", loss_notes(study))
 
 
 def replay(store: Where = None, *, at: When) -> pd.DataFrame:
@@ -196,8 +193,9 @@ def replay(store: Where = None, *, at: When) -> pd.DataFrame:
     moment = parse_time(str(at))
     with _opened(store, None, None) as (opened, _):
         rebuilt = _replay.build_replay(opened, moment)
-        rows = _replay.beside_published(opened, moment, solve(rebuilt.case))
-    return _noted(rows[rows.pop("market") == ENERGY], "", [*rebuilt.notes, f"The model leaves out {_replay.LEFT_OUT}."])
+        result = solve(rebuilt.case)
+        rows = _replay.beside_published(opened, moment, result)
+    return _noted(rows[rows.pop("market") == ENERGY], "", _replay.replay_notes(rebuilt, result))
 
 
 def review(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -215,7 +213,8 @@ def review(store: Where = None, start: When = None, end: When = None) -> pd.Data
 def intervention(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Energy prices in the intervals that have both runs."""
     with _opened(store, start, end) as (opened, span):
-        return _noted(run_prices(opened, span), "")
+        rows = run_prices(opened, span)
+    return _noted(rows, "", cost_notes(rows))
 
 
 def checks(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:

@@ -85,7 +85,10 @@ def make_register(dated: pd.DataFrame, listed: pd.DataFrame, fuels: pd.DataFrame
     sending_tlf = dated["secondary_tlf"].where(unit_type == BIDIRECTIONAL).fillna(dated["tlf"])
     dlf = dated["dlf"].fillna(1.0)
     entries = dated[["duid", "start", "end", "region", "station", "connection_point"]].assign(
-        unit_type=unit_type, sell_loss_factor=sending_tlf * dlf, buy_loss_factor=dated["tlf"] * dlf
+        unit_type=unit_type,
+        sell_loss_factor=sending_tlf * dlf,
+        buy_loss_factor=dated["tlf"] * dlf,
+        lacks_secondary_tlf=(unit_type == BIDIRECTIONAL) & dated["secondary_tlf"].isna(),
     )
     texts = dict.fromkeys(("duid", "region", "station", "connection_point"), "str")
     return Register(entries.astype(texts), undated.astype("str"))

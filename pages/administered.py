@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import AS_IT_WAS, Outcome, Scenario, what_if
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import Outcome, every_market, what_if
 from nem_core.charts import series
 from nem_core.charts.style import GREY, PRICE
 from nem_core.dashboard import navigation, ui, url
@@ -15,7 +16,8 @@ from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.market import ENERGY, Floats, time_of_largest
-from nem_core.studies import administered, ripple
+from nem_core.studies import administered, headlines, ripple
+from nem_core.studies.caveats import price_caveats, residue_caveats
 from nem_core.studies.history import Loaded, load_history
 from nem_core.studies.periods import period_rows, whole_periods
 from nem_core.wording import count, dollars, moment
@@ -24,7 +26,7 @@ VIEWS = {"ripple": "The ripple", "range": "Over the range", "money": "Residues a
 
 
 def draw(view: View) -> None:
-    loaded = view.get(load_history)
+    loaded = view.get(load_history, True)
     has_prices = loaded.shown.start < loaded.shown.stop
     if not has_prices:
         ui.lacks(view, "administered", "A what-if on real intervals", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
@@ -32,18 +34,18 @@ def draw(view: View) -> None:
     if chosen == "sandbox":
         return draw_sandbox()
     scenario = choose_scenario(loaded)
-    outcome = what_if(loaded.history, scenario)
+    outcomes = every_market(loaded.history, scenario)
+    notes = price_caveats(loaded, outcomes[ENERGY])
     if chosen == "ripple":
-        draw_ripple(loaded, outcome)
+        draw_ripple(loaded, outcomes)
     elif chosen == "range":
-        draw_range(view, loaded, outcome)
+        draw_range(view, loaded, outcomes)
     else:
-        draw_claims(view, outcome)
+        draw_claims(view, loaded.history, outcomes[ENERGY])
+    if chosen != "range":
+        notes += residue_caveats(loaded.history)
     return ui.notes(
-        [
-            "A what-if holds bids and flows fixed. Traders would have answered other settings with other bids.",
-            *administered.caveats(loaded, outcome),
-        ]
+        ["A what-if holds bids and flows fixed. Traders would have answered other settings with other bids.", *notes]
     )
 
 
@@ -86,10 +88,10 @@ def choose_scenario(loaded: Loaded) -> Scenario:
 
 def choose_interval(loaded: Loaded, outcome: Outcome) -> int:
     times = loaded.history.times
-    affected = times[ripple.affected(outcome, loaded.shown)]
+    affected = times[ripple.affected(loaded.history, outcome)]
     left, right = st.columns([3, 1], vertical_alignment="center")
     with left:
-        at = url.scrubber(times[loaded.shown], times[ripple.most_telling(loaded.history, outcome, loaded.shown)])
+        at = url.scrubber(times[loaded.shown], times[ripple.most_telling(loaded.history, outcome)])
     with right, st.container(horizontal=True, gap="xsmall"):
         for label, choices in (
             ("Previous", affected[affected < at][-1:]),
@@ -107,50 +109,36 @@ def by_interval(loaded: Loaded, values: Floats) -> pd.DataFrame:
     )
 
 
-def draw_ripple(loaded: Loaded, outcome: Outcome) -> None:
-    history, affected = loaded.history, ripple.affected(outcome, loaded.shown)
+def draw_ripple(loaded: Loaded, outcomes: dict[str, Outcome]) -> None:
+    history, outcome = loaded.history, outcomes[ENERGY]
     lead = st.container()
     at = choose_interval(loaded, outcome)
     with lead:
-        scaled = (ripple.region_rows(history, outcome, at)["hops"] > 0).sum()
-        opening = "As it happened" if outcome.scenario == AS_IT_WAS else "Under these settings"
-        if len(affected):
-            ui.say(
-                f"{opening}, a cap or floor changed prices in {count(len(affected), 'interval')}. "
-                + (f"At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}." if scaled else "")
-            )
-        elif administered.capping_is_hidden(loaded):
-            ui.say("There was an administered period, but only RRP is loaded, so which prices it changed is unknown.")
-        else:
-            prices = by_interval(loaded, history.markets[ENERGY].original)
-            ui.say(f"{opening}, no cap or floor changed a price: the highest was {dollars(prices.max().max())}/MWh.")
-            if prices.notna().any(axis=None):
-                region = str(prices.max().idxmax())
-                cap = max(int(prices[region].quantile(0.9) // 10 * 10), 10)
-                navigation.link(
-                    "administered",
-                    ui.literal(f"See what a {dollars(cap, 0)} cap in {region} would have done"),
-                    app=region,
-                    cap=cap,
-                )
+        sentence = headlines.capped_sentence(loaded, outcomes)
+        if scaled := int(outcome.priced.is_scaled[:, at].sum()):
+            sentence += f" At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}."
+        ui.say(sentence)
+        prices = by_interval(loaded, history.energy.original)
+        if not len(ripple.affected(history, outcome)) and prices.notna().any(axis=None):
+            region = str(prices.max().idxmax())
+            cap = max(int(prices[region].quantile(0.9) // 10 * 10), 10)
+            label = ui.literal(f"See what a {dollars(cap, 0)} cap in {region} would have done")
+            navigation.link("administered", label, app=region, cap=cap)
     draw_graph(history, outcome, at)
 
 
-def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
-    history, scenario = loaded.history, outcome.scenario
-    shares = by_interval(loaded, administered.share_of_threshold(history, outcome))
+def draw_range(view: View, loaded: Loaded, outcomes: dict[str, Outcome]) -> None:
+    history, outcome = loaded.history, outcomes[ENERGY]
+    scenario = outcome.scenario
+    sums = by_interval(loaded, administered.cumulative_prices(history, outcome))
     colours = series.by_region(history.regions)
-    at = url.nearest(pd.DatetimeIndex(shares.index), time_of_largest(shares.max(axis=1)))
-    periods = period_rows(loaded, outcome, view.span)
-    ui.say(
-        f"The cumulative price reached {shares.max().max():.0%} of the threshold, "
-        f"in {shares.max().fillna(0).idxmax()}. "
-        f"There {'was' if len(periods) == 1 else 'were'} {count(len(periods), 'administered period')}. "
-        "Click a point for the headroom then."
-    )
-    sums = by_interval(loaded, outcome.sums / history.clock.per_trading_interval).assign(
-        Threshold=outcome.limits.threshold[loaded.shown]
-    )
+    at = url.nearest(pd.DatetimeIndex(sums.index), time_of_largest(sums.max(axis=1)))
+    periods = period_rows(loaded, outcomes, view.span)
+    if peak := headlines.cumulative_peak(history, outcomes):
+        ui.say(f"{peak.sentence} {headlines.periods_sentence(history, outcomes, periods)}")
+    ui.aside("The chart is of energy. Click a point for the headroom then.")
+    periods = periods[periods["market"] == ENERGY]
+    sums["Threshold"] = outcome.limits.threshold[loaded.shown]
     styles = colours | {"Threshold": {"color": GREY, "dash": "dash"}}
     ui.chart(
         "cumulative-price",
@@ -159,12 +147,11 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
         lambda click: url.write(at=click.x),
     )
     ui.heading(f"Headroom at {moment(at)}")
-    ui.table(
-        "headroom", administered.headroom_rows(history, outcome, int(history.times.searchsorted(at))), blank="never"
-    )
+    ui.table("headroom", administered.headroom_rows(history, outcome, int(history.times.searchsorted(at))))
+    ui.aside("Where only AEMO's sum is loaded, the prices that leave the window are assumed to be equal.")
 
     ui.heading("Prices before and after")
-    before = by_interval(loaded, history.markets[ENERGY].original)
+    before = by_interval(loaded, history.energy.original)
     after = by_interval(loaded, outcome.priced.price)
     region = url.buttons(
         "Region",
@@ -178,13 +165,13 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
     ui.chart(
         "before-and-after",
         figure,
-        lambda: administered.price_rows(loaded, outcome),
+        lambda: administered.price_rows(history, outcome),
         lambda click: url.write(view="ripple", at=click.x),
     )
 
     ui.heading("Change in what demand pays")
     references = {
-        "From no administered pricing": administered.prices_before(outcome),
+        "From no administered pricing": outcome.price_before,
         "From history": what_if(history).priced.price,
     }
     costs = pd.DataFrame(
@@ -212,7 +199,7 @@ def draw_range(view: View, loaded: Loaded, outcome: Outcome) -> None:
     if len(periods):
         ui.table("periods", periods, lambda row: url.write(view="ripple", at=row["first_interval"]))
     else:
-        ui.say("None was triggered or declared in this range.")
+        ui.say(headlines.periods_sentence(history, outcomes, periods))
 
 
 run_page("administered", draw)

@@ -113,4 +113,4 @@ def test_mean_prices_pair_the_runs_and_an_unknown_cost_is_noted(fill, store):
     fill(pricing, pricing.assign(INTERVENTION=1, RRP=40, RAISEREGRRP=[4, None]))
     means = intervention.mean_prices(store, ALL_TIME).set_index("market")
     assert dict(means["difference"]) == {"ENERGY": 60, "RAISEREG": 6}
-    assert "cost is unknown in 2 rows" in intervention.cost_notes(reports.intervention(store))[0]
+    assert "cost is unknown in 2 rows" in reports.intervention(store).attrs["notes"][0]

@@ -12,7 +12,7 @@ from nem_core.losses.regulated import built_in_equations
 from nem_core.losses.snsp import built_in_snsps
 from nem_core.losses.treatments import compare_treatments
 from nem_core.market import ALL_TIME
-from nem_core.studies.losses import loss_notes, loss_study
+from nem_core.studies.losses import loss_study
 from tests import samples
 from tests.conftest import DAY
 
@@ -125,6 +125,6 @@ def test_a_market_links_sender_supplies_its_losses(fill, store):
 def test_a_fit_without_demand_names_the_missing_columns(fill, store):
     flow = np.linspace(-500, 500, 48)
     fill(samples.flows(samples.intervals("2025-03-01 00:05", 48), "V-SA", flow, 1e-4 * flow**2))
-    fit, demand = loss_notes(loss_study(store, ALL_TIME))
+    fit, demand = reports.losses(store).attrs["notes"]
     assert "V-SA is fitted" in fit
     assert "INITIALSUPPLY and DEMANDFORECAST are not loaded" in demand

@@ -284,7 +284,7 @@ def test_a_constraint_without_a_version_takes_the_one_in_force_and_says_so(fill,
     )
     rows = reports.attribution(store)
     assert dict(rows.set_index("constraint")["contribution"]) == {"A": -100, "B": -40}
-    assert "version in force" in " ".join(mispricing.attribution_notes(store, SPAN, rows))
+    assert "version in force" in " ".join(rows.attrs["notes"])
 
 
 def test_what_a_local_price_lacks_is_noted(fill, store):
@@ -293,7 +293,7 @@ def test_what_a_local_price_lacks_is_noted(fill, store):
         samples.prices(TIMES[:1], NSW1=100).drop(columns="ROP"),
         samples.local_prices(TIMES[:3], U=-5),
     )
-    untyped, unpriced, without_rop = mispricing.local_price_notes(mispricing.local_price_rows(store, SPAN))
+    untyped, unpriced, without_rop = reports.local_prices(store).attrs["notes"]
     assert "No DISPATCHTYPE is known for 1 unit" in untyped
     assert "No RRP is loaded for 2 rows" in unpriced
     assert "No ROP is loaded for 1 row" in without_rop

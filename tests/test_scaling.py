@@ -10,9 +10,10 @@ from pytest import approx
 from nem_core.administered.corridors import Corridor, LinkFlow, net_corridors
 from nem_core.administered.sandbox import sandboxes
 from nem_core.administered.scaling import apply_cap, apply_floor, flow_graph
-from nem_core.administered.whatif import Scenario, what_if
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
-from nem_core.studies import compensation, ripple
+from nem_core.studies import residues, ripple
 
 CASES = {name[0]: case for name, case in sandboxes().items()}
 
@@ -47,7 +48,7 @@ def test_the_reports_claims_and_residues():
     history, unscaled = run(CASES["2"], scaling=False)
     to_b = ripple.link_rows(history, unscaled, 0).set_index("links").loc["B-C"]
     assert [to_b["residue_before_per_hour"], to_b["residue_after_per_hour"]] == approx([667.20, -3199.20])
-    made_good = compensation.link_claims(history, unscaled, slice(0, 1), make_good=True)
+    made_good = residues.link_claims(history, unscaled, make_good=True)
     assert made_good["exposure"].sum() * 12 == approx(667.20 + 3199.20)
 
 

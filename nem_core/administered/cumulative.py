@@ -1,6 +1,7 @@
 """The cumulative price, and the administered price periods that it triggers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -58,6 +59,42 @@ def window_sums(values: Floats | Bools, clock: Clock) -> Floats:
     return running[:, 1:] - running.take(clock.window_start, axis=1)
 
 
+@dataclass(frozen=True)
+class CumulativePrice:
+    """One market's sums of five-minute prices."""
+
+    loaded_sums: Floats
+    """Of those prices in the window that are loaded."""
+    week_is_loaded: Bools
+    published_sums: Floats
+
+    @cached_property
+    def sums(self) -> Floats:
+        """Our own where the week is loaded, else AEMO's, else as much as is loaded."""
+        return np.where(self.week_is_loaded | np.isnan(self.published_sums), self.loaded_sums, self.published_sums)
+
+    @cached_property
+    def complete(self) -> Bools:
+        return self.week_is_loaded | ~np.isnan(self.published_sums)
+
+
+def cumulative_price(pre_ap: Floats, clock: Clock, published_sums: Floats) -> CumulativePrice:
+    """The last seven days' prices, summed (administered pricing report, section 2)."""
+    loaded_intervals = window_sums(~np.isnan(pre_ap), clock)
+    loaded_sums = np.where(loaded_intervals > 0, window_sums(pre_ap, clock), np.nan)
+    return CumulativePrice(loaded_sums, loaded_intervals == WINDOW_INTERVALS, published_sums)
+
+
+def since_a_period_began(in_period: Bools, at_cap: Bools, clock: Clock) -> Bools:
+    """By interval: where sums of RRP cannot be trusted, since a period caps and scales RRP in every region.
+
+    Such sums end a period too soon and miss the next. They are whole again after a week with no price at the cap.
+    """
+    any_sign = (in_period | at_cap).any(axis=0, keepdims=True)
+    quiet_week = window_sums(any_sign, clock)[0] == 0
+    return pd.Series(in_period.any(axis=0)).groupby(np.cumsum(quiet_week)).cummax().to_numpy(bool)
+
+
 def breaches(sums: Floats, threshold: Floats, clock: Clock, is_energy: bool) -> Bools:
     """Whether each five-minute sum puts the next interval in a period.
 
@@ -79,6 +116,8 @@ def in_period(breached: Bools, clock: Clock) -> Bools:
 
 def until_the_day_ends(flagged: Bools, clock: Clock) -> Bools:
     """A price at the administered cap shows a period, and none ends before 04:00."""
+    if not flagged.any():
+        return flagged
     day = trading_day(pd.DatetimeIndex(clock.times)).to_numpy().view(np.int64)
     return np.maximum.accumulate(np.where(flagged, day, 0), axis=1) == day
 
@@ -91,13 +130,21 @@ def periods(breached: Bools, flagged: Bools, clock: Clock) -> list[tuple[pd.Time
     return list(zip(starts[is_new], ends[np.roll(is_new, -1)], strict=True))
 
 
+def window_prices(prices: Floats, total: float, clock: Clock, at: int) -> Floats:
+    """One region's 2,016 prices, oldest first. Those not loaded are assumed to share the rest of the sum equally."""
+    week = pd.date_range(end=clock.times[at], periods=WINDOW_INTERVALS, freq=INTERVAL)
+    window = slice(clock.window_start[at], at + 1)
+    known = pd.Series(prices[window], clock.times[window]).reindex(week)
+    if known.hasnans:
+        known = known.fillna((total - known.sum()) / known.isna().sum())
+    return known.to_numpy()
+
+
 def headroom_intervals(
     prices: Floats, total: float, threshold: float, market_cap: float, clock: Clock, at: int
 ) -> int | None:
     """How many more intervals at the market cap would take one region's sum over, as old prices leave the window."""
-    leaving = np.zeros(WINDOW_INTERVALS)
-    window = slice(clock.window_start[at], at + 1)
-    leaving[(clock.times[window] - clock.times[at]) // INTERVAL.to_numpy() - 1] = np.nan_to_num(prices[window])
+    leaving = window_prices(prices, total, clock, at)
     over = total + np.append(0, np.cumsum(market_cap - leaving)) > threshold * clock.per_trading_interval[at]
     return int(over.argmax()) if over.any() else None
 

@@ -2,91 +2,114 @@
 
 from itertools import pairwise
 
+import networkx as nx
+import numpy as np
+
+from nem_core.administered.history import History
 from nem_core.administered.pricing import Cause
-from nem_core.administered.scaling import UNTOUCHED, Path, flow_graph
-from nem_core.administered.whatif import History, Outcome
-from nem_core.market import ENERGY
+from nem_core.administered.scaling import flow_graph
+from nem_core.administered.scenario import corridors_under, links_under
+from nem_core.administered.whatif import Outcome
 from nem_core.wording import dollars
 
-_KEPT = {
+_WHY_KEPT = {
     Cause.OVERWRITTEN: "AEMO overwrote it",
     Cause.SUSPENDED: "the market was suspended",
-    Cause.AS_PUBLISHED: "the loaded prices and flows do not reproduce AEMO's change",
 }
 
 
-def path_at(outcome: Outcome, row: int, at: int) -> Path:
-    index = outcome.priced.path[row, at]
-    return () if index == UNTOUCHED else outcome.priced.paths[index]
-
-
 def explain_prices(history: History, outcome: Outcome, at: int) -> dict[str, str]:
-    switched = outcome.scenario.regulated
-    graph = flow_graph(history.regions, history.corridors(outcome.scenario).values()) if switched else history.graph
-    delivered = {hop: edge["delivered"][at] for hop, edge in graph.edges.items() if edge["delivered"][at] > 0}
-    paths = {region: path_at(outcome, row, at) for row, region in enumerate(history.regions)}
-    sentences = {}
-    for row, region in enumerate(history.regions):
-        was, now = history.markets[ENERGY].original[row, at], outcome.priced.price[row, at]
-        cause, path = Cause(outcome.priced.cause[row, at]), paths[region]
-        if cause in _KEPT:
-            sentences[region] = f"{region} keeps its published {dollars(now)}, because {_KEPT[cause]}."
-        elif cause.is_scaling:
-            is_cap = "CAP" in cause.name
-            hops = [(b, a) if is_cap else (a, b) for a, b in pairwise(path)]
-            steps = "".join(f" {'×' if is_cap else '÷'} {delivered[hop]:.4f} ({hop[0]} to {hop[1]})" for hop in hops)
-            sentences[region] = (
-                f"{region} {'falls' if is_cap else 'rises'} from {dollars(was)} to {dollars(now)}: "
-                f"{path[0]}'s {Cause(cause - 1).label} of {dollars(_limit(outcome, Cause(cause - 1), at))}{steps}."
-            )
-        elif cause is not Cause.NONE:
-            before = f", from {dollars(was)}" * (dollars(was) != dollars(now))
-            sentences[region] = f"{region} is held at the {cause.label} of {dollars(now)}{before}."
-        elif now == now:
-            sentences[region] = (
-                f"{region} stays at {dollars(now)}: {_escape(history, outcome, at, region, paths, delivered)}."
-            )
-    return sentences
-
-
-def _limit(outcome: Outcome, cause: Cause, at: int) -> float:
-    limits = outcome.limits
+    """By region, for those that have a price."""
+    flows = _flows_at(history, outcome, at)
     return {
-        Cause.MARKET_CAP: float(limits.market_cap[at]),
-        Cause.MARKET_FLOOR: float(limits.market_floor[at]),
-        Cause.ADMINISTERED_CAP: float(limits.administered_cap[at]),
-        Cause.ADMINISTERED_FLOOR: -float(limits.administered_cap[at]),
-    }[cause]
+        region: _explain(history, outcome, at, row, flows)
+        for row, region in enumerate(history.regions)
+        if not np.isnan(outcome.priced.price[row, at])
+    }
 
 
-def _escape(
-    history: History,
-    outcome: Outcome,
-    at: int,
-    region: str,
-    paths: dict[str, Path],
-    delivered: dict[tuple[str, str], float],
-) -> str:
-    sources = {path[0] for path in paths.values() if path}
-    if not sources:
-        held = outcome.in_period[history.regions.index(region), at]
-        return (
-            "it is in an administered period, but within the cap"
-            if held
-            else "no cap or floor is seen to change a price"
-        )
+def _flows_at(history: History, outcome: Outcome, at: int) -> "nx.DiGraph[str]":
+    """An edge from exporter to importer for each corridor that flows."""
+    graph = flow_graph(history.regions, corridors_under(history, outcome.scenario).values())
+    flows: nx.DiGraph[str] = nx.DiGraph()
+    flows.add_nodes_from(graph)
+    for exporter, importer, delivered in graph.edges(data="delivered"):
+        if delivered[at] > 0:
+            flows.add_edge(exporter, importer, delivered=delivered[at])
+    return flows
+
+
+def _explain(history: History, outcome: Outcome, at: int, row: int, flows: "nx.DiGraph[str]") -> str:
+    region, cause = history.regions[row], Cause(outcome.priced.cause[row, at])
+    was, now = dollars(history.energy.original[row, at]), dollars(outcome.priced.price[row, at])
+    if cause in _WHY_KEPT:
+        return f"{region} keeps its published {now}, because {_WHY_KEPT[cause]}."
+    if cause is Cause.AS_PUBLISHED:
+        return f"{region} is {now}, from AEMO's published price, which the loaded prices and flows do not reproduce."
+    if cause.is_scaling:
+        verb = "rises" if cause.is_floor else "falls"
+        return f"{region} {verb} from {was} to {now}: {_scaling_arithmetic(outcome, row, at, flows)}."
+    if cause is Cause.NONE:
+        return f"{region} stays at {now}: {_why_untouched(history, outcome, at, row, flows)}."
+    if was == now:
+        return f"{region} is held at the {cause.label} of {now}."
+    return f"{region} is held at the {cause.label} of {now}, from {was}."
+
+
+def _scaling_arithmetic(outcome: Outcome, row: int, at: int, flows: "nx.DiGraph[str]") -> str:
+    limit, path = Cause(outcome.priced.cause[row, at]).limit, outcome.priced.path_at(row, at)
+    if not path:
+        return f"inferred from AEMO's flag that a neighbour's {limit.label} scaled it, by flows that are not loaded"
+    words = f"{path[0]}'s {limit.label} of {dollars(_limit_price(outcome, limit, at))}"
+    for nearer, further in pairwise(path):
+        if limit.is_floor:
+            words += f" ÷ {flows[nearer][further]['delivered']:.4f} ({nearer} to {further})"
+        else:
+            words += f" × {flows[further][nearer]['delivered']:.4f} ({further} to {nearer})"
+    return words
+
+
+def _limit_price(outcome: Outcome, limit: Cause, at: int) -> float:
+    limits = outcome.limits
+    prices = {
+        Cause.MARKET_CAP: limits.market_cap[at],
+        Cause.MARKET_FLOOR: limits.market_floor[at],
+        Cause.ADMINISTERED_CAP: limits.administered_cap[at],
+        Cause.ADMINISTERED_FLOOR: -limits.administered_cap[at],
+    }
+    return float(prices[limit])
+
+
+def _why_untouched(history: History, outcome: Outcome, at: int, row: int, flows: "nx.DiGraph[str]") -> str:
+    region = history.regions[row]
+    at_limit = _regions_at_a_limit(history, outcome, at)
+    if not at_limit:
+        if outcome.in_period[row, at]:
+            return "it is in an administered period, but within the cap"
+        return "no cap or floor is seen to change a price"
     if not outcome.scenario.scaling:
-        return "scaling is switched off"
-    floored = any("FLOOR" in Cause(cause).name for cause in outcome.priced.cause[:, at])
-    reached = {region}
-    for _ in history.regions:
-        reached |= {a if floored else b for a, b in delivered if (b if floored else a) in reached}
-    if reached & sources:
-        return f"it is already within the limit that {' and '.join(sorted(reached & sources))} passes on"
-    own = [link for link in history.links_under(outcome.scenario) if region in (link.from_region, link.to_region)]
-    if own and not any(link.regulated[at] for link in own):
+        at_limit = {name: limit for name, limit in at_limit.items() if limit.name.startswith("MARKET")}
+        if not at_limit:
+            return "scaling is switched off"
+
+    downstream, upstream = nx.descendants(flows, region), nx.ancestors(flows, region)
+    passing_on = [name for name, limit in at_limit.items() if name in (upstream if limit.is_floor else downstream)]
+    if passing_on:
+        return f"it is already within the limit passed on by {' and '.join(sorted(passing_on))}"
+
+    own_links = [link for link in links_under(history.links, outcome.scenario) if region in link.regions]
+    if own_links and not any(link.regulated[at] for link in own_links):
         return "it is joined only by a market link, which does not carry scaling"
-    if not any(region in hop for hop in delivered) and not any(link.flow_mw[at] == 0 for link in own):
+    if not flows.degree(region) and all(np.isnan(link.flow_mw[at] + link.loss_mw[at]) for link in own_links):
         return "no flows are loaded for its links, so scaling is not known"
-    way = "import from" if floored else "export towards"
-    return f"it does not {way} {' or '.join(sorted(sources))} over regulated links"
+    way = "import from" if all(limit.is_floor for limit in at_limit.values()) else "export towards"
+    return f"it does not {way} {' or '.join(sorted(at_limit))} over the regulated links that are loaded"
+
+
+def _regions_at_a_limit(history: History, outcome: Outcome, at: int) -> dict[str, Cause]:
+    """Each region whose cap or floor changed some price."""
+    found = {}
+    for row in range(len(history.regions)):
+        if path := outcome.priced.path_at(row, at):
+            found[path[0]] = Cause(outcome.priced.cause[row, at]).limit
+    return found

@@ -1,20 +1,45 @@
-"""Settlement residues, and the most that each party could claim for a cap. Amounts are in $ per hour."""
+"""Settlement residues, and the most that each party could claim for a cap. Amounts are in $ per hour.
+
+Sections are those of the administered pricing report.
+"""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from nem_core.administered.corridors import LinkFlow
-from nem_core.market import Floats
+from nem_core.administered.history import History
+from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Bools, Floats
+
+
+def half_hour_totals(values: Floats | Bools, times: pd.DatetimeIndex) -> Floats:
+    """For each interval, the sum of the known values in its half hour."""
+    return pd.DataFrame(values.T).groupby(times.ceil(HALF_HOUR)).transform("sum").to_numpy(float).T
+
+
+def settled_prices(price: Floats, history: History) -> Floats:
+    """The price that is paid. Before October 2021 that was the mean of the half hour's six.
+
+    Where some of the six are not loaded, AEMO's half-hourly price is used, moved by what changed in those that are.
+    Failing that, the mean of the loaded ones stands in.
+    """
+    half_hourly = history.times <= FIVE_MINUTE_SETTLEMENT
+    if not half_hourly.any():
+        return price
+    loaded = half_hour_totals(~np.isnan(price), history.times)
+    mean = half_hour_totals(price, history.times) / np.where(loaded > 0, loaded, np.nan)
+    moved = history.half_hourly_prices + half_hour_totals(price - history.energy.published, history.times) / 6
+    return np.where(half_hourly, np.where((loaded < 6) & ~np.isnan(moved), moved, mean), price)
 
 
 def residue_per_hour(link: LinkFlow, from_price: Floats, to_price: Floats) -> Floats:
-    """What the importer pays for the MW received, less what the exporter is paid for the MW sent."""
+    """What the importer pays for the MW received, less what the exporter is paid for the MW sent (section 3.1)."""
     from_end_mw, to_end_mw = link.end_flows_mw()
     return to_price * to_end_mw - from_price * from_end_mw
 
 
 def residue_shortfall(before: Floats, after: Floats) -> Floats:
-    """What a market link could claim, or what would make a regulated link's residue holders whole."""
+    """What a market link could claim, or what would make a corridor's residue holders whole (sections 5 and 6.4)."""
     return np.maximum(before - after, 0)
 
 
@@ -27,13 +52,18 @@ def dispatched_bands_mw(band_mw: Floats, dispatched_mw: Floats) -> Floats:
 def seller_claim_per_hour(
     band_prices: ArrayLike, band_mw: Floats, dispatched_mw: Floats, uncapped: Floats, capped: Floats
 ) -> Floats:
-    """The shortfall that a cap caused, over the dispatched bands. Prices are at the connection point.
+    """The shortfall that a cap caused, over the dispatched bands (section 5). Prices are at the connection point.
 
     A band above the uncapped price was constrained on, and would have fallen short of its offer anyway.
     """
     shortfall = np.maximum(np.minimum(np.asarray(band_prices, float), uncapped[:, None]) - capped[:, None], 0)
     mw = dispatched_bands_mw(band_mw, dispatched_mw)
     return np.asarray(np.where(mw > 0, shortfall * mw, 0).sum(axis=1))
+
+
+def prices_at_direct_cost(band_prices: Floats, direct_cost: Floats) -> Floats:
+    """The proposal of section 6.3 limits a claim, so a band that was offered below cost keeps its own price."""
+    return np.minimum(band_prices, direct_cost[:, None])
 
 
 def buyer_claim_per_hour(

@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered.corridors import LinkFlow
+from nem_core.administered.history import History
 from nem_core.administered.money import seller_claim_per_hour
-from nem_core.administered.whatif import History, MarketRecord, Scenario, what_if
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.simulated import simulated_history
+from nem_core.administered.whatif import what_if
 from nem_core.edited import checked_table
 from nem_core.errors import InputError
 from nem_core.market import ENERGY
-from nem_core.settings import price_limits, read_toml
+from nem_core.settings import read_toml
 
 _REGIONS = {"region": str, "price": float, "in_period": bool}
 _LINKS = {
@@ -50,14 +53,20 @@ class Sandbox:
                 "Each link needs two different regions, and a loss share from 0 to 1. Correct the links table."
             )
         price = regions[["price"]].to_numpy(float)
-        unknown, no = np.full(price.shape, np.nan), np.full(price.shape, False)
         flows = tuple(
-            LinkFlow(name, from_region, to_region, *(np.array([value]) for value in values))
-            for name, from_region, to_region, *values in links.itertuples(index=False)
+            LinkFlow(
+                link["link"],
+                link["from_region"],
+                link["to_region"],
+                flow_mw=np.array([link["flow_mw"]]),
+                loss_mw=np.array([link["loss_mw"]]),
+                loss_share=np.array([link["loss_share"]]),
+                regulated=np.array([link["regulated"]]),
+            )
+            for link in links.to_dict("records")
         )
         times = pd.DatetimeIndex([pd.Timestamp.now().floor("D")])  # for today's market cap
-        record = MarketRecord(price, unknown, unknown, unknown, no, no)
-        return History(times, names, price_limits(times), {ENERGY: record}, no.astype(int), no, flows)
+        return simulated_history(times, names, {ENERGY: price}, flows)
 
     def claims_per_hour(self, scenario: Scenario) -> pd.DataFrame:
         """The most that each offer's generator could claim."""

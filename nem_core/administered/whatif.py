@@ -1,227 +1,169 @@
 """Replaying a stretch of history under other settings. Bids and flows stay as they were."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-import networkx as nx
 import numpy as np
-import pandas as pd
 
-from nem_core.administered import cumulative
-from nem_core.administered.corridors import Corridor, LinkFlow, net_corridors
-from nem_core.administered.pricing import SCALING_CAUSES, Cause, Priced, administered_limits, market_limits
+from nem_core.administered.history import MATCHES_WITHIN, History, MarketRecord, dispatch_prices
+from nem_core.administered.pricing import ADMINISTERED_CAUSES, Cause, Priced, administered_limits, market_limits
 from nem_core.administered.scaling import UNTOUCHED, flow_graph
-from nem_core.errors import InputError
-from nem_core.market import ENERGY, Bools, Floats, Ints
+from nem_core.administered.scenario import AS_IT_WAS, Scenario, corridors_under, limits_under, real_changes
+from nem_core.administered.trigger import Trigger, find_trigger, shown_by_fcas_flags
+from nem_core.administered.unreproduced import Unreproduced, find_unreproduced, starting_prices, with_inferred_scaling
+from nem_core.market import ENERGY, Bools, Floats
 from nem_core.settings import PriceLimits
 
-MATCHES_WITHIN = 0.02  # $/MWh: some sources round prices to the cent, and scaling carries that along
-# APCFLAG's bits
-ADMINISTERED_FLAG, OVERRIDE_FLAG, MARKET_LIMIT_FLAG, OVERWRITE_FLAG, SCALED_FLAG = 1, 2, 4, 8, 16
-
-
-def at_own_cap(flags: Ints) -> Bools:
-    """A price scaled from a neighbour's cap can carry the cap's bit without its own region being in a period."""
-    return flags & (ADMINISTERED_FLAG | SCALED_FLAG) == ADMINISTERED_FLAG
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """What to change. Whatever is left out stays as it was."""
-
-    cap: float | None = None
-    threshold: float | None = None
-    market_cap: float | None = None
-    held: tuple[str, ...] = ()
-    """Regions held in an administered price period throughout."""
-    scaling: bool = True
-    regulated: tuple[tuple[str, bool], ...] = ()
-    """Links whose status is switched."""
-
-    def __post_init__(self) -> None:
-        named = {
-            "administered cap": self.cap,
-            "cumulative price threshold": self.threshold,
-            "market cap": self.market_cap,
-        }
-        for name, value in named.items():
-            if value is not None and not 0 <= value < np.inf:
-                raise InputError(f"The {name} cannot be {value}. Give an amount in dollars, of zero or more.")
-
-
-AS_IT_WAS = Scenario()
-
-
-@dataclass(frozen=True)
-class MarketRecord:
-    """One market's published figures, by region and interval. NaN is not known."""
-
-    original: Floats
-    published: Floats
-    pre_ap: Floats
-    """Before administered pricing."""
-    sums: Floats
-    """Five-minute cumulative prices."""
-    complete: Bools
-    """Whether each sum covers its whole window."""
-    declared: Bools
-    """In a period by AEMO's own declaration or flag."""
-
-
-@dataclass(frozen=True)
-class History:
-    times: pd.DatetimeIndex
-    regions: tuple[str, ...]
-    limits: PriceLimits
-    markets: Mapping[str, MarketRecord]
-    flags: Ints
-    suspended: Bools
-    links: tuple[LinkFlow, ...] = ()
-    published_corridors: Mapping[tuple[str, str], Corridor] = field(default_factory=dict)
-
-    @cached_property
-    def clock(self) -> cumulative.Clock:
-        return cumulative.make_clock(self.times)
-
-    @cached_property
-    def derived(self) -> "Outcome":
-        """History by the rules alone, with no help from published prices."""
-        return _apply_rules(self, AS_IT_WAS, self.dispatched, None)
-
-    @cached_property
-    def set_aside(self) -> Bools:
-        """Prices that no rule derives from dispatch."""
-        return self.suspended | (self.flags & OVERWRITE_FLAG > 0)
-
-    @cached_property
-    def dispatched(self) -> Floats:
-        return self.before_limits(self.markets[ENERGY].original)
-
-    def before_limits(self, original: Floats) -> Floats:
-        """When load is shed, AEMO overrides the price with the market cap, whatever that cap is."""
-        overridden = self.flags & (OVERRIDE_FLAG | SCALED_FLAG) == OVERRIDE_FLAG
-        return np.where(self.set_aside, np.nan, np.where(overridden, np.inf, original))
-
-    @cached_property
-    def underived(self) -> Bools:
-        """Published prices that the rules miss, as when the capped neighbour or the flows are not loaded.
-
-        A price that we scale nearly as AEMO did is not among them: it differs only by an assumed loss share.
-        """
-        energy, ours = self.markets[ENERGY], self.derived.priced
-        error = abs(ours.price - energy.published)
-        nearly = np.isin(ours.cause, SCALING_CAUSES) & (error < abs(energy.original - energy.published))
-        return (error > MATCHES_WITHIN) & ~nearly
-
-    @cached_property
-    def baseline(self) -> "Outcome":
-        return _apply_rules(self, AS_IT_WAS, self.start(AS_IT_WAS), None)
-
-    @cached_property
-    def graph(self) -> "nx.DiGraph[str]":
-        return flow_graph(self.regions, self.corridors().values())
-
-    def start(self, scenario: Scenario) -> Floats:
-        as_published = self.underived & (scenario.scaling or self.flags & SCALED_FLAG == 0)
-        return np.where(as_published, self.markets[ENERGY].published, self.dispatched)
-
-    def links_under(self, scenario: Scenario) -> list[LinkFlow]:
-        switched = dict(scenario.regulated)
-        return [
-            replace(link, regulated=np.full(len(self.times), switched[link.name])) if link.name in switched else link
-            for link in self.links
-        ]
-
-    def corridors(self, scenario: Scenario = AS_IT_WAS) -> dict[tuple[str, str], Corridor]:
-        """AEMO's published factors where loaded, except between regions whose link the scenario switches."""
-        return self._corridors(scenario) if scenario.regulated else self._corridors_as_they_were
-
-    @cached_property
-    def _corridors_as_they_were(self) -> dict[tuple[str, str], Corridor]:
-        return self._corridors(AS_IT_WAS)
-
-    def _corridors(self, scenario: Scenario) -> dict[tuple[str, str], Corridor]:
-        corridors = net_corridors(self.links_under(scenario))
-        switched = [{link.from_region, link.to_region} for link in self.links if link.name in dict(scenario.regulated)]
-        for pair, theirs in self.published_corridors.items():
-            if set(pair) not in switched:
-                ours, known = corridors.get(pair, theirs), ~np.isnan(theirs.irlf)
-                flow_mw, irlf = np.where(known, [theirs.flow_mw, theirs.irlf], [ours.flow_mw, ours.irlf])
-                corridors[pair] = Corridor(*pair, flow_mw, irlf)
-        return corridors
+_HISTORIES_KEPT = 3  # a slider asks for the same history's baseline again and again
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """One market under one scenario."""
+
     scenario: Scenario
     limits: PriceLimits
     pre_ap: Floats
-    sums: Floats
-    breached: Bools
+    trigger: Trigger
     in_period: Bools
+    """Whether the administered cap applies, whichever market triggered it."""
     priced: Priced
+
+    @property
+    def administered(self) -> Bools:
+        """The prices that administered pricing changed."""
+        return np.isin(self.priced.cause, ADMINISTERED_CAUSES)
+
+    @property
+    def price_before(self) -> Floats:
+        """Without administered pricing. Where that changed nothing, it is the final price to the last digit."""
+        return np.where(self.administered, self.pre_ap, self.priced.price)
 
 
 def what_if(history: History, scenario: Scenario = AS_IT_WAS) -> Outcome:
     """Energy prices under a scenario. A price that the scenario does not move is AEMO's, to the last digit."""
-    if unknown := set(scenario.held) - set(history.regions):
-        raise InputError(
-            f"No prices are loaded for {', '.join(sorted(unknown))}. Choose from {', '.join(history.regions)}."
-        )
-    energy, baseline = history.markets[ENERGY], history.baseline
-    outcome = baseline if scenario == AS_IT_WAS else _apply_rules(history, scenario, history.start(scenario), baseline)
-    priced = outcome.priced
-    unmoved = ((priced.price == baseline.priced.price) | history.set_aside) & ~np.isnan(energy.published)
-    kept = unmoved & history.underived
-    cause = np.where(kept, np.int8(Cause.AS_PUBLISHED), priced.cause)
-    cause[history.set_aside], cause[history.suspended] = Cause.OVERWRITTEN, Cause.SUSPENDED
-    price = np.where(unmoved, energy.published, priced.price)
-    return replace(outcome, priced=Priced(price, cause, np.where(kept, UNTOUCHED, priced.path), priced.paths))
+    scenario, baseline = real_changes(history, scenario), _baseline(history)
+    outcome = baseline if scenario == AS_IT_WAS else _energy_outcome(history, scenario)
+    return replace(outcome, priced=_keeping_published(history, history.energy, outcome.priced, baseline.priced.price))
 
 
-def _apply_rules(history: History, scenario: Scenario, start: Floats, baseline: Outcome | None) -> Outcome:
-    changes = {"administered_cap": scenario.cap, "threshold": scenario.threshold, "market_cap": scenario.market_cap}
-    arrays = {name: np.full(len(history.times), float(value)) for name, value in changes.items() if value is not None}
-    limits = replace(history.limits, **arrays)  # type: ignore[arg-type]
-    graph = history.graph
-    if scenario.regulated or not scenario.scaling:
-        graph = flow_graph(history.regions, history.corridors(scenario).values() if scenario.scaling else ())
-    before = market_limits(start, limits.market_cap, limits.market_floor, history.regions, graph)
-    change = None if baseline is None else before.price - baseline.pre_ap
-    sums, breached, in_period = _periods(history, ENERGY, limits, change)
-    in_period |= np.isin(history.regions, scenario.held)[:, None]
+def by_the_rules(history: History) -> Priced:
+    """Energy prices from ROP and flows alone, with no help from RRP."""
+    in_period = find_trigger(history, ENERGY, history.limits).in_period
+    graph = flow_graph(history.regions, history.corridors.values())
+    before = _before_by_the_rules(history)
+    return administered_limits(before, history.limits.administered_cap, in_period, history.regions, graph)
+
+
+def _before_by_the_rules(history: History) -> Priced:
+    dispatched = dispatch_prices(history.energy.original, history.flags, history.suspended)
+    graph = flow_graph(history.regions, history.corridors.values())
+    return market_limits(dispatched, history.limits, history.regions, graph)
+
+
+@lru_cache(maxsize=_HISTORIES_KEPT)
+def unreproduced_prices(history: History) -> Unreproduced:
+    return find_unreproduced(history, _before_by_the_rules(history), by_the_rules(history))
+
+
+@lru_cache(maxsize=_HISTORIES_KEPT)
+def _baseline(history: History) -> Outcome:
+    return _energy_outcome(history, AS_IT_WAS)
+
+
+def _energy_outcome(history: History, scenario: Scenario) -> Outcome:
+    limits = limits_under(history, scenario)
+    before = _before_administered_pricing(history, scenario)
+    price_change = None
+    if scenario.changes_summed_prices:
+        price_change = before.price - _baseline(history).pre_ap
+    trigger = find_trigger(history, ENERGY, limits, price_change)
+    in_period = trigger.in_period | np.isin(history.regions, scenario.held)[:, None]
+
+    corridors = corridors_under(history, scenario) if scenario.scaling else {}
+    graph = flow_graph(history.regions, corridors.values())
     priced = administered_limits(before, limits.administered_cap, in_period, history.regions, graph)
-    return Outcome(scenario, limits, before.price, sums, breached, in_period, priced)
+    if scenario.scaling:
+        priced = with_inferred_scaling(history, unreproduced_prices(history), limits, priced)
+    return Outcome(scenario, limits, before.price, trigger, in_period, priced)
 
 
-def _periods(history: History, market: str, limits: PriceLimits, change: Floats | None) -> tuple[Floats, Bools, Bools]:
-    record, clock = history.markets[market], history.clock
-    sums = record.sums
-    if change is not None and (abs(change) > 0).any():
-        sums = sums + cumulative.window_sums(change, clock)
-    breached = cumulative.breaches(sums, limits.threshold, clock, market == ENERGY)
-    # A declared period stands unless the scenario makes one harder to trigger.
-    as_easy = ~((limits.threshold > history.limits.threshold) | (limits.market_cap < history.limits.market_cap))
-    return sums, breached, cumulative.in_period(breached, clock) | (record.declared & as_easy)
+def _before_administered_pricing(history: History, scenario: Scenario) -> Priced:
+    """The market cap and floor, and their scaling. Where the scenario leaves those alone, the price is AEMO's."""
+    unreproduced = unreproduced_prices(history)
+    as_it_was = _under_market_limits(history, AS_IT_WAS)
+    before = as_it_was
+    if scenario.changes_summed_prices:
+        before = _under_market_limits(history, Scenario(market_cap=scenario.market_cap, regulated=scenario.regulated))
+    return replace(
+        before,
+        price=np.where(before.price == as_it_was.price, unreproduced.pre_ap, before.price),
+        cause=np.where(unreproduced.pre_ap_missed & (before.cause == Cause.NONE), Cause.AS_PUBLISHED, before.cause),
+    )
+
+
+@lru_cache(maxsize=_HISTORIES_KEPT)
+def _under_market_limits(history: History, scenario: Scenario) -> Priced:
+    limits = limits_under(history, scenario)
+    graph = flow_graph(history.regions, corridors_under(history, scenario).values())
+    start = starting_prices(history, unreproduced_prices(history), limits)
+    return market_limits(start, limits, history.regions, graph)
+
+
+def _keeping_published(history: History, record: MarketRecord, priced: Priced, baseline_price: Floats) -> Priced:
+    """AEMO's price wherever the scenario gives the baseline's, and wherever it did not come from dispatch."""
+    unmoved = (priced.price == baseline_price) & ~np.isnan(record.published)
+    # The rules can also change a price that AEMO did not, as when an assumed loss share tips the scale.
+    unexplained = unmoved & (abs(priced.price - record.published) > MATCHES_WITHIN) & ~priced.is_scaled
+    cause = np.select(
+        [history.suspended, history.not_from_dispatch, unexplained],
+        [Cause.SUSPENDED, Cause.OVERWRITTEN, Cause.AS_PUBLISHED],
+        priced.cause,
+    )
+    price = np.where(unmoved | history.not_from_dispatch, record.published, priced.price)
+    return Priced(price, cause, np.where(unexplained, UNTOUCHED, priced.path), priced.paths)
 
 
 def fcas_outcomes(history: History, energy: Outcome) -> dict[str, Outcome]:
-    """Each loaded FCAS market under the same scenario. A period in energy or in any FCAS caps them all."""
-    limits, was = energy.limits, history.limits
-    fcas = {market: record for market, record in history.markets.items() if market != ENERGY}
-    before = {market: np.minimum(record.original, limits.market_cap) for market, record in fcas.items()}
-    found = {
-        market: _periods(history, market, limits, before[market] - np.minimum(record.original, was.market_cap))
-        for market, record in fcas.items()
-    }
-    held = np.any([energy.in_period, *(in_period for _, _, in_period in found.values())], axis=0)
+    """Each loaded FCAS market under energy's scenario."""
+    baseline = _fcas_baseline(history)
+    outcomes = baseline if energy.scenario == AS_IT_WAS else _fcas_by_the_rules(history, energy)
+    finished = {}
+    for market, outcome in outcomes.items():
+        priced = _keeping_published(history, history.markets[market], outcome.priced, baseline[market].priced.price)
+        finished[market] = replace(outcome, priced=priced)
+    return finished
+
+
+def every_market(history: History, scenario: Scenario = AS_IT_WAS) -> dict[str, Outcome]:
+    energy = what_if(history, scenario)
+    return {ENERGY: energy} | fcas_outcomes(history, energy)
+
+
+@lru_cache(maxsize=_HISTORIES_KEPT)
+def _fcas_baseline(history: History) -> dict[str, Outcome]:
+    return _fcas_by_the_rules(history, _baseline(history))
+
+
+def _fcas_by_the_rules(history: History, energy: Outcome) -> dict[str, Outcome]:
+    """A period in energy, or in any FCAS market, caps them all (report, section 2). No FCAS price is scaled."""
+    limits, scenario = energy.limits, energy.scenario
+    triggers = {}
+    in_period = energy.in_period | shown_by_fcas_flags(history, limits)
+    for market, record in history.fcas.items():
+        price_change = None
+        if scenario.market_cap is not None:
+            price_change = np.minimum(record.original, limits.market_cap) - record.pre_ap
+            price_change[history.not_from_dispatch] = 0
+        triggers[market] = find_trigger(history, market, limits, price_change)
+        in_period = in_period | triggers[market].in_period
+
     outcomes = {}
-    for market, record in fcas.items():
-        priced = Priced.untouched(np.where(held, np.minimum(before[market], limits.administered_cap), before[market]))
-        priced.cause[before[market] < record.original] = Cause.MARKET_CAP
-        priced.cause[priced.price < before[market]] = Cause.ADMINISTERED_CAP
-        priced.price[history.set_aside] = record.published[history.set_aside]
-        priced.cause[history.set_aside] = Cause.NONE
-        outcomes[market] = Outcome(energy.scenario, limits, before[market], *found[market], priced)
+    for market, record in history.fcas.items():
+        pre_ap = np.minimum(record.original, limits.market_cap)
+        price = np.where(in_period, np.minimum(pre_ap, limits.administered_cap), pre_ap)
+        priced = Priced.untouched(price)
+        priced.cause[pre_ap < record.original] = Cause.MARKET_CAP
+        priced.cause[price < pre_ap] = Cause.ADMINISTERED_CAP
+        outcomes[market] = Outcome(scenario, limits, pre_ap, triggers[market], in_period, priced)
     return outcomes

@@ -5,14 +5,15 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from nem_core.administered.history import History
 from nem_core.administered.sandbox import sandboxes
-from nem_core.administered.whatif import History, Outcome, Scenario, what_if
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import Outcome, what_if
 from nem_core.charts import series
 from nem_core.charts.ripple import ripple_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.studies import compensation, residues, ripple
-from nem_core.studies.history import load_history
 from nem_core.wording import dollars
 
 
@@ -31,34 +32,21 @@ def draw_graph(history: History, outcome: Outcome, at: int) -> None:
         ui.table("flows", links)
 
 
-def _total(exposures: "pd.Series[float]") -> str:
-    if exposures.notna().all():
-        return dollars(exposures.sum(), 0)
-    return f"at least {dollars(exposures.sum(), 0)}" if exposures.sum() else "unknown"
-
-
-def draw_claims(view: View, outcome: Outcome) -> None:
-    links = residues.link_totals(view.get(load_history), outcome)
+def draw_claims(view: View, history: History, outcome: Outcome) -> None:
+    links = residues.link_totals(history, outcome)
     lead = st.container()
     with st.expander("Direct costs by fuel (assumed, and yours to edit)"):
         defaults = pd.DataFrame(compensation.default_direct_costs().items(), columns=["fuel", "direct_cost"])
         costs = tuple(ui.editor("direct-costs", defaults, fixed=True).itertuples(index=False, name=None))
-    claims, notes = view.get(compensation.exposures_in, outcome.scenario, costs)
+    found = view.get(compensation.exposures, outcome.scenario, costs)
+    claims = found.rows
     by_party = claims.groupby(["design", "party"])["exposure"].sum(min_count=1)
     totals = by_party.unstack(fill_value=0).reindex(list(compensation.DESIGNS), fill_value=0)
     with lead:
-        if claims.empty:
-            ui.say("Under these settings, administered pricing leaves nobody with a claim.")
-        else:
-            at_offer, at_cost, unscaled = (
-                _total(claims["exposure"][claims["design"] == d]) for d in compensation.DESIGNS
-            )
-            ui.say(
-                f"The exposure is {at_offer} with scaling and claims at offer price, {at_cost} with claims limited to "
-                f"direct cost, and {unscaled} with no scaling and residue holders made good. These are not awards."
-            )
+        ui.say(compensation.headline(claims, outcome.scenario.scaling))
+        if len(claims):
             ui.chart("designs", series.bars(totals, "Design", "Exposure, $", 0), totals)
-        ui.notes(notes)
+        ui.notes(found.notes)
     if len(claims):
         design = url.buttons("Design", "design", {design: design.capitalize() for design in compensation.DESIGNS})
         own = claims[claims["design"] == design].drop(columns="design")

@@ -59,11 +59,14 @@ def link_versions(store: Store) -> pd.DataFrame:
 
 def market_link_terminals(store: Store, at: pd.Timestamp) -> pd.DataFrame:
     """Each market link's terminal loss factors in each direction, as of an interval."""
-    return store.query(
-        """SELECT INTERCONNECTORID AS interconnector, FROMREGION AS from_region,
+    rows = terminal_versions(store)
+    rows = rows[rows.pop("effective_from") < at].drop_duplicates(["interconnector", "from_region"], keep="last")
+    return rows.dropna()
+
+
+def terminal_versions(store: Store) -> pd.DataFrame:
+    """Each market link's dated terminal loss factors, for flow from each of its regions."""
+    return store.query(f"""
+        SELECT INTERCONNECTORID AS interconnector, FROMREGION AS from_region, EFFECTIVEDATE AS effective_from,
             FROM_REGION_TLF AS sending_mlf, TO_REGION_TLF AS receiving_mlf
-        FROM MNSP_INTERCONNECTOR WHERE EFFECTIVEDATE < $at
-        QUALIFY row_number() OVER (
-            PARTITION BY INTERCONNECTORID, FROMREGION ORDER BY EFFECTIVEDATE DESC, VERSIONNO DESC) = 1""",
-        at=at,
-    ).dropna()
+        FROM MNSP_INTERCONNECTOR {_latest("INTERCONNECTORID", "FROMREGION")} ORDER BY effective_from""")

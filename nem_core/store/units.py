@@ -74,6 +74,18 @@ def cleared(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.D
     )
 
 
+def dispatched_markets(store: Store, span: Span) -> pd.DataFrame:
+    """Each interval and market for which units' dispatch is loaded, even if it is all zero."""
+    counts = ", ".join(f"count({market}) AS {market}" for market in FCAS)
+    return store.query(
+        f"""SELECT interval_end, market FROM (
+            SELECT SETTLEMENTDATE AS interval_end, count(TOTALCLEARED) AS ENERGY, {counts}
+            FROM DISPATCHLOAD WHERE {IN_SPAN} GROUP BY SETTLEMENTDATE
+        ) UNPIVOT (units FOR market IN (ENERGY, {", ".join(FCAS)})) WHERE units > 0""",
+        span,
+    )
+
+
 def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
     times = "SELECT DISTINCT INTERVAL_DATETIME AS t FROM BIDPEROFFER_D WHERE t BETWEEN $first AND $last ORDER BY 1"
     return pd.DatetimeIndex(store.query(times, span)["t"])

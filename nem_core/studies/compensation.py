@@ -1,147 +1,181 @@
 """What could be claimed for administered prices, under each of three designs. These are exposures, not awards."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from nem_core.administered import money
-from nem_core.administered.pricing import SCALING_CAUSES
-from nem_core.administered.whatif import History, Outcome, Scenario, fcas_outcomes, what_if
+from nem_core.administered.history import History
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import Outcome, every_market, what_if
 from nem_core.losses.generators import price_at_connection_point
-from nem_core.market import BANDS, ENERGY, INTERVAL_HOURS, Span
+from nem_core.market import ENERGY, INTERVAL_HOURS, Span
 from nem_core.settings import read_csv
 from nem_core.store import Store, units
-from nem_core.studies.administered import capping_is_hidden, prices_before
+from nem_core.studies.dispatched_offers import BAND_MW, BAND_PRICES, dispatched_offers
 from nem_core.studies.history import Loaded, load_history
-from nem_core.studies.residues import link_residues
-from nem_core.units import BIDIRECTIONAL, DEMAND_RESPONSE, LOAD, UNKNOWN
-from nem_core.wording import count
+from nem_core.studies.residues import link_claims
+from nem_core.units import DEMAND_RESPONSE, UNKNOWN
+from nem_core.wording import count, dollars
 
 DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"
 COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure"]
-_PRICES, _MW = [f"PRICEBAND{band}" for band in BANDS], [f"BANDAVAIL{band}" for band in BANDS]
+
+
+@dataclass(frozen=True)
+class Exposures:
+    rows: pd.DataFrame
+    """$ for each party under each design. A blank is unknown."""
+    notes: list[str]
 
 
 def default_direct_costs() -> dict[str, float]:
-    return dict(read_csv("direct_costs.csv").itertuples(index=False, name=None))
+    return read_csv("direct_costs.csv").set_index("fuel")["direct_cost"].to_dict()  # type: ignore[return-value]
 
 
-def exposures(
-    store: Store, loaded: Loaded, scenario: Scenario, direct_costs: Mapping[str, float]
-) -> tuple[pd.DataFrame, list[str]]:
-    """$ for each party under each design, and notes on what could not be counted."""
+def exposures(store: Store, span: Span, scenario: Scenario, direct_costs: Iterable[tuple[str, float]]) -> Exposures:
+    """The three designs of the administered pricing report: sections 5, 6.3 and 6.4."""
+    loaded = load_history(store, span, with_fcas=True)
     history = loaded.history
-    scaled = what_if(history, scenario)
+    outcomes = every_market(history, scenario)
     unscaled = what_if(history, replace(scenario, scaling=False))
-    outcomes = {ENERGY: scaled} | fcas_outcomes(history, scaled)
-    changed = np.any([abs(prices_before(o) - o.priced.price) > 0 for o in (*outcomes.values(), unscaled)], axis=(0, 1))
-    times = history.times[loaded.shown][changed[loaded.shown]]
-    dispatched, notes = _dispatched_offers(store, times)
-    claims = [
-        _unit_claims(dispatched, history, outcomes).assign(design=AT_OFFER),
-        _unit_claims(dispatched, history, outcomes, direct_costs).assign(design=AT_COST),
-        _unit_claims(dispatched, history, outcomes | {ENERGY: unscaled}).assign(design=NO_SCALING),
-        *(link_claims(loaded.physical, scaled, loaded.shown).assign(design=design) for design in (AT_OFFER, AT_COST)),
-        link_claims(loaded.physical, unscaled, loaded.shown, make_good=True).assign(design=NO_SCALING),
-    ]
-    if lacking := len(times) - dispatched["interval_end"].nunique():
-        unknown = {"party": "units whose offers are not loaded", "intervals": lacking, "exposure": np.nan}
-        claims.append(pd.DataFrame({"design": DESIGNS, **unknown}))
-        notes.append(
-            f"{lacking:,} of {count(len(times), 'affected interval')} lack offers or dispatch, "
-            "so units' claims in them "
-            "are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
+    changed = _changed_intervals(history, outcomes)
+    offers = dispatched_offers(store, pd.DatetimeIndex(changed["interval_end"].unique()).sort_values())
+    links = link_claims(history, outcomes[ENERGY]).assign(market=ENERGY, capped="indirectly")
+    made_good = link_claims(history, unscaled, make_good=True).assign(market=ENERGY, capped="indirectly")
+    by_design = {
+        AT_OFFER: [_unit_claims(offers, history, outcomes), links],
+        AT_COST: [_unit_claims(offers, history, outcomes, dict(direct_costs)), links],
+        NO_SCALING: [_unit_claims(offers, history, outcomes | {ENERGY: unscaled}), made_good],
+    }
+    unknown = _unknown_claims(store, loaded, changed, offers)
+    rows = pd.concat([pd.concat([*claims, unknown.rows]).assign(design=design) for design, claims in by_design.items()])
+    rows = rows[COLUMNS].astype({"exposure": float, "intervals": "Int64"})
+    notes = unknown.notes + _assumptions(history, outcomes, offers, rows)
+    return Exposures(rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes)
+
+
+def total_in_words(exposures: "pd.Series[float]") -> str:
+    if exposures.notna().all():
+        return dollars(exposures.sum(), 0)
+    return f"at least {dollars(exposures.sum(), 0)}" if exposures.sum() else "unknown"
+
+
+def headline(rows: pd.DataFrame, scaling: bool) -> str:
+    if rows.empty:
+        return "Under these settings, the loaded prices, offers and flows leave nobody with a claim."
+    at_offer, at_cost, made_good = (total_in_words(rows["exposure"][rows["design"] == design]) for design in DESIGNS)
+    if scaling:
+        return (
+            f"The exposure is {at_offer} with scaling and claims at offer price, {at_cost} with claims limited to "
+            f"direct cost, and {made_good} with no scaling and residue holders made good. These are not awards."
         )
-    if capping_is_hidden(loaded):
-        claims.append(
-            pd.DataFrame({"design": DESIGNS, "party": "anybody, where only RRP is loaded", "exposure": np.nan})
-        )
-    rows = pd.concat(claims)[COLUMNS].astype({"exposure": float})
-    if len(blank := rows["name"][rows["exposure"].isna()].dropna().unique()):
-        named = ", ".join(blank[:5]) + " and others" * (len(blank) > 5)
-        notes.append(f"The exposure of {named} is unknown: its offer, or its fuel's direct cost, is missing.")
-    return rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes
+    return (
+        f"Scaling is switched off. The exposure is {at_offer} with claims at offer price, {at_cost} with claims "
+        f"limited to direct cost, and {made_good} with residue holders made good too. These are not awards."
+    )
 
 
-def exposures_in(
-    store: Store, span: Span, scenario: Scenario, direct_costs: Iterable[tuple[str, float]]
-) -> tuple[pd.DataFrame, list[str]]:
-    return exposures(store, load_history(store, span, with_fcas=True), scenario, dict(direct_costs))
-
-
-def _dispatched_offers(store: Store, times: pd.DatetimeIndex) -> tuple[pd.DataFrame, list[str]]:
-    span = Span(times[0], times[-1]) if len(times) else Span()
-    cleared = units.register(store).describe(units.cleared(store, span, list(times)))
-    offers = units.offers(store, span, list(times))
-    offers = offers.rename(columns={"INTERVAL_DATETIME": "interval_end", "DUID": "duid", "BIDTYPE": "market"})
-    is_energy, two_way = cleared["market"] == ENERGY, cleared["unit_type"] == BIDIRECTIONAL
-    cleared["buying"] = is_energy & ((cleared["unit_type"] == LOAD) | (two_way & (cleared["mw"] < 0)))
-    key = ["interval_end", "duid", "market"]
-    rows = cleared[cleared["interval_end"].isin(offers["interval_end"])].merge(offers, "left", key)
-    # Of a bidirectional unit's two offers, the one on the side that it was dispatched.
-    other_side = (rows["DIRECTION"] == "LOAD") != rows["buying"]
-    rows = rows.iloc[np.argsort(other_side.to_numpy(), kind="stable")].drop_duplicates(key)
-    notes = []
-    if unplaced := rows["duid"][rows["region"] == UNKNOWN].nunique():
-        notes.append(f"Not counted, for want of a region: {count(unplaced, 'unit')}. Load DUDETAILSUMMARY.")
-    if unfactored := rows["duid"][(rows["region"] != UNKNOWN) & rows["sell_loss_factor"].isna()].nunique():
-        notes.append(f"A loss factor of 1 is assumed for {count(unfactored, 'unit')}. Load DUDETAILSUMMARY.")
-    return rows, notes
+def _changed_intervals(history: History, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
+    """Each market and interval of the range in which administered pricing changed a price."""
+    times = history.times[history.shown]
+    return pd.concat(
+        pd.DataFrame({"interval_end": times[outcome.administered[:, history.shown].any(axis=0)], "market": market})
+        for market, outcome in outcomes.items()
+    )
 
 
 def _unit_claims(
-    rows: pd.DataFrame,
+    offers: pd.DataFrame,
     history: History,
     outcomes: Mapping[str, Outcome],
     direct_costs: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
-    parts = []
-    for market, outcome in outcomes.items():
-        own = rows[(rows["market"] == market) & rows["region"].isin(history.regions)]
-        cells = (
-            pd.Index(history.regions).get_indexer(pd.Index(own["region"])),
-            history.times.get_indexer(pd.Index(own["interval_end"])),
-        )
-        buying = own["buying"].to_numpy(bool)
-        mlf = own["buy_loss_factor"].where(buying, own["sell_loss_factor"]).fillna(1.0) if market == ENERGY else 1.0
-        before, after = (
-            price_at_connection_point(price[cells], mlf) for price in (prices_before(outcome), outcome.priced.price)
-        )
-        prices = own[_PRICES].to_numpy(float)
-        band_mw = own[_MW].to_numpy(float)
-        mw = own["mw"].abs().to_numpy(float)
-        sold = money.seller_claim_per_hour(prices, band_mw, mw, before, after)
-        claim = np.where(buying, money.buyer_claim_per_hour(prices, band_mw, mw, before, after), sold)
-        claim[np.isnan(prices).all(axis=1)] = np.nan
-        if direct_costs is not None and market == ENERGY:
-            burns_fuel = ~buying & (own["unit_type"] != DEMAND_RESPONSE)  # everybody else's offer stands
-            costs = own["fuel"].map(direct_costs).to_numpy(float)[:, None]
-            claim = np.where(burns_fuel, money.seller_claim_per_hour(costs, mw[:, None], mw, before, after), claim)
-        is_scaled = np.isin(outcome.priced.cause[cells], SCALING_CAUSES)
-        parts.append(
-            own[["duid", "region", "market"]].assign(
-                party=np.where(buying, "scheduled load", "generator") if market == ENERGY else "FCAS provider",
-                capped=np.where(is_scaled, "indirectly", "directly"),
-                exposure=claim * INTERVAL_HOURS,
-            )[np.where(buying, after > before, after < before) & (claim != 0)]
-        )
-    groups = (
-        pd.concat(parts)
-        .rename(columns={"duid": "name"})
-        .groupby(["party", "name", "region", "market", "capped"])["exposure"]
+    offers = offers[offers["region"].isin(history.regions) & (offers["mw"] > 0)]
+    claims = pd.concat(
+        _interval_claims(offers[offers["market"] == market], history, outcome, direct_costs)
+        for market, outcome in outcomes.items()
     )
-    return pd.DataFrame({"intervals": groups.size(), "exposure": groups.sum(skipna=False)}).reset_index()
+    groups = claims.rename(columns={"duid": "name"}).groupby(["party", "name", "region", "market", "capped"])
+    totals = {"intervals": groups["interval_end"].nunique(), "exposure": groups["exposure"].sum(skipna=False)}
+    return pd.DataFrame(totals).reset_index()
 
 
-def link_claims(history: History, outcome: Outcome, shown: slice, make_good: bool = False) -> pd.DataFrame:
-    """Market links' lost residue, and with `make_good` that of regulated links' residue holders."""
-    found = []
-    for link, before, after in link_residues(history, outcome, shown):
-        lost, ends = money.residue_shortfall(before, after), f"{link.from_region}-{link.to_region}"
-        eligible = {"network service provider": ~link.regulated, "residue holders": link.regulated & make_good}
-        for party, intervals in eligible.items():
-            if len(amounts := lost[intervals & (lost > 0)]):
-                found.append((party, link.name, ends, ENERGY, "indirectly", len(amounts), amounts.sum()))
-    return pd.DataFrame(found, columns=COLUMNS[1:])
+def _interval_claims(
+    offers: pd.DataFrame, history: History, outcome: Outcome, direct_costs: Mapping[str, float] | None
+) -> pd.DataFrame:
+    """One market's offers that have a claim, or may have."""
+    row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
+    at = history.times.get_indexer(pd.Index(offers["interval_end"]))
+    is_energy, buying = (offers["market"] == ENERGY).to_numpy(bool), offers["buying"].to_numpy(bool)
+    mlf = offers["buy_loss_factor"].where(buying, offers["sell_loss_factor"]).where(is_energy).fillna(1.0)
+    before = price_at_connection_point(outcome.price_before[row, at], mlf)
+    after = price_at_connection_point(outcome.priced.price[row, at], mlf)
+
+    prices, band_mw, mw = offers[BAND_PRICES].to_numpy(float), offers[BAND_MW].to_numpy(float), offers["mw"].to_numpy()
+    bought = money.buyer_claim_per_hour(prices, band_mw, mw, before, after)
+    claim = np.where(buying, bought, money.seller_claim_per_hour(prices, band_mw, mw, before, after))
+    if direct_costs is not None:
+        limited = money.prices_at_direct_cost(prices, offers["fuel"].map(direct_costs).to_numpy(float))
+        burns_fuel = is_energy & ~buying & (offers["unit_type"] != DEMAND_RESPONSE)  # everybody else's offer stands
+        claim = np.where(
+            burns_fuel & (claim > 0), money.seller_claim_per_hour(limited, band_mw, mw, before, after), claim
+        )
+    claim[np.isnan(prices).all(axis=1) | np.isnan(band_mw).all(axis=1)] = np.nan
+
+    claims = offers[["interval_end", "duid", "region", "market"]].assign(
+        party=np.select([buying, is_energy], ["scheduled load", "generator"], "FCAS provider"),
+        capped=np.where(outcome.priced.is_scaled[row, at], "indirectly", "directly"),
+        exposure=claim * INTERVAL_HOURS,
+    )
+    worse_off = np.where(buying, after > before, after < before)
+    return claims[worse_off & (claim != 0)]
+
+
+def _unknown_claims(store: Store, loaded: Loaded, changed: pd.DataFrame, offers: pd.DataFrame) -> Exposures:
+    """A blank row for each kind of party whose claim the loaded data cannot show."""
+    history, rows, notes = loaded.history, [], []
+    affected = pd.DatetimeIndex(changed["interval_end"].unique())
+    known = (
+        units.dispatched_markets(store, Span(history.times.min(), history.times.max())) if len(affected) else changed
+    )
+    lacking = changed.merge(known[known["interval_end"].isin(offers["interval_end"])], "left_anti")
+    if intervals := lacking["interval_end"].nunique():
+        rows.append({"party": "units whose offers are not loaded", "intervals": intervals})
+        notes.append(
+            f"{intervals:,} of {count(len(affected), 'affected interval')} lack offers or dispatch, so units' claims "
+            "in them are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
+        )
+    without_flows = history.times.isin(changed["interval_end"][changed["market"] == ENERGY])
+    for link in history.settled_links:
+        without_flows &= np.isnan(link.flow_mw)
+    if len(history.regions) > 1 and without_flows.any():
+        rows.append({"party": "links whose flows are not loaded", "intervals": int(without_flows.sum())})
+    if loaded.may_be_capped[:, history.shown].any():
+        rows.append({"party": "anybody, where only RRP is loaded"})
+    return Exposures(pd.DataFrame(rows, columns=["party", "intervals"]), notes)
+
+
+def _assumptions(
+    history: History, outcomes: Mapping[str, Outcome], offers: pd.DataFrame, rows: pd.DataFrame
+) -> list[str]:
+    notes, energy = [], offers[offers["market"] == ENERGY]
+    if unplaced := offers["duid"][offers["region"] == UNKNOWN].nunique():
+        notes.append(f"Not counted, for want of a region: {count(unplaced, 'unit')}. Load DUDETAILSUMMARY.")
+    if unfactored := energy["duid"][(energy["region"] != UNKNOWN) & energy["sell_loss_factor"].isna()].nunique():
+        notes.append(f"A loss factor of 1 is assumed for {count(unfactored, 'unit')}. Load DUDETAILSUMMARY.")
+    if one_sided := energy["duid"][energy["lacks_secondary_tlf"].eq(True) & ~energy["buying"]].nunique():
+        notes.append(
+            f"SECONDARY_TLF is missing for {count(one_sided, 'bidirectional unit')}, so the load side's loss factor "
+            "is assumed for generation too. Load DUDETAILSUMMARY with that column."
+        )
+    if not history.fcas and outcomes[ENERGY].in_period[:, history.shown].any():
+        notes.append("No FCAS prices are loaded, so FCAS providers' claims are not counted. Load DISPATCHPRICE whole.")
+    if blank := list(rows["name"][rows["exposure"].isna()].dropna().unique()):
+        named = ", ".join(blank) if len(blank) <= 5 else f"{', '.join(blank[:5])} and others"
+        notes.append(
+            f"The exposure of {named} is unknown: an offer, a direct cost, a price or a loss is missing."
+        )
+    return notes

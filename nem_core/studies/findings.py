@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nem_core.administered.pricing import SCALING_CAUSES, Cause
-from nem_core.administered.whatif import what_if
+from nem_core.administered.pricing import Cause
+from nem_core.administered.whatif import every_market
 from nem_core.market import ENERGY, Span
-from nem_core.store import Store
-from nem_core.studies import administered, intervention, mispricing, review, ripple
+from nem_core.store import Store, local_prices
+from nem_core.studies import headlines, intervention, mispricing, review
 from nem_core.studies.history import load_history
-from nem_core.wording import count, days_of, dollars, moment, which_hold
+from nem_core.studies.periods import period_rows
+from nem_core.wording import count, days_of, dollars, which_hold
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ def _unknown(title: str, page: str, needs: str) -> Finding:
 def worst_units(store: Store, span: Span) -> Finding:
     title, league = "Most mis-priced units", mispricing.unit_league(store, span)
     if league.empty:
+        if covered := len(local_prices.covered_intervals(store, span)):
+            return Finding(title, "None", f"No unit was mis-priced in {count(covered, 'interval')}.", "mispricing")
         return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE rows")
     worst, *others = league.head(3).to_dict("records")
     detail = (
@@ -60,37 +63,36 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
 
 
 def closeness_to_threshold(store: Store, span: Span) -> Finding:
-    title, loaded = "Closeness to the threshold", load_history(store, span)
-    shares = administered.share_of_threshold(loaded.history, loaded.history.baseline)[:, loaded.shown]
-    if np.isnan(shares).all():
+    title, loaded = "Closeness to the threshold", load_history(store, span, with_fcas=True)
+    history, outcomes = loaded.history, every_market(loaded.history)
+    peak = headlines.cumulative_peak(history, outcomes)
+    if peak is None:
         return _unknown(title, "administered", "DISPATCHPRICE")
-    row, column = (int(n) for n in np.unravel_index(np.nanargmax(shares), shares.shape))
-    at = loaded.history.times[loaded.shown][column]
-    whole = loaded.history.markets[ENERGY].complete[:, loaded.shown][row, column]
-    detail = f"The cumulative price peaked in {loaded.history.regions[row]} at {moment(at)}."
-    detail += "" if whole else " Less than a week is loaded before that, so the sum is incomplete."
-    return Finding(
-        title,
-        f"{shares[row, column]:.0%}{'' if whole else ', incomplete'}",
-        detail,
-        "administered",
-        {"view": "range", "at": at},
-    )
+    periods = headlines.periods_sentence(history, outcomes, period_rows(loaded, outcomes, span))
+    headline = peak.share_in_words.capitalize()
+    return Finding(title, headline, f"{peak.sentence} {periods}", "administered", {"view": "range", "at": peak.at})
 
 
 def capped_and_scaled(store: Store, span: Span) -> Finding:
-    title, loaded = "Capped and scaled intervals", load_history(store, span)
-    if np.isnan(loaded.history.markets[ENERGY].original[:, loaded.shown]).all():
+    title, loaded = "Capped and scaled intervals", load_history(store, span, with_fcas=True)
+    history, shown = loaded.history, loaded.shown
+    priced = ~np.isnan(history.energy.original[:, shown])
+    if not priced.any():
         return _unknown(title, "administered", "five-minute prices from DISPATCHPRICE")
-    if (loaded.capped_at_source & ~np.isnan(loaded.history.markets[ENERGY].original))[:, loaded.shown].any():
+    if (loaded.rrp_only[:, shown] & priced).any():
         return _unknown(title, "administered", "ROP from DISPATCHPRICE, since RRP is already capped")
-    outcome = what_if(loaded.history)
-    cause = outcome.priced.cause[:, loaded.shown]
-    scaled = np.isin(cause, SCALING_CAUSES).any(axis=0).sum()
-    detail = f"A cap or floor reached a neighbour in {count(scaled, 'interval')}."
-    if kept := (cause >= Cause.OVERWRITTEN).any(axis=0).sum():
-        detail += f" In {kept:,}, AEMO changed a price in a way that the loaded data cannot reproduce."
-    return Finding(title, count(len(ripple.affected(outcome, loaded.shown)), "interval"), detail, "administered")
+    outcomes = every_market(history)
+    energy = outcomes[ENERGY].priced
+    sentences = [headlines.capped_sentence(loaded, outcomes)]
+    if scaled := np.count_nonzero(energy.is_scaled[:, shown].any(axis=0)):
+        sentences.append(f"A neighbour's price was scaled in {count(scaled, 'interval')}.")
+    if kept := np.count_nonzero((energy.cause[:, shown] >= Cause.OVERWRITTEN).any(axis=0)):
+        sentences.append(f"In {count(kept, 'interval')}, AEMO set a price that the loaded data cannot reproduce.")
+    changed = outcomes[ENERGY].priced.is_limited
+    for market in history.fcas:
+        changed = changed | outcomes[market].administered
+    intervals = np.count_nonzero(changed[:, shown].any(axis=0))
+    return Finding(title, count(intervals, "interval"), " ".join(sentences), "administered")
 
 
 def reviews(store: Store, span: Span) -> Finding:

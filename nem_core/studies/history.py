@@ -1,23 +1,25 @@
 """Gathering loaded prices, flags and flows into the arrays that administered pricing works on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from nem_core.administered import cumulative
-from nem_core.administered.corridors import Corridor, LinkFlow
+from nem_core.administered.corridors import Corridor, LinkFlow, net_corridors, preferring_published
+from nem_core.administered.history import History, MarketRecord, at_own_cap, dispatch_prices
 from nem_core.administered.pricing import market_limits
-from nem_core.administered.whatif import History, MarketRecord, at_own_cap
-from nem_core.links import ASSUMED_LOSS_SHARE, Links
-from nem_core.market import DAY, ENERGY, FCAS, INTERVAL, Bools, Floats, Span
-from nem_core.settings import price_limits
+from nem_core.administered.scaling import flow_graph
+from nem_core.administered.trigger import find_trigger
+from nem_core.market import DAY, ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Bools, Floats, Ints, Span
+from nem_core.settings import PriceLimits, price_limits
 from nem_core.store import Store, regions, standing
+from nem_core.store.fcas import priced_markets
 from nem_core.studies.grid import Grid, first_known
+from nem_core.studies.link_flows import link_flows, published_corridors, split_as_published
 from nem_core.studies.losses import known_links
 from nem_core.tables import pre_ap_column
-from nem_core.wording import moment
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
@@ -25,51 +27,45 @@ LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
 
 @dataclass(frozen=True)
 class Loaded:
-    """History from a week before a span, and what else is needed to report on the span itself."""
+    """History from a week before a range, and what else is needed to report on the range itself."""
 
     history: History
-    shown: slice
-    """The intervals that are in the span."""
-    physical: History
-    """The same with the target run's flows, which are what settle."""
     demand_mw: Floats
-    published_sums: dict[str, Floats]
-    own_sums: dict[str, Floats]
-    """NaN unless the whole window is loaded."""
-    capped_at_source: Bools
-    """Where RRP stands in for the uncapped price, which during a period it understates."""
-    share_assumed: dict[str, Bools]
+    rrp_only: Bools
+    """Where RRP stands in for the uncapped price."""
+    may_be_capped: Bools
+    """Where it does so after a period began, and so may understate it."""
     declared: pd.DataFrame
-    notes: tuple[str, ...]
+    unplaced_links: list[str]
+    """Links whose two regions are not known."""
+
+    @property
+    def shown(self) -> slice:
+        return self.history.shown
 
 
-def link_flows(rows: pd.DataFrame, times: pd.DatetimeIndex, links: Links) -> tuple[LinkFlow, ...]:
-    """Each loaded link whose two regions are known."""
-    grid = Grid(rows, "interconnector", times)
-    return tuple(
-        LinkFlow(
-            name,
-            *ends,
-            flow,
-            loss,
-            first_known(links.loss_share(name, times), ASSUMED_LOSS_SHARE),
-            links.regulated(name, times),
-        )
-        for name, flow, loss in zip(grid.names, grid["flow_mw"], grid["loss_mw"], strict=True)
-        if (ends := links.ends(name))
-    )
+@dataclass(frozen=True)
+class _Flows:
+    links: tuple[LinkFlow, ...]
+    settled_links: tuple[LinkFlow, ...]
+    published_corridors: dict[tuple[str, str], Corridor]
+    unplaced_links: list[str]
 
 
-def published_corridors(rows: pd.DataFrame, times: pd.DatetimeIndex) -> dict[tuple[str, str], Corridor]:
-    grids = {
-        (str(a), str(b)): Grid(own, "from_region", times) for (a, b), own in rows.groupby(["from_region", "to_region"])
-    }
-    return {pair: Corridor(*pair, grid["flow_mw"][0], grid["irlf"][0]) for pair, grid in grids.items()}
+@dataclass(frozen=True)
+class _Columns:
+    """One market's columns of DISPATCHPRICE."""
+
+    rop: str
+    rrp: str
+    pre_ap: str
+    cumulative: str
+    flag: str
 
 
-def _columns(market: str) -> tuple[str, str, str, str, str]:
-    prefix = "" if market == ENERGY else market
-    return prefix + "ROP", prefix + "RRP", pre_ap_column(market), "CUMUL_" + pre_ap_column(market), prefix + "APCFLAG"
+def _columns(market: str) -> _Columns:
+    prefix, pre_ap = market.removeprefix(ENERGY).lower(), pre_ap_column(market).lower()
+    return _Columns(f"{prefix}rop", f"{prefix}rrp", pre_ap, f"cumul_{pre_ap}", f"{prefix}apcflag")
 
 
 def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0) -> Loaded:
@@ -80,75 +76,120 @@ def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0
 
 @lru_cache(maxsize=3)
 def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run: int) -> Loaded:
-    window = span.widened(LOOKBACK)
-    markets = (ENERGY, *FCAS) if with_fcas else (ENERGY,)
-    rows = regions.prices(
-        store, window, ["MARKETSUSPENDEDFLAG", *(c for market in markets for c in _columns(market))], run
-    )
-    # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
-    half_hourly = regions.half_hourly_prices(store, window).iloc[: 0 if run else None]
-    spread = pd.concat([half_hourly.assign(interval_end=half_hourly["interval_end"] - n * INTERVAL) for n in range(6)])
-    everything = Grid(pd.concat([rows[["interval_end", "region"]], spread[["interval_end", "region"]]]), "region")
+    fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
+    window, rows = _price_rows(store, span, [ENERGY, *fcas], run)
+    half_hourly = _by_interval(regions.half_hourly_prices(store, window))
+    everything = Grid(rows if run else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region")
     times, names = everything.times, everything.names
-    grid, links = Grid(rows, "region", times, names), known_links(store)
-    flow_rows = regions.flows(store, window, run)
-    limits = price_limits(times, standing.price_limits(store))
-    flows = link_flows(flow_rows, times, links)
-    corridors = published_corridors(regions.published_loss_factors(store, window, run), times)
-    flags, suspended = np.nan_to_num(grid["apcflag"]).astype(int), grid["marketsuspendedflag"] > 0
-    declared = standing.declared_periods(store)
-    records: dict[str, MarketRecord] = {}
-    history = History(times, names, limits, records, flags, suspended, flows, corridors)
+    grid = Grid(rows, "region", times, names)
+    half_hourly_prices = Grid(half_hourly, "region", times, names)["rrp"]
+    limits, clock = price_limits(times, standing.price_limits(store)), cumulative.make_clock(times)
+    flows, declared = _flows(store, window, times, run), standing.declared_periods(store)
 
-    clock, published_sums, own_sums = history.clock, {}, {}
-    for market in markets:
-        rop, rrp, pre_ap, theirs, flag = (grid[column.lower()] for column in _columns(market))
-        original = first_known(rop, pre_ap, rrp)
-        if market == ENERGY:
-            start = history.before_limits(original)
-            limited = market_limits(start, limits.market_cap, limits.market_floor, names, history.graph).price
-            uncapped = first_known(
-                pre_ap, np.where(history.set_aside, rrp, limited), Grid(spread, "region", times, names)["rrp"]
-            )
-            capped_at_source = np.isnan(rop) & np.isnan(pre_ap) & ~np.isnan(uncapped)
-        elif np.isnan(original).all():
-            continue
-        else:
-            uncapped = first_known(pre_ap, np.minimum(original, limits.market_cap))
-        loaded_intervals = cumulative.window_sums(~np.isnan(uncapped), clock)
-        whole = loaded_intervals == cumulative.WINDOW_INTERVALS
-        partial = np.where(loaded_intervals > 0, cumulative.window_sums(uncapped, clock), np.nan)
-        own_sums[market] = np.where(whole, partial, np.nan)
-        published_sums[market] = cumulative.published_sums(theirs, clock, market == ENERGY)
-        sums = first_known(own_sums[market], published_sums[market])
-        flagged = at_own_cap(np.nan_to_num(flag).astype(int)) & (market == ENERGY or ~records[ENERGY].declared)
-        held = cumulative.until_the_day_ends(flagged, clock)
-        for region, _, first, last in declared[declared["market"] == market].itertuples(index=False):
-            held |= np.outer(np.array(names) == region, Span(first, last).holds(times))
-        records[market] = MarketRecord(original, rrp, uncapped, first_known(sums, partial), ~np.isnan(sums), held)
-
-    shown = slice(int(times.searchsorted(span.first)), len(times))
-    assumed = {link.name: np.isnan(links.loss_share(link.name, times)) & ~np.isnan(link.flow_mw) for link in flows}
-    notes = []
-    if len(times) and times[-1] > limits.known_until:
-        notes.append(
-            f"No market cap or threshold is known after {moment(limits.known_until)}, "
-            "so the last known ones are used. Load MARKET_PRICE_THRESHOLDS."
+    # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
+    pre_ap = {ENERGY: first_known(_energy_pre_ap(grid, limits, flows), half_hourly_prices)}
+    for market in fcas:
+        pre_ap[market] = first_known(
+            grid[_columns(market).pre_ap], np.minimum(_original(grid, market), limits.market_cap)
         )
-    if unplaced := [name for name in flow_rows["interconnector"].unique() if not links.ends(name)]:
-        notes.append(
-            f"The regions at the ends of {', '.join(unplaced)} are not known, so it carries no scaling. "
-            "Load INTERCONNECTOR."
-        )
-    return Loaded(
-        history,
-        shown,
-        replace(history, links=link_flows(regions.flows(store, window), times, links)),
-        Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"],
-        published_sums,
-        own_sums,
-        capped_at_source,
-        assumed,
-        declared,
-        tuple(notes),
+    history = History(
+        times,
+        slice(int(times.searchsorted(span.first)), int(times.searchsorted(span.last, side="right"))),
+        names,
+        limits,
+        {market: _market_record(grid, market, pre_ap[market], declared, clock) for market in pre_ap},
+        _flags(grid, ENERGY),
+        grid["marketsuspendedflag"] > 0,
+        flows.links,
+        flows.settled_links,
+        half_hourly_prices,
+        flows.published_corridors,
     )
+    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_energy_price"]) & ~np.isnan(pre_ap[ENERGY])
+    may_be_capped = rrp_only & _since_a_period_began(history, rrp_only)
+    demand_mw = Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"]
+    history = _with_incomplete_sums(history, may_be_capped)
+    return Loaded(history, demand_mw, rrp_only, may_be_capped, declared, flows.unplaced_links)
+
+
+def _price_rows(store: Store, span: Span, markets: list[str], run: int) -> tuple[Span, pd.DataFrame]:
+    """The range's prices, from as far back as its cumulative prices need, to the end of its last settled price."""
+    columns = ["MARKETSUSPENDEDFLAG", *(name.upper() for market in markets for name in astuple(_columns(market)))]
+    last = span.last.ceil(HALF_HOUR) if span.last <= FIVE_MINUTE_SETTLEMENT else span.last
+    lookback = LOOKBACK
+    while True:
+        window = Span(span.first - lookback, last)
+        rows = regions.prices(store, window, columns, run)
+        # RRP at the cap may belong to a period that began earlier still.
+        first_week = rows[(rows["interval_end"] < window.first + LOOKBACK) & rows["rop"].isna()]
+        cap = price_limits(pd.DatetimeIndex(first_week["interval_end"])).administered_cap
+        if not (first_week["rrp"].abs() == cap).any():
+            return window, rows
+        lookback *= 2
+
+
+def _by_interval(half_hourly: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([half_hourly.assign(interval_end=half_hourly["interval_end"] - n * INTERVAL) for n in range(6)])
+
+
+def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: int) -> _Flows:
+    links, rows = known_links(store), regions.flows(store, window, run)
+    physical = link_flows(regions.flows(store, window), times, links)
+    return _Flows(
+        link_flows(rows, times, links),
+        split_as_published(physical, regions.published_loss_factors(store, window, run=None), times),
+        published_corridors(regions.published_loss_factors(store, window, run), times),
+        [name for name in rows["interconnector"].unique() if not links.ends(name)],
+    )
+
+
+def _original(grid: Grid, market: str) -> Floats:
+    columns = _columns(market)
+    return first_known(grid[columns.rop], grid[columns.pre_ap], grid[columns.rrp])
+
+
+def _flags(grid: Grid, market: str) -> Ints:
+    return np.nan_to_num(grid[_columns(market).flag]).astype(np.int16)
+
+
+def _energy_pre_ap(grid: Grid, limits: PriceLimits, flows: _Flows) -> Floats:
+    """AEMO's own, else ROP under the market cap, else RRP where the price did not come from dispatch."""
+    dispatched = dispatch_prices(_original(grid, ENERGY), _flags(grid, ENERGY), grid["marketsuspendedflag"] > 0)
+    corridors = preferring_published(net_corridors(flows.links), flows.published_corridors)
+    limited = market_limits(dispatched, limits, grid.names, flow_graph(grid.names, corridors.values()))
+    return first_known(grid["pre_ap_energy_price"], limited.price, grid["rrp"])
+
+
+def _market_record(
+    grid: Grid, market: str, pre_ap: Floats, declared: pd.DataFrame, clock: cumulative.Clock
+) -> MarketRecord:
+    columns = _columns(market)
+    published_sums = cumulative.published_sums(grid[columns.cumulative], clock, market == ENERGY)
+    in_declared_period = np.full(pre_ap.shape, False)
+    for period in declared[(declared["market"] == market) & declared["region"].isin(grid.names)].to_dict("records"):
+        during = Span(period["first_interval"], period["last_interval"]).holds(grid.times)
+        in_declared_period[grid.names.index(period["region"])] |= during
+    return MarketRecord(
+        _original(grid, market),
+        grid[columns.rrp],
+        pre_ap,
+        cumulative.cumulative_price(pre_ap, clock, published_sums),
+        flagged=at_own_cap(_flags(grid, market)),
+        declared=in_declared_period,
+    )
+
+
+def _since_a_period_began(history: History, rrp_only: Bools) -> Bools:
+    at_cap = rrp_only & (abs(history.energy.pre_ap) == history.limits.administered_cap)
+    in_period = find_trigger(history, ENERGY, history.limits).in_period
+    return cumulative.since_a_period_began(in_period, at_cap, history.clock)
+
+
+def _with_incomplete_sums(history: History, may_be_capped: Bools) -> History:
+    """A week that may hold a capped price is not a whole week of uncapped ones."""
+    if not may_be_capped.any():
+        return history
+    week = history.energy.cumulative_price
+    in_doubt = may_be_capped.any(axis=0) & (cumulative.window_sums(may_be_capped, history.clock) > 0)
+    energy = replace(history.energy, cumulative_price=replace(week, week_is_loaded=week.week_is_loaded & ~in_doubt))
+    return replace(history, markets={**history.markets, ENERGY: energy})

@@ -6,7 +6,7 @@ import pandas as pd
 from nem_core.administered.corridors import net_corridors
 from nem_core.market import Span
 from nem_core.store import Store, regions
-from nem_core.studies.history import link_flows
+from nem_core.studies.link_flows import link_flows
 from nem_core.studies.losses import known_links
 
 ASSUMED_SHARE = "calculated with an assumed loss share"
@@ -17,14 +17,11 @@ def loss_factor_rows(store: Store, span: Span) -> pd.DataFrame:
     flows, links = regions.flows(store, span, run=0), known_links(store)
     times = pd.DatetimeIndex(flows["interval_end"].unique())
     placed = link_flows(flows, times, links)
-    published = regions.published_loss_factors(store, span).dropna(subset="irlf")
     key = ["interval_end", "from_region", "to_region"]
+    published = regions.published_loss_factors(store, span)[[*key, "flow_mw", "irlf"]].dropna(subset="irlf")
     parts = [published[key].iloc[:0].assign(net_mw=np.nan, calculated_irlf=np.nan, assumed=False)]
     for pair, corridor in net_corridors(placed).items():
-        own = [link for link in placed if {link.from_region, link.to_region} == set(pair)]
-        assumed = np.any(
-            [np.isnan(links.loss_share(link.name, times)) & ~np.isnan(link.flow_mw) for link in own], axis=0
-        )
+        assumed = np.any([link.share_assumed for link in placed if link.regions == set(pair)], axis=0)
         columns = dict(zip(key, (times, *pair), strict=True))
         parts.append(
             pd.DataFrame(columns)

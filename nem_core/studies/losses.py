@@ -25,7 +25,7 @@ class LossStudy:
 
 
 def known_links(store: Store) -> Links:
-    return Links(standing.link_ends(store), standing.link_versions(store))
+    return Links(standing.link_ends(store), standing.link_versions(store), standing.terminal_versions(store))
 
 
 def loaded_equations(links: Links) -> list[LossEquation]:

@@ -1,81 +1,114 @@
 """Administered price periods: those that the loaded prices show, and those that AEMO declared."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from nem_core.administered import cumulative
-from nem_core.administered.whatif import Outcome, Scenario, at_own_cap, fcas_outcomes, what_if
-from nem_core.market import DAY, ENERGY, INTERVAL, OPEN_ENDED, Span
+from nem_core.administered.scenario import Scenario, harder_to_trigger, real_changes, threshold_basis
+from nem_core.administered.whatif import Outcome, every_market
+from nem_core.market import DAY, ENERGY, INTERVAL, OPEN_ENDED, Bools, Span
 from nem_core.store import Store
 from nem_core.studies.history import Loaded, load_history
-from nem_core.wording import which_hold
+
+ANY_FCAS = "FCAS"
+"""The market of a period that only an FCAS price's flag shows. Any period caps every FCAS, so it could be any."""
 
 _IDENTITY = ["region", "market", "first_interval"]
 _COLUMNS = [*_IDENTITY, "last_interval", "source", "caveat"]
+_TIMES = dict.fromkeys(("first_interval", "last_interval"), "datetime64[us]")
+
+
+@dataclass(frozen=True)
+class Period:
+    region: str
+    market: str
+    first_interval: pd.Timestamp
+    last_interval: pd.Timestamp
+    source: str
+    caveat: str
 
 
 def whole_periods(store: Store, span: Span, scenario: Scenario) -> pd.DataFrame:
     """The periods that touch a span, in every market, each followed beyond the span to its own start and end."""
-    margin, intervals = 0 * DAY, -1
-    while True:
-        wide = span.widened(margin, margin)
-        loaded = load_history(store, wide, with_fcas=True)
-        rows = period_rows(loaded, what_if(loaded.history, scenario), span)
-        inside = wide.holds(rows["first_interval"] - INTERVAL) & wide.holds(rows["last_interval"])
-        if inside.all() or len(loaded.history.times) == intervals:
-            return rows
-        margin, intervals = 2 * margin + 14 * DAY, len(loaded.history.times)
+    loaded = load_history(store, span, with_fcas=True)
+    scenario, basis = real_changes(loaded.history, scenario), threshold_basis(loaded.history)
+    rows, margin = period_rows(loaded, every_market(loaded.history, scenario), span), 0 * DAY
+    while not _all_within(rows, span.widened(margin, margin)):
+        margin = 2 * margin + 14 * DAY
+        wider = load_history(store, span.widened(margin, margin), with_fcas=True)
+        if len(wider.history.times) == len(loaded.history.times):
+            break
+        loaded, on_its_basis = wider, scenario
+        if scenario.threshold is not None:
+            on_its_basis = replace(scenario, threshold=scenario.threshold * basis / threshold_basis(wider.history))
+        rows = period_rows(loaded, every_market(loaded.history, on_its_basis), span)
+    return rows
 
 
-def period_rows(loaded: Loaded, energy: Outcome, span: Span) -> pd.DataFrame:
+def _all_within(rows: pd.DataFrame, span: Span) -> bool:
+    return bool((span.holds(rows["first_interval"] - INTERVAL) & span.holds(rows["last_interval"])).all())
+
+
+def period_rows(loaded: Loaded, outcomes: Mapping[str, Outcome], span: Span) -> pd.DataFrame:
     """The periods that touch a span, as far as this history shows them."""
-    times = dict.fromkeys(("first_interval", "last_interval"), "datetime64[us]")
-    rows = pd.DataFrame(_shown_by_prices(loaded, energy), columns=_COLUMNS).astype(times)
-    if energy.scenario.threshold is None:
-        rows = _with_declared(rows, loaded.declared.assign(source="declared", caveat="").astype(times))
+    history, energy = loaded.history, outcomes[ENERGY]
+    aemos_stand = ~harder_to_trigger(history, energy.limits)
+    found = []
+    for market, outcome in outcomes.items():
+        flagged = history.energy.flagged & aemos_stand & (market == ENERGY)
+        found += _periods_of(loaded, market, outcome, flagged)
+    found += _flagged_in_fcas_alone(loaded, outcomes)
+    rows = pd.DataFrame(found, columns=_COLUMNS).astype(_TIMES)
+    if aemos_stand[history.shown].all():
+        rows = _with_declared(rows, loaded.declared.assign(source="declared", caveat="").astype(_TIMES))
     rows = rows[(rows["first_interval"] <= span.last) & (rows["last_interval"] >= span.first)]
     return rows.sort_values(["first_interval", "region", "market"], ignore_index=True)
 
 
-def _shown_by_prices(loaded: Loaded, energy: Outcome) -> Iterator[tuple[object, ...]]:
-    history, as_it_was = loaded.history, energy.scenario.threshold is None
-    for market, outcome in ({ENERGY: energy} | fcas_outcomes(history, energy)).items():
-        # Any period caps every FCAS, so an FCAS price's flag does not say which market is in one.
-        flagged = at_own_cap(history.flags) & energy.in_period & (as_it_was and market == ENERGY)
-        for row, region in enumerate(history.regions):
-            complete = history.markets[market].complete[row]
-            for first, last in cumulative.periods(outcome.breached[row], flagged[row], history.clock):
-                trigger, end = history.times.get_indexer(pd.Index([first - INTERVAL, last]))
-                calculated = trigger >= 0 and outcome.breached[row, trigger]
-                start_known = calculated and complete[trigger] and first - 2 * INTERVAL in history.times
-                capped = market == ENERGY and as_it_was and loaded.capped_at_source[row, trigger]
-                doubts = {
-                    "earlier prices are missing, so it may have begun earlier": not start_known,
-                    "only capped prices are loaded, so it may have lasted longer": capped,
-                    "the data ends first, so it may have been renewed": end < 0,
-                    "its last sum is incomplete, so it may have been renewed": end >= 0 and not complete[end],
-                }
-                yield (
-                    region,
-                    market,
-                    first,
-                    last,
-                    "calculated" if calculated else "flagged",
-                    "; ".join(which_hold(doubts)),
-                )
+def _periods_of(loaded: Loaded, market: str, outcome: Outcome, flagged: Bools) -> list[Period]:
+    history, trigger, found = loaded.history, outcome.trigger, []
+    for row, region in enumerate(history.regions):
+        for first, last in cumulative.periods(trigger.breached[row], flagged[row], history.clock):
+            before, end = history.times.get_indexer(pd.Index([first - INTERVAL, last]))
+            calculated = before >= 0 and trigger.breached[row, before]
+            doubts = []
+            if not (calculated and trigger.complete[row, before] and first - 2 * INTERVAL in history.times):
+                doubts.append("earlier prices are missing, so it may have begun earlier")
+            if end < 0:
+                doubts.append("the data ends first, so it may have been renewed")
+            elif market == ENERGY and loaded.may_be_capped[row, end]:
+                doubts.append("only capped prices are loaded, so it may have lasted longer")
+            elif not trigger.complete[row, end]:
+                doubts.append("its last sum is incomplete, so it may have been renewed")
+            found.append(
+                Period(region, market, first, last, "calculated" if calculated else "flagged", "; ".join(doubts))
+            )
+    return found
+
+
+def _flagged_in_fcas_alone(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> list[Period]:
+    history, energy = loaded.history, outcomes[ENERGY]
+    accounted_for = np.any([outcome.trigger.in_period for outcome in outcomes.values()], axis=0)
+    flagged = history.fcas_flagged & ~accounted_for & ~harder_to_trigger(history, energy.limits)
+    caveat = "only a capped FCAS price shows it, so its market, start and end are not known"
+    return [
+        Period(region, ANY_FCAS, first, last, "flagged", caveat)
+        for row, region in enumerate(history.regions)
+        for first, last in cumulative.periods(np.zeros_like(flagged[row]), flagged[row], history.clock)
+    ]
 
 
 def _with_declared(ours: pd.DataFrame, declared: pd.DataFrame) -> pd.DataFrame:
     """AEMO's declaration replaces a period of ours that is in doubt and lies within it. Sure ones stand."""
-    closed = declared[declared["last_interval"] < OPEN_ENDED]
-    replaced = [
-        bool(caveat)
-        and any(
-            (r, m) == (region, market) and start <= first and last <= end for r, m, start, end, *_ in closed.to_numpy()
+    for period in declared[declared["last_interval"] < OPEN_ENDED].to_dict("records"):
+        same = (ours["region"] == period["region"]) & (ours["market"] == period["market"])
+        within = (ours["first_interval"] >= period["first_interval"]) & (
+            ours["last_interval"] <= period["last_interval"]
         )
-        for region, market, first, last, _, caveat in ours.to_numpy()
-    ]
-    rows = pd.concat([ours[~pd.Series(replaced, ours.index, bool)], declared])
+        ours = ours[~(same & within & (ours["caveat"] != ""))]
+    rows = pd.concat([ours, declared])
     still_open = (rows["last_interval"] >= OPEN_ENDED) & rows.duplicated(_IDENTITY)
     return rows[~still_open].drop_duplicates([*_IDENTITY, "last_interval"])

@@ -1,63 +1,128 @@
 """Settlement residues of the loaded links, before and after administered pricing."""
 
-from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from nem_core.administered import money
 from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.whatif import History, Outcome
-from nem_core.market import INTERVAL_HOURS, Floats
-from nem_core.studies.administered import prices_before
-from nem_core.studies.history import Loaded
+from nem_core.administered.history import History
+from nem_core.administered.scenario import links_under
+from nem_core.administered.whatif import Outcome
+from nem_core.market import INTERVAL_HOURS, Bools, Floats
 
-_COLUMNS = "interval_end interconnector from_region to_region regulated flow_mw residue_before residue_after"
-_TOTALS = "intervals counter_price_intervals negative_residue_intervals residue_before residue_after negative_residue"
-
-
-def link_residues(history: History, outcome: Outcome, shown: slice) -> Iterator[tuple[LinkFlow, Floats, Floats]]:
-    """Each link over the shown intervals, with its residue in $ for each, before and after."""
-    before, after = (
-        dict(zip(history.regions, price[:, shown], strict=True))
-        for price in (prices_before(outcome), outcome.priced.price)
-    )
-
-    def residue(link: LinkFlow, price: Mapping[str, Floats]) -> Floats:
-        unknown = np.full(len(link.flow_mw), np.nan)
-        ends = price.get(link.from_region, unknown), price.get(link.to_region, unknown)
-        return money.residue_per_hour(link, *ends) * INTERVAL_HOURS
-
-    for link in (link.at(shown) for link in history.links_under(outcome.scenario)):
-        yield link, residue(link, before), residue(link, after)
+_NO_ROWS = pd.DataFrame(
+    columns=[
+        *("interval_end", "interconnector", "from_region", "to_region", "regulated", "flow_mw"),
+        *("residue_before", "residue_after", "loss_share_assumed"),
+    ]
+)
 
 
-def residue_rows(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
-    columns, times, parts = [*_COLUMNS.split(), "loss_share_assumed"], loaded.history.times[loaded.shown], []
-    for link, before, after in link_residues(loaded.physical, outcome, loaded.shown):
-        assumed = loaded.share_assumed[link.name][loaded.shown] if link.name in loaded.share_assumed else True
-        values = (
-            times,
-            link.name,
-            link.from_region,
-            link.to_region,
-            link.regulated,
-            link.flow_mw,
-            before,
-            after,
-            assumed,
+@dataclass(frozen=True)
+class Residue:
+    """One link's, in $ for each interval of a history."""
+
+    link: LinkFlow
+    before: Floats
+    after: Floats
+    price_changed: Bools
+    """Whether administered pricing changed the settled price at either end."""
+    counter_price: Bools
+    """Flowing from a dearer region to a cheaper one."""
+
+
+def link_residues(history: History, outcome: Outcome) -> list[Residue]:
+    """From settled prices and physical flows. Every page and report takes its residues from here."""
+    before = pd.DataFrame(money.settled_prices(outcome.price_before, history), history.regions)
+    after = pd.DataFrame(money.settled_prices(outcome.priced.price, history), history.regions)
+    residues = []
+    for link in links_under(history.settled_links, outcome.scenario):
+        ends = [link.from_region, link.to_region]
+        from_before, to_before = before.reindex(ends).to_numpy()
+        from_after, to_after = after.reindex(ends).to_numpy()
+        residues.append(
+            Residue(
+                link,
+                before=money.residue_per_hour(link, from_before, to_before) * INTERVAL_HOURS,
+                after=money.residue_per_hour(link, from_after, to_after) * INTERVAL_HOURS,
+                price_changed=(abs(from_after - from_before) > 0) | (abs(to_after - to_before) > 0),
+                counter_price=link.flow_mw * (to_after - from_after) < 0,
+            )
         )
-        parts.append(pd.DataFrame(dict(zip(columns, values, strict=True))))
-    rows = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
-    return rows.dropna(subset="flow_mw").sort_values(columns[:2], ignore_index=True)
+    return residues
 
 
-def link_totals(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
-    """Each link's residues over the span in $, and how often it flowed from a dearer region to a cheaper one."""
-    price, rows = dict(zip(loaded.history.regions, outcome.priced.price[:, loaded.shown], strict=True)), []
-    for link, before, after in link_residues(loaded.physical, outcome, loaded.shown):
-        if known := int((~np.isnan(after)).sum()):
-            against = link.flow_mw * (price[link.to_region] - price[link.from_region]) < 0
-            totals = np.nansum(before), np.nansum(after), after[after < 0].sum()
-            rows.append((link.name, known, int(against.sum()), int((after < 0).sum()), *totals))
-    return pd.DataFrame(rows, columns=["interconnector", *_TOTALS.split()])
+def residue_rows(history: History, outcome: Outcome) -> pd.DataFrame:
+    parts = [
+        pd.DataFrame(
+            {
+                "interval_end": history.times,
+                "interconnector": residue.link.name,
+                "from_region": residue.link.from_region,
+                "to_region": residue.link.to_region,
+                "regulated": residue.link.regulated,
+                "flow_mw": residue.link.flow_mw,
+                "residue_before": residue.before,
+                "residue_after": residue.after,
+                "loss_share_assumed": residue.link.share_assumed,
+            }
+        ).iloc[history.shown]
+        for residue in link_residues(history, outcome)
+    ]
+    rows = pd.concat(parts or [_NO_ROWS]).dropna(subset="flow_mw")
+    return rows.sort_values(["interval_end", "interconnector"], ignore_index=True)
+
+
+def link_totals(history: History, outcome: Outcome) -> pd.DataFrame:
+    """Each link's residues in $, over those intervals of the range in which they are known."""
+    rows = []
+    for residue in link_residues(history, outcome):
+        before, after = residue.before[history.shown], residue.after[history.shown]
+        if not np.isnan(after).all():
+            rows.append(
+                {
+                    "interconnector": residue.link.name,
+                    "intervals": np.count_nonzero(~np.isnan(after)),
+                    "counter_price_intervals": np.count_nonzero(residue.counter_price[history.shown]),
+                    "negative_residue_intervals": np.count_nonzero(after < 0),
+                    "residue_before": np.nansum(before),
+                    "residue_after": np.nansum(after),
+                    "negative_residue": after[after < 0].sum(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def link_claims(history: History, outcome: Outcome, make_good: bool = False) -> pd.DataFrame:
+    """Market links' lost residue, and with `make_good` that of regulated links' residue holders.
+
+    Those hold a whole corridor, so one link's gain is set against its neighbour's loss.
+    """
+    residues, claims = link_residues(history, outcome), []
+    for residue in residues:
+        claims.append(_claim(history, "network service provider", [residue], regulated=False))
+    if make_good:
+        for corridor in dict.fromkeys(residue.link.regions for residue in residues):
+            parallel = [residue for residue in residues if residue.link.regions == corridor]
+            claims.append(_claim(history, "residue holders", parallel, regulated=True))
+    rows = pd.DataFrame(claims, columns=["party", "name", "region", "intervals", "exposure"])
+    return rows[rows["intervals"] > 0]
+
+
+def _claim(history: History, party: str, parallel: list[Residue], regulated: bool) -> dict[str, object]:
+    before, after = np.zeros((2, len(history.times)))
+    for residue in parallel:
+        counts = (residue.link.regulated == regulated) & residue.price_changed & ~np.isnan(residue.link.flow_mw)
+        before += np.where(counts, residue.before, 0)
+        after += np.where(counts, residue.after, 0)
+    lost = money.residue_shortfall(before, after)[history.shown]
+    first = parallel[0].link
+    return {
+        "party": party,
+        "name": ", ".join(residue.link.name for residue in parallel),
+        "region": f"{first.from_region}-{first.to_region}",
+        "intervals": np.count_nonzero(lost),
+        "exposure": lost.sum(),
+    }

@@ -3,66 +3,79 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import money
-from nem_core.administered.explain import explain_prices, path_at
-from nem_core.administered.whatif import History, Outcome
+from nem_core.administered.corridors import Corridor
+from nem_core.administered.explain import explain_prices
+from nem_core.administered.history import History
+from nem_core.administered.pricing import Cause
+from nem_core.administered.scenario import corridors_under
+from nem_core.administered.whatif import Outcome
 from nem_core.losses.regulated import average_factor
-from nem_core.market import ENERGY, Ints
+from nem_core.market import INTERVAL_HOURS, Ints
+from nem_core.studies.residues import Residue, link_residues
 
-_LINK_COLUMNS = "exporter importer links regulated flow_mw loss_factor residue_before_per_hour residue_after_per_hour"
+_LINK_COLUMNS = [
+    *("exporter", "importer", "links", "regulated", "flow_mw", "loss_factor"),
+    *("residue_before_per_hour", "residue_after_per_hour"),
+]
 
 
-def affected(outcome: Outcome, shown: slice) -> Ints:
-    """The positions of the intervals in which a cap or floor changed some price."""
-    return np.flatnonzero((outcome.priced.path[:, shown] >= 0).any(axis=0)) + int(shown.start)
+def affected(history: History, outcome: Outcome) -> Ints:
+    """The positions of the range's intervals in which a cap or floor changed some price."""
+    return np.flatnonzero(outcome.priced.is_limited[:, history.shown].any(axis=0)) + int(history.shown.start)
 
 
-def most_telling(history: History, outcome: Outcome, shown: slice) -> int:
+def most_telling(history: History, outcome: Outcome) -> int:
     """The interval in which most regions were changed, and of those the one with the highest price."""
-    changed = (outcome.priced.path[:, shown] >= 0).sum(axis=0)
-    widest = np.flatnonzero(changed == changed.max()) + shown.start
-    return int(widest[np.nan_to_num(history.markets[ENERGY].original[:, widest], nan=-1e9).max(axis=0).argmax()])
+    changed = outcome.priced.is_limited[:, history.shown].sum(axis=0)
+    widest = np.flatnonzero(changed == changed.max()) + history.shown.start
+    highest = np.nan_to_num(history.energy.original[:, widest], nan=-np.inf).max(axis=0)
+    return int(widest[highest.argmax()])
 
 
 def region_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
-    """`hops` is how far the limit came: 0 for the region's own, and NaN for none."""
     sentences = explain_prices(history, outcome, at)
     return pd.DataFrame(
         {
             "region": history.regions,
-            "original_price": history.markets[ENERGY].original[:, at],
+            "original_price": history.energy.original[:, at],
             "price": outcome.priced.price[:, at],
             "in_period": outcome.in_period[:, at],
-            "hops": [len(path_at(outcome, row, at)) - 1 for row in range(len(history.regions))],
+            "hops": [_hops(outcome, row, at) for row in range(len(history.regions))],
             "explanation": [sentences.get(region, f"No price is loaded for {region}.") for region in history.regions],
         }
-    ).replace({"hops": {-1: np.nan}})
+    )
+
+
+def _hops(outcome: Outcome, row: int, at: int) -> float:
+    """How far the limit came: 0 for the region's own, and NaN for none. A path that is not known is at least 1."""
+    if path := outcome.priced.path_at(row, at):
+        return len(path) - 1
+    return 1 if Cause(outcome.priced.cause[row, at]).is_scaling else np.nan
 
 
 def link_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
     """Regulated links netted by pair of regions, and each market link. The factor is MW received per MW sent."""
-    before, after = (
-        dict(zip(history.regions, price[:, at], strict=True))
-        for price in (history.markets[ENERGY].original, outcome.priced.price)
-    )
-    links = [
-        link.at(slice(at, at + 1)) for link in history.links_under(outcome.scenario) if not np.isnan(link.flow_mw[at])
-    ]
-    groups = []
-    for pair, corridor in history.corridors(outcome.scenario).items():
-        own = [link for link in links if link.regulated[0] and {link.from_region, link.to_region} == set(pair)]
-        groups.append((pair, own, True, corridor.flow_mw[at], corridor.irlf[at]))
-    for link in (link for link in links if not link.regulated[0]):
-        factor = average_factor(*link.end_flows_mw())[0]
-        groups.append(((link.from_region, link.to_region), [link], False, link.flow_mw[0], factor))
+    flowing = [residue for residue in link_residues(history, outcome) if not np.isnan(residue.link.flow_mw[at])]
     rows = []
-    for pair, own, regulated, mw, irlf in (group for group in groups if not np.isnan(group[3])):
-        residues = (
-            sum(money.residue_per_hour(k, p.get(k.from_region, np.nan), p.get(k.to_region, np.nan))[0] for k in own)
-            if own
-            else np.nan
-            for p in (before, after)
-        )
-        ends, factor = (pair, 1 / irlf) if mw >= 0 else (pair[::-1], irlf)
-        rows.append((*ends, ", ".join(link.name for link in own), regulated, abs(mw), factor, *residues))
-    return pd.DataFrame(rows, columns=_LINK_COLUMNS.split())
+    for pair, corridor in corridors_under(history, outcome.scenario).items():
+        own = [residue for residue in flowing if residue.link.regulated[at] and residue.link.regions == set(pair)]
+        if not np.isnan(corridor.flow_mw[at]):
+            rows.append(_link_row(corridor, own, at) | {"regulated": True})
+    for residue in flowing:
+        link = residue.link
+        if not link.regulated[at]:
+            alone = Corridor(link.from_region, link.to_region, link.flow_mw, average_factor(*link.end_flows_mw()))
+            rows.append(_link_row(alone, [residue], at) | {"regulated": False})
+    return pd.DataFrame(rows, columns=_LINK_COLUMNS)
+
+
+def _link_row(corridor: Corridor, residues: list[Residue], at: int) -> dict[str, object]:
+    exporter, importer, loss_factor = corridor.from_region, corridor.to_region, 1 / corridor.irlf[at]
+    if corridor.flow_mw[at] < 0:
+        exporter, importer, loss_factor = importer, exporter, corridor.irlf[at]
+    row = {"exporter": exporter, "importer": importer, "flow_mw": abs(corridor.flow_mw[at]), "loss_factor": loss_factor}
+    row["links"] = ", ".join(residue.link.name for residue in residues)
+    if residues:
+        row["residue_before_per_hour"] = sum(residue.before[at] for residue in residues) / INTERVAL_HOURS
+        row["residue_after_per_hour"] = sum(residue.after[at] for residue in residues) / INTERVAL_HOURS
+    return row

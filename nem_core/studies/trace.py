@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered.explain import explain_prices
+from nem_core.administered.history import MATCHES_WITHIN
 from nem_core.administered.pricing import Cause
-from nem_core.administered.whatif import MATCHES_WITHIN, what_if
+from nem_core.administered.whatif import what_if
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Span
 from nem_core.store import Store, regions
-from nem_core.studies.administered import prices_before
 from nem_core.studies.history import load_history
 from nem_core.studies.review import review_inputs
 from nem_core.wording import dollars
@@ -19,10 +19,10 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     span = Span(at, at)
     loaded = load_history(store, span)
     history = loaded.history
-    outcome, cell = what_if(history), (history.regions.index(region), len(history.times) - 1)
+    outcome, cell = what_if(history), (history.regions.index(region), history.shown.start)
     runs = regions.prices(store, span, run=None).query("region == @region").set_index("intervention")
     original, pre_ap, price = (
-        p[cell] for p in (history.markets[ENERGY].original, prices_before(outcome), outcome.priced.price)
+        p[cell] for p in (history.markets[ENERGY].original, outcome.price_before, outcome.priced.price)
     )
     cause = Cause(outcome.priced.cause[cell])
     sentence = explain_prices(history, outcome, cell[1])[region]
@@ -46,11 +46,11 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     if by_market_limit or abs(pre_ap - original) > MATCHES_WITHIN:
         market = sentence if by_market_limit else "Limited by the market cap or floor, here or in a neighbour."
     administered = sentence if abs(price - pre_ap) > 1e-4 else "No administered cap or floor changed it."
-    if loaded.capped_at_source[cell]:
+    if loaded.rrp_only[cell]:
         administered = "Whether a cap changed it is unknown, since RRP is already capped."
         administered += " The region was in an administered period." * bool(outcome.in_period[cell])
-    total = outcome.sums[cell] / history.clock.per_trading_interval[cell[1]]
-    if history.markets[ENERGY].complete[cell]:
+    total = outcome.trigger.sums[cell] / history.clock.per_trading_interval[cell[1]]
+    if outcome.trigger.complete[cell]:
         administered += f" The cumulative price is {total / limits.threshold[cell[1]]:.0%} of the threshold."
     steps = [
         ("Dispatch price", original, dispatch),

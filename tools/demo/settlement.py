@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from nem_core import review
-from nem_core.administered import cumulative, whatif
 from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.pricing import Cause, market_limits
+from nem_core.administered.history import ADMINISTERED_FLAG, MARKET_LIMIT_FLAG, SCALED_FLAG
+from nem_core.administered.simulated import simulated_history
+from nem_core.administered.whatif import every_market
 from nem_core.dispatch.result import Result
 from nem_core.market import ENERGY, Floats
-from nem_core.settings import price_limits
 from nem_core.tables import pre_ap_column
 from tools.demo.world import LINKS, MEAN_DEMAND_MW
 
@@ -42,35 +42,23 @@ def settle(
     original |= {
         s: np.round([[result.fcas_prices[region, s] for result in results] for region in REGIONS], 5) for s in SERVICES
     }
-    unknown, no = np.full(original[ENERGY].shape, np.nan), np.full(original[ENERGY].shape, False)
-    records: dict[str, whatif.MarketRecord] = {}
-    history = whatif.History(times, REGIONS, price_limits(times), records, no.astype(int), no, link_flows(results))
-    limits = history.limits
-    whole = cumulative.window_sums(~no, history.clock) == cumulative.WINDOW_INTERVALS
-    for market, rop in original.items():
-        pre_ap: Floats = np.minimum(rop, limits.market_cap)
-        if market == ENERGY:
-            pre_ap = market_limits(rop, limits.market_cap, limits.market_floor, REGIONS, history.graph).price.round(5)
-        records[market] = whatif.MarketRecord(
-            rop, unknown, pre_ap, cumulative.window_sums(pre_ap, history.clock), whole, no
-        )
-    energy = whatif.what_if(history)
+    history = simulated_history(times, REGIONS, original, link_flows(results))
+    outcomes = every_market(history)
     columns: dict[str, Floats] = {}
-    for market, outcome in ({ENERGY: energy} | whatif.fcas_outcomes(history, energy)).items():
-        prefix, record = market.removeprefix(ENERGY), records[market]
+    for market, outcome in outcomes.items():
+        prefix, record = market.removeprefix(ENERGY), history.markets[market]
         columns |= {
             prefix + "RRP": outcome.priced.price,
             prefix + "ROP": record.original,
             pre_ap_column(market): record.pre_ap,
         }
-        columns["CUMUL_" + pre_ap_column(market)] = np.where(whole, record.sums, np.nan)
-    own_limit = [
-        whatif.ADMINISTERED_FLAG if cause >= Cause.ADMINISTERED_CAP else whatif.MARKET_LIMIT_FLAG * bool(cause)
-        for cause in Cause
-    ]
-    columns["APCFLAG"] = np.array([whatif.SCALED_FLAG if cause.is_scaling else own_limit[cause] for cause in Cause])[
-        energy.priced.cause
-    ]
+        columns["CUMUL_" + pre_ap_column(market)] = np.where(outcome.trigger.complete, outcome.trigger.sums, np.nan)
+    energy = outcomes[ENERGY]
+    columns["APCFLAG"] = np.select(
+        [energy.priced.is_scaled, energy.administered, energy.priced.is_limited],
+        [SCALED_FLAG, ADMINISTERED_FLAG, MARKET_LIMIT_FLAG],
+    )
+    unknown = np.full(original[ENERGY].shape, np.nan)
     flows = [
         review.LinkTargets(link.name, (link.from_region, link.to_region), link.flow_mw) for link in link_flows(targets)
     ]
@@ -91,6 +79,6 @@ def settle(
                 "MWFLOW": corridor.flow_mw.round(5),
             }
         )
-        for (a, b), corridor in history.corridors().items()
+        for (a, b), corridor in history.corridors.items()
     ]
     return prices, pd.concat(factors)

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.pricing import SCALING_CAUSES, Cause
-from nem_core.administered.whatif import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
+from nem_core.administered.history import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
+from nem_core.administered.pricing import Cause
+from nem_core.administered.whatif import by_the_rules, what_if
 from nem_core.market import ENERGY, Bools, Span
 from nem_core.store import Store, regions
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
@@ -23,16 +24,16 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     loaded = load_history(store, span, with_fcas=True)
     yield "scaled prices", _limited_prices(store, span, loaded, run=0)
     yield "scaled prices", _limited_prices(store, span, load_history(store, span, run=1), run=1)
-    for market in loaded.own_sums:
+    for market in loaded.history.markets:
         yield "cumulative price", _sums(store, span, loaded, market)
 
 
 def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.DataFrame:
     """Prices that either we or AEMO moved from ROP."""
     history = loaded.history
-    energy, ours = history.markets[ENERGY], history.derived.priced
+    energy, ours = history.energy, by_the_rules(history)
+    trigger = what_if(history).trigger
     moved = (ours.cause != Cause.NONE) | (abs(energy.published - energy.original) > MATCHES_WITHIN)
-    is_scaled = np.isin(ours.cause, SCALING_CAUSES)
     flagged_at_own_limit = history.flags & (MARKET_LIMIT_FLAG | SCALED_FLAG) == MARKET_LIMIT_FLAG
     at_administered_cap = abs(energy.published) == history.limits.administered_cap
     rows = cells(
@@ -41,17 +42,17 @@ def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.Da
         moved & ~np.isnan(energy.published) & span.holds(history.times),
         ours=ours.price,
         aemo=energy.published,
-        path=np.where(is_scaled, ours.path, -1),
-        set_aside=history.set_aside,
-        without_rop=loaded.capped_at_source,
-        source_unknown=~is_scaled & ~flagged_at_own_limit & ~_mainland_is_loaded(loaded),
-        period_unknown=(at_administered_cap & ~history.derived.in_period & ~energy.complete).any(axis=0),
+        path=np.where(ours.is_scaled, ours.path, -1),
+        not_from_dispatch=history.not_from_dispatch,
+        without_rop=loaded.rrp_only,
+        source_unknown=~ours.is_scaled & ~flagged_at_own_limit & ~_mainland_is_loaded(loaded),
+        period_unknown=(at_administered_cap & ~trigger.in_period & ~trigger.complete).any(axis=0),
     )
     doubts = _doubts_along_paths(store, span, run, rows, ours.paths)
     return rows.assign(
         rounding=rows["ours"].abs() * doubts["relative_rounding"],
         untestable=first_reason(
-            (rows["set_aside"], "AEMO overwrote them or had suspended the market"),
+            (rows["not_from_dispatch"], "AEMO overwrote them or had suspended the market"),
             (rows["without_rop"], "their ROP is not loaded"),
             (doubts["share_assumed"] > 0, SHARE_ASSUMED),
         ),
@@ -102,13 +103,14 @@ def _sums(store: Store, span: Span, loaded: Loaded, market: str) -> pd.DataFrame
     history, clock = loaded.history, loaded.history.clock
     column = "CUMUL_" + pre_ap_column(market)
     as_loaded = Grid(regions.prices(store, span, [column]), "region", history.times, history.regions)[column.lower()]
+    week = history.markets[market].cumulative_price
     divisor = clock.per_trading_interval if market == ENERGY else 1
     rows = cells(
         history.times,
         [f"{region} {market}" for region in history.regions],
         ~np.isnan(as_loaded) & (clock.ends_trading_interval | (market != ENERGY)),
-        ours=loaded.own_sums[market] / divisor,
-        aemo=loaded.published_sums[market] / divisor,
+        ours=np.where(week.week_is_loaded, week.loaded_sums, np.nan) / divisor,
+        aemo=week.published_sums / divisor,
     )
     rows["untestable"] = first_reason(
         (rows["ours"].isna(), "the week before them is not all loaded"),

@@ -1,0 +1,105 @@
+"""What a reader of administered prices and residues should know: what is missing, inferred or assumed."""
+
+import numpy as np
+
+from nem_core.administered import money
+from nem_core.administered.history import History
+from nem_core.administered.pricing import Cause
+from nem_core.administered.scaling import UNTOUCHED
+from nem_core.administered.whatif import Outcome
+from nem_core.links import ASSUMED_LOSS_SHARE
+from nem_core.market import FIVE_MINUTE_SETTLEMENT
+from nem_core.studies.history import Loaded
+from nem_core.wording import count, moment
+
+
+def price_caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
+    return _of_settings(loaded, outcome) + _of_sums(loaded, outcome) + _of_scaling(loaded, outcome)
+
+
+def _of_settings(loaded: Loaded, outcome: Outcome) -> list[str]:
+    history, shown, notes = loaded.history, loaded.shown, []
+    if (history.times[shown] > history.limits.known_until).any():
+        notes.append(
+            f"No market cap or threshold is known after {moment(history.limits.known_until)}, "
+            "so the last known ones are used. Load MARKET_PRICE_THRESHOLDS."
+        )
+    at_market_cap = loaded.rrp_only & (history.energy.original >= history.limits.market_cap)
+    if (at_market_cap & (outcome.limits.market_cap > history.limits.market_cap)).any():
+        notes.append("Without ROP, how far a price at the market cap would have risen is unknown. Load DISPATCHPRICE.")
+    return notes
+
+
+def _of_sums(loaded: Loaded, outcome: Outcome) -> list[str]:
+    history, shown, notes = loaded.history, loaded.shown, []
+    priced = ~np.isnan(history.energy.pre_ap)
+    was_complete = history.energy.cumulative_price.complete
+    if loaded.may_be_capped[:, shown].any():
+        notes.append(
+            "Only RRP is loaded, which is already capped or scaled once a period begins. After that, sums and what-ifs "
+            "understate uncapped prices in every region, and periods can be missed. Load DISPATCHPRICE."
+        )
+    if (priced & ~was_complete & ~loaded.may_be_capped)[:, shown].any():
+        notes.append(
+            "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."
+        )
+    if (priced & was_complete & ~outcome.trigger.complete)[:, shown].any():
+        notes.append(
+            "These settings would change earlier prices that are not loaded, so AEMO's cumulative price no longer "
+            "holds. The window is not complete, and whether a period would apply is unknown. Load the week before."
+        )
+    return notes
+
+
+def _of_scaling(loaded: Loaded, outcome: Outcome) -> list[str]:
+    history, shown, priced, notes = loaded.history, loaded.shown, outcome.priced, []
+    if loaded.unplaced_links:
+        notes.append(
+            f"The regions at the ends of {', '.join(loaded.unplaced_links)} are not known, so it carries no scaling. "
+            "Load INTERCONNECTOR."
+        )
+    if kept := np.count_nonzero(priced.cause[:, shown] == Cause.AS_PUBLISHED):
+        notes.append(
+            f"AEMO changed {count(kept, 'price')} in a way that the loaded data does not reproduce. Those start from "
+            "the published price, and add nothing to claims or costs. Load every region's prices, and the flows."
+        )
+    if inferred := np.count_nonzero((priced.is_scaled & (priced.path == UNTOUCHED))[:, shown]):
+        notes.append(
+            f"The scaling of {count(inferred, 'price')} is inferred from AEMO's flag, in proportion to the cap. "
+            "Load every region's prices, and the flows."
+        )
+    without_flows = priced.is_limited.any(axis=0)
+    for corridor in history.corridors.values():
+        without_flows &= np.isnan(corridor.irlf)
+    if without_flows[shown].any():
+        notes.append(
+            "No flows are loaded for some capped intervals, so their scaling is not known. "
+            "Load DISPATCHINTERCONNECTORRES."
+        )
+    if guessed := [link.name for link in history.settled_links if _in_range(history, link.share_assumed)]:
+        notes.append(
+            f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, wherever AEMO's own loss "
+            "factor and split of losses are not loaded. Load INTERCONNECTORCONSTRAINT."
+        )
+    return notes
+
+
+def residue_caveats(history: History) -> list[str]:
+    notes = []
+    if names := [link.name for link in history.settled_links if _in_range(history, link.mlfs_assumed)]:
+        notes.append(f"Terminal loss factors of 1 are assumed for {', '.join(names)}. Load MNSP_INTERCONNECTOR.")
+    if history.settled_links and (history.times <= FIVE_MINUTE_SETTLEMENT).any():
+        priced = ~np.isnan(history.energy.published)
+        part_loaded = (
+            priced & (money.half_hour_totals(priced, history.times) < 6) & np.isnan(history.half_hourly_prices)
+        )
+        if _in_range(history, part_loaded.any(axis=0) & (history.times <= FIVE_MINUTE_SETTLEMENT)):
+            notes.append(
+                "Before October 2021 a half hour settled on the mean of its six prices. Where some are not loaded, "
+                "the mean of the others is assumed. Load the whole half hour, or TRADINGPRICE."
+            )
+    return notes
+
+
+def _in_range(history: History, by_interval: np.ndarray | bool) -> bool:
+    return bool(np.broadcast_to(by_interval, len(history.times))[history.shown].any())

@@ -1,0 +1,77 @@
+"""Loaded flows, laid out by link and interval with each link's loss share and terminal loss factors."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.corridors import Corridor, LinkFlow, parallel_links, with_published_split
+from nem_core.links import ASSUMED_LOSS_SHARE, Links
+from nem_core.market import Floats
+from nem_core.studies.grid import Grid, first_known
+
+
+def link_flows(rows: pd.DataFrame, times: pd.DatetimeIndex, links: Links) -> tuple[LinkFlow, ...]:
+    """Each loaded link whose two regions are known."""
+    grid = Grid(rows, "interconnector", times)
+    return tuple(
+        _link_flow(name, ends, flow_mw, loss_mw, times, links)
+        for name, flow_mw, loss_mw in zip(grid.names, grid["flow_mw"], grid["loss_mw"], strict=True)
+        if (ends := links.ends(name))
+    )
+
+
+def _link_flow(
+    name: str, ends: tuple[str, str], flow_mw: Floats, loss_mw: Floats, times: pd.DatetimeIndex, links: Links
+) -> LinkFlow:
+    from_region, to_region = ends
+    regulated, share = links.regulated(name, times), links.loss_share(name, times)
+    link = LinkFlow(
+        name,
+        from_region,
+        to_region,
+        flow_mw,
+        loss_mw,
+        loss_share=first_known(share, ASSUMED_LOSS_SHARE),
+        regulated=regulated,
+        share_assumed=regulated & np.isnan(share) & ~np.isnan(flow_mw),
+    )
+    if regulated.all():
+        return link
+    # A market link's MWFLOW is what arrives, so the sending region supplies all of the losses.
+    forward = flow_mw > 0
+    outward, inward = (links.terminal_factors(name, sender, times) for sender in ends)
+    from_mlf = np.where(forward, outward["sending_mlf"], inward["receiving_mlf"])
+    to_mlf = np.where(forward, outward["receiving_mlf"], inward["sending_mlf"])
+    return replace(
+        link,
+        loss_share=np.where(regulated, link.loss_share, np.where(forward, 1.0, 0.0)),
+        from_mlf=np.where(regulated, 1.0, first_known(from_mlf, 1.0)),
+        to_mlf=np.where(regulated, 1.0, first_known(to_mlf, 1.0)),
+        mlfs_assumed=~regulated & np.isnan(from_mlf + to_mlf) & (abs(flow_mw) > 0),
+    )
+
+
+def _corridor_grids(rows: pd.DataFrame, times: pd.DatetimeIndex) -> dict[tuple[str, str], Grid]:
+    by_pair = rows.groupby(["from_region", "to_region"])
+    return {(str(start), str(end)): Grid(own, "from_region", times) for (start, end), own in by_pair}
+
+
+def published_corridors(rows: pd.DataFrame, times: pd.DatetimeIndex) -> dict[tuple[str, str], Corridor]:
+    """From DISPATCH_INTERCONNECTION's rows."""
+    grids = _corridor_grids(rows, times)
+    return {pair: Corridor(*pair, grid["flow_mw"][0], grid["irlf"][0]) for pair, grid in grids.items()}
+
+
+def split_as_published(
+    links: tuple[LinkFlow, ...], rows: pd.DataFrame, times: pd.DatetimeIndex
+) -> tuple[LinkFlow, ...]:
+    """The links, with AEMO's split of each corridor's losses where DISPATCH_INTERCONNECTION's rows have it."""
+    grids, split = _corridor_grids(rows, times), []
+    for parallel in parallel_links(links):
+        ends = {(link.from_region, link.to_region) for link in parallel}
+        if len(ends) == 1 and (grid := grids.get(ends.pop())):
+            split += with_published_split(parallel, grid["from_loss_mw"][0], grid["to_loss_mw"][0])
+        else:
+            split += parallel
+    return tuple(sorted(split, key=lambda link: link.name))
