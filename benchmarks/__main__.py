@@ -13,7 +13,7 @@ PARTS = {
         loading.daily_archives,
         engine.year,
         engine.dispatch,
-        pages.first_chart,
+        pages.start,
         pages.slider,
     )
 }

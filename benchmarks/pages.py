@@ -5,11 +5,10 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-import numpy as np
+from playwright.sync_api import BrowserContext
 
 from benchmarks import inputs
 from benchmarks.measuring import tell
@@ -23,41 +22,45 @@ _TIME_A_MOVE = """(label) => new Promise((done) => {
     ? done((performance.now() - start) / 1000) : requestAnimationFrame(look);
   look();
 })"""
+_STARTS = 5
 
 
-def _seconds_to_a_chart(start_server: Callable[[Path], AbstractContextManager[str]], chart: str) -> list[float]:
-    """To the chart and to the whole page, for two starts. For the first, nothing is cached anywhere."""
-    taken = []
-    with chromium() as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
-        os.environ["NEMSCOPE_CACHE"] = empty
-        for _ in range(2):
-            with browser.new_page() as page:
-                page.wait_for_timeout(2000)  # Chromium's own start is not counted
-                start = time.perf_counter()
-                with start_server(Path(empty)) as address:
-                    page.goto(address)
-                    page.wait_for_function(f"document.querySelector('{chart} .scatterlayer .trace')")
-                    taken.append(time.perf_counter() - start)
-                    page.wait_for_selector("[data-test-script-state=notRunning]")
-                    taken.append(time.perf_counter() - start)
-    return taken
+def _seconds_to_the_whole_page(browser: BrowserContext, server: AbstractContextManager[str], last_text: str) -> float:
+    """From starting the server until the page's script has ended, and its first chart and last text are drawn."""
+    with browser.new_page() as page:
+        page.wait_for_timeout(2000)  # Chromium's own start is not counted
+        began = time.perf_counter()
+        with server as address:
+            page.goto(address)
+            page.wait_for_selector(".scatterlayer .trace", state="attached")
+            page.get_by_text(last_text).first.wait_for()
+            page.wait_for_selector("[data-test-script-state=notRunning]")
+            return time.perf_counter() - began
 
 
 def _bare_streamlit(folder: Path) -> AbstractContextManager[str]:
-    (folder / "bare.py").write_text('import streamlit\nstreamlit.plotly_chart({"data": [{"y": [1, 2]}]})')
+    figure = {"data": [{"y": [1, 2]}], "layout": {"title": {"text": "Bare"}}}
+    (folder / "bare.py").write_text(f"import streamlit\nstreamlit.plotly_chart({figure})")
     private = "--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"
     return serving([sys.executable, "-m", "streamlit", "run", "bare.py", *private, "--server.port"], folder)
 
 
-def first_chart(folder: Path) -> None:
-    servers = (lambda empty: dashboard(empty / "store.duckdb"), ".st-key-prices"), (_bare_streamlit, "")
-    runs = [[_seconds_to_a_chart(*server) for server in servers] for _ in range(5)]
-    (ours, whole, later, _), (bare, *_) = np.median(runs, axis=0)
-    tell("From the very first start to the demo's first chart", ours, "s", most=5)
-    tell("The slowest of those five starts", max(run[0][0] for run in runs), "s")
-    tell("The first chart of a two-line Streamlit app", bare, "s")
-    tell("From the very first start to the whole overview", whole, "s")
-    tell("From a later start to the demo's first chart", later, "s", most=5)
+def start(folder: Path) -> None:
+    """Ours and the two-line app take turns, so that a busy machine slows both alike."""
+    first, later, bare = [], [], []
+    for _ in range(_STARTS):
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+            os.environ["NEMSCOPE_CACHE"] = empty
+            store = Path(empty) / "store.duckdb"
+            with chromium() as browser:
+                first.append(_seconds_to_the_whole_page(browser, dashboard(store), "Checks against AEMO"))
+                later.append(_seconds_to_the_whole_page(browser, dashboard(store), "Checks against AEMO"))
+            with chromium() as browser:
+                bare.append(_seconds_to_the_whole_page(browser, _bare_streamlit(Path(empty)), "Bare"))
+    tell("From the very first start to the whole overview", statistics.median(first), "s")
+    tell("From a later start to the whole overview", statistics.median(later), "s")
+    tell("From the very first start of a two-line Streamlit app to its chart", statistics.median(bare), "s")
+    tell("Our very first start over the two-line app's", statistics.median(first) / statistics.median(bare), "×")
 
 
 def slider(folder: Path) -> None:
