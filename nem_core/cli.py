@@ -8,6 +8,7 @@ import inspect
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,12 +34,21 @@ _FLAGS = {"start": "--from", "end": "--to", "scaling": "--no-scaling"}
 _READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL)  # as with `| head`, which is no fault. Windows gives the second.
 
 
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"nemscope {metadata.version('nemscope')}")
+        raise typer.Exit
+
+
 @app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
     store: StoreOption = None,
     port: Annotated[int | None, typer.Option(help="The dashboard's port.")] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
 ) -> None:
     """Explain prices in Australia's National Electricity Market. With no command, open the dashboard."""
     choose_store(store)

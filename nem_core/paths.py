@@ -32,5 +32,5 @@ def choose_store(path: Path | None) -> None:
 
 
 def cache_folder() -> Path:
-    """For things that can be made again: the demo's stores and unfinished downloads."""
+    """For things that can be made again: the demo's store and unfinished downloads."""
     return Path(os.environ.get("NEMSCOPE_CACHE") or platformdirs.user_cache_path("nemscope", False))

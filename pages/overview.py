@@ -4,7 +4,7 @@ import pandas as pd
 
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
-from nem_core.dashboard import new_tab, ui, url
+from nem_core.dashboard import summary, ui, url
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, time_of_largest
@@ -43,16 +43,14 @@ def price_chart(view: View) -> None:
         prices,
         lambda click: url.write(at=click.x, region=prices.columns[click.trace]),
     )
-    new_tab.wait_until_drawn("prices")
 
 
 def draw(view: View) -> None:
-    from nem_core.dashboard import summary  # it imports most of the engine, which the chart must not wait for
-
+    price_chart(view)
     summary.findings(view)
     if not (prices := view.get(regions.price_grid)).empty:
         summary.trace(view, prices, *highest(prices))
     summary.against_aemo(view)
 
 
-run_page("overview", draw, lead=price_chart)
+run_page("overview", draw)

@@ -11,8 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from nem_core import exports, reports
 from nem_core.errors import StoreError
-from nem_core.ingest.demo import DEMO_FILE, demo_prices, demo_store
-from nem_core.store import coverage
+from nem_core.ingest.demo import DEMO_FILE, demo_store
 from tests import samples, test_fetch
 from tests.nemweb_server import Nemweb
 
@@ -54,19 +53,12 @@ def test_the_demo_is_small_and_agrees_with_the_engines(demo):
     assert "administered cap scaling" in set(reports.administered(demo)["cause"])
 
 
-def test_the_demos_prices_alone_are_those_of_the_whole_demo(demo):
-    assert list(reports.coverage(demo_prices())["table"]) == ["DISPATCHPRICE"]
-    pd.testing.assert_frame_equal(reports.prices(demo_prices()), reports.prices(demo))
-    pd.testing.assert_frame_equal(coverage.loaded_days(demo_prices()), coverage.loaded_days(demo))
-
-
-@pytest.mark.parametrize("fill_store", [demo_prices, demo_store])
-def test_a_damaged_demo_is_a_message(monkeypatch, tmp_path, fill_store):
+def test_a_damaged_demo_is_a_message(monkeypatch, tmp_path):
     (damaged := tmp_path / DEMO_FILE.name).write_bytes(DEMO_FILE.read_bytes()[:1000])
     monkeypatch.setattr("nem_core.ingest.demo.DEMO_FILE", damaged)
     monkeypatch.setattr("nem_core.ingest.demo._edition", lambda: "damaged")
     with pytest.raises(StoreError, match="Install NEMscope again"):
-        fill_store()
+        demo_store()
 
 
 def test_a_range_is_inclusive_and_a_date_is_a_whole_day(nemscope, fill):

@@ -1,19 +1,19 @@
 """Starting and stopping the dashboard, without a browser."""
 
 import os
-import re
 import signal
 import socket
 import subprocess
 import sys
+import tomllib
 from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
 import requests
 
-from nem_core.dashboard import frontend, server
-from nem_core.dashboard.navigation import PAGES
+from nem_core.dashboard import server
+from nem_core.paths import APP_ROOT
 from tools.browser import NEMSCOPE
 
 
@@ -61,7 +61,8 @@ def test_any_other_command_line_starts_no_server(nemscope, monkeypatch, argument
 
 def test_a_port_that_cannot_be_used_is_a_message(nemscope, busy_port):
     for port in (busy_port, 70_000):
-        assert nemscope("--port", port)[0].startswith(f"Error: Port {port} is in use, or")
+        status, _, said = nemscope("--port", port)
+        assert (status, said.startswith(f"Error: Port {port} is in use, or")) == (1, True)
 
 
 def test_a_busy_usual_port_is_passed_over_and_only_loopback_is_served(monkeypatch, busy_port):
@@ -71,15 +72,9 @@ def test_a_busy_usual_port_is_passed_over_and_only_loopback_is_served(monkeypatc
     assert (host, port == busy_port) == ("127.0.0.1", False)
 
 
-def test_each_page_comes_with_plotly_and_every_file_that_it_names():
-    def get(path):
-        return frontend.response_to({"method": "GET", "path": path})
-
-    [page] = {get(f"/{name}").body.decode() for name in ("", *PAGES)}
-    named = re.findall(r'"\.(/static/[^"]+)"', page)
-    assert sum("PlotlyChart" in path for path in named) == 1
-    assert all(get(path).body for path in named)
-    assert [get(path) for path in ("/_stcore/health", "/static/js/absent.js", "/app")] == [None] * 3
+def test_the_version_is_the_projects(nemscope):
+    project = tomllib.loads((APP_ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert nemscope("--version") == (0, f"nemscope {project['version']}\n", "")
 
 
 LOOSE_SETTINGS = """

@@ -1,45 +1,44 @@
-"""The dashboard's server.
+"""The dashboard's server: `app.py` as an `st.App` under Uvicorn, as Streamlit's manual describes."""
 
-Python takes seconds to import Streamlit and pandas, and a browser takes seconds to load Streamlit and Plotly.
-`streamlit run` has them take turns. This server listens at once, so that they work at the same time.
-"""
-
-import asyncio
-import gc
-import inspect
-import logging
 import os
 import socket
 import sys
 import threading
 import webbrowser
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from importlib import import_module
 
+import streamlit as st
 import uvicorn
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.middleware import Middleware
 
-from nem_core.dashboard import frontend
 from nem_core.dashboard.guard import own_pages_only
-from nem_core.errors import InputError, NemscopeError
-from nem_core.paths import APP_ROOT, default_store
+from nem_core.errors import InputError
+from nem_core.paths import APP_ROOT
 
-if TYPE_CHECKING:
-    from streamlit import App
-
-_LOOPBACK, _USUAL_PORTS = "127.0.0.1", range(8501, 8601)
+_LOOPBACK = "127.0.0.1"
+_USUAL_PORTS = range(8501, 8601)
 
 
 def serve(port: int | None, open_browser: bool) -> None:
     """Until Ctrl+C. With no port, the first usual one that is free."""
     with _listen(port) as listener, suppress(KeyboardInterrupt):
-        gc.set_threshold(50_000)  # imports make no garbage, yet by default looking for some takes a fifth of their time
-        logging.disable(logging.INFO)  # Streamlit would have every request logged
+        # Streamlit takes its settings from the .streamlit folder beside the script.
+        dashboard = st.App(APP_ROOT / "app.py", middleware=[Middleware(own_pages_only)])
+        # Before any page runs, since two tabs that import the same packages at once can deadlock.
+        import_module("nem_core.dashboard.shell")
+        settings = uvicorn.Config(
+            dashboard,
+            log_level="warning",
+            ws_per_message_deflate=False,  # compression only costs time on loopback
+            ws_ping_interval=None,  # a busy tab might miss a ping, and be cut off
+            timeout_graceful_shutdown=1,
+        )
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}"
-        sys.stderr.write(f"NEMscope is at {address}. Press Ctrl+C to stop it.\n")
+        print(f"NEMscope is at {address}. Press Ctrl+C to stop it.", file=sys.stderr)
         if open_browser and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        asyncio.run(_answer(listener))
+        uvicorn.Server(settings).run([listener])
 
 
 def _listen(port: int | None) -> socket.socket:
@@ -51,46 +50,6 @@ def _listen(port: int | None) -> socket.socket:
 
 def _has_desktop() -> bool:
     """Without one, Python would start a text browser in the terminal."""
-    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
-
-
-async def _answer(listener: socket.socket) -> None:
-    is_ready = asyncio.Event()
-
-    async def route(request: Scope, receive: Receive, send: Send) -> None:
-        respond: ASGIApp | None = frontend.response_to(request)
-        if respond is None:
-            await is_ready.wait()
-            respond = dashboard
-        await respond(request, receive, send)
-
-    # Loopback needs no compression, and no pings that a busy tab might miss.
-    config = uvicorn.Config(
-        own_pages_only(route),
-        lifespan="off",
-        ws_per_message_deflate=False,
-        ws_ping_interval=None,
-        timeout_graceful_shutdown=1,
-    )
-    config.load()
-    serving = asyncio.create_task(uvicorn.Server(config).serve([listener]))
-    dashboard = await asyncio.to_thread(_prepare_dashboard)
-    async with dashboard.lifespan()(dashboard):
-        is_ready.set()
-        await serving
-
-
-def _prepare_dashboard() -> "App":
-    """No page runs until this ends, since two threads that import the same packages can deadlock."""
-    import streamlit as st
-
-    dashboard = st.App(APP_ROOT / "app.py")
-    st.config.set_option("server.headless", True)  # or Streamlit offers its developers' tools to the analyst
-    from nem_core.dashboard import shell  # noqa: F401  (so that the first page finds its imports done)
-    from nem_core.ingest.demo import demo_prices
-
-    with suppress(NemscopeError, OSError):  # the page tries again, and shows why
-        if not default_store().exists():
-            demo_prices()
-    inspect.stack()  # Streamlit calls this for the first element, and the first call is slow
-    return dashboard
+    if sys.platform == "linux":
+        return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    return True

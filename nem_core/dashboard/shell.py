@@ -7,7 +7,7 @@ import streamlit as st
 from nem_core.dashboard import data_choice, navigation, ui
 from nem_core.dashboard.data_choice import DEMO
 from nem_core.dashboard.view import View
-from nem_core.ingest.demo import DEMO_LABEL, demo_prices, demo_store, holds_demo
+from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
 from nem_core.store import Store
 
 # A table's own download is hidden: it has only the rounded rows on show, and lets an id run as a formula.
@@ -16,18 +16,15 @@ _STYLE = """<style>
 [data-testid=stElementToolbarButton]:has([aria-label="Download as CSV"]) {display: none}
 </style>"""
 
-Draw = Callable[[View], None]
 
-
-def run_page(name: str, draw: Draw, lead: Draw | None = None) -> None:
-    """`lead` is the top of the page. It may read prices alone, as it comes before the rest of the demo is loaded."""
+def run_page(name: str, draw: Callable[[View], None]) -> None:
     navigation.ensure_registered()
     st.html(_STYLE)
     st.sidebar.markdown("## NEMscope")
     st.title(navigation.PAGES[name][0], anchor=False)
     source, view = data_choice.chosen_source(), None
     with ui.plain_errors():
-        view = _open(source, lead)
+        view = _open(source)
     with st.sidebar:
         with st.container(gap="xsmall"):
             for page in navigation.PAGES:
@@ -40,18 +37,14 @@ def run_page(name: str, draw: Draw, lead: Draw | None = None) -> None:
             draw(view)
 
 
-def _open(source: str, lead: Draw | None) -> View:
+def _open(source: str) -> View:
     if source == DEMO:
         _label(is_simulated=True)
-        if lead:
-            lead(data_choice.chosen_view(demo_prices()))
-        with st.sidebar, st.spinner("Loading the demo"):
+        with st.spinner("Loading the demo"):
             return data_choice.chosen_view(demo_store())
     with (store := Store()).reading():
         view = data_choice.chosen_view(store)
         _label(view.whole(holds_demo))
-    if lead:
-        lead(view)
     return view
 
 

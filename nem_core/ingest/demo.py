@@ -1,10 +1,6 @@
-"""The simulated market's own stores, kept apart from the user's."""
+"""The simulated market's own store, kept apart from the user's."""
 
 import hashlib
-import io
-import zipfile
-import zlib
-from collections.abc import Callable
 from functools import cache
 
 from nem_core.errors import StoreError
@@ -17,7 +13,6 @@ from nem_core.store.schema import FORMAT_VERSION
 DEMO_FILE = DATA / "SIMULATED_DEMO.zip"
 PRICES_MEMBER = "SIMULATED_DEMO_PRICES.CSV"
 DEMO_LABEL = "Simulated data: an invented market, dispatched and priced by NEMscope's own engines."
-_DAMAGED = "The demo could not be loaded. Install NEMscope again."
 
 _ready: set[Store] = set()  # asking the store would cost every rerun an opening
 
@@ -28,32 +23,15 @@ def _edition() -> str:
 
 
 def demo_store() -> Store:
-    return _filled("demo", DEMO_FILE.read_bytes)
-
-
-def demo_prices() -> Store:
-    """The demo's prices alone, which load in a fraction of the time."""
-    return _filled("demo-prices", _prices_member)
-
-
-def _prices_member() -> bytes:
-    try:
-        with zipfile.ZipFile(DEMO_FILE) as archive:
-            return archive.read(PRICES_MEMBER)
-    except (zipfile.BadZipFile, zlib.error, KeyError) as error:
-        raise StoreError(f"{_DAMAGED} {error}") from error
-
-
-def _filled(name: str, content: Callable[[], bytes]) -> Store:
     """Filled on first use, by the ordinary loader."""
-    store = Store(cache_folder() / f"{name}-{_edition()}.duckdb")
+    store = Store(cache_folder() / f"demo-{_edition()}.duckdb")
     if store in _ready and store.path.exists():
         return store
     with store.preparing():
         if not holds_demo(store):
-            [outcome] = load_each([Source(name, io.BytesIO(content()))], store)
+            [outcome] = load_each([Source(DEMO_FILE.name, DEMO_FILE)], store)
             if outcome.status == "refused":
-                raise StoreError(f"{_DAMAGED} {outcome.reason}")
+                raise StoreError(f"The demo could not be loaded. Install NEMscope again. {outcome.reason}")
     _ready.add(store)
     return store
 
