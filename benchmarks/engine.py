@@ -18,11 +18,11 @@ from nem_core.dispatch.model import Model
 from nem_core.ingest import load
 from nem_core.market import Span
 from nem_core.store import Store, coverage
-from nem_core.studies import mispricing
+from nem_core.studies.administered.history import load_history
+from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.findings import FINDINGS
-from nem_core.studies.heatmap import heatmap
-from nem_core.studies.history import load_history
-from nem_core.studies.replay import build_replay
+from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.heatmap import heatmap
 from nem_core.studies.review import review_inputs
 
 YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-30", "2026-07-31", "2026-07-01"))

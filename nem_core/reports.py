@@ -17,19 +17,19 @@ from nem_core.dispatch.model import solve
 from nem_core.market import ENERGY, Span, When, parse_time
 from nem_core.store import Store, regions
 from nem_core.store.coverage import table_extents
-from nem_core.studies import administered as _administered
 from nem_core.studies import checks as _checks
-from nem_core.studies import compensation as _compensation
-from nem_core.studies import mispricing as _mispricing
-from nem_core.studies import replay as _replay
 from nem_core.studies import review as _review
-from nem_core.studies.caveats import price_caveats, residue_caveats
-from nem_core.studies.history import load_history
+from nem_core.studies.administered import compensation as _compensation
+from nem_core.studies.administered import prices as _administered
+from nem_core.studies.administered.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.periods import whole_periods
+from nem_core.studies.administered.residues import residue_rows
+from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.intervention import cost_notes, run_prices
-from nem_core.studies.loss_factors import loss_factor_rows
-from nem_core.studies.losses import loss_notes, loss_study
-from nem_core.studies.periods import whole_periods
-from nem_core.studies.residues import residue_rows
+from nem_core.studies.losses.equations import loss_notes, loss_study
+from nem_core.studies.losses.loss_factors import loss_factor_rows
+from nem_core.studies.mispricing import local_prices as _mispricing
 from nem_core.tables import where_to_get
 from nem_core.units import UNKNOWN
 

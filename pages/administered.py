@@ -11,15 +11,16 @@ from nem_core.administered.whatif import Outcome, every_market, what_if
 from nem_core.charts import series
 from nem_core.charts.style import GREY, PRICE
 from nem_core.dashboard import navigation, ui, url
-from nem_core.dashboard.ripple import draw_claims, draw_graph, draw_sandbox
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.administered.ripple import draw_claims, draw_graph, draw_sandbox
 from nem_core.links import link_label
 from nem_core.market import ENERGY, Floats, time_of_largest
-from nem_core.studies import administered, headlines, ripple
-from nem_core.studies.caveats import price_caveats, residue_caveats
-from nem_core.studies.history import Loaded, load_history
-from nem_core.studies.periods import period_rows, whole_periods
+from nem_core.studies.administered import headlines, ripple
+from nem_core.studies.administered import prices as administered
+from nem_core.studies.administered.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.history import Loaded, load_history
+from nem_core.studies.administered.periods import period_rows, whole_periods
 from nem_core.wording import count, dollars, moment
 
 VIEWS = {"ripple": "The ripple", "range": "Over the range", "money": "Residues and claims", "sandbox": "Sandbox"}

@@ -6,9 +6,9 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.runs import PRICING, STYLES, TARGET, draw_simulated
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.intervention.simulation import PRICING, STYLES, TARGET, draw_simulated
 from nem_core.links import link_label
 from nem_core.market import ENERGY, Span
 from nem_core.store import constraints, units

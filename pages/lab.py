@@ -3,15 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core.charts.lab import lab_figure, offer_stack
+from nem_core.charts.dispatch import lab_figure, offer_stack
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.replay import draw_replay
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.dispatch.replay import draw_replay
 from nem_core.dispatch.network import lab_cases, lab_tables, network_from_tables
 from nem_core.dispatch.treatments import Dispatched, Treatment, dispatch_network
-from nem_core.studies.replay import violations
+from nem_core.studies.dispatch.replay import violations
 from nem_core.wording import dollars, slug
 
 

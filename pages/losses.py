@@ -7,12 +7,12 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.losses import error_figure, loss_figure
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.loss_models import draw_bias, draw_chain, draw_mlf, draw_treatments
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.losses.models import draw_bias, draw_chain, draw_mlf, draw_treatments
 from nem_core.links import link_label
 from nem_core.losses.regulated import LossEquation
-from nem_core.studies.losses import LossStudy, equation_notes, known_links, loss_study, served_rows
+from nem_core.studies.losses.equations import LossStudy, equation_notes, known_links, loss_study, served_rows
 from nem_core.wording import count
 
 VIEWS = {

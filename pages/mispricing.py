@@ -5,14 +5,14 @@ import streamlit as st
 
 from nem_core.charts.mispricing import heatmap_figure
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.causes import draw_constraint, draw_constraints, draw_unit, show_unit
 from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.mispricing.causes import draw_constraint, draw_constraints, draw_unit, show_unit
 from nem_core.store import coverage, local_prices
-from nem_core.studies import mispricing
-from nem_core.studies.heatmap import Heatmap, Measure, heatmap
-from nem_core.studies.mispricing import Filters
+from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.heatmap import Heatmap, Measure, heatmap
+from nem_core.studies.mispricing.local_prices import Filters
 from nem_core.wording import count, dollars, duration
 
 VIEWS = {

@@ -4,9 +4,10 @@ import pandas as pd
 
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
-from nem_core.dashboard import summary, ui, url
+from nem_core.dashboard import ui, url
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.overview import summary
 from nem_core.market import INTERVAL, time_of_largest
 from nem_core.store import regions
 from nem_core.wording import days_of, dollars, moment

@@ -10,8 +10,8 @@ from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
 from nem_core.market import ALL_TIME
 from nem_core.settings import price_limits
-from nem_core.studies import administered
-from nem_core.studies.history import load_history
+from nem_core.studies.administered import prices as administered
+from nem_core.studies.administered.history import load_history
 from tests import samples
 
 WEEK = 2016

@@ -12,7 +12,7 @@ from nem_core.losses.regulated import built_in_equations
 from nem_core.losses.snsp import built_in_snsps
 from nem_core.losses.treatments import compare_treatments
 from nem_core.market import ALL_TIME
-from nem_core.studies.losses import loss_study
+from nem_core.studies.losses.equations import loss_study
 from tests import samples
 from tests.conftest import DAY
 

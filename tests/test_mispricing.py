@@ -5,9 +5,9 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import Span
-from nem_core.studies import mispricing
-from nem_core.studies.heatmap import Measure, heatmap, stacked
-from nem_core.studies.mispricing import Filters
+from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.heatmap import Measure, heatmap, stacked
+from nem_core.studies.mispricing.local_prices import Filters
 from tests import samples
 
 TIMES = samples.intervals("2025-03-01 00:05", 48)

@@ -9,8 +9,8 @@ from nem_core import reports
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import what_if
 from nem_core.market import ALL_TIME, BANDS
-from nem_core.studies import compensation, residues, ripple
-from nem_core.studies.history import load_history
+from nem_core.studies.administered import compensation, residues, ripple
+from nem_core.studies.administered.history import load_history
 from tests import samples
 
 BASSLINK = "T-V-MNSP1"

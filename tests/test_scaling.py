@@ -13,7 +13,7 @@ from nem_core.administered.scaling import apply_cap, apply_floor, flow_graph
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
-from nem_core.studies import residues, ripple
+from nem_core.studies.administered import residues, ripple
 
 CASES = {name[0]: case for name, case in sandboxes().items()}
 

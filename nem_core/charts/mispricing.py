@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 from nem_core.charts.series import milliseconds
 from nem_core.charts.style import FAINT, GREY, MARKET_TIME_AXIS, PALETTE, PRICE, Scale, figure, region_colour, text
-from nem_core.studies.heatmap import Measure
-from nem_core.studies.mispricing import NO_CONSTRAINT
+from nem_core.studies.mispricing.heatmap import Measure
+from nem_core.studies.mispricing.local_prices import NO_CONSTRAINT
 
 UNITS = {Measure.MEAN_MPA: PRICE, Measure.SHARE: "share", Measure.LOCAL_PRICE: PRICE, Measure.DOLLARS: "$"}
 

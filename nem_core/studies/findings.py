@@ -9,9 +9,11 @@ from nem_core.administered.pricing import Cause
 from nem_core.administered.whatif import every_market
 from nem_core.market import ENERGY, Span
 from nem_core.store import Store, local_prices
-from nem_core.studies import headlines, intervention, mispricing, review
-from nem_core.studies.history import load_history
-from nem_core.studies.periods import period_rows
+from nem_core.studies import intervention, review
+from nem_core.studies.administered import headlines
+from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.periods import period_rows
+from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.wording import count, days_of, dollars, which_hold
 
 

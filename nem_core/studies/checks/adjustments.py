@@ -6,8 +6,8 @@ import pandas as pd
 
 from nem_core.market import Span
 from nem_core.store import Store, constraints, units
-from nem_core.studies import mispricing
 from nem_core.studies.checks.tally import cells, first_reason
+from nem_core.studies.mispricing import local_prices as mispricing
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -12,9 +12,10 @@ from nem_core.losses.regulated import FITTED
 from nem_core.market import Floats, Span
 from nem_core.review import links_with_thresholds
 from nem_core.store import Store, regions
-from nem_core.studies import loss_factors, losses
 from nem_core.studies.checks.tally import first_reason
-from nem_core.studies.link_flows import link_flows
+from nem_core.studies.losses import equations as losses
+from nem_core.studies.losses import loss_factors
+from nem_core.studies.losses.link_flows import link_flows
 
 SHARE_ASSUMED = "that year's loss shares are not known"
 LINK_MISSING = "the flow of a parallel link is not loaded"

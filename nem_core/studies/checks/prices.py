@@ -11,10 +11,10 @@ from nem_core.administered.pricing import Cause
 from nem_core.administered.whatif import by_the_rules, what_if
 from nem_core.market import ENERGY, Bools, Span
 from nem_core.store import Store, regions
+from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
 from nem_core.studies.checks.tally import cells, first_reason
 from nem_core.studies.grid import Grid
-from nem_core.studies.history import Loaded, load_history
 from nem_core.tables import pre_ap_column
 
 _MAINLAND = {"NSW1", "QLD1", "SA1", "VIC1"}

@@ -12,7 +12,7 @@ from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import Outcome, what_if
 from nem_core.market import INTERVAL_HOURS, Floats, Span
 from nem_core.store import Store
-from nem_core.studies.history import Loaded, load_history
+from nem_core.studies.administered.history import Loaded, load_history
 
 
 def price_rows(history: History, outcome: Outcome) -> pd.DataFrame:

@@ -13,9 +13,9 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.market import parse_time, time_of_largest
 from nem_core.store import constraints, coverage
-from nem_core.studies import mispricing
-from nem_core.studies.heatmap import bucket_for, stacked
-from nem_core.studies.mispricing import NO_CONSTRAINT
+from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.heatmap import bucket_for, stacked
+from nem_core.studies.mispricing.local_prices import NO_CONSTRAINT
 from nem_core.units import UNKNOWN
 from nem_core.wording import count, days_of, dollars, duration, moment
 

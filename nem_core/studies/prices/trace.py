@@ -9,7 +9,7 @@ from nem_core.administered.pricing import Cause
 from nem_core.administered.whatif import what_if
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Span
 from nem_core.store import Store, regions
-from nem_core.studies.history import load_history
+from nem_core.studies.administered.history import load_history
 from nem_core.studies.review import review_inputs
 from nem_core.wording import dollars
 

@@ -9,7 +9,14 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.store import Store, local_prices
-from nem_core.studies.mispricing import NO_CONSTRAINT, NO_FILTERS, Filters, base_prices, league_of, mpa_sums
+from nem_core.studies.mispricing.local_prices import (
+    NO_CONSTRAINT,
+    NO_FILTERS,
+    Filters,
+    base_prices,
+    league_of,
+    mpa_sums,
+)
 
 MAX_COLUMNS = 400
 _BUCKETS = [pd.Timedelta(length) for length in ("5min", "15min", "30min", "1h", "2h", "4h", "12h", "1D", "7D", "28D")]

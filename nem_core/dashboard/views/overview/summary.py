@@ -10,7 +10,7 @@ from nem_core.ingest.demo import holds_demo
 from nem_core.market import DAY, INTERVAL, Span, time_of_largest
 from nem_core.studies import checks
 from nem_core.studies.findings import FINDINGS
-from nem_core.studies.trace import trace_price
+from nem_core.studies.prices.trace import trace_price
 from nem_core.wording import days_of, dollars, moment
 
 

@@ -14,9 +14,9 @@ from nem_core.losses.generators import price_at_connection_point
 from nem_core.market import ENERGY, INTERVAL_HOURS, Span
 from nem_core.settings import read_csv
 from nem_core.store import Store, units
-from nem_core.studies.dispatched_offers import BAND_MW, BAND_PRICES, dispatched_offers
-from nem_core.studies.history import Loaded, load_history
-from nem_core.studies.residues import link_claims
+from nem_core.studies.administered.dispatched_offers import BAND_MW, BAND_PRICES, dispatched_offers
+from nem_core.studies.administered.history import Loaded, load_history
+from nem_core.studies.administered.residues import link_claims
 from nem_core.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.wording import count, dollars
 
@@ -175,7 +175,5 @@ def _assumptions(
         notes.append("No FCAS prices are loaded, so FCAS providers' claims are not counted. Load DISPATCHPRICE whole.")
     if blank := list(rows["name"][rows["exposure"].isna()].dropna().unique()):
         named = ", ".join(blank) if len(blank) <= 5 else f"{', '.join(blank[:5])} and others"
-        notes.append(
-            f"The exposure of {named} is unknown: an offer, a direct cost, a price or a loss is missing."
-        )
+        notes.append(f"The exposure of {named} is unknown: an offer, a direct cost, a price or a loss is missing.")
     return notes

@@ -18,7 +18,7 @@ from nem_core.review import links_with_thresholds
 from nem_core.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
-from nem_core.studies.losses import known_links, loaded_equations
+from nem_core.studies.losses.equations import known_links, loaded_equations
 from nem_core.wording import count, dollars, moment
 
 LEFT_OUT = (

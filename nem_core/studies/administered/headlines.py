@@ -10,8 +10,9 @@ from nem_core.administered.history import History
 from nem_core.administered.scenario import AS_IT_WAS
 from nem_core.administered.whatif import Outcome
 from nem_core.market import ENERGY
-from nem_core.studies import administered, ripple
-from nem_core.studies.history import Loaded
+from nem_core.studies.administered import prices as administered
+from nem_core.studies.administered import ripple
+from nem_core.studies.administered.history import Loaded
 from nem_core.wording import count, dollars, moment
 
 _PERIODS_NAMED = 3

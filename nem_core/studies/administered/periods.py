@@ -11,7 +11,7 @@ from nem_core.administered.scenario import Scenario, harder_to_trigger, real_cha
 from nem_core.administered.whatif import Outcome, every_market
 from nem_core.market import DAY, ENERGY, INTERVAL, OPEN_ENDED, Bools, Span
 from nem_core.store import Store
-from nem_core.studies.history import Loaded, load_history
+from nem_core.studies.administered.history import Loaded, load_history
 
 ANY_FCAS = "FCAS"
 """The market of a period that only an FCAS price's flag shows. Any period caps every FCAS, so it could be any."""

@@ -11,7 +11,7 @@ from nem_core.administered.scenario import corridors_under
 from nem_core.administered.whatif import Outcome
 from nem_core.losses.regulated import average_factor
 from nem_core.market import INTERVAL_HOURS, Ints
-from nem_core.studies.residues import Residue, link_residues
+from nem_core.studies.administered.residues import Residue, link_residues
 
 _LINK_COLUMNS = [
     *("exporter", "importer", "links", "regulated", "flow_mw", "loss_factor"),

@@ -12,8 +12,8 @@ from nem_core.dashboard.view import View
 from nem_core.losses import generators
 from nem_core.losses.snsp import Snsp, built_in_snsps
 from nem_core.losses.treatments import compare_treatments
-from nem_core.studies.history import load_history
-from nem_core.studies.residues import link_totals
+from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.residues import link_totals
 from nem_core.wording import dollars
 
 

@@ -14,7 +14,7 @@ from nem_core.dispatch.model import solve
 from nem_core.dispatch.result import Result
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.store import Store, regions, units
-from nem_core.studies.replay import beside_published, build_replay, headline, replay_notes
+from nem_core.studies.dispatch.replay import beside_published, build_replay, headline, replay_notes
 from nem_core.wording import dollars
 
 

@@ -9,7 +9,7 @@ from nem_core.administered.scaling import UNTOUCHED
 from nem_core.administered.whatif import Outcome
 from nem_core.links import ASSUMED_LOSS_SHARE
 from nem_core.market import FIVE_MINUTE_SETTLEMENT
-from nem_core.studies.history import Loaded
+from nem_core.studies.administered.history import Loaded
 from nem_core.wording import count, moment
 
 

@@ -10,10 +10,10 @@ from nem_core.administered.sandbox import sandboxes
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import Outcome, what_if
 from nem_core.charts import series
-from nem_core.charts.ripple import ripple_figure
+from nem_core.charts.administered import ripple_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
-from nem_core.studies import compensation, residues, ripple
+from nem_core.studies.administered import compensation, residues, ripple
 from nem_core.wording import dollars
 
 

@@ -1,0 +1,1 @@
+"""Administered pricing applied to what a store holds."""

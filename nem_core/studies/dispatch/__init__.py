@@ -1,0 +1,1 @@
+"""Dispatch rebuilt from what a store holds."""

@@ -1,0 +1,1 @@
+"""Losses in what a store holds."""

@@ -1,0 +1,1 @@
+"""Mis-pricing in what a store holds."""

@@ -1,0 +1,1 @@
+"""Why the loaded prices were what they were."""
