@@ -15,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import BrowserContext, Page, ViewportSize, sync_playwright
 
 NEMSCOPE = (sys.executable, "-m", "nem_core")
-_LAPTOP: ViewportSize = {"width": 1366, "height": 800}
+_LAPTOP: ViewportSize = {"width": 1366, "height": 768}
 _FLAGS = ("--disable-gpu", "--disable-software-rasterizer")  # imitating a graphics card only costs time
 
 

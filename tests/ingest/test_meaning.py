@@ -23,7 +23,8 @@ KEPT_FOOTER = (
 )
 SIXTY_AND_SIXTY_ONE = {
     "states": f"SETTLEMENTDATE,REGION,RRP\n{A},sa,60\n{B},South Australia,61",
-    "joined": f"SETTLEMENTDATE,DUID,TOTALCLEARED,REGIONID,RRP\n{A},U,1,SA1,60\n{A},V,2,SA1,60\n{A},W,2,,\n{B},U,3,SA1,61",
+    "joined": "SETTLEMENTDATE,DUID,TOTALCLEARED,REGIONID,RRP\n"
+    f"{A},U,1,SA1,60\n{A},V,2,SA1,60\n{A},W,2,,\n{B},U,3,SA1,61",
     "download": f"REGIONID,SETTLEMENTDATE,RRP,PERIODTYPE\nSA1,{A},60,TRADE\nSA1,{B},61,TRADE",
     "two regions": f"REGION,SETTLEMENTDATE,RRP,PERIODTYPE,region_id\nSA1,{A},60,TRADE,SA1\nSA1,{B},61,TRADE,SA1",
     "NEMPRICEANDDEMAND_SA1_1": "Settlement Date,Spot Price ($/MWh),Scheduled Demand (MW),Type\n"
