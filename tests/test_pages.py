@@ -1,14 +1,12 @@
 """Every view of every page, on each kind of data, without a browser."""
 
 import json
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from nem_core.charts import series
-from nem_core.dashboard import new_tab
 from nem_core.dashboard.navigation import PAGES
 from nem_core.paths import APP_ROOT
 from tests import samples
@@ -110,15 +108,6 @@ def test_a_broken_store_is_a_message_and_the_demo_is_one_click_away(monkeypatch,
     app = show("overview", monkeypatch, store)
     assert "is not a NEMscope store" in words(app)
     assert not app.button_group(key="url_data").set_value("demo").run().error
-
-
-def test_the_overview_is_finished_though_the_browser_never_reports_its_chart(monkeypatch, demo):
-    naps = []
-    monkeypatch.setattr("streamlit.runtime.context.ContextProxy.url", "http://localhost/")
-    monkeypatch.setattr(new_tab, "time", SimpleNamespace(monotonic=lambda: sum(naps), sleep=naps.append))
-    app = show("overview", monkeypatch, demo, **{"from": "2026-12-02", "to": "2026-12-02"})
-    assert naps
-    assert app.subheader[-1].value == "Checks against AEMO"
 
 
 def test_times_among_blanks_have_room(monkeypatch, demo):

@@ -90,7 +90,7 @@ def since_a_period_began(in_period: Bools, at_cap: Bools, clock: Clock) -> Bools
 
     Such sums end a period too soon and miss the next. They are whole again after a week with no price at the cap.
     """
-    any_sign = (in_period | at_cap).any(axis=0, keepdims=True)
+    any_sign = np.atleast_2d((in_period | at_cap).any(axis=0))
     quiet_week = window_sums(any_sign, clock)[0] == 0
     return pd.Series(in_period.any(axis=0)).groupby(np.cumsum(quiet_week)).cummax().to_numpy(bool)
 

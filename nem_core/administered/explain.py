@@ -33,9 +33,9 @@ def _flows_at(history: History, outcome: Outcome, at: int) -> "nx.DiGraph[str]":
     graph = flow_graph(history.regions, corridors_under(history, outcome.scenario).values())
     flows: nx.DiGraph[str] = nx.DiGraph()
     flows.add_nodes_from(graph)
-    for exporter, importer, delivered in graph.edges(data="delivered"):
-        if delivered[at] > 0:
-            flows.add_edge(exporter, importer, delivered=delivered[at])
+    for exporter, importer, edge in graph.edges(data=True):
+        if edge["delivered"][at] > 0:
+            flows.add_edge(exporter, importer, delivered=edge["delivered"][at])
     return flows
 
 

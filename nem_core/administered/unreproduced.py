@@ -52,7 +52,7 @@ def _nearer_the_administered_limit(history: History) -> Bools:
 
 
 def _any_at_limit(priced: Priced) -> Bools:
-    return np.isin(priced.cause, (Cause.ADMINISTERED_CAP, Cause.ADMINISTERED_FLOOR)).any(axis=0)
+    return np.asarray(np.isin(priced.cause, (Cause.ADMINISTERED_CAP, Cause.ADMINISTERED_FLOOR)).any(axis=0))
 
 
 def starting_prices(history: History, unreproduced: Unreproduced, limits: PriceLimits) -> Floats:

@@ -58,17 +58,17 @@ def _of_scaling(loaded: Loaded, outcome: Outcome) -> list[str]:
             f"The regions at the ends of {', '.join(loaded.unplaced_links)} are not known, so it carries no scaling. "
             "Load INTERCONNECTOR."
         )
-    if kept := np.count_nonzero(priced.cause[:, shown] == Cause.AS_PUBLISHED):
+    if kept := int((priced.cause[:, shown] == Cause.AS_PUBLISHED).sum()):
         notes.append(
             f"AEMO changed {count(kept, 'price')} in a way that the loaded data does not reproduce. Those start from "
             "the published price, and add nothing to claims or costs. Load every region's prices, and the flows."
         )
-    if inferred := np.count_nonzero((priced.is_scaled & (priced.path == UNTOUCHED))[:, shown]):
+    if inferred := int((priced.is_scaled & (priced.path == UNTOUCHED))[:, shown].sum()):
         notes.append(
             f"The scaling of {count(inferred, 'price')} is inferred from AEMO's flag, in proportion to the cap. "
             "Load every region's prices, and the flows."
         )
-    without_flows = priced.is_limited.any(axis=0)
+    without_flows = np.asarray(priced.is_limited.any(axis=0))
     for corridor in history.corridors.values():
         without_flows &= np.isnan(corridor.irlf)
     if without_flows[shown].any():

@@ -81,9 +81,12 @@ def headline(rows: pd.DataFrame, scaling: bool) -> str:
 def _changed_intervals(history: History, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """Each market and interval of the range in which administered pricing changed a price."""
     times = history.times[history.shown]
-    return pd.concat(
-        pd.DataFrame({"interval_end": times[outcome.administered[:, history.shown].any(axis=0)], "market": market})
+    by_market = {
+        market: np.flatnonzero(outcome.administered[:, history.shown].any(axis=0))
         for market, outcome in outcomes.items()
+    }
+    return pd.concat(
+        pd.DataFrame({"interval_end": times[changed], "market": market}) for market, changed in by_market.items()
     )
 
 

@@ -10,9 +10,9 @@ from nem_core.administered.history import History
 from nem_core.administered.scenario import AS_IT_WAS
 from nem_core.administered.whatif import Outcome
 from nem_core.market import ENERGY
-from nem_core.studies.administered import prices as administered
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
+from nem_core.studies.administered.prices import share_of_threshold
 from nem_core.wording import count, dollars, moment
 
 _PERIODS_NAMED = 3
@@ -45,7 +45,7 @@ class Peak:
 def cumulative_peak(history: History, outcomes: Mapping[str, Outcome]) -> Peak | None:
     is_sure, peaks = _sums_are_complete(history, outcomes), []
     for market, outcome in outcomes.items():
-        shares = administered.share_of_threshold(history, outcome)[:, history.shown]
+        shares = share_of_threshold(history, outcome)[:, history.shown]
         if not np.isnan(shares).all():
             row, at = np.unravel_index(np.nanargmax(shares), shares.shape)
             when = history.times[history.shown][int(at)]
@@ -93,7 +93,7 @@ def capped_sentence(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> str:
     elif loaded.rrp_only[:, loaded.shown].any():
         sentence = "Only RRP is loaded, which comes after any cap or floor, so what those changed is unknown."
     else:
-        highest = pd.DataFrame(history.energy.original[:, loaded.shown]).max(axis=None)
+        highest = loaded.by_interval(history.energy.original).max().max()
         sentence = (
             f"{opening}, no cap or floor is seen to change an energy price: the highest was {dollars(highest)}/MWh."
         )
@@ -106,7 +106,7 @@ def _capped_fcas(history: History, outcomes: Mapping[str, Outcome]) -> list[str]
     if not markets:
         return []
     in_region = np.any([capped[market].any(axis=1) for market in markets], axis=0)
-    prices = sum(np.count_nonzero(capped[market]) for market in markets)
+    prices = sum(int(capped[market].sum()) for market in markets)
     return [
         f"The administered cap lowered {count(prices, 'FCAS price')}: {', '.join(markets)} "
         f"in {', '.join(np.array(history.regions)[in_region])}."

@@ -43,6 +43,11 @@ class Loaded:
     def shown(self) -> slice:
         return self.history.shown
 
+    def by_interval(self, values: Floats) -> pd.DataFrame:
+        """The range's part of an array, with a column for each region."""
+        times = self.history.times[self.shown].rename("interval_end")
+        return pd.DataFrame(values[:, self.shown].T, times, list(self.history.regions))
+
 
 @dataclass(frozen=True)
 class _Flows:

@@ -178,13 +178,17 @@ def test_a_declared_period_is_shown_and_caps(fill, store):
     assert list(reports.administered(store, cap=300)["price"]) == [900, 300]
 
 
-@pytest.mark.parametrize(("time", "tasmania"), [("2026-07-01 00:00", 900), ("2026-07-01 00:05", 540)])
-def test_basslink_carries_scaling_once_regulated(fill, store, time, tasmania):
+@pytest.mark.parametrize(
+    ("time", "tasmania", "sent_mw", "received_mw"),
+    [("2026-07-01 00:00", 900, 110, 100), ("2026-07-01 00:05", 540, 100, 90)],
+)
+def test_basslink_carries_scaling_once_regulated(fill, store, time, tasmania, sent_mw, received_mw):
     times = samples.intervals(time, 1)
     fill(samples.prices(times, TAS1=900, VIC1=1000), samples.flows(times, "T-V-MNSP1", 100, 10))
     assert list(reports.administered(store, app=["VIC1"])["price"]) == approx([tasmania, 600])
     residue = reports.residues(store, app=["VIC1"]).iloc[0]
-    assert [residue["residue_before"], residue["residue_after"]] == approx([0, (600 * 90 - tasmania * 100) / 12])
+    assert residue["residue_before"] == approx((1000 * received_mw - 900 * sent_mw) / 12)
+    assert residue["residue_after"] == approx((600 * received_mw - tasmania * sent_mw) / 12)
 
 
 def test_an_unknown_region_or_a_negative_cap_is_refused(demo):
@@ -219,7 +223,7 @@ def test_claims_of_generators_loads_and_fcas_providers(fill, store):
     assert dict(claims["offer price"]) == approx(
         {"generator": 300 * 24 / 12, "FCAS provider": 100, "scheduled load": 200 * 36 / 12}
     )
-    assert claims["direct cost", "generator"] == approx(10 * 84 / 12)
+    assert claims["direct cost", "generator"] == approx(10 * 24 / 12)  # the first band was offered below cost
 
 
 def test_claims_on_real_offers_rise_as_the_cap_falls(real):

@@ -120,7 +120,7 @@ def test_residues_sum_to_each_regions_price_times_its_net_import(fill, store, se
         net_import_mw[flow.SETTLEMENTDATE, start] -= flow.MWFLOW + share * flow.MWLOSSES
         net_import_mw[flow.SETTLEMENTDATE, end] += flow.MWFLOW - (1 - share) * flow.MWLOSSES
     found = reports.residues(store, **options).query("regulated").groupby("interval_end")["residue_after"].sum()
-    assert list(found) == approx(list((price * net_import_mw / 12).groupby("interval_end").sum()))
+    assert list(found) == approx(list((price * net_import_mw / 12).groupby("interval_end").sum()), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))

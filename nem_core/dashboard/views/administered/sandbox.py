@@ -1,0 +1,41 @@
+"""One interval made from tables that the user edits."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from nem_core.administered.sandbox import sandboxes
+from nem_core.administered.scenario import Scenario
+from nem_core.administered.whatif import what_if
+from nem_core.dashboard import ui, url
+from nem_core.dashboard.views.administered.graph import draw_graph
+from nem_core.wording import dollars
+
+
+def draw_sandbox() -> None:
+    cases = {name.partition(":")[0].lower(): (name, case) for name, case in sandboxes().items()}
+    left, middle, right = st.columns([2, 2, 1], vertical_alignment="center")
+    with left:
+        key = url.select("Case", "case", list(cases), show=lambda key: cases[key][0])
+    case = cases[key][1]
+    with middle:
+        cap = url.slider("Administered cap", f"cap_{key}", 0, 2000, int(case.cap), 10, format="$%,d")
+    with right:
+        scaling = url.toggle("Scale neighbours", "scaling", True)
+    ui.say(case.about)
+    result = st.container()
+    ui.heading("Edit the case")
+    left, right = st.columns([1, 2])
+    with left:
+        case = replace(case, regions=ui.editor("regions", case.regions, key))
+    with right:
+        case = replace(case, links=ui.editor("links", case.links, key))
+    with result, ui.plain_errors():
+        history, scenario = case.history(), Scenario(cap, held=case.held, scaling=scaling)
+        draw_graph(history, what_if(history, scenario), 0)
+        if len(claims := case.claims_per_hour(scenario)):
+            ui.say(
+                f"Generators could claim up to {dollars(claims['claim_per_hour'].sum())} an hour, "
+                "at their offer prices."
+            )
+            ui.table("sandbox-claims", claims)
