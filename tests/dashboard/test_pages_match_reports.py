@@ -9,7 +9,7 @@ from nem_core import reports
 from nem_core.dashboard import ui
 from nem_core.wording import dollars
 from tests import samples
-from tests.test_pages import _no_search_for_components, show, words  # noqa: F401
+from tests.dashboard.apps import show, words
 
 
 @pytest.fixture

@@ -4,13 +4,12 @@ import json
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from nem_core.charts import series
 from nem_core.dashboard.navigation import PAGES
-from nem_core.paths import APP_ROOT
 from tests import samples
 from tests.conftest import DAY
+from tests.dashboard.apps import show, words
 
 VIEWS = {
     "overview": [{}],
@@ -38,28 +37,6 @@ REAL = {
     "prices alone": ("prices",),
     "standing tables alone": ("standing/*.parquet",),
 }
-
-
-@pytest.fixture(autouse=True)
-def _no_search_for_components(monkeypatch):
-    """Each AppTest would read every installed package's metadata, which takes longer than most pages."""
-    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
-
-
-def show(page, monkeypatch, store, **parameters):
-    monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
-    app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=60).switch_page(f"pages/{page}.py")
-    app.query_params.update({"data": "mine"} | parameters)
-    app.run()
-    assert [(exception.value, exception.stack_trace[-4:]) for exception in app.exception] == [], (page, parameters)
-    assert app.title[0].value == PAGES[page][0]
-    return app
-
-
-def words(app):
-    return " ".join(
-        element.value for kind in (app.markdown, app.caption, app.info, app.error) for element in kind
-    ).replace("\\", "")
 
 
 def every_view(monkeypatch, store, without=(), **shared):
