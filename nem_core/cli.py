@@ -61,6 +61,10 @@ def dashboard(
 @app.command()
 def load(
     paths: Annotated[list[Path], typer.Argument(help="Files, archives and folders.", readable=False)],
+    as_table: Annotated[
+        str | None,
+        typer.Option("--as", metavar="TABLE", help="Which table the files hold, where their headers do not show it."),
+    ] = None,
     store: StoreOption = None,
 ) -> None:
     """Load AEMO files. A bad file is refused whole, and the others still load."""
@@ -70,7 +74,7 @@ def load(
 
     files = list(find_files(paths))
     with _progress(MofNCompleteColumn()) as progress:
-        _tell(progress.track(load_each(files, Store(store)), len(files), description="Loading"))
+        _tell(progress.track(load_each(files, Store(store), as_table), len(files), description="Loading"))
 
 
 @app.command()
@@ -212,11 +216,9 @@ def _tell(outcomes: Iterable["FileOutcome"]) -> None:
     counts = dict.fromkeys(("loaded", "skipped", "refused"), 0)
     for outcome in outcomes:
         counts[outcome.status] += 1
-        detail = outcome.detail()
-        console.print(
-            f"{outcome.status.capitalize()} "
-            f"{detail if detail.startswith(outcome.name) else f'{outcome.name}: {detail}'}"
-        )
+        console.print(f"{outcome.status.capitalize()} {outcome.summary()}")
+        if outcome.is_unrecognised:
+            console.print("  If you know which table it holds, load it again with --as TABLE.")
         for warning in outcome.warnings:
             console.print(f"  Warning: {warning}")
     console.print(", ".join(f"{number:,} {status}" for status, number in counts.items()) + ".")

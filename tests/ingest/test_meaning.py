@@ -103,6 +103,14 @@ def test_the_user_can_name_the_table(put, store, tmp_path):
         load(tmp_path / "file.csv", store, as_table="PRICES")
 
 
+def test_the_command_offers_to_name_the_table(nemscope, tmp_path):
+    (tmp_path / "mine.csv").write_text(f"time,region,price,note\n{A},SA,60,dear")
+    assert "load it again with --as TABLE" in nemscope("load", tmp_path / "mine.csv")[2]
+    status, _, said = nemscope("load", tmp_path / "mine.csv", "--as", "DISPATCHPRICE")
+    assert status == 0
+    assert "Read as DISPATCHPRICE 1 rows. Columns left out: note." in said
+
+
 def test_the_older_dispatch_report_gives_flows(put, store):
     put(f"I,DINT,,2,SETTLEMENTDATE,INTERCONNECTORID,INTERVENTION,MWFLOW\nD,DINT,,2,{A},V-SA,0,200")
     assert list(store.query("FROM DISPATCHINTERCONNECTORRES")["MWFLOW"]) == [200]
