@@ -13,7 +13,8 @@ from nem_core import reports
 from nem_core.ingest import archives, load
 from nem_core.ingest.loading import load_each
 from nem_core.ingest.sources import Source
-from tests import samples, test_formats
+from tests import samples
+from tests.ingest import test_formats
 
 ROWS = samples.prices(samples.intervals("2025-01-01 00:05", 3), NSW1=[11.5, 22.5, 33.5])
 GOOD = samples.report(DISPATCHPRICE=ROWS)
