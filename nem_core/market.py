@@ -39,13 +39,13 @@ def trading_day(interval_end: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def financial_year(day: pd.Timestamp) -> int:
     """The calendar year in which this day's financial year began."""
-    return day.year - (day.month < 7)
+    return day.year if day.month >= 7 else day.year - 1
 
 
 def financial_years(interval_end: pd.DatetimeIndex) -> Ints:
     """The same for intervals. The one that ends at midnight on 1 July belongs to the old year."""
     day = interval_end - INTERVAL
-    return np.asarray(day.year - (day.month < 7))
+    return np.where(day.month >= 7, day.year, day.year - 1)
 
 
 def financial_year_end(day: pd.Timestamp) -> pd.Timestamp:
@@ -56,7 +56,8 @@ def financial_year_end(day: pd.Timestamp) -> pd.Timestamp:
 def runs_of(times: pd.DatetimeIndex) -> pd.DataFrame:
     """The first and last interval of each unbroken run in some sorted interval ends."""
     starts = np.asarray(times.diff() != INTERVAL)
-    return pd.DataFrame({"first": times[starts], "last": times[np.roll(starts, -1)]})
+    ends = np.asarray(times.diff(-1) != -INTERVAL)
+    return pd.DataFrame({"first": times[starts], "last": times[ends]})
 
 
 def time_of_largest(values: "pd.Series[float]") -> pd.Timestamp:
@@ -88,7 +89,8 @@ class Span:
             if value is None:
                 return default
             moment = min(max(parse_time(value), EARLIEST), OPEN_ENDED)
-            return moment + into_day if len(str(value).strip()) <= 10 else moment
+            is_bare_date = len(str(value).strip()) <= len("2019-05-16")
+            return moment + into_day if is_bare_date else moment
 
         span = cls(edge(start, EARLIEST, INTERVAL), edge(end, OPEN_ENDED, DAY))
         if span.first > span.last:

@@ -46,10 +46,9 @@ def _opened(store: Where, start: When, end: When) -> Iterator[tuple[Store, Span]
 def _noted(rows: pd.DataFrame, needs: str, notes: Iterable[str] = ()) -> pd.DataFrame:
     """`needs` names the table to point to if there are no rows."""
     rows = rows.reset_index(drop=True)
-    rows.attrs["notes"] = [
-        *notes,
-        *([f"No rows. This report needs {where_to_get(needs)}."] if rows.empty and needs else []),
-    ]
+    rows.attrs["notes"] = list(notes)
+    if rows.empty and needs:
+        rows.attrs["notes"].append(f"No rows. This report needs {where_to_get(needs)}.")
     return rows
 
 

@@ -26,10 +26,10 @@ def as_of(starts: Any, values: Any, times: pd.DatetimeIndex) -> Floats:
 
     The interval that ends at a start's midnight still belongs to the day before.
     """
-    starts, values = pd.DatetimeIndex(starts).to_numpy("datetime64[us]"), np.asarray(values, float)
-    order = np.argsort(starts, kind="stable")
-    order = order[~np.isnan(values[order])]
-    return np.append(np.nan, values[order])[np.searchsorted(starts[order], times.to_numpy("datetime64[us]"))]
+    known = pd.Series(np.asarray(values, float), pd.DatetimeIndex(starts).as_unit("us")).dropna()
+    known = known.sort_index(kind="stable")
+    starts_passed = known.index.searchsorted(times.as_unit("us"))
+    return np.append(np.nan, known)[starts_passed]
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,13 @@ class PriceLimits:
 def price_limits(times: pd.DatetimeIndex, loaded: pd.DataFrame | None = None) -> PriceLimits:
     rows = read_csv("price_limits.csv").astype({"effective_from": "datetime64[us]"})
     rows = rows if loaded is None else pd.concat([rows, loaded])
-    cap, floor, threshold = (
-        as_of(rows["effective_from"], rows[c], times) for c in ("market_cap", "market_floor", "threshold")
-    )
-    caps = read_csv("administered_caps.csv")
-    start = times - INTERVAL
+    caps, start = read_csv("administered_caps.csv"), times - INTERVAL
     is_peak = (start.day_of_week < 5) & (start.hour >= 7) & (start.hour < 23)  # public holidays are not known
     peak, off_peak = (as_of(caps["effective_from"], caps[column], times) for column in ("peak", "off_peak"))
-    known_until = financial_year_end(rows["effective_from"].max())
-    return PriceLimits(cap, floor, threshold, np.where(is_peak, peak, off_peak), known_until)
+    return PriceLimits(
+        market_cap=as_of(rows["effective_from"], rows["market_cap"], times),
+        market_floor=as_of(rows["effective_from"], rows["market_floor"], times),
+        threshold=as_of(rows["effective_from"], rows["threshold"], times),
+        administered_cap=np.where(is_peak, peak, off_peak),
+        known_until=financial_year_end(rows["effective_from"].max()),
+    )

@@ -1,9 +1,10 @@
 """Numbers and times as they read in a sentence."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL, Span
@@ -22,7 +23,9 @@ def moment(time: pd.Timestamp) -> str:
 def days(first: date, last: date) -> str:
     if first == last:
         return f"{last.day} {last:%b %Y}"
-    return f"{first.day} {first:%b}{f' {first.year}' * (first.year != last.year)} to {last.day} {last:%b %Y}"
+    if first.year == last.year:
+        return f"{first.day} {first:%b} to {last.day} {last:%b %Y}"
+    return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
 
 
 def days_of(span: Span) -> str:
@@ -30,18 +33,24 @@ def days_of(span: Span) -> str:
 
 
 def duration(length: pd.Timedelta) -> str:
-    minutes = int(length.total_seconds()) // 60
-    return next(
-        count(minutes // n, unit) for unit, n in (("day", 1440), ("hour", 60), ("minute", 1)) if not minutes % n
-    )
+    """In the largest unit that gives a whole number."""
+    for unit in ("day", "hour"):
+        if not length % pd.Timedelta(1, unit):
+            return count(length // pd.Timedelta(1, unit), unit)
+    return count(length // pd.Timedelta(minutes=1), "minute")
 
 
 def slug(name: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", name.lower()))
 
 
-def count(number: int, noun: str) -> str:
+def count(number: int | np.integer, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def which_hold(sentences: Mapping[str, object]) -> tuple[str, ...]:

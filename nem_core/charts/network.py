@@ -50,6 +50,31 @@ def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
     }
 
 
+def _drawn(arrow: Arrow, places: Places, is_second: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+    """An arrow's trace and its label. A second arrow between two places bends, and is labelled on the other side."""
+    start, end = np.array(places[arrow.start]), np.array(places[arrow.end])
+    along = (end - start) / (np.hypot(*(end - start)) or 1)
+    right, up = -along[1], along[0]  # the way from the arrow to its label: above it, or to the right if it is steep
+    is_steep = abs(up) <= abs(right) / 4
+    if (right if is_steep else up) <= 0:
+        right, up = -right, -up
+    middle = (start + end) / 2
+    if is_second:
+        right, up = -right, -up
+        middle += 0.15 * np.array([right, up])
+    x, y = np.array([start, middle + 0.06 * along, end]).T.tolist()
+    head = {"symbol": "arrow", "angleref": "previous", "size": [0, 15 if arrow.flowing else 0, 0], "opacity": 1}
+    trace = {"type": "scatter", "mode": "lines+markers", "x": x, "y": y, "hoverinfo": "skip", "showlegend": False}
+    trace["line"] = {"color": arrow.colour, "width": 2.5, "dash": "dash" if arrow.dashed else "solid"}
+    trace["marker"] = head | {"color": arrow.colour, "line": {"width": 0}}
+    label = {"x": middle[0], "y": middle[1], "xshift": 6 * right, "yshift": 6 * up, "showarrow": False}
+    if abs(right) >= 0.2:
+        label["xanchor"] = "left" if right > 0 else "right"
+    if abs(up) >= 0.3:
+        label["yanchor"] = "bottom" if up > 0 else "top"
+    return trace, label | {"text": arrow.label, "font": {"size": 12}}
+
+
 def network_figure(
     spots: Sequence[Spot],
     arrows: Sequence[Arrow],
@@ -59,50 +84,18 @@ def network_figure(
     **layout: Any,
 ) -> go.Figure:
     """The spots are the last trace, so that they cover the arrows' ends."""
-    traces, labels, joined = [], [], set()
+    traces = [{"type": "scatter", "x": [None], "y": [None], **entry} for entry in key]
+    labels, joined = [], set()
     for arrow in arrows:
-        start, end = np.array(places[arrow.start]), np.array(places[arrow.end])
-        along = (end - start) / (np.hypot(*(end - start)) or 1)
-        aside = np.array([-along[1], along[0]])
-        aside *= 1 if aside[1] > abs(aside[0]) / 4 or (abs(aside[1]) <= abs(aside[0]) / 4 and aside[0] > 0) else -1
-        is_second = (pair := frozenset((arrow.start, arrow.end))) in joined  # a market link beside regulated ones
+        pair = frozenset((arrow.start, arrow.end))
+        trace, label = _drawn(arrow, places, is_second=pair in joined)
+        traces.append(trace)
+        labels.append(label)
         joined.add(pair)
-        aside *= -1 if is_second else 1
-        middle = (start + end) / 2 + 0.15 * aside * is_second
-        x, y = np.array([start, middle + 0.06 * along, end]).T.tolist()
-        head = {"symbol": "arrow", "angleref": "previous", "size": [0, 15 * arrow.flowing, 0], "opacity": 1}
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers",
-                "x": x,
-                "y": y,
-                "line": {"color": arrow.colour, "width": 2.5, "dash": "dash" if arrow.dashed else "solid"},
-                "marker": head | {"color": arrow.colour, "line": {"width": 0}},
-                "hoverinfo": "skip",
-                "showlegend": False,
-            }
-        )
-        anchors = {
-            "xanchor": "center" if abs(aside[0]) < 0.2 else "left" if aside[0] > 0 else "right",
-            "yanchor": "middle" if abs(aside[1]) < 0.3 else "bottom" if aside[1] > 0 else "top",
-        }
-        place = {"x": middle[0], "y": middle[1], "xshift": 6 * aside[0], "yshift": 6 * aside[1], "showarrow": False}
-        labels.append(place | anchors | {"text": arrow.label, "font": {"size": 12}})
-    low, high = (extreme(list(places.values()), axis=0) for extreme in (np.min, np.max))
-    x_axis, y_axis = ({"visible": False, "fixedrange": True, "range": [low[n] - 0.5, high[n] + 0.45]} for n in (0, 1))
-    keys = [{"type": "scatter", "x": [None], "y": [None], **entry} for entry in key]
-    annotations = labels + layout.pop("annotations", [])
-    return figure(
-        [*keys, *traces, spots_trace(spots, places)],
-        "",
-        "",
-        height,
-        xaxis=x_axis,
-        yaxis=y_axis,
-        annotations=annotations,
-        **layout,
-    )
+    for axis, values in zip(("xaxis", "yaxis"), zip(*places.values(), strict=True), strict=True):
+        layout[axis] = {"visible": False, "fixedrange": True, "range": [min(values) - 0.5, max(values) + 0.45]}
+    layout["annotations"] = labels + layout.get("annotations", [])
+    return figure([*traces, spots_trace(spots, places)], "", "", height, **layout)
 
 
 def spot_key(name: str, colour: str, symbol: str = "circle") -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.style import figure, region_colour, text
+from nem_core.charts.style import band, figure, region_colour, text
 from nem_core.market import TIME_FORMAT
 
 _LEAST = 0.01  # a logarithmic axis has no place for a flow that did not move
@@ -29,22 +29,8 @@ def jumps_figure(rows: pd.DataFrame) -> go.Figure:
         }
         for region, own in rows.groupby("region")
     ]
-    corner = {
-        "x0": 1,
-        "y0": 1,
-        "x1": max(2, 1.5 * rows["flow_ratio"].max()),
-        "y1": max(2, 1.5 * rows["price_ratio"].max()),
-    }
-    look = {"fillcolor": "rgba(213,94,0,0.12)", "line": {"width": 0}, "layer": "below", "name": "Both tests breached"}
+    right, top = (max(2, 1.5 * rows[ratio].max()) for ratio in ("flow_ratio", "price_ratio"))
+    breached = band(1, right, "Both tests breached", "rgba(213,94,0,0.12)") | {"y0": 1, "y1": top, "yref": "y"}
     log = {"type": "log", "dtick": "D2", "tickformat": "~g"}
-    shapes = [corner | look | {"type": "rect", "showlegend": True}]
-    return figure(
-        traces,
-        "Flow jump ÷ its threshold",
-        "Price jump ÷ its threshold",
-        400,
-        xaxis=log,
-        yaxis=log,
-        shapes=shapes,
-        showlegend=True,
-    )
+    x_title, y_title = "Flow jump ÷ its threshold", "Price jump ÷ its threshold"
+    return figure(traces, x_title, y_title, 400, xaxis=log, yaxis=log, shapes=[breached], showlegend=True)

@@ -1,5 +1,6 @@
 """Lines over time, curves, bars and timelines."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
@@ -38,15 +39,16 @@ def milliseconds(times: Any) -> Floats:
 
 def thinned(times_ms: Floats, values: Floats) -> tuple[Floats, Floats]:
     """At most each bucket's lowest and highest point, so that no spike is lost, and a break at every gap."""
-    size = -(-len(values) // MAX_BUCKETS)
-    kept = np.arange(len(values))
-    if size > 4:
-        rows = np.pad(values, (0, -len(values) % size), constant_values=np.nan).reshape(-1, size)
-        unknown = np.isnan(rows)
-        extremes = np.where(unknown, np.inf, rows).argmin(axis=1), np.where(unknown, -np.inf, rows).argmax(axis=1)
-        kept = np.unique(np.add(extremes, np.arange(len(rows)) * size))
-    run = np.cumsum(np.diff(times_ms, prepend=times_ms[:1]) > INTERVAL.total_seconds() * 1000)[kept]
-    breaks = np.flatnonzero(np.diff(run)) + 1
+    points = pd.Series(values)
+    bucket_size = math.ceil(len(points) / MAX_BUCKETS)
+    kept = points.index.to_numpy()
+    if bucket_size > 4:
+        buckets = kept // bucket_size
+        lowest = points.fillna(np.inf).groupby(buckets).idxmin()
+        highest = points.fillna(-np.inf).groupby(buckets).idxmax()
+        kept = np.union1d(lowest, highest)
+    follows_gap = np.diff(times_ms, prepend=times_ms[:1]) > INTERVAL.total_seconds() * 1000
+    breaks = np.flatnonzero(np.diff(np.cumsum(follows_gap)[kept])) + 1
     return np.insert(times_ms[kept], breaks, times_ms[kept[breaks]]), np.insert(values[kept], breaks, np.nan)
 
 
@@ -139,17 +141,19 @@ def bars(series: pd.DataFrame, x: str, y: str, decimals: int = 2, colours: Seque
 
 
 def timeline(runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str] | None = None) -> go.Figure:
-    """Rows of lane, first and last time. The ends are marked, so that one interval shows within a decade."""
+    """Rows of `first`, `last` and a lane. The ends are marked, so that one interval shows within a decade."""
+    (lane_column,) = runs.columns.drop(["first", "last"])
     traces = []
     for lane in lanes:
-        own = runs[runs.iloc[:, 0] == lane]
-        first, last = (milliseconds(own.iloc[:, column]) for column in (1, 2))
+        own = runs[runs[lane_column] == lane]
+        first, last = milliseconds(own["first"]), milliseconds(own["last"])
+        pen_up = np.full(len(own), np.nan)
         colour = (colours or {}).get(lane, BLUE)
         traces.append(
             {
                 "type": "scatter",
                 "mode": "lines+markers",
-                "x": np.column_stack([first, last, first * np.nan]).ravel() if len(own) else [None],
+                "x": np.column_stack([first, last, pen_up]).ravel() if len(own) else [None],
                 "y": [text(lane)] * max(3 * len(own), 1),
                 "line": {"width": 12, "color": colour},
                 "marker": {"symbol": "line-ns", "size": 9, "line": {"width": 3, "color": colour}},

@@ -74,13 +74,15 @@ class Scale:
     @classmethod
     def fitting(cls, values: ArrayLike) -> "Scale":
         """Linear throughout, unless the largest value dwarfs the usual ones."""
-        sizes = abs(np.asarray(values, float))
-        sizes = sizes[sizes > 0]
-        usual = max(float(np.median(sizes)), 1) if len(sizes) else np.inf
-        reach = sizes.max(initial=0) / usual
-        return cls(
-            usual / 2 if reach > 15 else None, bool(reach > 60 and np.nanmin(np.asarray(values, float)) < -3 * usual)
-        )
+        amounts = np.asarray(values, float)
+        amounts = amounts[abs(amounts) > 0]
+        if not len(amounts):
+            return cls()
+        usual = max(float(np.median(abs(amounts))), 1)
+        reach = abs(amounts).max() / usual
+        if reach <= 15:
+            return cls()
+        return cls(knee=usual / 2, is_wide=bool(reach > 60 and amounts.min() < -3 * usual))
 
     def __call__(self, values: ArrayLike) -> Floats:
         return np.asarray(values, float) if self.knee is None else np.arcsinh(np.asarray(values, float) / self.knee)
@@ -88,7 +90,7 @@ class Scale:
     def axis(self, unit: str) -> dict[str, Any]:
         if self.knee is None:
             return {"title": {"text": unit}}
-        amounts = _ROUND_AMOUNTS[:: 1 + self.is_wide]
+        amounts = _ROUND_AMOUNTS[::2] if self.is_wide else _ROUND_AMOUNTS
         amounts = amounts[amounts >= 0.6 * self.knee]
         ticks = np.concatenate([-amounts[::-1], [0], amounts])
         labels = [f"{tick:,.12g}" for tick in ticks]

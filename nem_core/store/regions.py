@@ -93,18 +93,19 @@ def largest_fcas_dispatch(store: Store, span: Span, run: int | None = None) -> p
 
 def flows(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
     """Interconnector targets and losses in one run. `None` is the physical run."""
+    settled = "false" if run == 1 else _FIVE_MINUTE  # settlement tables know nothing of a target run
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector,
             coalesce(d.MWFLOW, s.MWFLOW) AS flow_mw, coalesce(d.MWLOSSES, s.MWLOSSES) AS loss_mw
         FROM (FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)}) d
-        FULL JOIN (FROM TRADINGINTERCONNECT WHERE {_FIVE_MINUTE} AND {run != 1}) s
-            USING (SETTLEMENTDATE, INTERCONNECTORID)
+        FULL JOIN (FROM TRADINGINTERCONNECT WHERE {settled}) s USING (SETTLEMENTDATE, INTERCONNECTORID)
         ORDER BY 1, 2""",
         span,
     )
 
 
-def published_loss_factors(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
+def published_loss_factors(store: Store, span: Span, run: int | None = 0) -> pd.DataFrame:
+    """AEMO's net flow, loss factor and split of losses for each corridor. `None` is the physical run."""
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, FROM_REGIONID AS from_region, TO_REGIONID AS to_region,
             MWFLOW AS flow_mw, IRLF AS irlf, FROM_REGION_MW_LOSSES AS from_loss_mw, TO_REGION_MW_LOSSES AS to_loss_mw

@@ -14,7 +14,7 @@ from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
 from nem_core.studies.mispricing import local_prices as mispricing
-from nem_core.wording import count, days_of, dollars, which_hold
+from nem_core.wording import count, days_of, dollars
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ def _unknown(title: str, page: str, needs: str) -> Finding:
 def worst_units(store: Store, span: Span) -> Finding:
     title, league = "Most mis-priced units", mispricing.unit_league(store, span)
     if league.empty:
-        if covered := len(local_prices.covered_intervals(store, span)):
+        covered = len(local_prices.covered_intervals(store, span))
+        if covered:
             return Finding(title, "None", f"No unit was mis-priced in {count(covered, 'interval')}.", "mispricing")
         return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE rows")
     worst, *others = league.head(3).to_dict("records")
@@ -41,7 +42,8 @@ def worst_units(store: Store, span: Span) -> Finding:
         f"Its mean absolute MPA is {dollars(worst['mean_absolute_mpa'])}/MWh, "
         f"and it was mis-priced in {count(worst['mispriced_intervals'], 'interval')}."
     )
-    detail += f" Next: {', '.join(unit['duid'] for unit in others)}." if others else ""
+    if others:
+        detail += f" Next: {', '.join(unit['duid'] for unit in others)}."
     return Finding(title, worst["duid"], detail, "mispricing", {"view": "unit", "unit": worst["duid"]})
 
 
@@ -54,14 +56,11 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
     worst = league.iloc[0]
     share = worst["total_absolute_mpa"] / league["total_absolute_mpa"].sum()
     detail = f"It moved {count(worst['units'], 'unit')}, and caused {share:.0%} of explained mis-pricing"
-    detail += f"{'' if month == span else f' in {days_of(month)}'}, by {worst['source']} coefficients."
-    return Finding(
-        title,
-        worst["constraint"],
-        detail,
-        "mispricing",
-        {"view": "constraint", "constraint": worst["constraint"], "at": month.last},
-    )
+    if month != span:
+        detail += f" in {days_of(month)}"
+    detail += f", by {worst['source']} coefficients."
+    view = {"view": "constraint", "constraint": worst["constraint"], "at": month.last}
+    return Finding(title, worst["constraint"], detail, "mispricing", view)
 
 
 def closeness_to_threshold(store: Store, span: Span) -> Finding:
@@ -86,14 +85,16 @@ def capped_and_scaled(store: Store, span: Span) -> Finding:
     outcomes = every_market(history)
     energy = outcomes[ENERGY].priced
     sentences = [headlines.capped_sentence(loaded, outcomes)]
-    if scaled := np.count_nonzero(energy.is_scaled[:, shown].any(axis=0)):
+    scaled = energy.is_scaled[:, shown].any(axis=0).sum()
+    if scaled:
         sentences.append(f"A neighbour's price was scaled in {count(scaled, 'interval')}.")
-    if kept := np.count_nonzero((energy.cause[:, shown] >= Cause.OVERWRITTEN).any(axis=0)):
+    kept = (energy.cause[:, shown] >= Cause.OVERWRITTEN).any(axis=0).sum()
+    if kept:
         sentences.append(f"In {count(kept, 'interval')}, AEMO set a price that the loaded data cannot reproduce.")
-    changed = outcomes[ENERGY].priced.is_limited
+    changed = energy.is_limited
     for market in history.fcas:
         changed = changed | outcomes[market].administered
-    intervals = np.count_nonzero(changed[:, shown].any(axis=0))
+    intervals = changed[:, shown].any(axis=0).sum()
     return Finding(title, count(intervals, "interval"), " ".join(sentences), "administered")
 
 
@@ -104,23 +105,25 @@ def reviews(store: Store, span: Span) -> Finding:
         return _unknown(title, "review", "consecutive intervals of DISPATCHPRICE and DISPATCHINTERCONNECTORRES")
     rows = review.screened_rows(inputs, screening, screening.triggered)
     untested, unsaid = (screening.undecided & span.holds(inputs.times)).sum(), rows["aemo_flagged"].isna().sum()
-    sentences = {
-        "No price jump came with a flow jump large enough.": rows.empty and not untested,
-        f"In {', '.join(rows['region'].unique())}.": len(rows),
-        f"AEMO flagged {rows['aemo_flagged'].sum():,} of them.": len(rows) > unsaid,
-        f"For {unsaid:,}, the files do not have AEMO's flag.": unsaid,
-        f"For want of a link's flow or threshold, {count(untested, 'price jump')} cannot be tested.": untested,
-    }
-    detail = " ".join(which_hold(sentences))
-    return Finding(title, count(len(rows), "trigger"), detail, "review")
+    sentences = []
+    if len(rows):
+        sentences.append(f"In {', '.join(rows['region'].unique())}.")
+    elif not untested:
+        sentences.append("No price jump came with a flow jump large enough.")
+    if len(rows) > unsaid:
+        sentences.append(f"AEMO flagged {rows['aemo_flagged'].sum():,} of them.")
+    if unsaid:
+        sentences.append(f"For {unsaid:,}, the files do not have AEMO's flag.")
+    if untested:
+        sentences.append(f"For want of a link's flow or threshold, {count(untested, 'price jump')} cannot be tested.")
+    return Finding(title, count(len(rows), "trigger"), " ".join(sentences), "review")
 
 
 def interventions(store: Store, span: Span) -> Finding:
     title, found = "Interventions", intervention.episodes(intervention.run_prices(store, span))
     if found.empty:
-        return Finding(
-            title, "None loaded", "No interval in this range has a second run in DISPATCHPRICE.", "intervention"
-        )
+        detail = "No interval in this range has a second run in DISPATCHPRICE."
+        return Finding(title, "None loaded", detail, "intervention")
     detail = f"{count(found['intervals'].sum(), 'interval')} had two runs."
     detail += f" The cost of pricing from the pricing run is {dollars(found['cost'].sum(skipna=False), 0)}."
     return Finding(title, count(len(found), "episode"), detail, "intervention")

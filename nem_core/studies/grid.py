@@ -18,14 +18,14 @@ class Grid:
         codes, distinct = pd.factorize(rows[name])
         row = pd.Index(self.names).get_indexer(distinct)[codes]
         column = self.times.get_indexer(pd.Index(rows["interval_end"]))
-        # A row that has no place goes to one spare cell at the end.
         self._rows = rows
-        self._cells = np.where((row >= 0) & (column >= 0), row * len(self.times) + column, -1)
+        self._has_place = (row >= 0) & (column >= 0)
+        self._cells = row[self._has_place], column[self._has_place]
 
     def __getitem__(self, column: str) -> Floats:
-        values = np.full(len(self.names) * len(self.times) + 1, np.nan)
-        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)
-        return values[:-1].reshape(len(self.names), len(self.times))
+        values = np.full((len(self.names), len(self.times)), np.nan)
+        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)[self._has_place]
+        return values
 
 
 def first_known(*choices: ArrayLike) -> Floats:

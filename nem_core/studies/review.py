@@ -1,6 +1,6 @@
 """The price review procedure over the loaded data, beside AEMO's own flags."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,86 +37,74 @@ class ReviewInputs:
 def review_inputs(store: Store, span: Span) -> ReviewInputs:
     window = span.widened(review.REVIEW_INTERVALS * INTERVAL)
     price_rows = regions.prices(store, window)
-    prices = Grid(price_rows, "region")
-    flows = regions.flows(store, window)
-    known = known_links(store)
-    times, expected = prices.times, review.links_with_thresholds()
-    loaded = set(flows["interconnector"].unique())
-    targets = Grid(flows, "interconnector", times, tuple(sorted(loaded | set(expected))))
-    links = tuple(
-        review.LinkTargets(name, ends, mw)
-        for name, mw in zip(targets.names, targets["flow_mw"], strict=True)
-        if (ends := known.ends(name))
-    )
+    prices, flows, known = Grid(price_rows, "region"), regions.flows(store, window), known_links(store)
+    times, expected_links = prices.times, set(review.links_with_thresholds())
+    loaded_links = set(flows["interconnector"].unique())
+    targets = Grid(flows, "interconnector", times, tuple(sorted(loaded_links | expected_links)))
+    links = []
+    for name, flow_mw in zip(targets.names, targets["flow_mw"], strict=True):
+        ends = known.ends(name)
+        if ends:
+            links.append(review.LinkTargets(name, ends, flow_mw))
     fcas_mw = Grid(regions.largest_fcas_dispatch(store, window), "region", times, prices.names)["fcas_mw"]
+    lacks_fcas = (times > review.FCAS_TRIGGER_FROM) & np.isnan(fcas_mw).any(axis=0)
     flagged = regions.review_flags(store, window).set_index("interval_end")["flagged"].reindex(times).to_numpy(float)
     rop = first_known(prices["rop"], prices["rrp"])
-    needed = {region for name in expected for region in known.ends(name) or ()}
-    untested = _why_untested(Grid(price_rows, "region", times, tuple(sorted(needed))), fcas_mw)
-    notes = (*_price_notes(prices, needed), *_test_notes(times, loaded, fcas_mw)) if len(times) else ()
-    return ReviewInputs(span, times, prices.names, rop, links, fcas_mw, flagged, untested, notes)
+    needed = {region for link in links if link.name in expected_links for region in link.regions}
+    untested = _why_untested(Grid(price_rows, "region", times, tuple(sorted(needed))), lacks_fcas)
+    notes = tuple(_notes(prices, needed, loaded_links, lacks_fcas)) if len(times) else ()
+    return ReviewInputs(span, times, prices.names, rop, tuple(links), fcas_mw, flagged, untested, notes)
 
 
-def _why_untested(every_region: Grid, fcas_mw: Floats) -> "pd.Series[str]":
+def _why_untested(every_region: Grid, lacks_fcas: Bools) -> "pd.Series[str]":
     """A trigger in any region puts all of them under review, so ruling one out takes every region's inputs."""
     times = every_region.times
     has_rop = pd.Series(~np.isnan(every_region["rop"]).any(axis=0), times)
     had_rop = has_rop.reindex(times - INTERVAL, fill_value=False).to_numpy()
     why = pd.Series(None, times, "str")
-    why[_lacks_fcas(times, fcas_mw)] = "the FCAS dispatch, which can also trigger a review, is not loaded"
+    why[lacks_fcas] = "the FCAS dispatch, which can also trigger a review, is not loaded"
     why[~(has_rop & had_rop)] = "some region's ROP is not loaded for the interval or the one before"
     return why
 
 
-def _lacks_fcas(times: pd.DatetimeIndex, fcas_mw: Floats) -> Bools:
-    return review.has_fcas_trigger(times) & np.isnan(fcas_mw).any(axis=0)
-
-
-def _price_notes(prices: Grid, needed: set[str]) -> list[str]:
-    notes = []
+def _notes(prices: Grid, needed_regions: set[str], loaded_links: set[str], lacks_fcas: Bools) -> Iterator[str]:
+    expected_links = set(review.links_with_thresholds())
     if gaps := int((prices.times.diff() > INTERVAL).sum()):
-        notes.append(f"The data has {count(gaps, 'gap')}. The interval after a gap has nothing to be compared with.")
-    if unpriced := ", ".join(sorted(needed - set(prices.names))):
-        notes.append(f"No prices are loaded for {unpriced}, so a trigger there cannot be seen.")
+        yield f"The data has {count(gaps, 'gap')}. The interval after a gap has nothing to be compared with."
+    if unpriced := sorted(needed_regions - set(prices.names)):
+        yield f"No prices are loaded for {', '.join(unpriced)}, so a trigger there cannot be seen."
     if (np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])).any():
-        notes.append("Some intervals have no ROP, so RRP stands in for it.")
-    return notes
-
-
-def _test_notes(times: pd.DatetimeIndex, loaded_links: set[str], fcas_mw: Floats) -> list[str]:
-    notes, expected = [], set(review.links_with_thresholds())
-    if absent := ", ".join(sorted(expected - loaded_links)):
-        notes.append(f"No flows are loaded for {absent}. Load DISPATCHINTERCONNECTORRES.")
-    if unlisted := ", ".join(sorted(loaded_links - expected)):
-        notes.append(f"No flow threshold is known for {unlisted}, so it cannot trigger a review here.")
-    if _lacks_fcas(times, fcas_mw).any():
-        notes.append("The FCAS trigger is not tested where the FCAS columns of DISPATCHREGIONSUM are not loaded.")
-    if times.max() > review.known_until():
-        notes.append(
-            f"No version of the procedure after {review.known_until():%B %Y} is known, "
-            "and AEMO may since have changed its thresholds."
-        )
-    return notes
+        yield "Some intervals have no ROP, so RRP stands in for it."
+    if absent := sorted(expected_links - loaded_links):
+        yield f"No flows are loaded for {', '.join(absent)}. Load DISPATCHINTERCONNECTORRES."
+    if unlisted := sorted(loaded_links - expected_links):
+        yield f"No flow threshold is known for {', '.join(unlisted)}, so it cannot trigger a review here."
+    if lacks_fcas.any():
+        yield "The FCAS trigger is not tested where the FCAS columns of DISPATCHREGIONSUM are not loaded."
+    if prices.times.max() > review.KNOWN_UNTIL:
+        month = f"{review.KNOWN_UNTIL:%B %Y}"
+        yield f"No version of the procedure after {month} is known, and AEMO may since have changed its thresholds."
 
 
 def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: Bools) -> pd.DataFrame:
     """The tests' figures for the chosen (region, interval) cells that are in the span."""
     time, row = np.nonzero((chosen & inputs.span.holds(inputs.times)).T)
     cells = row, time
-    by_price = screening.price_breach[cells]
-    kinds = [by_price & screening.islanded[cells], by_price, screening.fcas_breach[cells]]
+    kind = pd.Series("", range(len(row)), "str")  # where several apply, the last is given
+    kind[screening.fcas_breach[cells]] = "FCAS"
+    kind[screening.price_breach[cells]] = "price and flow"
+    kind[(screening.price_breach & screening.islanded)[cells]] = "price, islanded"
+    link_names = pd.Series([link.name for link in inputs.links], dtype="str")
     return pd.DataFrame(
         {
             "interval_end": inputs.times[time],
             "region": pd.Index(inputs.regions, dtype="str").take(row),
-            "trigger": pd.array(np.select(kinds, ["price, islanded", "price and flow", "FCAS"], ""), "str"),
+            "trigger": kind,
             "aemo_flagged": pd.Series(inputs.flagged[time]).astype("boolean"),
             "previous_rop": np.where(np.isnan(screening.price_ratio[cells]), np.nan, inputs.rop[row, time - 1]),
             "rop": inputs.rop[cells],
             "price_ratio": screening.price_ratio[cells],
-            "interconnector": pd.Index([*(link.name for link in inputs.links), None], dtype="str").take(
-                screening.link[cells]
-            ),
+            "interconnector": link_names.reindex(screening.link[cells]).array,
             "flow_ratio": screening.flow_ratio[cells],
             "fcas_mw": inputs.fcas_mw[cells],
         }
@@ -137,12 +125,12 @@ def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame
     # Where several reasons hold, the last is given.
     flag_before = pd.Series(inputs.flagged, times).reindex(times - INTERVAL).to_numpy()
     untestable = inputs.untested.copy()
-    untestable[times[screening.undecided.any(axis=0)]] = "a link's flow or threshold is not known"
-    untestable[times[np.isnan(flag_before)]] = "the review may have begun earlier"
+    untestable[np.asarray(screening.undecided.any(axis=0))] = "a link's flow or threshold is not known"
+    untestable[np.isnan(flag_before)] = "the review may have begun earlier"
     untestable = untestable.mask(pd.Series(triggered, times))  # a trigger that we found needs no more inputs
-    untestable[times[np.isnan(inputs.flagged)]] = "the loaded files do not say whether AEMO reviewed them"
-    columns = {"ours": triggered.astype(float), "aemo": inputs.flagged, "untestable": untestable.array}
-    rows = pd.DataFrame({"interval_end": times} | columns)
+    untestable[np.isnan(inputs.flagged)] = "the loaded files do not say whether AEMO reviewed them"
+    rows = pd.DataFrame({"interval_end": times, "ours": triggered.astype(float), "aemo": inputs.flagged})
+    rows["untestable"] = untestable.array
     return rows[(theirs | ours_alone) & inputs.span.holds(times)].reset_index(drop=True)
 
 
@@ -155,9 +143,8 @@ def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
         return "No interval can be tested for a jump, since none has the one before it loaded."
     sentences = [f"The procedure finds {count(triggers, 'trigger')} in {count(in_span.sum(), 'interval')}."]
     if undecided := (screening.undecided & in_span).sum():
-        sentences.append(
-            f"{count(undecided, 'price jump')} cannot be fully tested, for want of a link's flow or threshold."
-        )
+        jumps = count(undecided, "price jump")
+        sentences.append(f"{jumps} cannot be fully tested, for want of a link's flow or threshold.")
     if np.isnan(inputs.flagged[in_span]).all():
         return " ".join([*sentences, "The loaded files do not say which intervals AEMO reviewed."])
     reviews = agreement(inputs, screening)
@@ -174,19 +161,16 @@ def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
 
 def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
     """Published prices by interval and region, for each market that is loaded."""
-    columns = {ENERGY: "RRP"} | {service: service + "RRP" for service in FCAS}
-    rows = regions.prices(store, span, list(columns.values()))
-    frames = {
-        market: rows.pivot(index="interval_end", columns="region", values=column.lower())
-        for market, column in columns.items()
-    }
-    return {market: frame for market, frame in frames.items() if frame.notna().any(axis=None)}
+    columns = {ENERGY: "rrp"} | {market: f"{market.lower()}rrp" for market in FCAS}
+    rows = regions.prices(store, span, [name.upper() for name in columns.values()])
+    rows = rows.set_index(["interval_end", "region"])
+    return {market: rows[name].unstack() for market, name in columns.items() if rows[name].notna().any()}
 
 
 def closest_calls(screening: review.Screening, most: int = 1500) -> Bools:
     """Every trigger, and the cells that came nearest to breaching both tests."""
     closeness = np.where(np.isnan(screening.price_ratio), 0, np.fmin(screening.price_ratio, screening.flow_ratio))
-    least = float(np.sort(closeness, axis=None)[-most:][0])
+    least = np.sort(closeness, axis=None)[-most:].min()
     return screening.triggered | screening.undecided | (closeness > least)
 
 

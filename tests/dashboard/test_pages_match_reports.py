@@ -71,6 +71,16 @@ def test_each_shared_figure(fill, store, shown, seed):
     assert_same(shown(store, "losses", link="V-SA")[1]["loss-errors"], reports.losses(store))
     assert_same(shown(store, "overview")[1]["checks"], reports.checks(store))
 
+    options = {"cap": 50, "app": "SA1"}
+    _, rows = shown(store, "administered", view="range", **options)
+    assert_same(rows["before-and-after"](), reports.administered(store, **options))
+    _, rows = shown(store, "administered", view="money", **options)
+    residues = reports.residues(store, **options).groupby("interconnector", as_index=False).sum(numeric_only=True)
+    assert_same(rows["residues"], residues, ["interconnector", "residue_before", "residue_after"])
+    assert_same(
+        rows["claims"], reports.compensation(store, **options).query("design == 'offer price'").drop(columns="design")
+    )
+
     runs = reports.intervention(store)
     said, rows = shown(store, "intervention", region="SA1")
     own = runs[runs["region"] == "SA1"]

@@ -13,7 +13,9 @@ from nem_core.studies.mispricing import local_prices as mispricing
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     """Wherever either side has an adjustment. It is a fit unless every binding constraint has a published equation."""
     for month, found in mispricing.attributions(store, span):
-        ours, binds = found.marginal_values @ found.coefficients, found.marginal_values.astype(bool)
+        ours = found.marginal_values @ found.coefficients
+        # Between arrays of booleans, `@` asks whether any binding constraint is of that kind.
+        binds = found.marginal_values.astype(bool)
         chosen = ((found.adjustments != 0) | (ours != 0)) & month.holds(found.times)[:, None]
         rows = cells(
             found.times,

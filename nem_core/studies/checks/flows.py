@@ -24,27 +24,26 @@ _FEWEST_DECIMALS, _MOST_DECIMALS = 2, 5  # of TradingIS and of DispatchIS
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
-    factors = loss_factors.loss_factor_rows(store, span)
-    factors = factors[factors["source"] == "published"].merge(factor_doubts(store, span), "left", PAIR)
-    yield (
-        "loss factors",
-        factors.assign(
-            subject=factors["from_region"].astype("str") + "-" + factors["to_region"].astype("str"),
-            ours=factors["calculated_irlf"],
-            aemo=factors["irlf"],
-            rounding=factors["irlf"] * factors["relative_rounding"],
-            untestable=first_reason(
-                (factors["calculated_irlf"].isna(), "their flows and losses are not loaded"),
-                (factors["loss_share_assumed"], SHARE_ASSUMED),
-            ),
-            lacking=first_reason((factors["link_missing"].eq(True), LINK_MISSING)),
-        ),
-    )
+    yield "loss factors", _loss_factors(store, span)
     names = {"interconnector": "subject", "modelled_loss_mw": "ours", "published_loss_mw": "aemo"}
     rows = losses.loss_study(store, span).rows.rename(columns=names).dropna(subset="aemo")
     rows["untestable"] = first_reason((rows["ours"].isna(), "no loss equation can be evaluated or fitted for them"))
     yield "losses", rows[rows["source"] != FITTED]
     yield "losses (fit)", rows[rows["source"] == FITTED]
+
+
+def _loss_factors(store: Store, span: Span) -> pd.DataFrame:
+    rows = loss_factors.loss_factor_rows(store, span)
+    rows = rows[rows["source"] == "published"].merge(factor_doubts(store, span), "left", PAIR)
+    return rows.rename(columns={"calculated_irlf": "ours", "irlf": "aemo"}).assign(
+        subject=rows["from_region"].astype("str") + "-" + rows["to_region"].astype("str"),
+        rounding=rows["irlf"] * rows["relative_rounding"],
+        untestable=first_reason(
+            (rows["calculated_irlf"].isna(), "their flows and losses are not loaded"),
+            (rows["loss_share_assumed"], SHARE_ASSUMED),
+        ),
+        lacking=first_reason((rows["link_missing"].eq(True), LINK_MISSING)),
+    )
 
 
 def half_last_decimal(values: Floats) -> Floats:
@@ -66,6 +65,7 @@ def factor_doubts(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
             relative_rounding=0.0, share_assumed=False, link_missing=False
         )
     step_mw = half_last_decimal(np.array([mw for link in links for mw in (link.flow_mw, link.loss_mw)]))
+    # The factors again, with every flow and loss moved as far up or down as rounding allows.
     extremes = [
         net_corridors(replace(link, flow_mw=link.flow_mw + flow, loss_mw=link.loss_mw + loss) for link in links)
         for flow, loss in product((step_mw, -step_mw), repeat=2)

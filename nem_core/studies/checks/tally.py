@@ -44,7 +44,9 @@ class Check:
         reasons = rows["untestable"].astype("str").fillna(rows["lacking"].astype("str").mask(matches))
         reasons = reasons.mask(reasons.isna() & rows["error"].isna(), "an input is blank")
         tested = rows[reasons.isna()]
-        worst = pd.concat([self.worst, tested[_SHOWN]] if self.compared else [tested[_SHOWN]], ignore_index=True)
+        worst = tested[_SHOWN]
+        if self.compared:
+            worst = pd.concat([self.worst, worst], ignore_index=True)
         return replace(
             self,
             compared=self.compared + len(tested),

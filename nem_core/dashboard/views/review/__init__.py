@@ -1,0 +1,1 @@
+"""The sections of the price review page."""
