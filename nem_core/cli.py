@@ -169,7 +169,9 @@ def report(
     if not chosen.exists():
         console.print(f"There is no store at {chosen.path} yet. Fill it with `nemscope load` or `nemscope fetch`.")
     rows = REPORTS[name](chosen, **options)
-    for note in [DEMO_LABEL] * holds_demo(chosen) + rows.attrs["notes"]:
+    if holds_demo(chosen):
+        console.print(DEMO_LABEL)
+    for note in rows.attrs["notes"]:
         console.print(note)
     if output:
         exports.write(rows, output)
@@ -239,7 +241,3 @@ def main() -> None:
             console.print(f"Error: Cannot read or write: {error.strerror or error}. Check the disk, and try again.")
             _abandon_standard_output()
         sys.exit(1)
-
-
-if __name__ == "__main__":
-    main()

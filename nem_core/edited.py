@@ -27,8 +27,9 @@ def checked_table(
                 "Fill it in, or delete the row."
             )
     rows = rows.astype(dict(columns)).reset_index(drop=True)
-    if (repeated := rows.iloc[:, 0].duplicated()).any():
-        raise InputError(f"The {name} table has two rows named {rows.iloc[:, 0][repeated].iloc[0]}. Rename one.")
+    names = rows[next(iter(columns))]
+    if names.duplicated().any():
+        raise InputError(f"The {name} table has two rows named {names[names.duplicated()].iloc[0]}. Rename one.")
     for column, allowed in (choices or {}).items():
         if len(unknown := rows[column][~rows[column].isin(allowed)]):
             raise InputError(

@@ -222,23 +222,10 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
         return _noted(_checks.summary(_checks.run_checks(opened, span)), "")
 
 
-REPORTS: dict[str, Callable[..., pd.DataFrame]] = {
-    report.__name__.replace("_", "-"): report
-    for report in (
-        coverage,
-        prices,
-        local_prices,
-        mispricing,
-        attribution,
-        loss_factors,
-        periods,
-        administered,
-        residues,
-        compensation,
-        losses,
-        replay,
-        review,
-        intervention,
-        checks,
-    )
-}
+# fmt: off
+_ALL: tuple[Callable[..., pd.DataFrame], ...] = (
+    coverage, prices, local_prices, mispricing, attribution, loss_factors, periods, administered, residues,
+    compensation, losses, replay, review, intervention, checks,
+)
+# fmt: on
+REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

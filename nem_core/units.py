@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import OPEN_ENDED, Span
+from nem_core.market import OPEN_ENDED, Ints, Span
 
 GENERATOR = "generator"
 LOAD = "load"
@@ -36,29 +36,27 @@ class Register:
 
     def describe(self, rows: pd.DataFrame) -> pd.DataFrame:
         """`rows` with the register's entry for each `duid` as of its `interval_end`. No row is dropped or doubled."""
-        codes, duids = pd.factorize(rows["duid"])
-        entry = self._dated_entry(codes, pd.Index(duids), rows["interval_end"])
-        # Each distinct (entry, unit) is described once, since a year has millions of rows and few of those.
-        repeats, pairs = pd.factorize((entry + 1) * len(duids) + codes)
-        found = self.dated.drop(columns=["duid", "start", "end"]).reindex(pairs // max(len(duids), 1) - 1)
-        found.index = pd.RangeIndex(len(pairs))
-        fallback = self.undated.reindex(duids[pairs % max(len(duids), 1)]).set_axis(found.index)
+        keys = rows[["duid"]].assign(entry=self._dated_entry(rows))
+        # Each distinct unit and entry is described once, since a month has a million rows and few of those.
+        distinct, repeats = keys.drop_duplicates(), keys.groupby(["duid", "entry"], sort=False).ngroup().to_numpy()
+        found = self.dated.drop(columns=["duid", "start", "end"]).reindex(distinct["entry"]).reset_index(drop=True)
+        fallback = self.undated.reindex(distinct["duid"]).reset_index(drop=True)
         found["fuel"] = fallback["fuel"]
         found["station"] = fallback["station"].fillna(found["station"])
         for column in _DESCRIPTION:
             found[column] = found[column].fillna(fallback[column]).fillna(UNKNOWN).astype("str")
         return pd.concat([rows, found.take(repeats).set_axis(rows.index)], axis=1)
 
-    def _dated_entry(self, codes: np.ndarray, duids: "pd.Index[str]", times: "pd.Series[pd.Timestamp]") -> np.ndarray:
+    def _dated_entry(self, rows: pd.DataFrame) -> Ints:
         """Each row's position in `dated`, or -1. An entry starts after its START_DATE's midnight interval."""
-        if self.dated.empty or not len(codes):
-            return np.full(len(codes), -1)
-        seconds = times.to_numpy("datetime64[s]").astype(int)
-        starts, ends = (self.dated[column].to_numpy("datetime64[s]").astype(int) for column in ("start", "end"))
-        unit = duids.get_indexer(pd.Index(self.dated["duid"]))
-        order = np.lexsort((starts, unit))
-        entry = order[np.searchsorted((unit * 2**40 + starts)[order], codes * 2**40 + seconds) - 1]
-        return np.where((unit[entry] == codes) & (starts[entry] < seconds) & (seconds <= ends[entry]), entry, -1)
+        codes, duids = pd.factorize(rows["duid"])
+        wanted = pd.DataFrame({"unit": codes, "at": rows["interval_end"].to_numpy("datetime64[us]")})
+        wanted = wanted.sort_values("at", kind="stable")
+        entries = self.dated[["start", "end"]].assign(unit=duids.get_indexer(pd.Index(self.dated["duid"])))
+        found = pd.merge_asof(
+            wanted, entries.reset_index(), left_on="at", right_on="start", by="unit", allow_exact_matches=False
+        )
+        return found["index"].where(found["at"] <= found["end"], -1).set_axis(wanted.index).sort_index().to_numpy(int)
 
     def changes(self, span: Span) -> list[pd.Timestamp]:
         """The moments in a span at which some unit moved region, changed type, or left the register."""
@@ -76,9 +74,8 @@ def make_register(dated: pd.DataFrame, listed: pd.DataFrame, fuels: pd.DataFrame
     by_genset = _fuels(fuels.set_index("duid")["fuel"]).to_frame("fuel")
     undated = listed[_DESCRIPTION].combine_first(by_genset)
     # Exports without DISPATCHSUBTYPE still show demand response by its ids, or by the workbook.
-    named_so = dated["duid"].astype("str").str.startswith("DR") & dated["connection_point"].astype("str").str.match(
-        ".WD"
-    )
+    ids = dated[["duid", "connection_point"]].astype("str")
+    named_so = ids["duid"].str.startswith("DR") & ids["connection_point"].str.match(".WD")
     responsive = named_so | dated["duid"].isin(listed.index[listed["unit_type"] == DEMAND_RESPONSE])
     unit_type = _unit_types(dated.assign(sub_type=np.where(responsive, "WDR", dated["sub_type"])))
     # A bidirectional unit's main factor is for its load side.

@@ -1,7 +1,7 @@
 """Numbers and times as they read in a sentence."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
@@ -51,8 +51,3 @@ def count(number: int | np.integer, noun: str) -> str:
 def listed(names: Iterable[str]) -> str:
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
-
-
-def which_hold(sentences: Mapping[str, object]) -> tuple[str, ...]:
-    """The sentences whose conditions are true."""
-    return tuple(sentence for sentence, holds in sentences.items() if holds)

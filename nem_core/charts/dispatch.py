@@ -29,15 +29,17 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
         label = f"<b>{text(name)}</b><br>{dollars(dispatched.node_prices[name])}"
         spots.append(Spot(name, label, colours[node.region], "square" if node.reference else "circle"))
         own = [f"{text(unit)}: {targets_mw[unit]:,.1f} MW" for unit, g in network.generators.items() if g.node == name]
-        own += [f"demand {node.demand_mw:,.0f} MW"] if node.demand_mw else []
+        if node.demand_mw:
+            own.append(f"demand {node.demand_mw:,.0f} MW")
         place = {"x": places[name][0], "y": places[name][1], "yanchor": "top", "yshift": -46, "showarrow": False}
-        beneath += [place | {"text": "<br>".join(own)}] if own else []
+        beneath.append(place | {"text": "<br>".join(own) or " "})
     arrows = []
     for name, line in network.lines.items():
-        mw, ends = dispatched.flows_mw[name], (line.from_node, line.to_node)
+        mw = dispatched.flows_mw[name]
+        start, end = (line.from_node, line.to_node) if mw >= 0 else (line.to_node, line.from_node)
         colour = RED if abs(mw) > line.limit_mw - _FULL_WITHIN_MW else GREY
         label = f"{text(name)}<br>{abs(mw):,.1f} MW"
-        arrows.append(Arrow(ends[mw < 0], ends[mw >= 0], label, colour, line.snsp, abs(mw) > _FULL_WITHIN_MW))
+        arrows.append(Arrow(start, end, label, colour, line.snsp, abs(mw) > _FULL_WITHIN_MW))
     key = [spot_key(text(region), colour) for region, colour in colours.items()]
     key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
     rows = 1 - round(min(y for _, y in places.values()))

@@ -7,6 +7,8 @@ from enum import StrEnum
 from math import inf, isfinite, isnan
 from typing import Literal
 
+import numpy as np
+
 from nem_core.errors import InputError
 from nem_core.market import Floats
 
@@ -95,7 +97,7 @@ class Link:
     to_region: str
     min_mw: float
     max_mw: float
-    loss_mw: Callable[[Floats], Floats] = lambda flow_mw: 0 * flow_mw
+    loss_mw: Callable[[Floats], Floats] = np.zeros_like
     loss_share: float = 0.5
     breakpoints_mw: tuple[float, ...] = ()
     """With none, the loss curve is followed exactly."""
@@ -157,9 +159,12 @@ class Case:
         for link in self.links:
             if not -inf < link.min_mw <= link.max_mw < inf:
                 raise InputError(f"{link.name} needs finite limits, the lower first. Correct them.")
+        self._check_constraints()
+
+    def _check_constraints(self) -> None:
         units, links = {unit.name for unit in self.units}, {link.name for link in self.links}
         for constraint in self.constraints:
-            unknown = {name for name, _ in constraint.unit_terms} - units | set(constraint.link_terms) - links
+            unknown = ({name for name, _ in constraint.unit_terms} - units) | (set(constraint.link_terms) - links)
             unknown |= {region for region, _ in constraint.region_terms} - set(self.demand_mw)
             if unknown or isnan(constraint.rhs):
                 fault = f"names {min(unknown)}, which is not in the case" if unknown else "has no right-hand side"

@@ -35,4 +35,5 @@ def allowed_mw(profile: FastStart, minutes_since_start: float | None) -> tuple[f
             return rising_mw, rising_mw
         case 3:
             return profile.min_load_mw, inf
-    return profile.min_load_mw * max(1 - (since - t1 - t2 - t3) / t4, 0) if t4 else 0, inf
+    share_left = max(1 - (since - t1 - t2 - t3) / t4, 0) if t4 else 0
+    return profile.min_load_mw * share_left, inf

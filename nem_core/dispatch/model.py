@@ -1,4 +1,4 @@
-"""Assembling a case into one programme, and solving it."""
+"""Assembling a case into one programme, and solving it. Sections are those of the SNSP losses report."""
 
 import heapq
 from collections import defaultdict
@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from math import inf
-from types import MappingProxyType
 
 import numpy as np
 
 from nem_core.dispatch import fast_start
-from nem_core.dispatch.case import NO_CHANGE, Case, Change, Constraint
-from nem_core.dispatch.link_rows import add_link
-from nem_core.dispatch.programme import Bounds, Programme, Solution
+from nem_core.dispatch.case import NO_CHANGE, Case, Change, Constraint, Link
+from nem_core.dispatch.link_rows import LinkRows, add_link
+from nem_core.dispatch.programme import LOWER, UPPER, Bounds, Programme, Solution
 from nem_core.dispatch.result import Result
 from nem_core.dispatch.unit_rows import add_unit
 from nem_core.errors import InputError, SolveError
@@ -55,14 +54,10 @@ class Model:
     def __init__(self, case: Case, breakpoints_mw: Mapping[str, Sequence[float]] | None = None) -> None:
         self.case, lp = case, Programme()
         self._units = {unit.name: add_unit(lp, unit, case) for unit in case.units}
-        self._links = {
-            link.name: add_link(
-                lp,
-                link,
-                link.breakpoints_mw or (breakpoints_mw or {}).get(link.name) or _even_points(link.min_mw, link.max_mw),
-            )
-            for link in case.links
-        }
+        self._links = {}
+        for link in case.links:
+            points = link.breakpoints_mw or (breakpoints_mw or {}).get(link.name)
+            self._links[link.name] = add_link(lp, link, points or _even_points(link.min_mw, link.max_mw))
         supply: dict[str, dict[int, float]] = {region: {} for region in case.demand_mw}
         parts: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
         for unit in case.units:
@@ -72,7 +67,7 @@ class Model:
         for link in case.links:
             supply[link.from_region][self._links[link.name].from_end] = -1
             supply[link.to_region][self._links[link.name].to_end] = 1
-        penalty = DEMAND_WEIGHT * case.market_cap
+        penalty = DEMAND_WEIGHT * case.market_cap  # on each region's energy balance: section 3.5
         self._balances = {
             region: lp.row(supply[region], mw, mw, penalty, f"{region} demand") for region, mw in case.demand_mw.items()
         }
@@ -84,6 +79,7 @@ class Model:
         self._slacks, self._solver = lp.slacks, lp.solver()
 
     def _add_constraint(self, lp: Programme, constraint: Constraint) -> int:
+        """A generic constraint (section 3.10)."""
         terms = {self._links[link].flow: factor for link, factor in constraint.link_terms.items()}
         terms |= {self._totals[key]: factor for key, factor in constraint.region_terms.items()}
         for (unit, market), factor in constraint.unit_terms.items():
@@ -109,8 +105,10 @@ class Model:
         return self._result(self._physical_optimum(bounds) if broken else solution, started)
 
     def _bounds(self, change: Change) -> Bounds:
-        unknown = set(change.extra_demand_mw) - set(self._balances) | set(change.relaxed_mw) - set(self._constraints)
-        if unknown := unknown | change.units_out - set(self._units):
+        unknown = change.extra_demand_mw.keys() - self._balances.keys()
+        unknown |= change.relaxed_mw.keys() - self._constraints.keys()
+        unknown |= change.units_out - self._units.keys()
+        if unknown:
             raise InputError(f"{min(unknown)} is not in this case. Choose one of its regions, constraints or units.")
         bounds = self._solver.original.copy()
         for region, mw in change.extra_demand_mw.items():
@@ -133,17 +131,22 @@ class Model:
                     heapq.heappush(queue, (round(solution.objective, 3), -next(order), branch, solution))
             if not queue:
                 raise SolveError(self._why_infeasible())
-            _, age, bounds, solution = heapq.heappop(queue)
-            splits = ((link.segments, link.split_point(solution.values)) for link in self._links.values())
-            segments, point = next((split for split in splits if split[1] is not None), (slice(0), None))
-            if point is None:
+            _, minus_age, bounds, solution = heapq.heappop(queue)
+            branches = self._branches(bounds, solution)
+            if not branches:
                 return solution
-            if -age > _MAX_BRANCHES:
+            if -minus_age > _MAX_BRANCHES:
                 raise SolveError("No dispatch with physical losses was found. Give the links fewer breakpoints.")
-            below, above = branches = [bounds.copy(), bounds.copy()]
-            cut = segments.start + point
-            below.columns[1, cut : segments.stop] = 0
-            above.columns[0, segments.start : cut] = bounds.columns[1, segments.start : cut]
+
+    def _branches(self, bounds: Bounds, solution: Solution) -> list[Bounds]:
+        """The first link whose losses are not physical, held below a flow and above it. None if all are physical."""
+        for link in self._links.values():
+            if (point := link.split_point(solution.values)) is not None:
+                below, above, cut = bounds.copy(), bounds.copy(), link.segments.start + point
+                below.columns[UPPER, cut : link.segments.stop] = 0
+                above.columns[LOWER, link.segments.start : cut] = bounds.columns[UPPER, link.segments.start : cut]
+                return [below, above]
+        return []
 
     def _why_infeasible(self) -> str:
         hard = [c for c in self.case.constraints if c.penalty_weight == inf]
@@ -158,34 +161,33 @@ class Model:
         slacks = np.fromiter(self._slacks, int)
         for column in slacks[values[slacks] > 1e-6]:
             violations[self._slacks[column]] += float(values[column])
-        mw, dual = values.tolist(), duals.tolist()
+        mw, dual, totals = values.tolist(), duals.tolist(), self._total_rows.items()
         targets = {
             (name, market): mw[column] for name, rows in self._units.items() for market, column in rows.targets.items()
         }
-        losses = {}
-        for link in self.case.links:
-            rows = self._links[link.name]
-            losses[link.name] = (
-                float(np.interp(mw[rows.flow], rows.points_mw, link.loss_mw(rows.points_mw)))
-                if link.snsp
-                else mw[rows.from_end] - mw[rows.to_end]
-            )
         lhs = {}
-        for c in self.case.constraints:
-            beyond = violations.get(c.name, 0.0) * (-1 if dual[self._constraints[c.name]] > 0 else 1)
-            lhs[c.name] = float(solution.activities[self._constraints[c.name]]) + beyond
-        frozen = MappingProxyType
+        for name, row in self._constraints.items():
+            # A row's activity includes the slack that makes up a violation.
+            beyond_mw = violations.get(name, 0.0)
+            lhs[name] = float(solution.activities[row]) + (-beyond_mw if dual[row] > 0 else beyond_mw)
         return Result(
             self.case,
             solution.objective,
-            prices=frozen({region: dual[row] for region, row in self._balances.items()}),
-            fcas_prices=frozen({key: dual[row] for key, row in self._total_rows.items() if key[1] != ENERGY}),
-            targets_mw=frozen({name: target for (name, market), target in targets.items() if market == ENERGY}),
-            fcas_mw=frozen({key: target for key, target in targets.items() if key[1] != ENERGY}),
-            flows_mw=frozen({name: mw[rows.flow] for name, rows in self._links.items()}),
-            losses_mw=frozen(losses),
-            marginal_values=frozen({name: dual[row] for name, row in self._constraints.items()}),
-            lhs=frozen(lhs),
-            violations_mw=frozen(dict(violations)),
-            minutes_since_start=frozen(started),
+            prices={region: dual[row] for region, row in self._balances.items()},
+            fcas_prices={(region, market): dual[row] for (region, market), row in totals if market != ENERGY},
+            targets_mw={name: target for (name, market), target in targets.items() if market == ENERGY},
+            fcas_mw={(name, market): target for (name, market), target in targets.items() if market != ENERGY},
+            flows_mw={name: mw[rows.flow] for name, rows in self._links.items()},
+            losses_mw={link.name: _loss_mw(link, self._links[link.name], mw) for link in self.case.links},
+            marginal_values={name: dual[row] for name, row in self._constraints.items()},
+            lhs=lhs,
+            violations_mw=dict(violations),
+            minutes_since_start=started,
         )
+
+
+def _loss_mw(link: Link, rows: LinkRows, mw: list[float]) -> float:
+    """An SNSP's published loss is its line's alone, without its terminal factors."""
+    if link.snsp:
+        return float(np.interp(mw[rows.flow], rows.points_mw, link.loss_mw(rows.points_mw)))
+    return mw[rows.from_end] - mw[rows.to_end]

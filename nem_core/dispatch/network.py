@@ -82,6 +82,18 @@ class Network:
     def mlf(self, node: str) -> float:
         return self.nodes[node].relative_mlf / self.nodes[self.references()[self.nodes[node].region]].relative_mlf
 
+    def is_link(self, line: str) -> bool:
+        return self.nodes[self.lines[line].from_node].region != self.nodes[self.lines[line].to_node].region
+
+    def shift_factors(self, name: str) -> dict[str, float]:
+        """By node: the MW on a line inside a region, for each MW sent from that node to the reference node."""
+        line, graph = self.lines[name], self.graph()
+        region = self.nodes[line.from_node].region
+        graph.remove_edge(line.from_node, line.to_node)
+        cut_off = set(graph) - nx.node_connected_component(graph, self.references()[region])
+        sign = 1.0 if line.from_node in cut_off else -1.0
+        return {node: sign for node in cut_off if self.nodes[node].region == region}
+
     def power_flow(self, output_mw: Mapping[str, float], slack: str) -> tuple[dict[str, float], float]:
         """Each line's flow, and the MW that the slack node must make up."""
         surplus = {name: -node.demand_mw for name, node in self.nodes.items()}
@@ -92,7 +104,7 @@ class Network:
             name = graph[inner][outer]["line"]
             line = self.lines[name]
             inward = line.from_node == outer
-            flows[name] = float(line.flow_given_end_mw(surplus[outer] * (1 if inward else -1), inward))
+            flows[name] = float(line.flow_given_end_mw(surplus[outer] if inward else -surplus[outer], inward))
             from_end, to_end = line.ends_mw(flows[name])
             surplus[inner] += to_end if inward else -from_end
         return flows, -surplus[slack]
@@ -108,28 +120,19 @@ def network_from_tables(nodes: pd.DataFrame, lines: pd.DataFrame, generators: pd
         {name: Line(*values) for name, *values in lines.itertuples(index=False)},
         {name: Generator(*values) for name, *values in generators.itertuples(index=False)},
     )
-    graph, by_region = network.graph(), nodes.groupby("region")
-    faults = {
-        "The lines must join every node, with no loop or parallel line: "
-        "the lab has no line impedances to share flow by.": (len(lines) != len(nodes) - 1 or not nx.is_tree(graph)),
-        "Each region needs exactly one reference node. Tick one in the nodes table.": (
-            by_region["reference"].sum() != 1
-        ).any(),
-        "Each region's nodes must be joined to each other. Correct the regions or the lines.": not all(
-            nx.is_connected(graph.subgraph(own["node"])) for _, own in by_region
-        ),
-        "MLFs and limits must be above zero, and capacities and loss parameters not below it. Correct them.": (
-            (nodes["relative_mlf"] <= 0).any()
-            or (lines["limit_mw"] <= 0).any()
-            or (lines["loss_parameter"] < 0).any()
-            or (generators["capacity_mw"] < 0).any()
-        ),
-        "A line would lose most of its flow at its limit. Keep loss parameter × limit below 0.5.": (
-            lines["loss_parameter"] * lines["limit_mw"] >= 0.5
-        ).any(),
-    }
-    if fault := next((fault for fault, holds in faults.items() if holds), None):
-        raise InputError(fault)
+    if (nodes["relative_mlf"] <= 0).any() or (lines["limit_mw"] <= 0).any():
+        raise InputError("MLFs and limits must be above zero. Correct them.")
+    if (lines["loss_parameter"] < 0).any() or (generators["capacity_mw"] < 0).any():
+        raise InputError("Capacities and loss parameters must not be below zero. Correct them.")
+    if (lines["loss_parameter"] * lines["limit_mw"] >= 0.5).any():
+        raise InputError("A line would lose most of its flow at its limit. Keep loss parameter × limit below 0.5.")
+    if len(lines) != len(nodes) - 1 or not nx.is_tree(network.graph()):
+        raise InputError("The lines must join every node, with no loop or parallel line. Correct the lines table.")
+    for _, own in nodes.groupby("region"):
+        if own["reference"].sum() != 1:
+            raise InputError("Each region needs exactly one reference node. Tick one in the nodes table.")
+        if not nx.is_connected(network.graph().subgraph(own["node"])):
+            raise InputError("Each region's nodes must be joined to each other. Correct the regions or the lines.")
     return network
 
 

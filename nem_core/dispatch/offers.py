@@ -37,24 +37,25 @@ def _bands(offer: Row, loss_factor: float = 1.0) -> Bands:
 
 def unit_from_rows(entry: Row, offers: Sequence[Row], state: Row, previous: Row) -> Unit:
     """`entry` is from the register. `state` has STATE_COLUMNS, and `previous` the last interval's fast-start mode."""
-    sides: dict[bool, Bands] = {}
-    profile, initial_mw = None, _number(state, "INITIALMW", 0)
+    sell = buy = profile = None
+    initial_mw = _number(state, "INITIALMW", 0)
     for offer in (offer for offer in offers if offer["BIDTYPE"] == ENERGY):
         buys = entry["unit_type"] == LOAD or (entry["unit_type"] == BIDIRECTIONAL and offer["DIRECTION"] == "LOAD")
         bands = _bands(offer, _number(entry, "buy_loss_factor" if buys else "sell_loss_factor", 1) or 1)
         if not (buys and entry["unit_type"] == BIDIRECTIONAL):  # AVAILABILITY also carries a wind or solar forecast
             bands = replace(bands, available_mw=max(_number(state, "AVAILABILITY", bands.available_mw), 0))
-        sides[buys], profile = bands, profile or _fast_start(offer, initial_mw, previous)
+        sell, buy = (sell, bands) if buys else (bands, buy)
+        profile = profile or _fast_start(offer, initial_mw, previous)
     fcas = {
         offer["BIDTYPE"]: fitted
         for offer in offers
-        if offer["BIDTYPE"] in FCAS and (fitted := _fcas_offer(offer, state, bool(sides)))
+        if offer["BIDTYPE"] in FCAS and (fitted := _fcas_offer(offer, state, bool(sell or buy)))
     }
     return Unit(
         entry["duid"],
         entry["region"],
-        sides.get(False),
-        sides.get(True),
+        sell,
+        buy,
         None if isnan(_number(state, "INITIALMW", nan)) else initial_mw,  # ramping from zero would be a guess
         _number(state, "RAMPUPRATE", inf),
         _number(state, "RAMPDOWNRATE", inf),

@@ -10,10 +10,12 @@ import numpy as np
 from nem_core.errors import SolveError
 from nem_core.market import Floats
 
+LOWER, UPPER = 0, 1
+
 
 @dataclass(frozen=True)
 class Bounds:
-    """Rows of lower and upper bounds."""
+    """Each has a row of lower bounds, and a row of upper ones."""
 
     columns: Floats
     rows: Floats
@@ -41,8 +43,12 @@ class Programme:
         """What each penalty column violates."""
 
     @property
-    def size(self) -> tuple[int, int]:
-        return len(self._costs), len(self._row_bounds)
+    def columns(self) -> int:
+        return len(self._costs)
+
+    @property
+    def rows(self) -> int:
+        return len(self._row_bounds)
 
     def column(self, cost: float = 0.0, lower: float = 0.0, upper: float = inf) -> int:
         self._costs.append(cost)
@@ -65,14 +71,12 @@ class Programme:
         return len(self._row_bounds) - 1
 
     def solver(self) -> "Solver":
-        bounds = Bounds(
-            *(np.array(pairs, float).reshape(-1, 2).T.copy() for pairs in (self._column_bounds, self._row_bounds))
-        )
+        bounds = Bounds(np.transpose(self._column_bounds).astype(float), np.transpose(self._row_bounds).astype(float))
         highs = highspy.Highs()
         for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
             highs.setOptionValue(option, value)
         lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = self.size
+        lp.num_col_, lp.num_row_ = self.columns, self.rows
         lp.col_cost_ = np.array(self._costs)
         lp.col_lower_, lp.col_upper_ = bounds.columns
         lp.row_lower_, lp.row_upper_ = bounds.rows
@@ -98,7 +102,7 @@ class Solver:
             (bounds.rows, self._current.rows, highs.changeRowsBounds),  # type: ignore[attr-defined]
         ):
             if len(changed := np.flatnonzero((new != old).any(axis=0))):
-                change(len(changed), changed.astype(np.int32), new[0, changed], new[1, changed])
+                change(len(changed), changed.astype(np.int32), new[LOWER, changed], new[UPPER, changed])
         self._current = bounds.copy()
         highs.run()
         settled = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)

@@ -56,17 +56,10 @@ class Result:
 
     def constraint_table(self) -> pd.DataFrame:
         """The constraints that bind or are violated, costliest first."""
-        rows = [
-            (
-                c.name,
-                self.lhs[c.name],
-                c.sense,
-                c.rhs,
-                self.marginal_values[c.name],
-                self.violations_mw.get(c.name, 0.0),
-            )
-            for c in self.case.constraints
-            if self.marginal_values[c.name]
-        ]
-        columns = ["constraint", "lhs", "sense", "rhs", "marginal_value", "violation_mw"]
-        return pd.DataFrame(sorted(rows, key=lambda row: -abs(row[4])), columns=columns)
+        binding = [constraint for constraint in self.case.constraints if self.marginal_values[constraint.name]]
+        columns = ["constraint", "sense", "rhs"]
+        rows = pd.DataFrame([(c.name, c.sense, c.rhs) for c in binding], columns=columns)
+        rows.insert(1, "lhs", rows["constraint"].map(self.lhs))
+        rows["marginal_value"] = rows["constraint"].map(self.marginal_values)
+        rows["violation_mw"] = rows["constraint"].map(self.violations_mw).fillna(0.0)
+        return rows.sort_values("marginal_value", key=abs, ascending=False, kind="stable", ignore_index=True)

@@ -25,7 +25,7 @@ class UnitRows:
 
 
 def add_unit(lp: Programme, unit: Unit, case: Case) -> UnitRows:
-    first_column, first_row = lp.size
+    first_column, first_row = lp.columns, lp.rows
     targets: dict[str, int] = {}
     injection: dict[int, float] = {}
     profile_row = None
@@ -43,7 +43,7 @@ def add_unit(lp: Programme, unit: Unit, case: Case) -> UnitRows:
         lp.row({targets[offer.service]: 1.0} | bands, 0, 0)
     if ENERGY in targets:
         _add_joint_limits(lp, unit, enabled, targets, case.market_cap)
-    return UnitRows(targets, injection, profile_row, slice(first_column, lp.size[0]), slice(first_row, lp.size[1]))
+    return UnitRows(targets, injection, profile_row, slice(first_column, lp.columns), slice(first_row, lp.rows))
 
 
 def ramp_range_mw(unit: Unit) -> tuple[float, float]:
@@ -61,6 +61,7 @@ def _available_range_mw(unit: Unit) -> tuple[float, float]:
 
 
 def _add_energy(lp: Programme, unit: Unit, case: Case) -> tuple[int, dict[int, float]]:
+    """Prices are divided by the loss factor, and MW are not (SNSP losses report, section 3.2; or else 4.1)."""
     target = lp.column(lower=-inf)
     total, injection = {target: -1.0 if unit.is_load else 1.0}, {}
     for bands, sign in ((unit.sell, 1.0), (unit.buy, -1.0)):
@@ -118,22 +119,13 @@ def _add_joint_limits(
     for offer in enabled:
         if shape := offer.trapezium:
             lower_slope, upper_slope = slopes(shape, min(offer.bands.available_mw, 1e9))
-            own, is_regulation = targets[offer.service], offer.service.endswith("REG")
+            at_top = {energy: 1, targets[offer.service]: upper_slope}
+            at_bottom = {energy: 1, targets[offer.service]: -lower_slope}
+            if not offer.service.endswith("REG"):
+                at_top, at_bottom = at_top | up, at_bottom | down
             penalty, name = TRAPEZIUM_WEIGHT * market_cap, f"{unit.name} {offer.service} trapezium"
-            lp.row(
-                {energy: 1, own: upper_slope} | ({} if is_regulation else up),
-                -inf,
-                shape.enablement_max_mw,
-                penalty,
-                name,
-            )
-            lp.row(
-                {energy: 1, own: -lower_slope} | ({} if is_regulation else down),
-                shape.enablement_min_mw,
-                inf,
-                penalty,
-                name,
-            )
+            lp.row(at_top, -inf, shape.enablement_max_mw, penalty, name)
+            lp.row(at_bottom, shape.enablement_min_mw, inf, penalty, name)
 
 
 def slopes(shape: Trapezium, available_mw: float) -> tuple[float, float]:

@@ -11,7 +11,6 @@ from nem_core.store import Store, merge
 from nem_core.store.schema import FORMAT_VERSION
 
 DEMO_FILE = DATA / "SIMULATED_DEMO.zip"
-PRICES_MEMBER = "SIMULATED_DEMO_PRICES.CSV"
 DEMO_LABEL = "Simulated data: an invented market, dispatched and priced by NEMscope's own engines."
 
 _ready: set[Store] = set()  # asking the store would cost every rerun an opening

@@ -17,7 +17,6 @@ from nem_core.ingest.web import AbsentError, RemoteFile, Site
 from nem_core.market import DAY, INTERVAL, MARKET_TIME, Span, When
 from nem_core.paths import cache_folder
 from nem_core.store import Store, coverage, merge
-from nem_core.wording import which_hold
 
 _CURRENT, _DAILY = "/Reports/CURRENT/DispatchIS_Reports/", "/Reports/ARCHIVE/DispatchIS_Reports/"
 _NEXT_DAY = "/Reports/CURRENT/Next_Day_Dispatch/"
@@ -112,25 +111,23 @@ def plan_fetch(site: Site, store: Store, start: When, end: When, with_units: boo
     # Standing tables hold all their history, and a month appears some days into the next.
     months = (days[-1] - pd.DateOffset(months=back) for back in range(4))
     standing = next((files for month in months if (files := monthly(month, _STANDING))), [])
-    notes = {
-        f"Nothing is listed for {_days(absent)}.": absent,
-        f"The monthly archive has no local prices for {_days(without_local_prices)}, "
-        "so no mis-pricing can be shown.": without_local_prices,
-        "No unit register or loss tables are listed for these dates. Upload them if you have them.": not standing,
-    }
+    notes = []
+    if absent:
+        notes.append(f"Nothing is listed for {_days(absent)}.")
+    if without_local_prices:
+        dates = _days(without_local_prices)
+        notes.append(f"The monthly archive has no local prices for {dates}, so no mis-pricing can be shown.")
+    if not standing:
+        notes.append("No unit register or loss tables are listed for these dates. Upload them if you have them.")
     loaded, distinct = set(merge.loaded_files(store).dropna()["name"]), list(dict.fromkeys(standing + wanted))
     new = tuple(file for file in distinct if file.name not in loaded)
-    return Plan(new, skipped + len(distinct) - len(new), which_hold(notes))
+    return Plan(new, skipped + len(distinct) - len(new), tuple(notes))
 
 
 def _days(days: list[pd.Timestamp]) -> str:
-    return (
-        ""
-        if not days
-        else f"{days[0]:%Y-%m-%d}"
-        if len(days) == 1
-        else f"{len(days)} days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
-    )
+    if len(days) == 1:
+        return f"{days[0]:%Y-%m-%d}"
+    return f"{len(days)} days from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
 
 
 def fetch(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], None]) -> Iterator[FileOutcome]:

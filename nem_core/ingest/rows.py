@@ -62,7 +62,7 @@ def batches(origin: Origin, raw: Mapping[int, pa.Array], spelling: Spelling, usu
         wanted = (
             _has_id(table, rows, list(columns)) if is_joined or table.is_list else _has_anything(rows, list(columns))
         )
-        defaults = dict(table.defaults)
+        defaults: dict[str, object] = dict(table.defaults)
         if layout.region:
             defaults |= {"REGION": layout.region, "REGIONID": layout.region}
         defaults |= {name: OPEN_ENDED.to_pydatetime() for name in columns if table.columns[name] is Kind.END}

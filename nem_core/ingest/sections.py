@@ -21,6 +21,7 @@ from nem_core.ingest.headers import Layout
 from nem_core.ingest.outcome import Notes
 from nem_core.ingest.rows import Origin
 from nem_core.tables import Table
+from nem_core.wording import listed
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
@@ -86,7 +87,7 @@ def explain_unknown_header(where: str, names: tuple[str, ...], notes: Notes, as_
     if as_table:
         raise NoTableError(
             f"{where}: to be read as {as_table.name}, the header ({shown}) needs "
-            f"{' and '.join(headers.lacking(as_table, names))}. Rename or add columns."
+            f"{listed(headers.lacking(as_table, names))}. Rename or add columns."
         )
     if table := headers.near_miss(names):
         raise NoTableError(

@@ -1,4 +1,4 @@
-"""How the pricing run's inputs differ from the target run's, rule by rule."""
+"""How the pricing run's inputs differ from the target run's, rule by rule. Sections are the methodology's."""
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
@@ -50,7 +50,7 @@ class Equation:
 
     @property
     def is_static(self) -> bool:
-        """A network's limit is the same in both runs. Every other type depends on where the run has got to."""
+        """A network's limit is the same in both runs. Any other depends on the run (sections 3.2.1 and 3.2.2)."""
         return self.feedback and self.constraint.purpose in (Purpose.SYSTEM_NORMAL, Purpose.OUTAGE)
 
     def at(self, state: State) -> Constraint:
@@ -61,18 +61,17 @@ class Equation:
 
 def what_if_initial_mw(unit: Unit, carried_mw: float, metered_mw: float, rules: Set[Rule]) -> tuple[float, Rule | None]:
     """A unit's starting MW in the pricing run, and the rule that moved it from its previous target, if any did."""
-    if Rule.ZERO_RAMP in rules and unit.ramp_up_mw_per_hour == unit.ramp_down_mw_per_hour == 0:
+    if Rule.ZERO_RAMP in rules and unit.ramp_up_mw_per_hour == unit.ramp_down_mw_per_hour == 0:  # section 3.2.5
         return metered_mw, Rule.ZERO_RAMP
     reachable_mw = carried_mw - 2 * unit.ramp_down_mw_per_hour * INTERVAL_HOURS
-    if Rule.TRIPS in rules and unit.sell and max(unit.sell.available_mw, metered_mw) < reachable_mw:
+    if Rule.TRIPS in rules and unit.sell and max(unit.sell.available_mw, metered_mw) < reachable_mw:  # 3.2.3
         return metered_mw, Rule.TRIPS
     bands = unit.sell or unit.buy
-    if Rule.UNTRAP in rules and bands:
+    if Rule.UNTRAP in rules and bands:  # 3.2.4
+        most_mw = min(bands.available_mw, sum(bands.mw))
         # An edge traps a unit only if the unit could otherwise go past it.
         for shape in (offer.trapezium for offer in unit.fcas if offer.trapezium):
-            if abs(carried_mw - shape.enablement_max_mw) < UNTRAP_MW / 10 and carried_mw < min(
-                bands.available_mw, sum(bands.mw)
-            ):
+            if abs(carried_mw - shape.enablement_max_mw) < UNTRAP_MW / 10 and carried_mw < most_mw:
                 return shape.enablement_max_mw + UNTRAP_MW, Rule.UNTRAP
             if abs(carried_mw - shape.enablement_min_mw) < UNTRAP_MW / 10 and carried_mw > 0:
                 return shape.enablement_min_mw - UNTRAP_MW, Rule.UNTRAP

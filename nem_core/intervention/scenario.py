@@ -1,7 +1,7 @@
 """The invented direction in `data/`, as intervals to simulate and as tables of what happened."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from nem_core.dispatch.case import Bands, Case, Constraint, FastStart, FcasOffer, Link, Purpose, Trapezium, Unit
 from nem_core.intervention.methodology import Equation
 from nem_core.intervention.simulation import Interval, Step
-from nem_core.market import ENERGY, INTERVAL, Floats
+from nem_core.market import ENERGY, INTERVAL
 from nem_core.settings import read_toml
 
 
@@ -30,36 +30,21 @@ def scenario_intervals(directed_mw: float, directed_intervals: int) -> Iterator[
         units = tuple(_unit(name, row, tripped.get(name, inf)) for name, row in settings["units"].items())
         demand = {region: _profile(points, n) for region, points in settings["demand_mw"].items()}
         metered = {name: _profile(points, n) for name, points in settings["metered_mw"].items()}
+        if n == trip["interval"]:
+            metered |= tripped
         directed = (Equation(order),) if 0 <= n - direction["interval"] < directed_intervals else ()
         time = pd.Timestamp(settings["start"]) + n * INTERVAL
-        yield Interval(
-            time,
-            Case(demand, units, links),
-            (*equations, *directed),
-            metered | (tripped if n == trip["interval"] else {}),
-        )
+        yield Interval(time, Case(demand, units, links), (*equations, *directed), metered)
 
 
 def _profile(points: list[list[float]], interval: int) -> float:
     return float(np.interp(interval, *np.transpose(points)))
 
 
-def _quadratic_loss_mw(parameter: float, flow_mw: Floats) -> Floats:
-    return parameter * flow_mw**2
-
-
 def _link(name: str, row: dict[str, Any]) -> Link:
-    limit = row["limit_mw"]
-    points = tuple(np.linspace(-limit, limit, 21))
-    return Link(
-        name,
-        row["ends"][0],
-        row["ends"][1],
-        -limit,
-        limit,
-        partial(_quadratic_loss_mw, row["loss_parameter"]),
-        breakpoints_mw=points,
-    )
+    (start, end), limit_mw = row["ends"], row["limit_mw"]
+    link = Link(name, start, end, -limit_mw, limit_mw, lambda flow_mw: row["loss_parameter"] * flow_mw**2)
+    return replace(link, breakpoints_mw=tuple(np.linspace(-limit_mw, limit_mw, 21)))
 
 
 def _unit(name: str, row: dict[str, Any], available_mw: float) -> Unit:
@@ -98,21 +83,14 @@ def _equation(name: str, row: dict[str, Any]) -> Equation:
 
 def step_rows(steps: Iterable[Step]) -> pd.DataFrame:
     """Each run's prices, targets and flows, flagged as AEMO flags them."""
-    return pd.DataFrame(
-        [
-            (step.time, run, quantity, name if isinstance(name, str) else " ".join(name), value)
-            for step in steps
-            for run, result in step.runs.items()
-            for quantity, values in (
-                ("price", result.prices),
-                ("FCAS price", result.fcas_prices),
-                ("target", result.targets_mw),
-                ("flow", result.flows_mw),
-            )
-            for name, value in values.items()
-        ],
-        columns=["interval_end", "intervention", "quantity", "name", "value"],
-    )
+    rows = []
+    for step in steps:
+        for run, result in step.runs.items():
+            fcas = {f"{region} {service}": price for (region, service), price in result.fcas_prices.items()}
+            found = {"price": result.prices, "FCAS price": fcas, "target": result.targets_mw, "flow": result.flows_mw}
+            for quantity, values in found.items():
+                rows += [(step.time, run, quantity, name, value) for name, value in values.items()]
+    return pd.DataFrame(rows, columns=["interval_end", "intervention", "quantity", "name", "value"])
 
 
 def fired_rows(steps: Iterable[Step]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from nem_core.dispatch.case import Case, Purpose
+from nem_core.dispatch.case import Case, Purpose, Unit
 from nem_core.dispatch.model import solve
 from nem_core.dispatch.result import Result
 from nem_core.intervention.methodology import ALL_RULES, Equation, Rule, State, what_if_initial_mw
@@ -35,29 +35,29 @@ class Step:
 
 
 def simulate(intervals: Iterable[Interval], rules: Set[Rule] = ALL_RULES) -> Iterator[Step]:
+    """Sections 3.1 and 3.2 of the intervention pricing methodology."""
     targets, carried = State(), None
     for interval in intervals:
         metered = replace(targets, unit_mw={**targets.unit_mw, **interval.metered_mw})
         physical, _ = _best_run(interval.case, metered, [(equation, metered) for equation in interval.equations], True)
         invoked = any(equation.constraint.purpose is Purpose.INTERVENTION for equation in interval.equations)
-        if invoked or (carried and Rule.ONLY_WHILE_INVOKED not in rules):
-            fired = [] if carried or Rule.METERED_START not in rules else [(Rule.METERED_START, "all units")]
-            start = (
-                _what_if_state(interval.case, carried, metered, rules, fired)
-                if carried
-                else metered
-                if fired
-                else targets
-            )
-            pricing = _pricing_run(interval, start, metered, rules, fired)
-            yield Step(interval.time, {0: pricing, 1: physical}, tuple(fired))
-            carried = _state_after(pricing)
+        fired: list[tuple[Rule, str]] = []
+        if not invoked and (not carried or Rule.ONLY_WHILE_INVOKED in rules):
+            if carried:
+                fired.append((Rule.ONLY_WHILE_INVOKED, "the pricing run ends"))
+            yield Step(interval.time, {0: physical}, tuple(fired))
+            targets, carried = _state_after(physical), None
+            continue
+        if carried:
+            start = _what_if_state(interval.case, carried, metered, rules, fired)
+        elif Rule.METERED_START in rules:
+            start = metered
+            fired.append((Rule.METERED_START, "all units"))
         else:
-            yield Step(
-                interval.time, {0: physical}, ((Rule.ONLY_WHILE_INVOKED, "the pricing run ends"),) if carried else ()
-            )
-            carried = None
-        targets = _state_after(physical)
+            start = targets
+        pricing = _pricing_run(interval, start, metered, rules, fired)
+        yield Step(interval.time, {0: pricing, 1: physical}, tuple(fired))
+        targets, carried = _state_after(physical), _state_after(pricing)
 
 
 def _state_after(result: Result) -> State:
@@ -95,10 +95,9 @@ def _pricing_run(
         if equation.constraint.purpose is Purpose.INTERVENTION and Rule.IGNORE_INTERVENTION in rules:
             fired.append((Rule.IGNORE_INTERVENTION, name))
             continue
-        rule, by_rule, otherwise = (
-            (Rule.METERED_FEEDBACK, metered, start) if equation.is_static else (Rule.DYNAMIC_RHS, start, metered)
-        )
-        equations.append((equation, by_rule if rule in rules else otherwise))
+        rule = Rule.METERED_FEEDBACK if equation.is_static else Rule.DYNAMIC_RHS
+        uses_meters = equation.is_static if rule in rules else not equation.is_static
+        equations.append((equation, metered if uses_meters else start))
         if rule in rules and abs(equation.at(start).rhs - equation.at(metered).rhs) > 0.01:
             fired.append((rule, name))
     result, controller_on = _best_run(interval.case, start, equations, Rule.TWO_BASSLINK_RUNS in rules)
@@ -111,18 +110,17 @@ def _best_run(
     case: Case, start: State, equations: Sequence[tuple[Equation, State]], try_both: bool
 ) -> tuple[Result, bool]:
     """The solution with the lower objective, and whether Basslink's controller was on in it."""
-    units = tuple(
-        replace(
-            unit,
-            initial_mw=start.unit_mw.get(unit.name),
-            fast_start=unit.fast_start
-            and replace(unit.fast_start, minutes_since_start=start.minutes_since_start.get(unit.name)),
-        )
-        for unit in case.units
-    )
+    units = tuple(_starting_from(unit, start) for unit in case.units)
     has_controller = try_both and any(equation.controller_on is not None for equation, _ in equations)
     runs = []
     for on in (True, False) if has_controller else (True,):
         constraints = tuple(equation.at(state) for equation, state in equations if equation.controller_on in (None, on))
         runs.append((solve(replace(case, units=units, constraints=(*case.constraints, *constraints))), on))
     return min(runs, key=lambda run: round(run[0].objective, 4))
+
+
+def _starting_from(unit: Unit, start: State) -> Unit:
+    if unit.fast_start:
+        profile = replace(unit.fast_start, minutes_since_start=start.minutes_since_start.get(unit.name))
+        unit = replace(unit, fast_start=profile)
+    return replace(unit, initial_mw=start.unit_mw.get(unit.name))

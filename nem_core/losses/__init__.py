@@ -1,1 +1,4 @@
-"""The three ways in which dispatch treats losses: regulated links, SNSPs and generators."""
+"""The three ways in which dispatch treats losses: regulated links, SNSPs and generators.
+
+Sections are those of the SNSP losses report.
+"""

@@ -12,11 +12,12 @@ DUAL_FACTOR_BALANCE = 0.3  # assumed: below this net energy balance, flow counts
 
 
 def price_at_reference_node(connection_point_price: ArrayLike, mlf: ArrayLike) -> Floats:
+    """What dispatch takes an offer to cost (section 3.2)."""
     return np.asarray(connection_point_price, float) / np.asarray(mlf, float)
 
 
 def price_at_connection_point(reference_price: ArrayLike, mlf: ArrayLike) -> Floats:
-    """For a local price, pass the regional price and the adjustment already summed."""
+    """Section 2.5. For a local price, pass the regional price and the adjustment already summed."""
     return np.asarray(reference_price, float) * np.asarray(mlf, float)
 
 
@@ -37,7 +38,7 @@ class WeightedMlf:
 
 
 def volume_weighted_mlf(mlfs: ArrayLike, output_mw: ArrayLike) -> WeightedMlf:
-    """A year's factor from each interval's. Consumption is negative output."""
+    """A year's factor from each interval's (section 2.4). Consumption is negative output."""
     factors, mw = np.asarray(mlfs, float), np.asarray(output_mw, float)
     if factors.shape != mw.shape or np.isnan(factors + mw).any() or not mw.any():
         raise InputError("A weighted MLF needs an MLF and a MW figure in every row, and some MW that is not zero.")
@@ -53,7 +54,8 @@ def volume_weighted_mlf(mlfs: ArrayLike, output_mw: ArrayLike) -> WeightedMlf:
 def local_bias(shadow_price: ArrayLike, coefficient: float, mlf: float) -> Floats:
     """The extra $/MWh that a binding constraint charges a link over a generator at the same connection point.
 
-    Dispatch counts the link's MW after the MLF, so it needs more of the constrained line for the same delivery.
+    Dispatch counts the link's MW after the MLF, so it needs more of the constrained line for the same delivery
+    (sections 3.12 and 3.13).
     """
     return coefficient * np.asarray(shadow_price, float) * (1 / mlf - 1)
 

@@ -16,13 +16,13 @@ Demands = Mapping[str, ArrayLike]
 
 
 def end_flows_mw(flow_mw: ArrayLike, loss_mw: ArrayLike, loss_share: ArrayLike) -> tuple[Floats, Floats]:
-    """The flow as it leaves the from-region's reference node, and as it reaches the to-region's."""
+    """The flow as it leaves the from-region's reference node, and as it reaches the to-region's (section 2.7)."""
     flow, loss, share = (np.asarray(value, float) for value in (flow_mw, loss_mw, loss_share))
     return flow + share * loss, flow - (1 - share) * loss
 
 
 def market_link_share(flow_mw: ArrayLike) -> Floats:
-    """The from-region's share of a market link's losses. Its flow is what arrives, so the sender supplies them all."""
+    """The from-region's share of a market link's losses. The sender supplies them all (section 2.11)."""
     return np.where(np.asarray(flow_mw, float) > 0, 1.0, 0.0)
 
 
@@ -64,12 +64,12 @@ class LossEquation:
         return self.flow_coefficient * np.asarray(flow_mw, float) + sum(terms, np.float64(self.constant))
 
     def loss_mw(self, flow_mw: ArrayLike, demand_mw: Demands) -> Floats:
-        """The integral from zero of the marginal factor less 1. The factor is linear, so its midpoint serves."""
+        """The integral of the marginal factor less 1 (section 2.6). The factor is linear, so its midpoint serves."""
         flow = np.asarray(flow_mw, float)
         return flow * (self.marginal_factor(flow / 2, demand_mw) - 1)
 
     def dispatch_loss_mw(self, flow_mw: ArrayLike, demand_mw: Demands) -> Floats:
-        """As dispatch sees it: straight between breakpoints, where those are known."""
+        """As dispatch sees it: straight between breakpoints, where those are known (section 3.6)."""
         flow, loss = np.asarray(flow_mw, float), self.loss_mw(flow_mw, demand_mw)
         if len(self.breakpoints_mw) < 2:
             return loss

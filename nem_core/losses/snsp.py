@@ -17,7 +17,7 @@ from nem_core.settings import read_toml
 def node_flows_mw(
     received_mw: ArrayLike, line_loss_mw: ArrayLike, sending_mlf: float, receiving_mlf: float
 ) -> tuple[Floats, Floats]:
-    """MW taken from the sending region's reference node, and delivered to the receiving region's."""
+    """MW taken from the sending region's reference node, and delivered to the receiving region's (section 3.7)."""
     received = np.asarray(received_mw, float)
     return (received + np.asarray(line_loss_mw, float)) * sending_mlf, received * receiving_mlf
 
@@ -56,7 +56,7 @@ class Snsp:
         return float(taken - delivered)
 
     def price_chain(self, flow_mw: float, sending_price: float, offer_price: float = 0.0) -> "pd.Series[float]":
-        """The cost of one more MW at each place along the flow. The SNSP's own offer applies where it is received."""
+        """The cost of one more MW at each place along the flow (section 2.10). The offer applies where it arrives."""
         way = self.direction(flow_mw)
         sent = sending_price * way.sending_mlf
         received = sent * self.dynamic_factor(flow_mw) + offer_price
@@ -65,15 +65,8 @@ class Snsp:
 
 
 def built_in_snsps() -> dict[str, Snsp]:
-    return {
-        name: Snsp(
-            name,
-            tuple(row["places"]),
-            tuple(row["line_loss"]),
-            *(
-                Direction(row[way]["mlfs"][0], row[way]["mlfs"][1], row[way]["max_mw"])
-                for way in ("forward", "reverse")
-            ),
-        )
-        for name, row in read_toml("loss_equations.toml")["snsp"].items()
-    }
+    lines = {}
+    for name, row in read_toml("loss_equations.toml")["snsp"].items():
+        forward, reverse = (Direction(**row[way]) for way in ("forward", "reverse"))
+        lines[name] = Snsp(name, tuple(row["places"]), tuple(row["line_loss"]), forward, reverse)
+    return lines

@@ -10,7 +10,7 @@ from nem_core.losses.snsp import Snsp
 def compare_treatments(
     line: Snsp, flow_mw: float, sending_price: float, typical_flow_mw: float, loss_share: float = 0.5
 ) -> pd.DataFrame:
-    """The price of one more MW at the receiving reference node, and the loss that the energy balance counts.
+    """The price of one more MW at the receiving node, and the loss that the energy balance counts (section 3.11).
 
     As a generator's connection, the line has one MLF for the year: its marginal factor at `typical_flow_mw`.
     As a regulated link, one dynamic equation runs from node to node, taken here to be the line's own.

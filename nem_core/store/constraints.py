@@ -145,7 +145,7 @@ def in_one_run_only(store: Store, span: Span) -> pd.DataFrame:
                     GROUP BY 1 HAVING min(INTERVENTION) < max(INTERVENTION))
             GROUP BY ALL)
         SELECT CONSTRAINTID AS "constraint", CASE WHEN runs = 1 THEN 'present' ELSE 'binding' END AS difference,
-            ['pricing run', 'target run'][1 + CASE WHEN runs = 1 THEN present_in ELSE binds_in END] AS only_in,
+            if(if(runs = 1, present_in, binds_in) = 1, 'target run', 'pricing run') AS only_in,
             count(*) AS intervals
         FROM paired WHERE runs = 1 OR binding = 1 GROUP BY ALL ORDER BY 2 DESC, 4 DESC, 1""",
         span,

@@ -62,7 +62,7 @@ class Store:
 
     def revision(self) -> str:
         """Changes with every write, from any process, so it can key a cache."""
-        return str(self.query("SELECT revision FROM nemscope").iloc[0, 0]) if self.exists() else "empty"
+        return str(self.query("SELECT revision FROM nemscope")["revision"][0]) if self.exists() else "empty"
 
     @contextmanager
     def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:

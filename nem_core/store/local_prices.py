@@ -42,10 +42,11 @@ def adjustment_sums(
     """
     start = "(epoch_ms(SETTLEMENTDATE) - 300000)"
     column = f"{start} // 3600000 % 24" if bucket is None else f"{start} // {int(bucket.total_seconds() * 1000)}"
-    era = " + ".join(["0::INT", *(f"(SETTLEMENTDATE > '{moment}')::INT" for moment in breaks)])
+    latest_first = " ".join(f"WHEN SETTLEMENTDATE > '{moment}' THEN '{moment}'" for moment in reversed(breaks))
+    since = f"CASE {latest_first} END" if breaks else "NULL"
     mw = ", sum(LOCAL_PRICE_ADJUSTMENT * mw) AS total_by_mw, count(mw) AS intervals_with_mw"
     return store.query(
-        f"""SELECT DUID AS duid, {column} AS bucket, LOCAL_PRICE_ADJUSTMENT > 0 AS positive, {era} AS era,
+        f"""SELECT DUID AS duid, {column} AS bucket, LOCAL_PRICE_ADJUSTMENT > 0 AS positive, {since} AS since_break,
             max(SETTLEMENTDATE) AS interval_end, count(*) AS intervals, sum(LOCAL_PRICE_ADJUSTMENT) AS total,
             max(abs(LOCAL_PRICE_ADJUSTMENT)) AS largest {mw if with_mw else ""}
         FROM DISPATCH_LOCAL_PRICE {f"LEFT JOIN ({UNIT_MW}) USING (SETTLEMENTDATE, DUID)" if with_mw else ""}

@@ -14,11 +14,8 @@ def run_prices(store: Store, span: Span, market: str = ENERGY) -> pd.DataFrame:
     """Intervals that have both runs. `cost` is what the pricing run's price adds to demand's bill, in $."""
     column = "RRP" if market == ENERGY else market + "RRP"
     target = regions.prices(store, span, [column], run=1).rename(columns={column.lower(): "target_run_price"})
-    span = (
-        Span(target["interval_end"].min(), target["interval_end"].max())
-        if len(target)
-        else Span(span.first, span.first)
-    )
+    times = target["interval_end"]
+    span = Span(times.min(), times.max()) if len(times) else Span(span.first, span.first)
     pricing = regions.prices(store, span, [column]).rename(columns={column.lower(): "pricing_run_price"})
     rows = pricing[[*_KEY, "pricing_run_price"]].merge(target[[*_KEY, "target_run_price"]], on=_KEY)
     rows["difference"] = rows["pricing_run_price"] - rows["target_run_price"]

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from nem_core.ingest.demo import DEMO_FILE, PRICES_MEMBER
+from nem_core.ingest.demo import DEMO_FILE
 from nem_core.intervention.simulation import simulate
 from nem_core.tables import TABLES
 from tools.demo import rows, settlement, weather, world
@@ -57,7 +57,7 @@ def main() -> None:
         )
     prices = {"DISPATCHPRICE": tables.pop("DISPATCHPRICE")}
     with zipfile.ZipFile(DEMO_FILE, "w") as archive:
-        for name, held in ((PRICES_MEMBER, prices), ("SIMULATED_DEMO.CSV", tables)):
+        for name, held in (("SIMULATED_DEMO_PRICES.CSV", prices), ("SIMULATED_DEMO.CSV", tables)):
             entry = zipfile.ZipInfo(name)  # with no date of its own, so the same seed gives the same bytes
             archive.writestr(entry, report_text(held), zipfile.ZIP_DEFLATED, 9)
     print(f"Wrote {DEMO_FILE.name}: {DEMO_FILE.stat().st_size / 1e6:.2f} MB")

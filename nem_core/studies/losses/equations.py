@@ -61,42 +61,47 @@ def loss_study(store: Store, span: Span) -> LossStudy:
     rows = regions.flows(store, span).rename(columns={"loss_mw": "published_loss_mw"})
     rows = rows.assign(modelled_loss_mw=np.nan, source=None, equation=None)
     demand = regions.demand(store, span).pivot(index="interval_end", columns="region", values="loss_demand_mw")
-    used: list[LossEquation] = []
-    problems: dict[str, str] = {}
-
-    def apply(equations: list[LossEquation]) -> None:
-        unmodelled = dict(iter(rows[rows["modelled_loss_mw"].isna()].groupby("interconnector")))
-        for equation in (equation for equation in equations if equation.interconnector in unmodelled):
-            own = unmodelled[equation.interconnector]
-            own = own[equation.span.holds(own["interval_end"])]
-            demands = {str(region): mw.to_numpy() for region, mw in demand.reindex(own["interval_end"]).items()}
-            loss = pd.Series(equation.dispatch_loss_mw(own["flow_mw"], demands), own.index).dropna()
-            if len(loss):
-                rows.loc[loss.index, "modelled_loss_mw"] = loss
-                rows.loc[loss.index, ["source", "equation"]] = equation.source, equation.label
-                used.append(equation)
-
     loaded, built_in = loaded_equations(links), built_in_equations()
-    apply(loaded)
-    fitted = []
-    for link, own in (
-        rows[rows["modelled_loss_mw"].isna()].dropna(subset=["flow_mw", "published_loss_mw"]).groupby("interconnector")
-    ):
-        own = own.set_index("interval_end")
-        times = pd.DatetimeIndex(own.index)
-        version = links.versions(str(link))["effective_from"].to_numpy("datetime64[us]").searchsorted(times.to_numpy())
-        for _, part in own.groupby([financial_years(times), version]):
-            share = float(links.loss_share(str(link), pd.DatetimeIndex(part.index[:1]))[0])
-            try:
-                fitted += fit_equations(str(link), part["flow_mw"], part["published_loss_mw"], demand, share)
-            except InputError as problem:
-                problems[str(link)] = str(problem)
-    apply(fitted)
-    apply(built_in)
+    used = _model_blank_rows(rows, loaded, demand)
+    fitted, problems = _fit(rows[rows["modelled_loss_mw"].isna()], links, demand)
+    used += _model_blank_rows(rows, fitted, demand)
+    used += _model_blank_rows(rows, built_in, demand)
     unused = [equation for equation in (*reversed(loaded), *reversed(built_in)) if equation not in used]
     lacking = set(rows["interconnector"][rows["modelled_loss_mw"].isna()])
     equations = [_with_status(equation, links, rows) for equation in used + unused]
     return LossStudy(rows, equations, demand, {link: why for link, why in problems.items() if link in lacking})
+
+
+def _model_blank_rows(rows: pd.DataFrame, equations: list[LossEquation], demand: pd.DataFrame) -> list[LossEquation]:
+    """Fills in `rows`, and returns the equations that served."""
+    blank, used = dict(iter(rows[rows["modelled_loss_mw"].isna()].groupby("interconnector"))), []
+    for equation in equations:
+        own = blank.get(equation.interconnector, rows.head(0))
+        own = own[equation.span.holds(own["interval_end"])]
+        demands = {str(region): mw.to_numpy() for region, mw in demand.reindex(own["interval_end"]).items()}
+        loss = pd.Series(equation.dispatch_loss_mw(own["flow_mw"], demands), own.index).dropna()
+        if len(loss):
+            rows.loc[loss.index, "modelled_loss_mw"] = loss
+            rows.loc[loss.index, ["source", "equation"]] = equation.source, equation.label
+            used.append(equation)
+    return used
+
+
+def _fit(rows: pd.DataFrame, links: Links, demand: pd.DataFrame) -> tuple[list[LossEquation], dict[str, str]]:
+    """An equation for each link, year and loaded version, and by link, why any could not be fitted."""
+    fitted, problems = [], {}
+    rows = rows.dropna(subset=["flow_mw", "published_loss_mw"]).set_index("interval_end")
+    for link in sorted(rows["interconnector"].unique()):
+        own = rows[rows["interconnector"] == link]
+        times = pd.DatetimeIndex(own.index)
+        version = links.versions(link)["effective_from"].to_numpy("datetime64[us]").searchsorted(times.to_numpy())
+        for _, part in own.groupby([financial_years(times), version]):
+            share = float(links.loss_share(link, pd.DatetimeIndex(part.index[:1]))[0])
+            try:
+                fitted += fit_equations(link, part["flow_mw"], part["published_loss_mw"], demand, share)
+            except InputError as problem:
+                problems[link] = str(problem)
+    return fitted, problems
 
 
 def served_rows(rows: pd.DataFrame, equation: LossEquation) -> pd.DataFrame:

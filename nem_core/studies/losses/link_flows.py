@@ -7,6 +7,7 @@ import pandas as pd
 
 from nem_core.administered.corridors import Corridor, LinkFlow, parallel_links, with_published_split
 from nem_core.links import ASSUMED_LOSS_SHARE, Links
+from nem_core.losses.regulated import market_link_share
 from nem_core.market import Floats
 from nem_core.studies.grid import Grid, first_known
 
@@ -38,14 +39,13 @@ def _link_flow(
     )
     if regulated.all():
         return link
-    # A market link's MWFLOW is what arrives, so the sending region supplies all of the losses.
     forward = flow_mw > 0
     outward, inward = (links.terminal_factors(name, sender, times) for sender in ends)
     from_mlf = np.where(forward, outward["sending_mlf"], inward["receiving_mlf"])
     to_mlf = np.where(forward, outward["receiving_mlf"], inward["sending_mlf"])
     return replace(
         link,
-        loss_share=np.where(regulated, link.loss_share, np.where(forward, 1.0, 0.0)),
+        loss_share=np.where(regulated, link.loss_share, market_link_share(flow_mw)),
         from_mlf=np.where(regulated, 1.0, first_known(from_mlf, 1.0)),
         to_mlf=np.where(regulated, 1.0, first_known(to_mlf, 1.0)),
         mlfs_assumed=~regulated & np.isnan(from_mlf + to_mlf) & (abs(flow_mw) > 0),

@@ -19,18 +19,17 @@ def loss_factor_rows(store: Store, span: Span) -> pd.DataFrame:
     placed = link_flows(flows, times, links)
     key = ["interval_end", "from_region", "to_region"]
     published = regions.published_loss_factors(store, span)[[*key, "flow_mw", "irlf"]].dropna(subset="irlf")
-    parts = [published[key].iloc[:0].assign(net_mw=np.nan, calculated_irlf=np.nan, assumed=False)]
-    for pair, corridor in net_corridors(placed).items():
-        assumed = np.any([link.share_assumed for link in placed if link.regions == set(pair)], axis=0)
-        columns = dict(zip(key, (times, *pair), strict=True))
-        parts.append(
-            pd.DataFrame(columns)
-            .assign(net_mw=corridor.flow_mw, calculated_irlf=corridor.irlf, assumed=assumed)
-            .dropna()
-        )
+    parts = [published[key].head(0).assign(net_mw=np.nan, calculated_irlf=np.nan, loss_share_assumed=False)]
+    for (start, end), corridor in net_corridors(placed).items():
+        own = pd.DataFrame({"interval_end": times, "from_region": start, "to_region": end})
+        own["net_mw"], own["calculated_irlf"] = corridor.flow_mw, corridor.irlf
+        own["loss_share_assumed"] = False
+        for link in placed:
+            if link.regions == {start, end}:
+                own["loss_share_assumed"] |= link.share_assumed
+        parts.append(own.dropna())
     rows = published.merge(pd.concat(parts), "outer", key)
-    assumed = rows.pop("assumed").eq(True)
+    assumed = rows.pop("loss_share_assumed").eq(True)
     rows["source"] = np.select([rows["irlf"].notna(), assumed], ["published", ASSUMED_SHARE], "calculated")
-    return rows.fillna({"flow_mw": rows.pop("net_mw"), "irlf": rows["calculated_irlf"]}).assign(
-        loss_share_assumed=assumed
-    )
+    rows["loss_share_assumed"] = assumed
+    return rows.fillna({"flow_mw": rows.pop("net_mw"), "irlf": rows["calculated_irlf"]})

@@ -48,7 +48,8 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     administered = sentence if abs(price - pre_ap) > 1e-4 else "No administered cap or floor changed it."
     if loaded.rrp_only[cell]:
         administered = "Whether a cap changed it is unknown, since RRP is already capped."
-        administered += " The region was in an administered period." * bool(outcome.in_period[cell])
+        if outcome.in_period[cell]:
+            administered += " The region was in an administered period."
     total = outcome.trigger.sums[cell] / history.clock.per_trading_interval[cell[1]]
     if outcome.trigger.complete[cell]:
         administered += f" The cumulative price is {total / limits.threshold[cell[1]]:.0%} of the threshold."
