@@ -76,13 +76,16 @@ def downloads(name: str, rows: Rows) -> None:
         found = rows() if callable(rows) else rows
         return found.reset_index(drop=not any(found.index.names)).rename(columns=str)
 
-    formats = {"CSV": ".csv"} | ({"Excel": ".xlsx"} if callable(rows) or len(rows) <= exports.EXCEL_ROWS else {})
+    prefix = "nemscope-simulated" if st.session_state.get(SIMULATED) else "nemscope"
+    formats = {"CSV": ".csv"}
+    if callable(rows) or len(rows) <= exports.EXCEL_ROWS:
+        formats["Excel"] = ".xlsx"
     with st.container(horizontal=True, horizontal_alignment="right", gap="small"):
         for label, suffix in formats.items():
             st.download_button(
                 f":small[:gray[:material/download: {label}]]",
                 lambda suffix=suffix: exports.FORMATS[suffix](data()),  # type: ignore[misc]
-                f"nemscope-{'simulated-' * st.session_state.get(SIMULATED, False)}{name}{suffix}",
+                f"{prefix}-{name}{suffix}",
                 key=f"{name}{suffix}",
                 on_click="ignore",
                 type="tertiary",
@@ -152,9 +155,10 @@ def table(
 
 def prose_table(name: str, rows: pd.DataFrame, cells: Iterable[Iterable[object]]) -> None:
     """For a few rows whose sentences must wrap. `cells` is how they read, headings first."""
-    first, *rest = (["", *map(literal, row), ""] for row in cells)
+    headings, *body = ([literal(cell) for cell in row] for row in cells)
+    lines = [f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *body)]
     with st.container(gap=None):
-        st.markdown("\n".join(" | ".join(row) for row in (first, ["", *["---"] * (len(first) - 2), ""], *rest)))
+        st.markdown("\n".join(lines))
         downloads(name, rows)
 
 

@@ -17,16 +17,8 @@ def choose_scenario(loaded: Loaded) -> Scenario:
     def limit(label: str, key: str, actual: Floats, most: int, step: int) -> float | None:
         """A slider left alone keeps each interval's own dated value."""
         now = int(np.nan_to_num(actual[-1]))
-        value = url.slider(
-            label,
-            key,
-            0,
-            max(most, now),
-            now,
-            step,
-            format="$%,d",
-            help=f"It was {ui.literal(dollars(now, 0))} as the range ended.",
-        )
+        was = f"It was {ui.literal(dollars(now, 0))} as the range ended."
+        value = url.slider(label, key, 0, max(most, now), now, step, format="$%,d", help=was)
         return None if value == now else value
 
     limits = history.limits

@@ -20,9 +20,7 @@ from nem_core.wording import dollars
 
 def choose_change(base: Result) -> Change:
     case = base.case
-    names = list(
-        dict.fromkeys([*base.constraint_table()["constraint"], *(constraint.name for constraint in case.constraints)])
-    )
+    names = sorted(base.marginal_values, key=lambda name: -abs(base.marginal_values[name]))
     first, second, third = st.columns(3, border=True)
     with first:
         relaxed = url.multiselect("Relax constraints (binding first)", "relax", names, placeholder="None")

@@ -16,6 +16,7 @@ from nem_core.wording import count, dollars
 
 PRICING, TARGET = "Pricing run (INTERVENTION 0)", "Target run (INTERVENTION 1)"
 EVERY_RULE = "Pricing run, with every rule"
+_RULES = {rule.name.lower(): rule for rule in Rule}
 STYLES: series.Styles = {
     PRICING: {"color": ORANGE, "width": 2},
     TARGET: {"color": BLUE, "width": 2},
@@ -30,85 +31,60 @@ def simulated(mw: int, intervals: int, rules: frozenset[Rule]) -> tuple[pd.DataF
 
 
 def draw_simulated() -> None:
-    settings, rules = scenario_settings(), {rule.name.lower(): rule for rule in Rule}
-    direction, lead = settings["direction"], st.container()
+    settings, lead = scenario_settings(), st.container()
+    direction = settings["direction"]
+    unit = settings["units"][direction["unit"]]
     first, second, third = st.columns([1, 1, 2], border=True)
     with first:
-        mw = url.slider(
-            "Directed output, MW",
-            "mw",
-            0,
-            int(sum(settings["units"][direction["unit"]]["mw"])),
-            int(direction["mw"]),
-            10,
-        )
+        mw = url.slider("Directed output, MW", "mw", 0, int(sum(unit["mw"])), int(direction["mw"]), 10)
     with second:
-        intervals = url.slider(
-            "Length, intervals",
-            "length",
-            1,
-            int(settings["intervals"] - direction["interval"]),
-            int(direction["intervals"]),
-            1,
-        )
+        longest = int(settings["intervals"] - direction["interval"])
+        intervals = url.slider("Length, intervals", "length", 1, longest, int(direction["intervals"]), 1)
     with third:
-        off = {
-            rules[key]
-            for key in url.multiselect(
-                "Switch rules off", "off", list(rules), lambda key: rules[key].value, placeholder="Every rule is on"
-            )
-        }
-    rows, fired = simulated(mw, intervals, ALL_RULES - off)
-    usual, _ = simulated(mw, intervals, ALL_RULES)
-    runs = rows.pivot(index="interval_end", columns=["quantity", "name", "intervention"], values="value")
-    as_usual = usual[usual["intervention"] == 0].pivot(
-        index="interval_end", columns=["quantity", "name"], values="value"
+        keys = url.multiselect("Switch rules off", "off", list(_RULES), _RULES.__getitem__, placeholder="None")
+    rows, fired = simulated(mw, intervals, ALL_RULES - {_RULES[key] for key in keys})
+    runs = {PRICING: _run(rows, 0), TARGET: _run(rows, 1)}
+    means = pd.DataFrame({name: run["price"][unit["region"]] for name, run in runs.items()}).dropna().mean()
+    sentence = (
+        f"Simulated: {direction['unit']} is directed to {mw} MW. While both runs exist, {unit['region']}'s mean price "
+        f"is {dollars(means[PRICING])}/MWh in the pricing run and {dollars(means[TARGET])} in the target run."
     )
-    region = settings["units"][direction["unit"]]["region"]
-    with lead:
-        means = runs["price"][region].dropna().mean()
-        effect = (runs.xs(0, axis=1, level=2) - as_usual).abs().max()
-        ui.say(
-            f"Simulated: {direction['unit']} is directed to {mw} MW. While both runs exist, {region}'s mean price "
-            f"is {dollars(means[0])}/MWh in the pricing run and {dollars(means[1])} in the target run."
-            + (
-                f" Switching off {count(len(off), 'rule')} moves a price by up to "
-                f"{dollars(effect[['price', 'FCAS price']].max())}, "
-                f"and a target by up to {effect['target'].max():,.1f} MW."
-                if off
-                else ""
-            )
+    if keys:
+        runs[EVERY_RULE] = _run(simulated(mw, intervals, ALL_RULES)[0], 0)
+        effect = (runs[PRICING] - runs[EVERY_RULE]).abs().max()
+        sentence += (
+            f" Switching off {count(len(keys), 'rule')} moves a price by up to "
+            f"{dollars(effect[['price', 'FCAS price']].max())}, and a target by up to {effect['target'].max():,.1f} MW."
         )
-    for column, key, quantities, default in zip(
-        st.columns(2),
-        ("price", "quantity"),
-        (("price", "FCAS price"), ("target", "flow")),
-        (f"{region} price", f"{direction['unit']} target"),
-        strict=True,
-    ):
-        with column:
-            named = {
-                f"{name} {quantity}": (quantity, name)
-                for quantity, name in as_usual.columns.to_frame().itertuples(index=False)
-                if quantity in quantities
-            }
-            chosen = named[url.select(key.capitalize(), key, list(named), default)]
-            both = (
-                runs[chosen[0]][chosen[1]]
-                .set_axis([PRICING, TARGET], axis=1)
-                .assign(**({EVERY_RULE: as_usual[chosen]} if off else {}))
-            )
-            ui.chart(f"simulated-{key}", series.lines(both, PRICE if key == "price" else "MW", STYLES), rows)
+    with lead:
+        ui.say(sentence)
+    left, right = st.columns(2)
+    with left:
+        _draw_runs(runs, "price", ["price", "FCAS price"], f"{unit['region']} price", PRICE)
+    with right:
+        _draw_runs(runs, "quantity", ["target", "flow"], f"{direction['unit']} target", "MW")
+    _draw_fired(fired)
+
+
+def _run(rows: pd.DataFrame, intervention: int) -> pd.DataFrame:
+    own = rows[rows["intervention"] == intervention]
+    return own.pivot(index="interval_end", columns=["quantity", "name"], values="value")
+
+
+def _draw_runs(runs: dict[str, pd.DataFrame], key: str, quantities: list[str], default: str, unit: str) -> None:
+    named = {f"{name} {quantity}": (quantity, name) for quantity in quantities for name in runs[PRICING][quantity]}
+    chosen = named[url.select(key.capitalize(), key, list(named), default)]
+    lines = pd.DataFrame({label: run[chosen] for label, run in runs.items()})
+    ui.chart(f"simulated-{key}", series.lines(lines, unit, STYLES), lines)
+
+
+def _draw_fired(fired: pd.DataFrame) -> None:
     ui.heading("Where each rule fired")
     lanes = {
         rule.value: runs_of(pd.DatetimeIndex(fired["interval_end"][fired["rule"] == rule].unique())) for rule in Rule
     }
-    ui.chart(
-        "rules-fired",
-        series.timeline(pd.concat(lanes, names=["rule"]).reset_index("rule"), list(lanes)),
-        fired,
-        lambda click: url.write(off=[list(rules)[click.trace]]),
-    )
+    figure = series.timeline(pd.concat(lanes, names=["rule"]).reset_index("rule"), list(lanes))
+    ui.chart("rules-fired", figure, fired, lambda click: url.write(off=[list(_RULES)[click.trace]]))
     ui.aside(
         "Click a rule's bar to switch it off. The scenario is invented, "
         "and the trip and un-trapping tests rest on assumed readings of the methodology."

@@ -1,0 +1,89 @@
+"""The two runs as AEMO published them."""
+
+import pandas as pd
+import streamlit as st
+
+from nem_core.charts import series
+from nem_core.charts.style import PRICE
+from nem_core.dashboard import ui, url
+from nem_core.dashboard.view import View
+from nem_core.dashboard.views.intervention.simulation import PRICING, STYLES, TARGET
+from nem_core.links import link_label
+from nem_core.market import ENERGY, Span
+from nem_core.store import constraints, units
+from nem_core.studies import intervention
+from nem_core.wording import count, dollars, moment
+
+
+def two_runs(name: str, rows: pd.DataFrame, unit: str) -> None:
+    """`rows` has the interval, then the pricing run's value, then the target run's."""
+    both = rows.set_index("interval_end").set_axis([PRICING, TARGET], axis=1)
+    ui.chart(name, series.lines(both, unit, STYLES, compress=unit == PRICE), rows)
+
+
+def headline(means: pd.DataFrame, energy: pd.DataFrame, region: str, market: str) -> str:
+    cost = (
+        f"Weighted by demand, the pricing run's energy cost less the target run's is "
+        f"{dollars(energy['cost'].sum(skipna=False), 0)} over {', '.join(sorted(energy['region'].unique()))}."
+    )
+    own = means[(means["region"] == region) & (means["market"] == market)]
+    if own.empty:
+        return f"No interval has {region}'s {market} price in both runs. {cost}"
+    mean = own.iloc[0]
+    return (
+        f"Over {count(mean['intervals'], 'interval')} with two runs, {region}'s mean {market} price was "
+        f"{dollars(mean['pricing_run_price'])}/MWh in the pricing run and {dollars(mean['target_run_price'])} "
+        f"in the target run. {cost}"
+    )
+
+
+def _choose_episode(view: View, episodes: pd.DataFrame) -> View:
+    spans = {"all": view.span}
+    for first, last in zip(episodes["first_interval"], episodes["last_interval"], strict=True):
+        spans[url.as_text(first)] = Span(first, last)
+    longest = url.as_text(episodes["first_interval"].iloc[episodes["intervals"].argmax()])
+    labels = {key: f"From {moment(span.first)}" for key, span in spans.items()} | {"all": f"All {len(episodes)}"}
+    return view.over(spans[url.select("Episode", "episode", list(spans), longest, labels.__getitem__)])
+
+
+def draw_published(view: View, episodes: pd.DataFrame) -> None:
+    with st.container(horizontal=True):
+        view = _choose_episode(view, episodes)
+        energy, means = view.get(intervention.run_prices), view.get(intervention.mean_prices)
+        gaps = energy.groupby("region")["difference"].mean()
+        region = url.select("Region", "region", list(gaps.index), gaps.abs().fillna(0).idxmax())
+        market = url.select("Market", "market", list(means["market"].unique()) or [ENERGY])
+    rows = view.get(intervention.run_prices, market).query("region == @region")
+    ui.say(headline(means, energy, str(region), market))
+    two_runs("run-prices", rows[["interval_end", "pricing_run_price", "target_run_price"]], PRICE)
+    left, right = st.columns([2, 3])
+    with left:
+        ui.table("episodes", episodes.drop(columns="episode"), lambda row: url.write(episode=row["first_interval"]))
+        ui.table("cost-by-region", energy.groupby("region", as_index=False)[["cost"]].sum(skipna=False))
+    with right:
+        ui.table("mean-prices", means, lambda row: url.write(region=row["region"], market=row["market"]))
+    ui.notes(intervention.cost_notes(energy))
+    _draw_differences(view)
+
+
+def _draw_differences(view: View) -> None:
+    ui.heading("Flows")
+    if len(flows := view.get(intervention.run_flows)):
+        moved = (flows["target_run_mw"] - flows["pricing_run_mw"]).abs().groupby(flows["interconnector"]).mean()
+        link = url.select("Link", "link", list(moved.sort_values(ascending=False).index), show=link_label, width=300)
+        two_runs("run-flows", flows[flows["interconnector"] == link].drop(columns="interconnector"), "MW")
+    else:
+        ui.lacks(view, "intervention", "Comparing flows", "DISPATCHINTERCONNECTORRES")
+    left, right = st.columns(2)
+    with left:
+        ui.heading("Units that moved most")
+        if len(moves := view.get(units.run_differences)):
+            ui.table("units-moved", moves.drop(columns="interval_end"))
+        else:
+            ui.lacks(view, "intervention", "Comparing units", "DISPATCHLOAD")
+    with right:
+        ui.heading("Constraints in one run only")
+        if len(only := view.get(constraints.in_one_run_only)):
+            ui.table("one-run-only", only.rename(columns={"difference": "state"}))
+        else:
+            ui.say("None in the intervals for which DISPATCHCONSTRAINT has both runs loaded, if any.")

@@ -1,0 +1,36 @@
+"""Units and constraints, worst first."""
+
+import pandas as pd
+import streamlit as st
+
+from nem_core import reports
+from nem_core.dashboard import ui
+from nem_core.dashboard.view import View
+from nem_core.dashboard.views.mispricing.causes import contributions, month_of, show_constraint, show_unit, sources_note
+from nem_core.dashboard.views.mispricing.heatmap import MEANING
+from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.wording import count, days_of
+
+
+def draw_constraints(view: View) -> None:
+    view = month_of(view, view.get(mispricing.recent_moment))
+    league = mispricing.league_by(rows := contributions(view), "constraint")
+    if len(league):
+        ui.say(
+            f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, "
+            "summed over units and intervals. Click one to see the units that it moved."
+        )
+        ui.table("constraints", league, lambda row: show_constraint(row["constraint"]), tall=True)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.aside("Download every contribution, by unit and interval:")
+            ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
+    sources_note(view, rows)
+
+
+def draw_units(league: pd.DataFrame) -> None:
+    ui.say(
+        f"{count(league['duid'].nunique(), 'mis-priced unit')}, worst first. Mean MPA and mean abs. MPA are over the "
+        f"{count(league['covered_intervals'][0], 'loaded interval')}, mis-priced or not. Click a unit to see why."
+    )
+    ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]), tall=True)
+    ui.aside(MEANING)
