@@ -12,7 +12,8 @@ from python_calamine import CalamineWorkbook
 from nem_core import exports, reports
 from nem_core.errors import StoreError
 from nem_core.ingest.demo import DEMO_FILE, demo_store
-from tests import samples, test_fetch
+from tests import samples
+from tests.ingest import test_fetch
 from tests.nemweb_server import Nemweb
 
 COLUMNS = {

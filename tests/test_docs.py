@@ -9,7 +9,7 @@ import pytest
 
 from nem_core import reports
 from nem_core.paths import APP_ROOT, DATA
-from tests import test_fetch
+from tests.ingest import test_fetch
 from tests.nemweb_server import Nemweb
 from tools import table_docs
 

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tools import browser as tools
 
-expect.set_options(timeout=40_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="package")
@@ -19,9 +19,3 @@ def page(browser):
     """The same tab each time, since a new one costs a new process."""
     yield browser.pages[0]
     browser.pages[0].goto("about:blank")
-
-
-@pytest.fixture
-def demo_address(browser, demo, store):
-    with tools.dashboard(store.path) as address:
-        yield address

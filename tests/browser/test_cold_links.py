@@ -9,18 +9,22 @@ from nem_core.dashboard.navigation import PAGES
 from tools.browser import dashboard, settle
 
 
-@pytest.mark.parametrize("data", ["demo", "day", "store"], ids=["demo", "real day", "empty"])
-@pytest.mark.parametrize("name", PAGES)
-def test_each_page_stands_up_on_a_cold_link(page, request, name, data):
+@pytest.mark.parametrize(("data", "first"), [("demo", "administered"), ("day", "mispricing"), ("store", "data")])
+def test_each_page_stands_up_on_a_link(page, request, data, first):
+    """Only the first link finds the server cold. `test_pages.py` runs every page in that way, without a browser."""
+    drawn = ".js-plotly-plot"
+    if data == "store":
+        drawn += ", [data-testid=stAlert], [data-testid=stFileUploader]"
     with dashboard(request.getfixturevalue(data).path) as address:
-        page.goto(f"{address}/{name}?data={'demo' if data == 'demo' else 'mine'}")
-        page.wait_for_selector(
-            ".js-plotly-plot" + ", [data-testid=stAlert], [data-testid=stFileUploader]" * (data == "store")
-        )
-        settle(page)
-        assert page.locator("h1").inner_text() == PAGES[name][0]
-        expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
-        assert not page.get_by_role("dialog").count()
+        page.goto(f"{address}/{first}?data={'demo' if data == 'demo' else 'mine'}")
+        for name in dict.fromkeys([first, *PAGES]):
+            if name != first:
+                page.get_by_test_id("stSidebar").get_by_role("link", name=PAGES[name][0]).click()
+            page.wait_for_selector(f"h1:has-text('{PAGES[name][0]}')")
+            page.wait_for_selector(drawn)
+            settle(page)
+            expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
+            assert not page.get_by_role("dialog").count()
 
 
 def test_the_very_first_start_shows_the_whole_overview_and_asks_no_other_host(browser, monkeypatch, tmp_path, store):

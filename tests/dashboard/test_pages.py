@@ -4,9 +4,11 @@ import json
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from nem_core.charts import series
 from nem_core.dashboard.navigation import PAGES
+from nem_core.paths import APP_ROOT
 from tests import samples
 from tests.conftest import DAY
 from tests.dashboard.apps import show, words
@@ -125,3 +127,13 @@ def test_what_cannot_be_compared_or_tested_is_counted(monkeypatch, real):
 
 def test_the_demo_has_a_figure_for_each_design(monkeypatch, store):
     assert "unknown" not in words(show("administered", monkeypatch, store, data="demo", view="money"))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_stands_without_the_main_script(monkeypatch, store, page):
+    """As a link to a freshly started server runs it."""
+    monkeypatch.setenv("NEMSCOPE_STORE", str(store.path))
+    app = AppTest.from_file(APP_ROOT / "pages" / f"{page}.py", default_timeout=60)
+    app.query_params["data"] = "mine"
+    assert not app.run().exception
+    assert len(app.sidebar.get("page_link")) == len(PAGES)

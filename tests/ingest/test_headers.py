@@ -78,7 +78,7 @@ def changed(rows, random):
     return rows[random.permutation(rows.columns)], must_load
 
 
-@pytest.mark.parametrize(("seed", "name"), enumerate(SUBJECTS))
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(SUBJECTS)))
 def test_changed_columns_give_the_right_rows_or_none(store, seed, name):
     random, (id_column, ids, values) = np.random.default_rng(seed), SUBJECTS[name]
     key, statuses = ["SETTLEMENTDATE", id_column, "INTERVENTION"], set()

@@ -96,7 +96,7 @@ def test_the_report_says_what_was_read_and_left_out(put):
 
 def test_the_user_can_name_the_table(put, store, tmp_path):
     assert put(f"time,region,price\n{A},SA,60").is_unrecognised
-    assert "needs DUID and SCADAVALUE" in load(tmp_path / "file.csv", store, "DISPATCH_UNIT_SCADA")[0].reason
+    assert "DUID and SCADAVALUE. Rename" in load(tmp_path / "file.csv", store, "DISPATCH_UNIT_SCADA")[0].reason
     assert load(tmp_path / "file.csv", store, as_table="dispatchprice")[0].rows == {"DISPATCHPRICE": 1}
     assert list(reports.prices(store)["rrp"]) == [60]
     with pytest.raises(InputError, match="Choose from DISPATCHPRICE"):

@@ -5,7 +5,7 @@ import pytest
 
 from nem_core import reports
 from tests import samples
-from tests.test_mispricing import TIMES, equations
+from tests.studies.test_mispricing import TIMES, equations
 
 
 def check(store, name):

@@ -1,0 +1,37 @@
+"""Steps that the journeys share."""
+
+from playwright.sync_api import expect
+
+from tools.browser import settle
+
+
+def plot(page, name):
+    return page.locator(f".st-key-{name} .js-plotly-plot").first
+
+
+def click_at(page, name, x, y):
+    """Click a chart at a point given in its own data."""
+    settle(page)
+    plot(page, name).locator(".nsewdrag").scroll_into_view_if_needed()
+    page.wait_for_function(
+        f"document.querySelector('.st-key-{name} .js-plotly-plot')._ev.listeners('plotly_click').length"
+    )
+    to_pixels = "(plot, [x, y]) => [plot._fullLayout.xaxis.d2p(x), plot._fullLayout.yaxis.d2p(y)]"
+    places = [None]
+    while len(places) < 3 or places[-1] != places[-2]:  # a new chart takes a moment to find its size
+        page.wait_for_timeout(300)
+        across, down = plot(page, name).evaluate(to_pixels, [x, y])
+        area = plot(page, name).locator(".nsewdrag").bounding_box()
+        places.append((area["x"] + across, area["y"] + down))
+    page.mouse.move(*places[-1])
+    page.wait_for_selector(f".st-key-{name} .hoverlayer > g", state="attached")
+    page.mouse.click(*places[-1])
+
+
+def sees(page, words):
+    expect(page.get_by_test_id("stMain")).to_contain_text(words)
+
+
+def nudge(page, label, key="ArrowLeft"):
+    settle(page)
+    page.get_by_role("slider", name=label).press(key)

@@ -1,0 +1,67 @@
+"""What an analyst does on the demo. The journeys only read, so they share one server."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.steps import click_at, nudge, plot, sees
+from tools.browser import dashboard, settle
+
+
+@pytest.fixture(scope="module")
+def demo_address(browser, demo, tmp_path_factory):
+    with dashboard(tmp_path_factory.mktemp("empty") / "store.duckdb") as address:
+        yield address
+
+
+def test_moving_the_cap_moves_a_neighbours_price(page, demo_address):
+    page.goto(f"{demo_address}/administered?view=sandbox&case=1")
+    expect(plot(page, "region-graph")).to_contain_text("$90.48")
+    nudge(page, "Administered cap")
+    expect(plot(page, "region-graph")).to_contain_text("$81.43")
+
+
+def test_the_ripple_on_loaded_data_plays_and_follows_the_slider(page, demo_address):
+    page.goto(f"{demo_address}/administered")
+    nudge(page, "Administered cap")
+    sees(page, re.compile(r"SA1 falls from \S+ to \S+: NSW1's administered cap of \$590.00"))
+    settle(page)
+    plot(page, "region-graph").get_by_text("Play the ripple").click(force=True)
+    expect(plot(page, "region-graph")).not_to_contain_text("$590.00")
+    expect(plot(page, "region-graph")).to_contain_text("$590.00")
+    page.get_by_role("button", name="Next affected").click()
+    sees(page, "At 8 Dec 2026 19:05")
+
+
+def test_a_demand_slider_bends_the_loss_curve(page, demo_address):
+    page.goto(f"{demo_address}/losses?data=mine")
+    curve = plot(page, "loss-curve").locator(".scatterlayer .js-line")
+    before = curve.get_attribute("d")
+    nudge(page, "QLD1 demand", "End")
+    expect(curve).not_to_have_attribute("d", before)
+
+
+def test_the_review_follows_its_flow_threshold(page, demo_address):
+    page.goto(f"{demo_address}/review")
+    sees(page, "finds 1 trigger in")
+    sees(page, "are rejected for a manifestly incorrect input")
+    nudge(page, "Z: each link", "End")
+    expect(page).to_have_url(re.compile("z=300"))
+    sees(page, "at 1.07 times.")
+
+
+def test_switching_off_an_intervention_rule(page, demo_address):
+    page.goto(f"{demo_address}/intervention")
+    sees(page, "108 intervals with two runs")
+    page.get_by_text("Simulated", exact=True).click()
+    sees(page, "Where each rule fired")
+    click_at(page, "rules-fired", "2026-03-02 14:25", "Ignore intervention constraints")
+    sees(page, "Switching off 1 rule moves a price by")
+
+
+def test_a_finding_leads_to_its_view(page, demo_address):
+    page.goto(f"{demo_address}/?from=2026-12-02&to=2026-12-03")
+    page.get_by_role("link", name="Open mis-pricing").nth(1).click()
+    sees(page, "bound in")
+    assert "from=2026-12-02" in page.url
