@@ -30,6 +30,7 @@ OPEN_ENDED = pd.Timestamp("2999-12-31")
 ENERGY = "ENERGY"
 FCAS = tuple(f"{way}{speed}" for way in ("RAISE", "LOWER") for speed in ("1SEC", "6SEC", "60SEC", "5MIN", "REG"))
 BANDS = range(1, 11)
+BAND_PRICES, BAND_MW = [f"PRICEBAND{band}" for band in BANDS], [f"BANDAVAIL{band}" for band in BANDS]
 
 
 def trading_day(interval_end: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -105,3 +106,8 @@ class Span:
 
 
 ALL_TIME = Span()
+
+
+def span_of(times: "pd.DatetimeIndex | pd.Series[Any]") -> Span:
+    """From the earliest to the latest. With no times, a span that holds no data."""
+    return Span(times.min(), times.max()) if len(times) else Span(EARLIEST, EARLIEST)

@@ -6,7 +6,7 @@ Columns keep AEMO's names. Changing a declaration changes the store's format: se
 from dataclasses import dataclass, field
 from enum import Enum
 
-from nem_core.market import BANDS, ENERGY, FCAS
+from nem_core.market import BAND_MW, BAND_PRICES, ENERGY, FCAS
 
 
 class Kind(Enum):
@@ -14,6 +14,7 @@ class Kind(Enum):
 
     INTERVAL = "interval end"
     TIME = "time"
+    INSTANT = "time, to the millisecond"
     END = "time, blank if open-ended"
     TEXT = "text"
     NUMBER = "number"
@@ -54,6 +55,8 @@ class Table:
     """The column that says whether a row is firm."""
     is_list: bool = False
     """An undated list of names. Its editions may differ, and entries without an id are passed over."""
+    is_forecast: bool = False
+    """Its times are not those of anything that happened."""
     published: str = "monthly MMSDM archive"
     unlocks: tuple[str, ...] = ()
 
@@ -64,7 +67,11 @@ class Table:
     @property
     def time(self) -> str | None:
         """The column that places a row in a date range. Standing tables have none."""
-        return next((name for name in ("SETTLEMENTDATE", "INTERVAL_DATETIME") if name in self.key), None)
+        return next((name for name in ("SETTLEMENTDATE", "INTERVAL_DATETIME", "DATETIME") if name in self.key), None)
+
+    @property
+    def by_trading_day(self) -> bool:
+        return self.key.get("SETTLEMENTDATE") is Kind.TIME
 
     @property
     def originals(self) -> str:
@@ -104,12 +111,22 @@ _VERSION = {"EFFECTIVEDATE": Kind.TIME} | _integers("VERSIONNO")
 _VERSION_1: dict[str, int | str] = {"VERSIONNO": 1}
 _PRE_AP = " ".join(prefix + pre_ap_column(market) for prefix in ("", "CUMUL_") for market in (ENERGY, *FCAS))
 _OFFER_VERSION = {"OFFERDATE": Kind.TIME} | _integers("VERSIONNO")
+_DAY = {"SETTLEMENTDATE": Kind.TIME}
+_OFFERED = {"OFFERDATE": Kind.INSTANT}
+_OFFER_NAMES = {
+    "TRADINGDATE": "SETTLEMENTDATE",
+    "OFFERDATETIME": "OFFERDATE",
+    "BIDOFFERDATE": "OFFERDATE",
+    "BIDVERSIONNO": "VERSIONNO",
+}
+_BAND_PRICES, _BAND_MW = " ".join(BAND_PRICES), " ".join(BAND_MW)
+_TRAPEZIUM = "ENABLEMENTMIN ENABLEMENTMAX LOWBREAKPOINT HIGHBREAKPOINT"
 _REGION = {"REGION": "REGIONID"}
 _DISPATCH_IS = "DispatchIS reports; monthly MMSDM archive"
 _TRADING_IS = "TradingIS reports; monthly MMSDM archive"
 _WORKBOOK = "NEM Registration and Exemption List workbook, on aemo.com.au"
 
-MISPRICING, ADMINISTERED, LOSSES = "Mis-pricing", "Administered pricing", "Losses"
+PRICES, MISPRICING, ADMINISTERED, LOSSES = "Prices", "Mis-pricing", "Administered pricing", "Losses"
 LAB, REVIEW, INTERVENTION = "Dispatch lab", "Price review", "Intervention"
 
 # fmt: off
@@ -122,7 +139,7 @@ _DECLARED = (
         reports=(("DISPATCH", "PRICE"), ("DREGION", "")), marks=("RRP", "ROP", *_per_fcas("RRP").split()),
         defaults=_RUN_0, aliases=_REGION, spacing=Spacing.DISPATCH, half_hourly_twin="TRADINGPRICE",
         status="PRICE_STATUS",
-        published=_DISPATCH_IS, unlocks=(MISPRICING, ADMINISTERED, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, MISPRICING, ADMINISTERED, REVIEW, INTERVENTION),
     ),
     Table(
         "TRADINGPRICE", "Settlement prices: half-hourly before October 2021, then five-minute",
@@ -150,15 +167,17 @@ _DECLARED = (
         _numbers("RHS LHS MARGINALVALUE VIOLATIONDEGREE")
         | {"GENCONID_EFFECTIVEDATE": Kind.TIME} | _integers("GENCONID_VERSIONNO"),
         reports=(("DISPATCH", "CONSTRAINT"),), marks=("MARGINALVALUE", "RHS", "LHS"), defaults=_RUN_0,
-        published=_DISPATCH_IS, unlocks=(MISPRICING, LAB, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, MISPRICING, LOSSES, LAB, INTERVENTION),
     ),
     Table(
         "DISPATCHINTERCONNECTORRES", "Interconnector targets and losses",
         _AT | _text("INTERCONNECTORID") | _RUN,
-        _numbers("MWFLOW MWLOSSES METEREDMWFLOW EXPORTLIMIT IMPORTLIMIT MARGINALLOSS"),
+        _numbers("MWFLOW MWLOSSES METEREDMWFLOW EXPORTLIMIT IMPORTLIMIT MARGINALLOSS")
+        | _numbers("LOCAL_PRICE_ADJUSTMENT_EXPORT LOCAL_PRICE_ADJUSTMENT_IMPORT")
+        | _text("EXPORTGENCONID IMPORTGENCONID"),
         reports=(("DISPATCH", "INTERCONNECTORRES"), ("DINT", "")), marks=("MWFLOW",), defaults=_RUN_0,
         spacing=Spacing.DISPATCH, half_hourly_twin="TRADINGINTERCONNECT",
-        published=_DISPATCH_IS, unlocks=(ADMINISTERED, LOSSES, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, ADMINISTERED, LOSSES, REVIEW, INTERVENTION),
     ),
     Table(
         "TRADINGINTERCONNECT", "Interconnector flows and losses by settlement interval",
@@ -176,11 +195,11 @@ _DECLARED = (
     Table(
         "DISPATCHREGIONSUM", "Regional demand and FCAS dispatched",
         _AT | _text("REGIONID") | _RUN,
-        _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST", _per_fcas("LOCALDISPATCH")),
+        _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST AVAILABLEGENERATION", _per_fcas("LOCALDISPATCH")),
         reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")),
         marks=("TOTALDEMAND", "INITIALSUPPLY", *_per_fcas("LOCALDISPATCH").split()), defaults=_RUN_0, aliases=_REGION,
         spacing=Spacing.DISPATCH,
-        published=_DISPATCH_IS, unlocks=(ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
     ),
     Table(
         "DISPATCHLOAD", "Unit targets, availability and ramp rates",
@@ -193,7 +212,7 @@ _DECLARED = (
         reports=(("DISPATCH", "UNIT_SOLUTION"), ("DUNIT", "")), marks=("TOTALCLEARED", "INITIALMW"),
         defaults=_RUN_0, spacing=Spacing.DISPATCH,
         published="Next_Day_Dispatch reports; monthly MMSDM archive",
-        unlocks=(MISPRICING, ADMINISTERED, LAB, INTERVENTION),
+        unlocks=(PRICES, MISPRICING, ADMINISTERED, LOSSES, LAB, INTERVENTION),
     ),
     Table(
         "DISPATCH_UNIT_SCADA", "Metered unit output at the start of each interval",
@@ -203,20 +222,68 @@ _DECLARED = (
     ),
     Table(
         "BIDDAYOFFER_D", "Offer prices and fast-start profiles, by trading day",
-        {"SETTLEMENTDATE": Kind.TIME} | _text("DUID BIDTYPE DIRECTION"),
-        _numbers(*(f"PRICEBAND{band}" for band in BANDS), "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION,
+        _DAY | _text("DUID BIDTYPE DIRECTION"), _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION,
         reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), version=tuple(_OFFER_VERSION),
         defaults={"DIRECTION": ""}, published="Bidmove_Complete reports; monthly MMSDM archive",
-        unlocks=(ADMINISTERED, LAB),
+        unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(
         "BIDPEROFFER_D", "Offer quantities and FCAS trapeziums, by interval",
         {"INTERVAL_DATETIME": Kind.INTERVAL} | _text("DUID BIDTYPE DIRECTION"),
-        _numbers(*(f"BANDAVAIL{band}" for band in BANDS),
-                 "MAXAVAIL ENABLEMENTMIN ENABLEMENTMAX LOWBREAKPOINT HIGHBREAKPOINT") | _OFFER_VERSION,
-        reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), also=("PERIODID",), defaults={"DIRECTION": ""},
-        version=tuple(_OFFER_VERSION),
-        published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(ADMINISTERED, LAB),
+        _numbers(_BAND_MW, "MAXAVAIL", _TRAPEZIUM) | _OFFER_VERSION,
+        reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), also=("PERIODID", "SETTLEMENTDATE"),
+        defaults={"DIRECTION": ""}, version=tuple(_OFFER_VERSION),
+        published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+    ),
+    Table(
+        "BIDDAYOFFER", "Every version of each offer's prices",
+        _DAY | _text("DUID BIDTYPE DIRECTION") | _OFFERED,
+        _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _integers("VERSIONNO") | {"FIRSTDISPATCH": Kind.TIME},
+        reports=(("OFFER", "BIDDAYOFFER"), ("BIDS", "BIDDAYOFFER"), ("YESTBID", "BIDDAYOFFER")), marks=("PRICEBAND1",),
+        defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
+        published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+    ),
+    Table(
+        "BIDPEROFFER", "Every version of each offer's quantities. From 2021 AEMO calls it BIDOFFERPERIOD",
+        _DAY | _text("DUID BIDTYPE DIRECTION") | _OFFERED | _integers("PERIODID"),
+        _numbers(_BAND_MW, "MAXAVAIL", _TRAPEZIUM) | _integers("VERSIONNO PERIODIDTO"),
+        reports=(("OFFER", "BIDPEROFFER"), ("YESTBID", "BIDPEROFFER"), ("BIDS", "BIDOFFERPERIOD"),
+                 ("BIDS", "BIDOFFERPERIOD_SPARSE")),
+        marks=("BANDAVAIL1",), defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
+        published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+    ),
+    Table(
+        "MNSP_DAYOFFER", "Every version of a market link's offer prices, by direction",
+        _DAY | _text("LINKID") | _OFFERED | _integers("VERSIONNO"), _numbers(_BAND_PRICES),
+        reports=(("OFFER", "MNSP_DAYOFFER"), ("BIDS", "MNSP_DAYOFFER")), marks=("PRICEBAND1",), defaults=_VERSION_1,
+        unlocks=(ADMINISTERED, LOSSES, LAB),
+    ),
+    Table(
+        "MNSP_PEROFFER", "Every version of a market link's quantities. From 2021 AEMO calls it MNSP_BIDOFFERPERIOD",
+        _DAY | _text("LINKID") | _OFFERED | _integers("VERSIONNO PERIODID"),
+        _numbers(_BAND_MW, "MAXAVAIL") | _integers("PERIODIDTO"),
+        reports=(("OFFER", "MNSP_PEROFFER"), ("BIDS", "MNSP_BIDOFFERPERIOD")), marks=("BANDAVAIL1",),
+        defaults={"VERSIONNO": 0}, aliases=_OFFER_NAMES, unlocks=(ADMINISTERED, LOSSES, LAB),
+    ),
+    Table(
+        "P5MIN_REGIONSOLUTION", "Forecast prices of the five-minute pre-dispatch",
+        {"RUN_DATETIME": Kind.TIME, "INTERVAL_DATETIME": Kind.INTERVAL} | _text("REGIONID") | _RUN,
+        _numbers("RRP ROP"), reports=(("P5MIN", "REGIONSOLUTION"),), marks=("RRP", "ROP"), defaults=_RUN_0,
+        aliases=_REGION, is_forecast=True,
+        published="P5_Reports; monthly MMSDM archive", unlocks=(ADMINISTERED, INTERVENTION),
+    ),
+    Table(
+        "PREDISPATCHPRICE", "Forecast prices of the 30-minute pre-dispatch",
+        _integers("PREDISPATCHSEQNO") | {"DATETIME": Kind.INTERVAL} | _text("REGIONID") | _RUN,
+        _numbers("RRP"), reports=(("PREDISPATCH", "REGION_PRICES"),), also=("PERIODID", "PREDISPATCHRUNDATETIME"),
+        defaults=_RUN_0, aliases=_REGION, is_forecast=True,
+        published="PredispatchIS reports; monthly MMSDM archive", unlocks=(ADMINISTERED, INTERVENTION),
+    ),
+    Table(
+        "DISPATCH_PRICE_REVISION", "Each price that AEMO revised, before and after",
+        _AT | _text("REGIONID BIDTYPE") | _RUN | _integers("VERSIONNO"), _numbers("RRP_NEW RRP_OLD"),
+        reports=(("DISPATCH", "PRICE_REVISION"),), defaults=_RUN_0 | _VERSION_1,
+        published="price revision reports; monthly MMSDM archive", unlocks=(REVIEW,),
     ),
     Table(
         "DUDETAILSUMMARY", "The dated unit register: region, type, connection point and loss factors",
@@ -226,7 +293,7 @@ _DECLARED = (
         | _numbers("TRANSMISSIONLOSSFACTOR DISTRIBUTIONLOSSFACTOR SECONDARY_TLF"),
         reports=(("PARTICIPANT_REGISTRATION", "DUDETAILSUMMARY"),),
         marks=("REGIONID", "DISPATCHTYPE", "CONNECTIONPOINTID", "TRANSMISSIONLOSSFACTOR"), aliases=_REGION,
-        unlocks=(MISPRICING, ADMINISTERED, LAB),
+        unlocks=(PRICES, MISPRICING, ADMINISTERED, LOSSES, LAB),
     ),
     Table(
         "REGISTRATION_LIST", "Today's units: region, type, station and fuel",
@@ -264,7 +331,7 @@ _DECLARED = (
     Table(
         "SPDINTERCONNECTORCONSTRAINT", "Constraint coefficients on interconnectors",
         _text("GENCONID") | _VERSION | _text("INTERCONNECTORID"), _numbers("FACTOR"),
-        reports=(("SPDICC", ""),), unlocks=(LAB,),
+        reports=(("SPDICC", ""),), unlocks=(MISPRICING, LOSSES, LAB),
     ),
     Table(
         "SPDREGIONCONSTRAINT", "Constraint coefficients on regional totals",

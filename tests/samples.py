@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 
+from nem_core.market import BAND_MW, BAND_PRICES, trading_day
 from nem_core.tables import STORED, TABLES
 
 
@@ -77,3 +78,20 @@ def contents(store):
     with store.reading():
         found = {table.name: store.query(f"FROM {table.name} ORDER BY ALL") for table in STORED}
     return {name: rows.to_csv(index=False) for name, rows in found.items() if len(rows)}
+
+
+def bands(prices=(), mw=()):
+    """The ten band columns of each kind that is given, from the first few."""
+    columns = {}
+    if prices:
+        columns |= dict(zip(BAND_PRICES, [*prices, *range(10_000, 10_010)], strict=False))
+    if mw:
+        columns |= dict(zip(BAND_MW, [*mw, *[0] * 10], strict=False)) | {"MAXAVAIL": sum(mw)}
+    return columns
+
+
+def offers(times, duid, prices, mw, **more):
+    """BIDDAYOFFER_D and BIDPEROFFER_D rows for one energy offer."""
+    offer = {"DUID": duid, "BIDTYPE": "ENERGY", **more}
+    day = pd.DataFrame({"SETTLEMENTDATE": trading_day(times).unique(), **offer, **bands(prices)})
+    return day, pd.DataFrame({"INTERVAL_DATETIME": times, **offer, **bands(mw=mw)})

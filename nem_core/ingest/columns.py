@@ -1,7 +1,7 @@
 """Turning a reader's raw Arrow columns into a declared table's typed ones."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -134,6 +134,8 @@ def _times(column: pa.Array, kind: Kind, spelling: Spelling) -> pa.Array:
             moments.append(None)
             continue
         moment, ordered = read_time(text, spelling.month_first) or (None, False)
+        if moment and moment.microsecond and kind is not Kind.INSTANT:  # a spreadsheet's rounding noise
+            moment = (moment + timedelta(seconds=0.5)).replace(microsecond=0)
         if ordered:
             spelling.ordered_dates.add(text)
         if problem := _time_problem(moment, kind):

@@ -22,8 +22,9 @@ from nem_core.market import (
 from nem_core.store.precedence import FIRM_STATUSES
 from nem_core.tables import Kind, Spacing, Table
 
-# In a column of any name beside RRP, these words mean that it is not the actual energy price.
-_OTHER_PRICES = {*FCAS, "FORECAST", "PREDISPATCH", "P5MIN"}
+# In a column of any name beside RRP, these words mean that it is not an actual price.
+_FORECAST_WORDS = {"FORECAST", "PREDISPATCH", "P5MIN"}
+_FIVE_MINUTE_HORIZON = pd.Timedelta(hours=2)
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,11 @@ def _without_forecasts(rows: pa.RecordBatch) -> pa.RecordBatch:
 
 def _doubt(table: Table, rows: pa.RecordBatch, watched: Mapping[str, pa.Array]) -> str | None:
     """What the columns that are not stored say against the table. Raises if they contradict a time."""
+    other_prices = set(FCAS) if table.is_forecast else {*FCAS, *_FORECAST_WORDS}
+    if "RUN_DATETIME" in table.key:
+        ahead = rows["INTERVAL_DATETIME"].to_pandas() - rows["RUN_DATETIME"].to_pandas()
+        if ahead.max() > _FIVE_MINUTE_HORIZON:
+            return f"It was not read as {table.name}, because its runs look further ahead than that forecast does."
     for name, column in watched.items():
         if plain(name) == "PERIODID" and table.spacing is Spacing.SETTLEMENT:
             times = pd.DatetimeIndex(rows["SETTLEMENTDATE"].to_pandas())
@@ -128,7 +134,7 @@ def _doubt(table: Table, rows: pa.RecordBatch, watched: Mapping[str, pa.Array]) 
             times, given = pd.DatetimeIndex(rows["SETTLEMENTDATE"].to_pandas()), _whole_numbers(column)
             # Excel rounds these eleven digits to 2.01905E+10, which says nothing about the time.
             _require_same(name, given.where((given > 10**10) & (given % 1000 > 0)), _dispatch_intervals(times), times)
-        elif "RRP" in table.values and (other := _OTHER_PRICES & _words(column)):
+        elif "RRP" in table.values and (other := other_prices & _words(column)):
             return (
                 f"It was not read as {table.name}, because its column {name} marks rows as {min(other)}. "
                 "Keep only the rows of actual energy prices."

@@ -47,7 +47,7 @@ class Spelling:
 
 @lru_cache(maxsize=2**16)
 def read_time(text: str, month_first: bool) -> tuple[datetime, bool] | None:
-    """A time in market time, to the second, and whether the order of day and month decided it."""
+    """A time in market time, and whether the order of day and month decided it."""
     text = " ".join(text.lower().split()).strip('"')
     with suppress(ValueError, OverflowError):
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # Excel's count of days
@@ -88,7 +88,7 @@ def _time_of_day(found: re.Match[str]) -> timedelta:
         sign, digits = -1 if zone[0] == "-" else 1, zone[1:].replace(":", "")
         ahead = _ZONE_HOURS[zone] * 60 if zone.isalpha() else sign * (int(digits[:2]) * 60 + int(digits[2:] or 0))
         minute += 600 - ahead
-    return timedelta(hours=hour, minutes=minute, seconds=round(second))
+    return timedelta(hours=hour, minutes=minute, seconds=second)
 
 
 def learn_decimal(columns: list[pa.Array], spelling: Spelling) -> None:

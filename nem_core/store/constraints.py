@@ -89,12 +89,29 @@ def marginal_value_totals(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
-def description(store: Store, constraint: str) -> str | None:
-    found = store.query(
-        "SELECT arg_max(DESCRIPTION, (EFFECTIVEDATE, VERSIONNO)) AS text FROM GENCONDATA WHERE GENCONID = $constraint",
-        constraint=constraint,
-    ).dropna()
-    return str(found["text"].iloc[0]) if len(found) else None
+def descriptions(store: Store, constraints: list[str]) -> pd.DataFrame:
+    """The newest that GENCONDATA has of each, by constraint."""
+    return store.query(
+        """SELECT GENCONID AS "constraint", arg_max(DESCRIPTION, (EFFECTIVEDATE, VERSIONNO)) AS description,
+            arg_max(LIMITTYPE, (EFFECTIVEDATE, VERSIONNO)) AS limit_type
+        FROM GENCONDATA WHERE GENCONID IN (SELECT unnest($constraints::VARCHAR[])) GROUP BY 1""",
+        constraints=constraints,
+    ).set_index("constraint")
+
+
+def link_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
+    """As `energy_coefficients`, with each link in place of a connection point."""
+    return store.query(
+        f"""SELECT {_NAMED_VERSION}, INTERCONNECTORID AS connection_point, FACTOR AS coefficient
+        FROM SPDINTERCONNECTORCONSTRAINT WHERE GENCONID IN (SELECT unnest($constraints::VARCHAR[]))""",
+        constraints=constraints,
+    )
+
+
+def published_terms(store: Store, at: pd.Timestamp, constraint: str) -> pd.DataFrame:
+    """The left-hand side of the version that one interval used, where its equation is loaded."""
+    results = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND CONSTRAINTID = $constraint"
+    return store.query(_terms(results), at=at, constraint=constraint)
 
 
 def energy_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
@@ -119,16 +136,26 @@ def invoked(store: Store, at: pd.Timestamp) -> pd.DataFrame:
 
 def invoked_terms(store: Store, at: pd.Timestamp) -> pd.DataFrame:
     """The left-hand sides of those constraints."""
-    return store.query(
-        f"""SELECT GENCONID AS "constraint", kind, subject, market, FACTOR AS coefficient FROM (
+    return store.query(_terms(_PRICING_RUN_AT), at=at)
+
+
+def _terms(results: str) -> str:
+    return f"""SELECT GENCONID AS "constraint", kind, subject, market, FACTOR AS coefficient FROM (
             SELECT *, 'point' AS kind, CONNECTIONPOINTID AS subject, BIDTYPE AS market FROM SPDCONNECTIONPOINTCONSTRAINT
             UNION ALL BY NAME
             SELECT *, 'region' AS kind, REGIONID AS subject, BIDTYPE AS market FROM SPDREGIONCONSTRAINT
             UNION ALL BY NAME
             SELECT *, 'link' AS kind, INTERCONNECTORID AS subject FROM SPDINTERCONNECTORCONSTRAINT
-        ) SEMI JOIN ({_versioned(_PRICING_RUN_AT)}) {_ON_VERSION}
-        WHERE FACTOR IS NOT NULL ORDER BY ALL""",
-        at=at,
+        ) SEMI JOIN ({_versioned(results)}) {_ON_VERSION}
+        WHERE FACTOR IS NOT NULL ORDER BY ALL"""
+
+
+def binding_in_pricing_run(store: Store, span: Span) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, CONSTRAINTID AS "constraint", MARGINALVALUE AS marginal_value
+        FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", 0)} AND MARGINALVALUE <> 0
+        ORDER BY 1, abs(MARGINALVALUE) DESC, 2""",
+        span,
     )
 
 

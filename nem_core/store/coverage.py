@@ -6,7 +6,7 @@ from nem_core.market import ALL_TIME, FIVE_MINUTE_SETTLEMENT, Span
 from nem_core.store.database import Store
 from nem_core.tables import TABLES, Table
 
-_BY_INTERVAL = [table for table in TABLES.values() if table.time and table.name != "BIDDAYOFFER_D"]
+_BY_INTERVAL = [table for table in TABLES.values() if table.time and not (table.by_trading_day or table.is_forecast)]
 _SETTLEMENT_TABLES = ("TRADINGPRICE", "TRADINGINTERCONNECT", "PRICE_AND_DEMAND")
 
 
@@ -31,7 +31,9 @@ def unbroken_runs(store: Store) -> pd.DataFrame:
     def times(table: Table) -> str:
         # Local prices are published only when not zero, so their rows understate what is covered.
         source = "LOCAL_PRICE_INTERVALS" if table.name == "DISPATCH_LOCAL_PRICE" else table.name
-        minutes = "1440" if table not in _BY_INTERVAL else "5"
+        minutes = "1440" if table.by_trading_day else "5"
+        if table.name == "PREDISPATCHPRICE":
+            minutes = "30"
         if table.name in _SETTLEMENT_TABLES:
             minutes = f"CASE WHEN t <= '{FIVE_MINUTE_SETTLEMENT}' THEN 30 ELSE 5 END"
         return (

@@ -54,10 +54,12 @@ class Store:
             return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
 
     def query(self, sql: str, span: Span | None = None, **parameters: Any) -> pd.DataFrame:
-        """Run one SELECT. A span fills `$first` and `$last`."""
+        """Run one SELECT. A span fills `$first` and `$last`, and a DataFrame is a table under its keyword."""
         if span is not None:
             parameters |= {"first": span.first, "last": span.last}
         with self.reading() as db:
+            for name in [name for name, value in parameters.items() if isinstance(value, pd.DataFrame)]:
+                db.register(name, pa.Table.from_pandas(parameters.pop(name), preserve_index=False))
             return _as_frame(db.sql(sql, params=parameters).to_arrow_table())
 
     def revision(self) -> str:

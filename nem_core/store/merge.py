@@ -93,7 +93,7 @@ def delete_range(store: Store, span: Span) -> dict[str, int]:
     with store.writing() as db:
         for table in STORED:
             if table.time:
-                inside = _inside(table, _whole_trading_days(span) if table.name == "BIDDAYOFFER_D" else span)
+                inside = _inside(table, _whole_trading_days(span) if table.by_trading_day else span)
                 db.execute(f"DELETE FROM {table.originals} WHERE {inside}")
                 deleted[table.name] = db.execute(f"DELETE FROM {table.name} WHERE {inside}").fetchall()[0][0]
         # These files are no longer whole in the store, so they must be allowed to load again.

@@ -71,10 +71,11 @@ def half_hourly_prices(store: Store, span: Span) -> pd.DataFrame:
 
 
 def demand(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
-    """Regional demand, and the different measure of it that loss equations take."""
+    """Regional demand, the different measure of it that loss equations take, and the generation on offer."""
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
-            coalesce(d.TOTALDEMAND, p.TOTALDEMAND) AS demand_mw, INITIALSUPPLY + DEMANDFORECAST AS loss_demand_mw
+            coalesce(d.TOTALDEMAND, p.TOTALDEMAND) AS demand_mw, INITIALSUPPLY + DEMANDFORECAST AS loss_demand_mw,
+            AVAILABLEGENERATION AS available_mw
         FROM (FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}) d
         FULL JOIN (FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}) p USING (SETTLEMENTDATE, REGIONID)""",
         span,
@@ -135,3 +136,50 @@ def review_flags(store: Store, span: Span) -> pd.DataFrame:
         GROUP BY 1 ORDER BY 1""",
         span,
     )
+
+
+def dispatch_prices(store: Store, span: Span) -> pd.DataFrame:
+    """The pricing run's ROP as `price`, or RRP where there is none."""
+    rows = prices(store, span)
+    return rows.assign(price=rows["rop"].fillna(rows["rrp"])).dropna(subset="price")
+
+
+def link_results(store: Store, span: Span, run: int | None = 0) -> pd.DataFrame:
+    """What dispatch says of each link's marginal MW: its loss factor, and the constraints that held it.
+
+    `constraint` set the limit on the side with the adjustment. `held_by` set the limit that the flow is at, and is
+    empty for the link's own capacity.
+    """
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
+            MARGINALLOSS AS marginal_loss_factor, LOCAL_PRICE_ADJUSTMENT_EXPORT + LOCAL_PRICE_ADJUSTMENT_IMPORT
+                AS adjustment,
+            CASE WHEN adjustment = 0 THEN NULL
+                WHEN abs(LOCAL_PRICE_ADJUSTMENT_EXPORT) >= abs(LOCAL_PRICE_ADJUSTMENT_IMPORT) THEN EXPORTGENCONID
+                WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",
+            CASE WHEN abs(MWFLOW - EXPORTLIMIT) < 0.001 THEN coalesce(EXPORTGENCONID, '')
+                WHEN abs(MWFLOW - IMPORTLIMIT) < 0.001 THEN coalesce(IMPORTGENCONID, '') END AS held_by
+        FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
+        span,
+    )
+
+
+def published_splits(store: Store) -> pd.DataFrame:
+    """Each link's loss beside its corridor's published split, in the last day of each financial year that has one."""
+    return store.query("""
+        WITH splits AS (FROM DISPATCH_INTERCONNECTION WHERE INTERVENTION = 0 AND FROM_REGION_MW_LOSSES NOTNULL),
+        times AS (
+            SELECT SETTLEMENTDATE, year(SETTLEMENTDATE - INTERVAL 5 MINUTE - INTERVAL 6 MONTH) AS year
+            FROM (SELECT DISTINCT SETTLEMENTDATE FROM splits)
+            QUALIFY row_number() OVER (PARTITION BY year ORDER BY SETTLEMENTDATE DESC) <= 288)
+        SELECT SETTLEMENTDATE AS interval_end, year, FROM_REGIONID AS from_region, TO_REGIONID AS to_region,
+            FROM_REGION_MW_LOSSES AS from_loss_mw, INTERCONNECTORID AS interconnector, MWLOSSES AS loss_mw
+        FROM splits JOIN times USING (SETTLEMENTDATE)
+        JOIN DISPATCHINTERCONNECTORRES USING (SETTLEMENTDATE, INTERVENTION)""")
+
+
+def count_priced_intervals(store: Store, span: Span) -> int:
+    times = f"""SELECT SETTLEMENTDATE FROM DISPATCHPRICE WHERE {IN_SPAN}
+        UNION SELECT SETTLEMENTDATE FROM TRADINGPRICE WHERE {_FIVE_MINUTE}
+        UNION SELECT SETTLEMENTDATE FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}"""
+    return int(store.query(f"SELECT count(*) AS n FROM ({times})", span)["n"][0])

@@ -1,10 +1,10 @@
-"""The unit register, and what units offered and were dispatched for."""
+"""The unit register, and what units were dispatched for."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
-from nem_core.market import BANDS, FCAS, Span
+from nem_core.market import FCAS, Span, span_of
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
 from nem_core.units import Register, make_register
@@ -42,26 +42,6 @@ def dispatch(store: Store, span: Span, run: int) -> pd.DataFrame:
     return store.query(f"FROM DISPATCHLOAD WHERE {in_run('DISPATCHLOAD', run)}", span)
 
 
-def offers(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:
-    """Offer quantities in these intervals, each with its trading day's prices, under AEMO's column names."""
-    day_columns = ", ".join(f"day.PRICEBAND{band}" for band in BANDS)
-    # Reports from before mid-2024 have no DIRECTION, so one offer can be stored both with and without it.
-    return store.query(
-        f"""SELECT period.* EXCLUDE (LASTCHANGED), {day_columns}, MINIMUMLOAD, T1, T2, T3, T4
-        FROM BIDPEROFFER_D period JOIN BIDDAYOFFER_D day
-            ON day.SETTLEMENTDATE = (INTERVAL_DATETIME - INTERVAL 245 MINUTE)::DATE
-            AND day.DUID = period.DUID AND day.BIDTYPE = period.BIDTYPE
-            AND (day.DIRECTION = period.DIRECTION OR '' IN (day.DIRECTION, period.DIRECTION))
-        WHERE INTERVAL_DATETIME BETWEEN $first AND $last
-            AND INTERVAL_DATETIME IN (SELECT unnest($intervals::TIMESTAMP[]))
-        QUALIFY rank() OVER (PARTITION BY INTERVAL_DATETIME, period.DUID, period.BIDTYPE
-            ORDER BY period.DIRECTION = '', day.DIRECTION <> period.DIRECTION) = 1
-        ORDER BY INTERVAL_DATETIME, period.DUID, period.BIDTYPE, period.DIRECTION""",
-        span,
-        intervals=list(intervals),
-    )
-
-
 def cleared(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:
     """Each unit's physical target in each market in these intervals, where that is not zero."""
     return store.query(
@@ -86,11 +66,6 @@ def dispatched_markets(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
-def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
-    times = "SELECT DISTINCT INTERVAL_DATETIME AS t FROM BIDPEROFFER_D WHERE t BETWEEN $first AND $last ORDER BY 1"
-    return pd.DatetimeIndex(store.query(times, span)["t"])
-
-
 def run_differences(store: Store, span: Span) -> pd.DataFrame:
     """How far each unit's target-run dispatch was from its pricing-run dispatch."""
     return store.query(
@@ -101,3 +76,24 @@ def run_differences(store: Store, span: Span) -> pd.DataFrame:
         GROUP BY 1 ORDER BY mean_move_mw DESC, 1""",
         span,
     )
+
+
+def pricing_run_targets(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
+    """The target and availability of each `duid` in its `interval_end`, where those are loaded."""
+    return store.query(
+        f"""SELECT interval_end, wanted.duid, TOTALCLEARED AS target_mw, AVAILABILITY AS availability_mw
+        FROM DISPATCHLOAD d JOIN wanted ON SETTLEMENTDATE = interval_end AND d.DUID = wanted.duid
+        WHERE {in_run("DISPATCHLOAD", 0)}""",
+        span_of(wanted["interval_end"]),
+        wanted=wanted[["interval_end", "duid"]].drop_duplicates(),
+    )
+
+
+def output(store: Store, span: Span, duid: str) -> pd.DataFrame:
+    return store.query(
+        f"SELECT SETTLEMENTDATE AS interval_end, mw FROM ({UNIT_MW}) WHERE DUID = $duid ORDER BY 1", span, duid=duid
+    )
+
+
+def registered(store: Store) -> frozenset[str]:
+    return frozenset(store.query("SELECT DISTINCT DUID FROM DUDETAILSUMMARY")["DUID"])

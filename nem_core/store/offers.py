@@ -1,0 +1,156 @@
+"""The offers that were in force, from any of the forms in which AEMO publishes them.
+
+The `_D` tables hold what dispatch used, and so outrank the others, which hold every version that was submitted.
+"""
+
+import pandas as pd
+
+from nem_core.market import BAND_MW, BAND_PRICES, DAY, FIVE_MINUTE_SETTLEMENT, Span, span_of, trading_day
+from nem_core.store.database import Store
+
+_PRICES, _MW = ", ".join(BAND_PRICES), ", ".join([*BAND_MW, "MAXAVAIL"])
+_PROFILE = "MINIMUMLOAD, T1, T2, T3, T4"
+_TRAPEZIUM = "ENABLEMENTMIN, ENABLEMENTMAX, LOWBREAKPOINT, HIGHBREAKPOINT"
+_OFFER = "DUID, BIDTYPE, DIRECTION"
+_LONGEST_CARRY = 31 * DAY
+_DAYS = "SETTLEMENTDATE BETWEEN $first_day AND $last_day"
+
+
+def _days(span: Span) -> dict[str, pd.Timestamp]:
+    first, last = trading_day(pd.DatetimeIndex([span.first, span.last]))
+    return {"first_day": first - _LONGEST_CARRY, "last_day": last}
+
+
+def _in_force(versions: str) -> str:
+    """For each wanted interval and DUID, the version of each of its offers that applied.
+
+    A version applies from FIRSTDISPATCH, which only YESTBID has, or else from the first interval that starts after it
+    was made. It lasts until another replaces it, even on a later day, unless the days between are not loaded.
+    """
+    return f"""
+        WITH loaded AS (FROM ({versions}) WHERE {_DAYS}),
+        stretches AS (
+            SELECT SETTLEMENTDATE, SETTLEMENTDATE - to_days(row_number() OVER (ORDER BY SETTLEMENTDATE)) AS stretch
+            FROM (SELECT DISTINCT SETTLEMENTDATE FROM loaded)),
+        timed AS (
+            SELECT *, -- some years' OFFERDATE is a bare date
+                if(OFFERDATE = OFFERDATE::DATE, coalesce(LASTCHANGED, OFFERDATE), OFFERDATE) AS made,
+                greatest(SETTLEMENTDATE + INTERVAL 245 MINUTE, coalesce(FIRSTDISPATCH, made + INTERVAL 5 MINUTE))
+                    AS applies_from
+            FROM loaded JOIN stretches USING (SETTLEMENTDATE) SEMI JOIN wanted USING (DUID)
+            QUALIFY FIRSTDISPATCH NOTNULL OR count(FIRSTDISPATCH) OVER (PARTITION BY SETTLEMENTDATE, {_OFFER}) = 0),
+        latest AS (
+            FROM timed WHERE applies_from <= SETTLEMENTDATE + INTERVAL 28 HOUR
+            QUALIFY row_number() OVER (PARTITION BY {_OFFER}, applies_from ORDER BY made DESC, VERSIONNO DESC) = 1),
+        asked AS (
+            SELECT INTERVAL_DATETIME, day, stretch, {_OFFER} FROM wanted
+            JOIN stretches ON day = SETTLEMENTDATE JOIN (SELECT DISTINCT {_OFFER} FROM latest) USING (DUID))
+        SELECT INTERVAL_DATETIME, day, latest.* FROM asked
+        ASOF JOIN latest ON asked.DUID = latest.DUID AND asked.BIDTYPE = latest.BIDTYPE
+            AND asked.DIRECTION = latest.DIRECTION AND asked.stretch = latest.stretch
+            AND INTERVAL_DATETIME >= applies_from"""
+
+
+def _with_periods(periods: str) -> str:
+    """`in_force`, with each version's quantities. A trading day had 48 periods until 2021, and then 288."""
+    return f"""
+        WITH own AS (FROM ({periods}) WHERE {_DAYS}),
+        lengths AS (
+            SELECT SETTLEMENTDATE, if(max(coalesce(PERIODIDTO, PERIODID)) > 48
+                OR SETTLEMENTDATE >= '{FIVE_MINUTE_SETTLEMENT}', 5, 30) AS minutes
+            FROM own WHERE SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM in_force) GROUP BY 1),
+        numbered AS (
+            SELECT *, ceil(date_diff('minute', day + INTERVAL 4 HOUR, INTERVAL_DATETIME) / minutes)::INT AS period
+            FROM in_force JOIN lengths USING (SETTLEMENTDATE))
+        SELECT numbered.* EXCLUDE (VERSIONNO, LASTCHANGED), own.* EXCLUDE (SETTLEMENTDATE, {_OFFER}, OFFERDATE)
+        FROM numbered JOIN own USING (SETTLEMENTDATE, {_OFFER}, OFFERDATE)
+        WHERE period BETWEEN PERIODID AND coalesce(PERIODIDTO, PERIODID)
+            AND (coalesce(own.VERSIONNO, 0) = 0 OR own.VERSIONNO = coalesce(numbered.VERSIONNO, own.VERSIONNO))"""
+
+
+def _wanted(times: pd.DatetimeIndex, duids: "pd.Series[str] | list[str]") -> pd.DataFrame:
+    return pd.DataFrame({"INTERVAL_DATETIME": times, "day": trading_day(times), "DUID": pd.array(duids, "str")})
+
+
+def unit_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
+    """Every unit's offers in these intervals, in every market, under AEMO's column names."""
+    tables = " UNION ".join(f"SELECT DUID FROM {table} WHERE {_DAYS}" for table in ("BIDDAYOFFER_D", "BIDDAYOFFER"))
+    duids = store.query(tables, None, **_days(span_of(times)))["DUID"]
+    return _offers(store, _wanted(times.repeat(len(duids)), list(duids) * len(times)), "true")
+
+
+def energy_offers(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
+    """The same for energy alone, and for each `duid` in its `interval_end`."""
+    wanted = wanted[["interval_end", "duid"]].drop_duplicates()
+    return _offers(store, _wanted(pd.DatetimeIndex(wanted["interval_end"]), wanted["duid"]), "BIDTYPE = 'ENERGY'")
+
+
+def _offers(store: Store, wanted: pd.DataFrame, markets: str) -> pd.DataFrame:
+    span = span_of(wanted["INTERVAL_DATETIME"])
+    # Reports from before mid-2024 have no DIRECTION, so one offer can be stored both with and without it.
+    return store.query(
+        f"""WITH in_force AS ({_in_force(f"FROM BIDDAYOFFER WHERE {markets}")}),
+        prices AS (
+            SELECT INTERVAL_DATETIME, {_OFFER}, {_PRICES}, {_PROFILE}, false AS by_version
+            FROM BIDDAYOFFER_D JOIN wanted USING (DUID) WHERE day = SETTLEMENTDATE AND {_DAYS} AND {markets}
+            UNION ALL SELECT INTERVAL_DATETIME, {_OFFER}, {_PRICES}, {_PROFILE}, true FROM in_force),
+        quantities AS (
+            SELECT INTERVAL_DATETIME, {_OFFER}, {_MW}, {_TRAPEZIUM}, false AS by_version
+            FROM BIDPEROFFER_D SEMI JOIN wanted USING (INTERVAL_DATETIME, DUID)
+            WHERE INTERVAL_DATETIME BETWEEN $first AND $last AND {markets}
+            UNION ALL SELECT INTERVAL_DATETIME, {_OFFER}, {_MW}, {_TRAPEZIUM}, true
+            FROM ({_with_periods(f"FROM BIDPEROFFER WHERE {markets}")}))
+        SELECT q.* EXCLUDE (by_version), {_PRICES}, {_PROFILE}
+        FROM quantities q JOIN prices p USING (INTERVAL_DATETIME, DUID, BIDTYPE)
+        WHERE p.DIRECTION = q.DIRECTION OR '' IN (p.DIRECTION, q.DIRECTION)
+        QUALIFY rank() OVER (PARTITION BY INTERVAL_DATETIME, DUID, BIDTYPE
+            ORDER BY q.by_version, p.by_version, q.DIRECTION = '', p.DIRECTION <> q.DIRECTION) = 1
+        ORDER BY INTERVAL_DATETIME, DUID, BIDTYPE, q.DIRECTION""",
+        span,
+        wanted=wanted,
+        **_days(span),
+    )
+
+
+def energy_band_prices(store: Store, span: Span) -> pd.DataFrame:
+    """Each `duid` and `offer_price` that any version or day near a span has."""
+    offers = " UNION ".join(
+        f"SELECT DUID, {_PRICES} FROM {table} WHERE {_DAYS} AND BIDTYPE = 'ENERGY'"
+        for table in ("BIDDAYOFFER_D", "BIDDAYOFFER")
+    )
+    distinct = (
+        f"SELECT DISTINCT DUID AS duid, offer_price FROM ({offers}) UNPIVOT (offer_price FOR band IN ({_PRICES}))"
+    )
+    return store.query(distinct, None, **_days(span))
+
+
+def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
+    """Those that have both prices and quantities, for some unit."""
+    times = store.query(
+        f"""WITH times AS (
+            SELECT INTERVAL_DATETIME AS t FROM BIDPEROFFER_D WHERE t BETWEEN $first AND $last
+            UNION SELECT SETTLEMENTDATE + INTERVAL 4 HOUR + to_minutes(5 * n)
+            FROM (SELECT DISTINCT SETTLEMENTDATE FROM BIDPEROFFER WHERE {_DAYS}), range(1, 289) AS numbers(n))
+        FROM times WHERE t BETWEEN $first AND $last AND (t - INTERVAL 245 MINUTE)::DATE IN (
+            SELECT SETTLEMENTDATE FROM BIDDAYOFFER_D WHERE {_DAYS}
+            UNION SELECT SETTLEMENTDATE FROM BIDDAYOFFER WHERE {_DAYS})
+        ORDER BY t""",
+        span,
+        **_days(span),
+    )
+    return pd.DatetimeIndex(times["t"])
+
+
+def link_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
+    """Market links' offers in these intervals, by `link_id`, which stands for one direction of a link."""
+    as_a_unit = "SELECT *, LINKID AS DUID, 'ENERGY' AS BIDTYPE, '' AS DIRECTION"
+    days = _days(span_of(times))
+    ids = store.query(f"SELECT DISTINCT LINKID FROM MNSP_DAYOFFER WHERE {_DAYS}", None, **days)["LINKID"]
+    return store.query(
+        f"""WITH in_force AS ({_in_force(f"{as_a_unit}, NULL::TIMESTAMP AS FIRSTDISPATCH FROM MNSP_DAYOFFER")})
+        SELECT INTERVAL_DATETIME AS interval_end, DUID AS link_id, {_PRICES}, {_MW}
+        FROM ({_with_periods(f"{as_a_unit} FROM MNSP_PEROFFER")}) ORDER BY 1, 2""",
+        None,
+        wanted=_wanted(times.repeat(len(ids)), list(ids) * len(times)),
+        **days,
+    )

@@ -1,0 +1,61 @@
+"""The version of an offer that is in force, in each form that AEMO publishes."""
+
+import pandas as pd
+import pytest
+
+from nem_core.store import offers
+from tests import samples
+
+DAY, EARLY, REBID = "2023/03/03", "2023/03/02 10:00:00.120", "2023/03/03 10:06:30"
+
+
+def versions(*made, day=DAY, **more):
+    rows = {"SETTLEMENTDATE": day, "DUID": "A", "BIDTYPE": "ENERGY", "OFFERDATE": made, **samples.bands([30]), **more}
+    return samples.report("BIDS", BIDDAYOFFER=pd.DataFrame(rows))
+
+
+def periods(made, mw, count=288, day=DAY):
+    """As the 2021 table has them. Each period's MW ends in its number."""
+    rows = pd.DataFrame({"TRADINGDATE": day, "DUID": "A", "BIDTYPE": "ENERGY", "OFFERDATETIME": made}, range(count))
+    return rows.assign(PERIODID=rows.index + 1, BANDAVAIL1=mw + rows.index + 1)
+
+
+def offered_mw(store, *times):
+    return list(offers.unit_offers(store, pd.DatetimeIndex(times))["BANDAVAIL1"])
+
+
+def test_a_rebid_applies_from_the_first_interval_that_starts_after_it(fill, store):
+    fill(versions(EARLY, REBID), pd.concat([periods(EARLY, 1000), periods(REBID, 2000)]))
+    assert offered_mw(store, "2023-03-03 04:05", "2023-03-03 10:10", "2023-03-03 10:15") == [1001, 1074, 2075]
+    assert offered_mw(store, "2023-03-03 04:00", "2023-03-04 04:00", "2023-03-04 04:05") == [2288]
+
+
+def test_two_versions_within_a_second_stay_apart(fill, store):
+    later = EARLY.replace(".120", ".480")
+    fill(versions(EARLY, later), pd.concat([periods(later, 2000), periods(EARLY, 1000)]))
+    assert offered_mw(store, "2023-03-03 04:05") == [2001]
+
+
+@pytest.mark.parametrize(("first_dispatch", "mw"), [(None, 2013), ("2019/03/03 10:20:00", 1013)])
+def test_half_hourly_periods_and_yesterdays_first_dispatch(fill, store, first_dispatch, mw):
+    day, made = "2019/03/03", ("2019/03/02 10:00:00", "2019/03/03 10:09:30")
+    used = [first_dispatch and "2019/03/03 04:05:00", first_dispatch]
+    fill(versions(*made, day=day, FIRSTDISPATCH=used), periods(made[0], 1000, 48, day), periods(made[1], 2000, 48, day))
+    assert offered_mw(store, "2019-03-03 10:15", "2019-03-03 10:35") == [mw, 2014]
+
+
+def test_an_offer_stands_on_later_days_but_not_across_a_gap(fill, store):
+    fill(versions(EARLY), periods(EARLY, 1000), versions(EARLY, day="2023/03/04", DUID="B"))
+    fill(versions(EARLY, day="2023/03/09", DUID="B"))
+    assert offered_mw(store, "2023-03-04 04:10", "2023-03-09 04:10") == [1002]
+
+
+def test_a_row_can_stand_for_many_periods_and_what_dispatch_used_outranks_it(fill, store):
+    fill(versions(EARLY), periods(EARLY, 1000, 1).assign(PERIODIDTO=288))
+    fill(samples.offers(pd.DatetimeIndex(["2023-03-03 12:00"]), "A", [30], [7])[1])
+    assert offered_mw(store, "2023-03-03 12:00", "2023-03-03 12:05") == [7, 1001]
+
+
+def test_a_real_market_links_offers(real):
+    rows = offers.link_offers(real("mmsdm/*MNSP*"), pd.DatetimeIndex(["2018-04-01 12:00"])).set_index("link_id")
+    assert list(rows.loc["BLNKTAS", ["PRICEBAND4", "BANDAVAIL4"]]) == [0.01, 594]
