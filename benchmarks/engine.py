@@ -21,7 +21,7 @@ from nem_core.store import Store, coverage
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.findings import FINDINGS
-from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.heatmap import heatmap
 from nem_core.studies.review import review_inputs
 
@@ -31,7 +31,7 @@ YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-3
 def _heatmap_json(store: Store, span: Span) -> str:
     with store.reading():
         found = heatmap(store, span)
-    return str(heatmap_figure(found.cells, found.measure, found.bucket).to_json())
+    return str(heatmap_figure(found.cells, list(found.league["duid"]), found.measure, found.bucket).to_json())
 
 
 def year(folder: Path) -> None:
@@ -50,7 +50,7 @@ def year(folder: Path) -> None:
 
     def attribute() -> pd.DataFrame:
         with store.reading():
-            return mispricing.attribution(store, MONTH).rows(MONTH)
+            return causes.attribution(store, MONTH).rows(MONTH)
 
     tell("Attribution of a month with 300 binding constraints", seconds(attribute), "s", most=2)
     tell(

@@ -118,8 +118,8 @@ def report(
     name: Annotated[
         str,
         typer.Argument(
-            help="coverage, prices, local-prices, mispricing, attribution, loss-factors, periods, administered, "
-            "residues, compensation, losses, replay, review, intervention or checks."
+            help="coverage, prices, separation, setters, local-prices, mispricing, attribution, loss-factors, periods, "
+            "administered, outlook, residues, compensation, losses, replay, review, intervention or checks."
         ),
     ],
     start: From = None,

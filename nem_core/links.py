@@ -1,7 +1,8 @@
 """What is known about each interconnector by date: its ends, its status and its loss share."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,24 @@ def _built_in(link: str) -> dict[str, Any]:
     return dict(read_toml("links.toml").get(link, {}))
 
 
+def _built_in_shares(link: str) -> dict[int, float]:
+    return {int(year): share for year, share in _built_in(link).get("loss_shares", {}).items()}
+
+
+def link_name(link: str) -> str:
+    return str(_built_in(link).get("name", link))
+
+
 def link_label(link: str) -> str:
     return f"{name} ({link})" if (name := _built_in(link).get("name")) else link
+
+
+@dataclass(frozen=True)
+class LossShare:
+    """The from-region's, by interval."""
+
+    share: Floats
+    assumed: Bools
 
 
 @dataclass(frozen=True)
@@ -26,6 +43,8 @@ class Links:
     loaded_ends: pd.DataFrame
     loaded_versions: pd.DataFrame
     loaded_terminals: pd.DataFrame
+    derived_shares: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    """By link and financial year: loss shares that follow from AEMO's published split of losses."""
 
     def ends(self, link: str) -> tuple[str, str] | None:
         """From-region and to-region. A new link's id usually names them."""
@@ -47,13 +66,34 @@ class Links:
 
     def loss_share(self, link: str, times: pd.DatetimeIndex) -> Floats:
         """The from-region's share, or NaN. Shares are set each July, so none carries into another year."""
-        known, years = _built_in(link), pd.Series(financial_years(times))
-        by_year = {int(year): share for year, share in known.get("loss_shares", {}).items()}
-        shares = years.map(by_year).fillna(known.get("loss_share", np.nan)).to_numpy(float, copy=True)
+        by_year = pd.Series(financial_years(times)).map(_built_in_shares(link))
+        shares = by_year.fillna(_built_in(link).get("loss_share", np.nan)).to_numpy(float, copy=True)
         loaded = self.versions(link).dropna(subset="loss_share")
         for start, share in zip(loaded["effective_from"], loaded["loss_share"], strict=True):
             shares[(times > start) & (times <= financial_year_end(start))] = share
         return shares
+
+    def loss_share_in_use(self, link: str, times: pd.DatetimeIndex) -> LossShare:
+        """The year's own share, else the derived one, else the last that is known, else a half."""
+        derived = pd.Series(financial_years(times)).map(self.derived_shares.get(link, {})).to_numpy(float)
+        own = self.loss_share(link, times)
+        known = np.where(np.isnan(own), derived, own)
+        by_year = {**self.derived_shares.get(link, {}), **_built_in_shares(link)}
+        loaded = self.versions(link)
+        starts = [*(pd.Timestamp(year, 7, 1) for year in by_year), *loaded["effective_from"]]
+        carried = as_of(starts, [*by_year.values(), *loaded["loss_share"]], times)
+        assumed = np.isnan(known)
+        return LossShare(np.where(assumed, np.nan_to_num(carried, nan=ASSUMED_LOSS_SHARE), known), assumed)
+
+    def breakpoints(self, link: str, times: pd.DatetimeIndex, flow_mw: Floats) -> tuple[Bools, Bools]:
+        """Whether the loss curve in force has its breakpoints loaded, and whether each flow is on one."""
+        is_loaded, is_on = np.full((2, len(times)), False)
+        loaded = self.versions(link)
+        for start, points_mw in zip(loaded["effective_from"], loaded["breakpoints_mw"], strict=True):
+            in_force = (times > start) & (times <= financial_year_end(start))
+            is_loaded[in_force] = len(points_mw) > 0
+            is_on[in_force] = np.isin(flow_mw[in_force].round(3), np.round(points_mw, 3))
+        return is_loaded, is_on
 
     def terminal_factors(self, link: str, sender: str, times: pd.DatetimeIndex) -> dict[str, Floats]:
         """A market link's `sending_mlf` and `receiving_mlf` for flow from one region, or NaN."""

@@ -29,7 +29,10 @@ from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.intervention import cost_notes, run_prices
 from nem_core.studies.losses.equations import loss_notes, loss_study
 from nem_core.studies.losses.loss_factors import loss_factor_rows
+from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
+from nem_core.studies.prices import separation as _separation
+from nem_core.studies.prices.setters import find_setters
 from nem_core.tables import where_to_get
 from nem_core.units import UNKNOWN
 
@@ -78,6 +81,20 @@ def prices(store: Where = None, start: When = None, end: When = None) -> pd.Data
         return _noted(rows, "DISPATCHPRICE", [note] if left_out else [])
 
 
+def separation(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """The gap in ROP across each link, split into losses and congestion."""
+    with _opened(store, start, end) as (opened, span):
+        rows = _separation.separation_rows(opened, span)
+    return _noted(rows[_separation.COLUMNS], "DISPATCHINTERCONNECTORRES", _separation.separation_notes(rows))
+
+
+def setters(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """The unit and band that set each price, in the intervals whose offers are loaded."""
+    with _opened(store, start, end) as (opened, span):
+        found = find_setters(opened, span)
+    return _noted(found.rows, "" if found.notes else "DISPATCHPRICE", found.notes)
+
+
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each published adjustment, with its local price."""
     columns = (
@@ -98,9 +115,9 @@ def mispricing(store: Where = None, start: When = None, end: When = None) -> pd.
 def attribution(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each adjustment, split among constraints."""
     with _opened(store, start, end) as (opened, span):
-        months = [found.rows(piece) for piece, found in _mispricing.attributions(opened, span)]
-        rows = pd.concat(months or [_mispricing.attribution(opened, span).rows(span)], ignore_index=True)
-        return _noted(rows, "DISPATCH_LOCAL_PRICE", _mispricing.attribution_notes(opened, span, rows))
+        months = [found.rows(piece) for piece, found in _causes.attributions(opened, span)]
+        rows = pd.concat(months or [_causes.attribution(opened, span).rows(span)], ignore_index=True)
+        return _noted(rows, "DISPATCH_LOCAL_PRICE", _causes.attribution_notes(opened, span, rows))
 
 
 def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -224,8 +241,8 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
 
 # fmt: off
 _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
-    coverage, prices, local_prices, mispricing, attribution, loss_factors, periods, administered, residues,
-    compensation, losses, replay, review, intervention, checks,
+    coverage, prices, separation, setters, local_prices, mispricing, attribution, loss_factors, periods, administered,
+    residues, compensation, losses, replay, review, intervention, checks,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

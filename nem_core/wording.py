@@ -51,3 +51,8 @@ def count(number: int | np.integer, noun: str) -> str:
 def listed(names: Iterable[str]) -> str:
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def sentence_case(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves ids alone."""
+    return words[:1].upper() + words[1:]

@@ -19,6 +19,8 @@ VIEWS = {
 
 def draw(view: View) -> None:
     league = view.get(mispricing.unit_league)
+    if league.empty and url.read("view", str, "") == "constraint":  # which needs no local prices
+        return constraint.draw_constraint(view)
     if league.empty:
         if covered := len(view.get(local_prices.covered_intervals)):
             return ui.say(f"No unit was mis-priced in the {count(covered, 'interval')} loaded for this range.")

@@ -8,7 +8,6 @@ from nem_core.dashboard.views.overview import checks, findings, prices
 def draw(view: View) -> None:
     prices.draw(view)
     findings.draw(view)
-    prices.draw_trace(view)
     checks.draw(view)
 
 

@@ -5,21 +5,12 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.network import Arrow, Places, Spot, line_key, network_figure, spot_key, spots_trace
+from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key, spots_trace
 from nem_core.charts.style import GREY, RED, text
 from nem_core.wording import dollars
 
-_MAP = {"QLD1": (2.6, 3.2), "NSW1": (2.8, 2.0), "SA1": (0.0, 2.0), "VIC1": (1.4, 0.95), "TAS1": (1.6, -0.25)}
-_OTHERS = {"SNOWY1": (2.8, 0.8), "A": (0.0, 2.4), "B": (2.8, 2.4), "C": (1.4, 1.2), "D": (1.4, 0.0)}
 _CAPPED, _SCALED, _UNTOUCHED = ("#b8430b", "square"), ("#1667a0", "octagon"), ("#646b76", "circle")
 _HOP_MS = 900
-
-
-def _places(names: list[str]) -> Places:
-    known = _MAP | (_OTHERS if not set(names) & set(_MAP) else {"SNOWY1": _OTHERS["SNOWY1"]})
-    strangers = [name for name in names if name not in known]
-    beside = {name: (4.2 + 0.3 * (n % 2), 2.6 - 1.1 * n) for n, name in enumerate(strangers)}
-    return {name: (known | beside)[name] for name in names}
 
 
 def _spots(regions: pd.DataFrame, names: list[str], hops_played: int) -> list[Spot]:
@@ -46,7 +37,7 @@ def _arrow(link: dict[Any, Any]) -> Arrow:
 def ripple_figure(regions: pd.DataFrame, links: pd.DataFrame) -> go.Figure:
     """From the two tables of `studies.ripple`."""
     names = list(dict.fromkeys([*regions["region"], *links["exporter"], *links["importer"]]))
-    places, most_hops = _places(names), int(regions["hops"].fillna(0).max())
+    places, most_hops = region_places(names), int(regions["hops"].fillna(0).max())
     key = [
         *(
             spot_key(name, *look)

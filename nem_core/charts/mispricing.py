@@ -1,5 +1,6 @@
 """The mis-pricing heatmap, and one unit's adjustment stacked by constraint."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -9,8 +10,8 @@ import plotly.graph_objects as go
 
 from nem_core.charts.series import milliseconds
 from nem_core.charts.style import FAINT, GREY, MARKET_TIME_AXIS, PALETTE, PRICE, Scale, figure, region_colour, text
+from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.heatmap import Measure
-from nem_core.studies.mispricing.local_prices import NO_CONSTRAINT
 
 UNITS = {Measure.MEAN_MPA: PRICE, Measure.SHARE: "share", Measure.LOCAL_PRICE: PRICE, Measure.DOLLARS: "$"}
 
@@ -55,14 +56,14 @@ def _key(colours: dict[str, Any], unit: str, is_share: bool) -> dict[str, Any]:
     return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": marker, "showlegend": False}
 
 
-def heatmap_figure(cells: pd.DataFrame, measure: Measure, bucket: pd.Timedelta | None) -> go.Figure:
-    """Rows are (region, duid). Unknown cells are solid grey."""
+def heatmap_figure(
+    cells: pd.DataFrame, names: Sequence[str], measure: Measure, bucket: pd.Timedelta | None
+) -> go.Figure:
+    """Rows are (region, duid), with a name for each. Unknown cells are solid grey."""
     values, regions = cells.to_numpy(np.float32), cells.index.get_level_values("region")
-    duids = cells.index.get_level_values("duid")
-    moved = duids.duplicated(keep=False)
-    labels = [
-        text(f"{duid} ({region})" if twice else duid) for region, duid, twice in zip(regions, duids, moved, strict=True)
-    ]
+    # Plotly would draw rows of one name over each other.
+    repeats = pd.Series(names).groupby(list(names)).cumcount()
+    labels = [text(f"{name} [{n + 1}]" if n else name) for name, n in zip(names, repeats, strict=True)]
     is_share = measure is Measure.SHARE
     colours = {"zmin": 0, "zmax": 1, "colorscale": list(zip(np.linspace(0, 1, 4).tolist(), _WARM, strict=True))}
     colours = colours if is_share else _diverging(values)

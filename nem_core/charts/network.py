@@ -10,6 +10,15 @@ import plotly.graph_objects as go
 from nem_core.charts.style import GREY, figure
 
 Places = Mapping[str, tuple[float, float]]
+_MAP = {
+    "QLD1": (1.45, 3.3),
+    "NSW1": (2.9, 2.0),
+    "SA1": (0.0, 2.0),
+    "SNOWY1": (2.9, 0.8),
+    "VIC1": (1.45, 0.85),
+    "TAS1": (2.5, -0.25),
+}
+_LETTERS = {"A": (0.0, 2.4), "B": (2.8, 2.4), "C": (1.4, 1.2), "D": (1.4, 0.0)}
 
 
 @dataclass(frozen=True)
@@ -37,9 +46,9 @@ def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
         "x": [places[spot.name][0] for spot in spots],
         "y": [places[spot.name][1] for spot in spots],
         "text": [spot.label for spot in spots],
-        "textfont": {"color": "white", "size": 12},
+        "textfont": {"color": "white", "size": 11},
         "marker": {
-            "size": [78 if spot.symbol == "square" else 86 for spot in spots],
+            "size": [66 if spot.symbol == "square" else 72 for spot in spots],
             "color": [spot.colour for spot in spots],
             "symbol": [spot.symbol for spot in spots],
             "opacity": 1,
@@ -104,3 +113,11 @@ def spot_key(name: str, colour: str, symbol: str = "circle") -> dict[str, Any]:
 
 def line_key(name: str, colour: str, dash: str = "solid") -> dict[str, Any]:
     return {"name": name, "mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.5}}
+
+
+def region_places(names: Sequence[str]) -> Places:
+    """As on the map. The sandbox's lettered regions have places too, and any other goes at the side."""
+    known = _MAP if set(names) & set(_MAP) else _LETTERS
+    strangers = [name for name in names if name not in known]
+    beside = {name: (4.2 + 0.3 * (n % 2), 2.6 - 1.1 * n) for n, name in enumerate(strangers)}
+    return {name: (known | beside)[name] for name in names}

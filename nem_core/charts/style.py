@@ -17,6 +17,18 @@ FAINT = "rgba(138,143,152,0.22)"
 PRICE, MARKET_TIME_AXIS = "$/MWh", "Interval end, market time (UTC+10)"
 
 _REGIONS = {"NSW1": SKY, "QLD1": RED, "SA1": ORANGE, "TAS1": GREEN, "VIC1": "#7b68c9"}
+_FUELS = {
+    "Black coal": "#5a5f69",
+    "Brown coal": "#9c6b3f",
+    "Gas": RED,
+    "Liquid fuel": PINK,
+    "Hydro": BLUE,
+    "Wind": GREEN,
+    "Solar": "#e8c21a",
+    "Battery": "#8c6bd1",
+    "Bioenergy": "#a6963c",
+    "unknown": SKY,
+}
 _AXIS = {"automargin": True, "separatethousands": True, "exponentformat": "none"}
 _DAY_MS = 86_400_000
 _DAY_FIRST = [
@@ -28,6 +40,10 @@ _ROUND_AMOUNTS = np.array([multiple * 10.0**power for power in range(-2, 11) for
 
 def region_colour(region: str) -> str:
     return _REGIONS.get(region) or (BLUE, PINK, "#a6963c")[crc32(region.encode()) % 3]
+
+
+def fuel_colour(fuel: str) -> str:
+    return _FUELS.get(fuel, FAINT)
 
 
 def text(value: object) -> str:

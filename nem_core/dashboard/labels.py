@@ -10,7 +10,7 @@ _WORDS = {
 _UNITS = {
     "_mw$": "MW",
     "_per_hour$": "$/h",
-    "^(cumulative_price|threshold|cost|cost_change|exposure|residue.*|negative_residue)$": "$",
+    "^(cumulative_price|threshold|cost|cost_change|congestion_rent|dollars|exposure|residue.*|negative_residue)$": "$",
     "(price|mpa|r[ro]p|marginal_value|direct_cost|difference|change)$|^mean_mpa": "$/MWh",
 }
 

@@ -1,5 +1,6 @@
 """The pages, and links between them that keep the data set and range."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -13,6 +14,7 @@ SHARED = ("data", "from", "to")
 # Each page's script and URL path, with its title and icon.
 PAGES = {
     "overview": ("Overview", "dashboard"),
+    "prices": (tables.PRICES, "search_insights"),
     "mispricing": (tables.MISPRICING, "grid_on"),
     "administered": (tables.ADMINISTERED, "hub"),
     "losses": (tables.LOSSES, "show_chart"),
@@ -21,7 +23,7 @@ PAGES = {
     "intervention": (tables.INTERVENTION, "call_split"),
     "data": ("Data", "database"),
 }
-_REGISTERED = "navigation_registered"
+_REGISTERED, _DESTINATION = "navigation_registered", "navigation_destination"
 # The tab's icon. The browser would fetch a Material one from Google, so no page has one of those.
 _BOLT = '<svg viewBox="0 0 16 16"><path d="M10 0 2 9h5l-1 7 8-10H9z" fill="#1f7fc0"/></svg>'
 
@@ -49,8 +51,23 @@ def ensure_registered() -> None:
         st.rerun()  # or this run's widgets would not be the next run's, and a first upload would be dropped
 
 
-def link(page: str, label: str | None = None, **parameters: object) -> None:
+def _query(parameters: Mapping[str, object]) -> dict[str, str]:
     shared = {key: st.query_params[key] for key in SHARED if key in st.query_params}
-    query = shared | {key: url.as_text(value) for key, value in parameters.items()}
+    return shared | {key: url.as_text(value) for key, value in parameters.items()}
+
+
+def link(page: str, label: str | None = None, **parameters: object) -> None:
     at_root = page == "overview" and not str(st.context.url).endswith("/overview")
-    st.page_link(_page(page, at_root), label=label, icon=f":material/{PAGES[page][1]}:", query_params=query)
+    icon = f":material/{PAGES[page][1]}:"
+    st.page_link(_page(page, at_root), label=label, icon=icon, query_params=_query(parameters))
+
+
+def go(page: str, **parameters: object) -> None:
+    """For a click's callback, in which Streamlit cannot change page. The run that follows does so."""
+    st.session_state[_DESTINATION] = page, _query(parameters)
+
+
+def follow_any_click() -> None:
+    if _DESTINATION in st.session_state:
+        page, query = st.session_state.pop(_DESTINATION)
+        st.switch_page(_page(page), query_params=query)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from nem_core.dashboard import data_choice, navigation, ui
+from nem_core.dashboard import data_choice, navigation, ui, url
 from nem_core.dashboard.data_choice import DEMO
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
@@ -13,15 +13,19 @@ from nem_core.store import Store
 # A table's own download is hidden: it has only the rounded rows on show, and lets an id run as a formula.
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.6rem 2.2rem 3rem}
+h1 {padding: 0 !important}
 [data-testid=stElementToolbarButton]:has([aria-label="Download as CSV"]) {display: none}
 </style>"""
 
 
 def run_page(name: str, draw: Callable[[View], None]) -> None:
     navigation.ensure_registered()
+    navigation.follow_any_click()
     st.html(_STYLE)
     st.sidebar.markdown("## NEMscope")
-    st.title(navigation.PAGES[name][0], anchor=False)
+    # The title, the demo's label and the page's tabs share a line, to leave the screen to its main picture.
+    header = st.session_state[url.HEADER] = st.container(horizontal=True, vertical_alignment="center")
+    header.title(navigation.PAGES[name][0], anchor=False, width="content")
     source, view = data_choice.chosen_source(), None
     with ui.plain_errors():
         view = _open(source)
@@ -32,6 +36,8 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
         data_choice.source_control(source)
         if view:
             data_choice.range_controls(view)
+        if st.session_state.get(ui.SIMULATED):
+            ui.aside(DEMO_LABEL)
     if view:
         with ui.plain_errors():
             draw(view)
@@ -51,4 +57,4 @@ def _open(source: str) -> View:
 def _label(is_simulated: bool) -> None:
     st.session_state[ui.SIMULATED] = is_simulated
     if is_simulated:
-        st.markdown(f":orange-badge[:material/science: {DEMO_LABEL}]")
+        st.session_state[url.HEADER].badge("Simulated data", icon=":material/science:", color="orange")

@@ -27,8 +27,8 @@ Rows = pd.DataFrame | Callable[[], pd.DataFrame]
 
 
 def literal(text: object) -> str:
-    """Markdown that shows the text as it is. A word joiner stops emoji codes and addresses from being taken up."""
-    joined = re.sub(r"(:(?=[^\s\d])|@|\bwww)", "\\1\u2060", re.sub(r"[ \t\r\n]+", " ", str(text)).strip())
+    """Markdown that shows the text as it is. A word joiner stops emoji codes, links, and a break after a minus."""
+    joined = re.sub(r"(:(?=[^\s\d])|@|\bwww|−)", "\\1\u2060", re.sub(r"[ \t\r\n]+", " ", str(text)).strip())
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 

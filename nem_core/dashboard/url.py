@@ -4,7 +4,7 @@ Streamlit's own binding puts labels in the URL, and lets only the widget set a p
 and links from other pages set them too, and they hold ids that outlast a change of wording.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -13,6 +13,9 @@ import streamlit as st
 
 from nem_core.errors import InputError
 from nem_core.market import INTERVAL, parse_time
+
+HEADER = "header"
+"""The key in `st.session_state` of the line that holds the page's title."""
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
@@ -54,6 +57,12 @@ def _chosen(key: str, options: Sequence[T], default: T | None) -> T:
     return read(key, by_text.__getitem__, options[0] if default is None or default not in options else default)
 
 
+def including(key: str, options: Iterable[str], allowed: Container[str]) -> list[str]:
+    """The options, and after them any other allowed one that a link asks for."""
+    wanted = read(key, str, "")
+    return list(dict.fromkeys([*options, wanted] if wanted in allowed else options))
+
+
 def select(
     label: str, key: str, options: Sequence[T], default: T | None = None, show: Callable[[T], str] = str, **more: Any
 ) -> T:
@@ -72,7 +81,8 @@ def buttons(label: str, key: str, options: Mapping[T, str], default: T | None = 
 
 def tabs(options: Mapping[str, str], default: str | None = None) -> str:
     """Only the chosen view is computed."""
-    return buttons("View", "view", options, default, label_visibility="collapsed")
+    with st.session_state[HEADER]:
+        return buttons("View", "view", options, default, label_visibility="collapsed")
 
 
 def multiselect(
@@ -120,4 +130,13 @@ def scrubber(times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:
         st.slider(
             "Interval end", first, last, chosen, INTERVAL.to_pytimedelta(), "D MMM YYYY HH:mm", **bound("at", chosen)
         )
+    return value
+
+
+def time_input(label: str, times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:
+    """One of some intervals, by typing its date and time."""
+    value = nearest(times, default)
+    first, last, chosen = (time.to_pydatetime() for time in (times[0], times[-1], value))
+    step = INTERVAL.to_pytimedelta()
+    st.datetime_input(label, chosen, first, last, format="YYYY-MM-DD", step=step, width=220, **bound("at", chosen))
     return value

@@ -146,6 +146,8 @@ class Case:
     market_cap: float = 20_000.0
     losses_in_balance: bool = False
     """Scale each unit's MW by its loss factor in the energy balance, instead of dividing its prices by it."""
+    offers_to_the_cent: bool = True
+    """As at AEMO. The worked examples keep every digit."""
 
     def __post_init__(self) -> None:
         for group in (self.units, self.links, self.constraints):

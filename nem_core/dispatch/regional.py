@@ -55,7 +55,7 @@ def _first_case(network: Network, losses_in_balance: bool) -> Case:
         for name, g in network.generators.items()
     )
     links = tuple(_interconnector(network, name, line) for name, line in network.lines.items() if network.is_link(name))
-    return Case(demand_mw, units, links, losses_in_balance=losses_in_balance)
+    return Case(demand_mw, units, links, losses_in_balance=losses_in_balance, offers_to_the_cent=False)
 
 
 def _measured_demand_mw(network: Network, result: Result, metered_mw: Mapping[str, float]) -> dict[str, float]:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.dispatch.case import Case
-from nem_core.market import ENERGY
+from nem_core.market import BAND_MW, BAND_PRICES, ENERGY
 from nem_core.mispricing import rules
+from nem_core.prices.setters import offer_bands, setting_bands
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,25 @@ class Result:
                     if market == ENERGY and unit in totals:
                         totals[unit] += float(rules.contribution(coefficient, value))
         return totals
+
+    def setters(self) -> pd.DataFrame:
+        """Each band whose price in dispatch is its region's price, and which the unit's target is part-way through."""
+        offers = []
+        for unit in self.case.units:
+            for bands, buying in ((unit.sell, False), (unit.buy, True)):
+                if bands:
+                    mw = self.targets_mw[unit.name]
+                    offers.append(
+                        dict(zip(BAND_PRICES, bands.prices, strict=False))
+                        | dict(zip(BAND_MW, bands.mw, strict=False))
+                        | {"region": unit.region, "duid": unit.name, "price": self.prices[unit.region]}
+                        | {"buying": buying, "loss_factor": bands.loss_factor, "available_mw": bands.available_mw}
+                        | {"target_mw": -mw if buying and not unit.is_load else mw}
+                    )
+        rows = pd.DataFrame(offers)
+        found = offer_bands(rows.reindex(columns=rows.columns.union([*BAND_PRICES, *BAND_MW])))
+        found = setting_bands(found, ["region"])
+        return found.loc[found["confirmed"], ["region", "duid", "band", "offer_price", "price"]].sort_values("region")
 
     def unit_table(self) -> pd.DataFrame:
         units = [unit for unit in self.case.units if unit.name in self.targets_mw]

@@ -5,7 +5,7 @@ from math import inf
 
 from nem_core.dispatch.case import Bands, Case, FcasOffer, Trapezium, Unit
 from nem_core.dispatch.programme import Programme
-from nem_core.losses.generators import price_at_reference_node
+from nem_core.losses.generators import price_at_reference_node, price_in_dispatch
 from nem_core.market import ENERGY, INTERVAL_HOURS
 
 # Penalty weights, as multiples of the market cap. Their order decides which limit gives way first.
@@ -67,7 +67,8 @@ def _add_energy(lp: Programme, unit: Unit, case: Case) -> tuple[int, dict[int, f
     for bands, sign in ((unit.sell, 1.0), (unit.buy, -1.0)):
         if bands:
             factor = bands.loss_factor if case.losses_in_balance else 1.0
-            prices = price_at_reference_node(bands.prices, bands.loss_factor / factor).tolist()
+            referred = price_in_dispatch if case.offers_to_the_cent else price_at_reference_node
+            prices = referred(bands.prices, bands.loss_factor / factor).tolist()
             for price, mw in zip(prices, _two_way_safe(unit, bands, sign), strict=True):
                 if mw:
                     column = lp.column(sign * price, upper=mw)

@@ -11,6 +11,7 @@ from nem_core.market import INTERVAL, Floats, Span
 
 MIN_POINTS = 24
 MIN_DISTINCT_FLOWS = 6
+_PUBLISHED_TO_MW = 1e-5
 _PIECEWISE_NOISE_MW = 0.02  # about what breakpoints alone leave between dispatch and the smooth curve
 
 
@@ -95,3 +96,15 @@ def _unchanged_stretches(terms: Floats, loss_mw: Floats, times: pd.DatetimeIndex
 def _squared_error(sums: Floats) -> Floats:
     moments = sums[:, :-1, -1]
     return np.asarray(sums[:, -1, -1] - np.einsum("ni,nij,nj->n", moments, np.linalg.pinv(sums[:, :-1, :-1]), moments))
+
+
+def fit_loss_shares(losses_mw: Floats, from_side_mw: Floats) -> Floats | None:
+    """The shares of parallel links, from their losses (interval, link) and the from-region's part of the total.
+
+    AEMO sets shares to two decimals. None unless the data pins them down to that, and they then reproduce it.
+    """
+    shares, _, rank, sizes = np.linalg.lstsq(losses_mw, from_side_mw, rcond=None)
+    if rank < losses_mw.shape[1] or _PUBLISHED_TO_MW / sizes.min() > 0.001:
+        return None
+    shares = shares.round(2)
+    return shares if abs(losses_mw @ shares - from_side_mw).max() < 10 * _PUBLISHED_TO_MW else None

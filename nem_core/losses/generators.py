@@ -12,8 +12,12 @@ DUAL_FACTOR_BALANCE = 0.3  # assumed: below this net energy balance, flow counts
 
 
 def price_at_reference_node(connection_point_price: ArrayLike, mlf: ArrayLike) -> Floats:
-    """What dispatch takes an offer to cost (section 3.2)."""
     return np.asarray(connection_point_price, float) / np.asarray(mlf, float)
+
+
+def price_in_dispatch(offer_price: ArrayLike, mlf: ArrayLike) -> Floats:
+    """What dispatch takes an offer to cost (section 3.2). AEMO's prices show that it is rounded to the cent."""
+    return price_at_reference_node(offer_price, mlf).round(2)
 
 
 def price_at_connection_point(reference_price: ArrayLike, mlf: ArrayLike) -> Floats:

@@ -8,13 +8,16 @@ import numpy as np
 from nem_core.administered.pricing import Cause
 from nem_core.administered.whatif import every_market
 from nem_core.market import ENERGY, Span
+from nem_core.mispricing.attribution import INFERRED, PUBLISHED
 from nem_core.store import Store, local_prices
 from nem_core.studies import intervention, review
 from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
+from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
-from nem_core.wording import count, days_of, dollars
+from nem_core.studies.mispricing.meanings import meanings
+from nem_core.wording import count, days_of, dollars, sentence_case
 
 
 @dataclass(frozen=True)
@@ -48,19 +51,21 @@ def worst_units(store: Store, span: Span) -> Finding:
 
 
 def costliest_constraints(store: Store, span: Span) -> Finding:
-    title, month = "Costliest constraints", mispricing.month_around(span, mispricing.recent_moment(store, span))
-    league = mispricing.league_by(mispricing.contributions(store, month), "constraint")
-    league = league[league["constraint"] != mispricing.NO_CONSTRAINT]
-    if league.empty:
+    title, month = "Costliest constraints", causes.month_around(span, causes.recent_moment(store, span))
+    sizes = causes.sizes_by_constraint(store, month)
+    totals = sizes.sum(axis=1)
+    if not totals.any():
         return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE and DISPATCHCONSTRAINT, over enough intervals")
-    worst = league.iloc[0]
-    share = worst["total_absolute_mpa"] / league["total_absolute_mpa"].sum()
-    detail = f"It moved {count(worst['units'], 'unit')}, and caused {share:.0%} of explained mis-pricing"
+    worst = str(totals.idxmax())
+    meaning, moved = meanings(store, [worst])[worst], np.count_nonzero(sizes.loc[worst])
+    detail = f"{sentence_case(meaning)}. It moved {count(moved, 'unit')}, and caused "
+    detail += f"{totals.max() / totals.sum():.0%} of explained mis-pricing"
     if month != span:
         detail += f" in {days_of(month)}"
-    detail += f", by {worst['source']} coefficients."
-    view = {"view": "constraint", "constraint": worst["constraint"], "at": month.last}
-    return Finding(title, worst["constraint"], detail, "mispricing", view)
+    found = causes.attribution(store, month)
+    detail += f", by {PUBLISHED if found.published[found.constraints == worst].any() else INFERRED} coefficients."
+    view = {"view": "constraint", "constraint": worst, "at": month.last}
+    return Finding(title, worst, detail, "mispricing", view)
 
 
 def closeness_to_threshold(store: Store, span: Span) -> Finding:

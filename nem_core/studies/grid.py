@@ -33,3 +33,10 @@ def first_known(*choices: ArrayLike) -> Floats:
     for choice in choices[1:]:
         values = np.where(np.isnan(values), np.asarray(choice, float), values)
     return values
+
+
+def first_reason(*reasons: "tuple[pd.Series[bool], str]") -> "pd.Series[str]":
+    """For each row, the first reason whose condition holds. Blank where none does."""
+    conditions, texts = zip(*reasons, strict=True)
+    first = np.select([condition.to_numpy(bool) for condition in conditions], range(len(texts)), len(texts))
+    return pd.Series(pd.array([*texts, None], "str").take(first), conditions[0].index)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Span
+from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Span, span_of
 from nem_core.store import Store, regions
 from nem_core.tables import where_to_get
 from nem_core.wording import count
@@ -14,8 +14,7 @@ def run_prices(store: Store, span: Span, market: str = ENERGY) -> pd.DataFrame:
     """Intervals that have both runs. `cost` is what the pricing run's price adds to demand's bill, in $."""
     column = "RRP" if market == ENERGY else market + "RRP"
     target = regions.prices(store, span, [column], run=1).rename(columns={column.lower(): "target_run_price"})
-    times = target["interval_end"]
-    span = Span(times.min(), times.max()) if len(times) else Span(span.first, span.first)
+    span = span_of(target["interval_end"])
     pricing = regions.prices(store, span, [column]).rename(columns={column.lower(): "pricing_run_price"})
     rows = pricing[[*_KEY, "pricing_run_price"]].merge(target[[*_KEY, "target_run_price"]], on=_KEY)
     rows["difference"] = rows["pricing_run_price"] - rows["target_run_price"]

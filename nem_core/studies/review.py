@@ -10,7 +10,7 @@ from nem_core import review
 from nem_core.market import ENERGY, FCAS, INTERVAL, Bools, Floats, Span
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_known
-from nem_core.studies.losses.equations import known_links
+from nem_core.studies.losses.links import known_links
 from nem_core.wording import count
 
 

@@ -35,3 +35,15 @@ def sees(page, words):
 def nudge(page, label, key="ArrowLeft"):
     settle(page)
     page.get_by_role("slider", name=label).press(key)
+
+
+def plot_height(page, name, line, value):
+    """Where a line that is drawn on a compressed scale has a value."""
+    plot(page, name).locator(".trace").first.wait_for(state="attached")
+    return plot(page, name).evaluate(
+        """(plot, [line, value]) => {
+          const trace = plot._fullData.find((each) => each.name === line);
+          return trace.y[trace.customdata.findIndex((each) => Math.abs(each - value) < 0.005)];
+        }""",
+        [line, value],
+    )

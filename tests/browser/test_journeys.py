@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from nem_core import reports
 from nem_core.ingest import load
 from tests import samples
-from tests.browser.steps import click_at, plot, sees
+from tests.browser.steps import click_at, plot, plot_height, sees
 from tests.conftest import DAY, REGISTER
 from tests.ingest import test_fetch
 from tests.nemweb_server import Nemweb
@@ -21,7 +21,9 @@ def test_from_upload_to_the_constraint_behind_a_cell(page, aemo, store):
         sees(page, "2 loaded, 0 skipped, 0 refused")
         page.get_by_role("link", name="See the mis-pricing").click()
         sees(page, "The worst of 98 mis-priced units")
-        click_at(page, "heatmap", "2019-05-16 07:00", "WRSF1")
+        click_at(page, "heatmap", "2019-05-16 07:00", 2)
+        expect(plot(page, "heatmap")).not_to_contain_text("units)")
+        click_at(page, "heatmap", "2019-05-16 07:00", 0)
         sees(page, "had an MPA of $299.08/MWh at 16 May 2019 07:00")
         sees(page, "$193.19 from #R018834_001_RAMP_F (inferred), $105.89 from #R018834_001_RAMP_V (inferred)")
         page.go_back()
@@ -69,3 +71,15 @@ def test_fetch_then_delete_after_confirmation(page, store, monkeypatch):
         sees(page, "Nothing is loaded yet")
     server.close()
     assert reports.prices(store).empty
+
+
+def test_from_the_overview_to_why_a_price_was_what_it_was(page, real):
+    with dashboard(real(DAY, REGISTER, "bids").path) as address:
+        page.goto(address)
+        click_at(page, "prices", "2019-05-16 09:05", plot_height(page, "prices", "QLD1", -84.31))
+        sees(page, "QLD1 was $175.66 below NSW1. Across QNI, $170.87 of that is congestion")
+        page.get_by_role("link", name="Q^^NIL_QNI_SRAR").click()
+        sees(page, "Q^^NIL_QNI_SRAR bound in")
+        page.goto(f"{address}/prices?at=2019-05-16T12:15&region=SA1")
+        page.get_by_role("button", name="Later").click()
+        sees(page, "It matches band 3 of PPCCGT")

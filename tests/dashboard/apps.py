@@ -17,6 +17,8 @@ def show(page, monkeypatch, store, **parameters):
 
 
 def words(app):
-    return " ".join(
-        element.value for kind in (app.markdown, app.caption, app.info, app.error) for element in kind
-    ).replace("\\", "")
+    return (
+        " ".join(element.value for kind in (app.markdown, app.caption, app.info, app.error) for element in kind)
+        .replace("\\", "")
+        .replace("\u2060", "")
+    )

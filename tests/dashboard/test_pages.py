@@ -15,6 +15,7 @@ from tests.dashboard.apps import show, words
 
 VIEWS = {
     "overview": [{}],
+    "prices": [{"view": view} for view in ("trace", "setters", "separation")],
     "mispricing": [
         *({"measure": measure} for measure in ("mean_mpa", "local_price", "dollars")),
         {"measure": "share", "across": "hour", "sign": "on"},
@@ -114,7 +115,7 @@ def test_thinning_a_long_line_keeps_its_spikes_and_gaps():
 
 def test_rrp_alone_never_shows_that_nothing_was_capped(monkeypatch, real):
     overview = words(show("overview", monkeypatch, real("prices"), at="2022-06-12T19:00", region="QLD1"))
-    assert "since RRP is already capped. The region was in an administered period." in overview
+    assert "The region was in an administered period. What the cap changed is unknown" in overview
     assert "which prices it changed is unknown" in words(show("administered", monkeypatch, real("prices")))
     assert "The exposure is unknown" in words(show("administered", monkeypatch, real("prices"), view="money"))
 

@@ -5,6 +5,7 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import Span
+from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.heatmap import Measure, heatmap, stacked
 from nem_core.studies.mispricing.local_prices import Filters
@@ -135,7 +136,7 @@ def test_constraints_that_only_bind_together_are_left_unexplained(fill, store):
     assert set(rows["constraint"].dropna()) == {"C"}
     assert rows["coefficient"].dropna().to_numpy() == approx(0.7, abs=1e-3)
     assert rows["contribution"][rows["source"] == "unexplained"].to_numpy() == approx(0.5 * pair, abs=0.05)
-    means = stacked(mispricing.contributions(store, SPAN), TIMES, pd.Timedelta("1h"))
+    means = stacked(causes.contributions(store, SPAN), TIMES, pd.Timedelta("1h"))
     assert means["C"].iloc[0] == approx(-0.7 * alone[:12].mean(), abs=0.02)
 
 
@@ -225,14 +226,14 @@ def test_a_load_with_a_local_price_below_rrp_is_constrained_on(fill, store):
     league = reports.mispricing(store).set_index("duid")
     assert list(league["mean_mpa"]) == approx([70, 70])
     assert dict(league["constrained_on_intervals"]) == {"GEN": 0, "PUMP": 48}
-    moved = mispricing.league_by(mispricing.contributions(store, SPAN), "duid").set_index("duid")
+    moved = causes.league_by(causes.contributions(store, SPAN), "duid").set_index("duid")
     assert dict(moved["share_constrained_off"]) == {"GEN": 1, "PUMP": 0}
 
 
 def test_mean_mpa_is_only_ever_over_every_covered_interval(fill, store):
     values = np.tile([-60.0, 0, 0, -20], 12)
     fill(samples.marginal_values(TIMES, {"C": values}), samples.local_prices(TIMES, U=values))
-    moved = mispricing.league_by(mispricing.contributions(store, SPAN), "duid")
+    moved = causes.league_by(causes.contributions(store, SPAN), "duid")
     assert "mean_mpa" not in moved
     assert [reports.mispricing(store)["mean_mpa"][0], moved["mean_mpa_when_binding"][0]] == approx([20, 40])
 

@@ -78,8 +78,9 @@ def _of_scaling(loaded: Loaded, outcome: Outcome) -> list[str]:
         )
     if guessed := [link.name for link in history.settled_links if _in_range(history, link.share_assumed)]:
         notes.append(
-            f"A loss share of {ASSUMED_LOSS_SHARE} is assumed for {', '.join(guessed)}, wherever AEMO's own loss "
-            "factor and split of losses are not loaded. Load INTERCONNECTORCONSTRAINT."
+            f"The loss share of {', '.join(guessed)} is assumed to be the last one known, or else "
+            f"{ASSUMED_LOSS_SHARE}, wherever AEMO's own loss factor and split of losses are not loaded. "
+            "Load INTERCONNECTORCONSTRAINT."
         )
     return notes
 

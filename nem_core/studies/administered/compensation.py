@@ -11,10 +11,10 @@ from nem_core.administered.history import History
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import Outcome, every_market, what_if
 from nem_core.losses.generators import price_at_connection_point
-from nem_core.market import ENERGY, INTERVAL_HOURS, Span
+from nem_core.market import BAND_MW, BAND_PRICES, ENERGY, INTERVAL_HOURS, Span
 from nem_core.settings import read_csv
 from nem_core.store import Store, units
-from nem_core.studies.administered.dispatched_offers import BAND_MW, BAND_PRICES, dispatched_offers
+from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.residues import link_claims
 from nem_core.units import DEMAND_RESPONSE, UNKNOWN

@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered.money import dispatched_bands_mw
-from nem_core.market import BANDS, ENERGY, Span
+from nem_core.market import BAND_MW, BAND_PRICES, BANDS, ENERGY, span_of
 from nem_core.store import Store, units
+from nem_core.store.offers import unit_offers
 from nem_core.units import BIDIRECTIONAL, LOAD
 
-BAND_PRICES, BAND_MW = [f"PRICEBAND{band}" for band in BANDS], [f"BANDAVAIL{band}" for band in BANDS]
 _KEY = ["interval_end", "duid", "market"]
 
 
 def dispatched_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
     """A row for each offer, in those intervals that have offers. `mw` is never negative, and may be zero."""
-    span = Span(times[0], times[-1]) if len(times) else Span()
-    offers = units.offers(store, span, list(times))
+    span = span_of(times)
+    offers = unit_offers(store, times)
     offers = offers.rename(columns={"INTERVAL_DATETIME": "interval_end", "DUID": "duid", "BIDTYPE": "market"})
     cleared = units.cleared(store, span, list(times))
     cleared = units.register(store).describe(cleared[cleared["interval_end"].isin(offers["interval_end"])])

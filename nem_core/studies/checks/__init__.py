@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from nem_core.market import Span
+from nem_core.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
-from nem_core.studies.checks import adjustments, flows, prices
+from nem_core.studies.checks import adjustments, flows, prices, separation
 from nem_core.studies.checks.tally import Check
 
 _CHECKS = (
@@ -16,6 +17,7 @@ _CHECKS = (
     Check("loss factors", "", 0.0001, "DISPATCH_INTERCONNECTION, flows and that year's loss shares"),
     Check("losses", "MW", 0.25, "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL"),
     Check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", is_fit=True),
+    Check("separation", "$/MWh", CENT_ROUNDING, "ROP, and DISPATCHINTERCONNECTORRES with its adjustments"),
     Check("scaled prices", "$/MWh", 0.02, "ROP, RRP and flows for an interval at a cap or floor"),
     # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
     Check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE"),
@@ -33,6 +35,7 @@ def run_checks(store: Store, span: Span) -> list[Check]:
 def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     yield from adjustments.comparisons(store, span)
     yield from flows.comparisons(store, span)
+    yield from separation.comparisons(store, span)
     yield from prices.comparisons(store, span)
     inputs = review.review_inputs(store, span)
     yield "review flags", review.agreement(inputs, inputs.screen()).assign(subject="any region")

@@ -6,13 +6,14 @@ import pandas as pd
 
 from nem_core.market import Span
 from nem_core.store import Store, constraints, units
-from nem_core.studies.checks.tally import cells, first_reason
-from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.checks.tally import cells
+from nem_core.studies.grid import first_reason
+from nem_core.studies.mispricing import causes
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     """Wherever either side has an adjustment. It is a fit unless every binding constraint has a published equation."""
-    for month, found in mispricing.attributions(store, span):
+    for month, found in causes.attributions(store, span):
         ours = found.marginal_values @ found.coefficients
         # Between arrays of booleans, `@` asks whether any binding constraint is of that kind.
         binds = found.marginal_values.astype(bool)

@@ -12,10 +12,11 @@ from nem_core.losses.regulated import FITTED
 from nem_core.market import Floats, Span
 from nem_core.review import links_with_thresholds
 from nem_core.store import Store, regions
-from nem_core.studies.checks.tally import first_reason
+from nem_core.studies.grid import first_reason
 from nem_core.studies.losses import equations as losses
 from nem_core.studies.losses import loss_factors
 from nem_core.studies.losses.link_flows import link_flows
+from nem_core.studies.losses.links import known_links
 
 SHARE_ASSUMED = "that year's loss shares are not known"
 LINK_MISSING = "the flow of a parallel link is not loaded"
@@ -40,7 +41,7 @@ def _loss_factors(store: Store, span: Span) -> pd.DataFrame:
         rounding=rows["irlf"] * rows["relative_rounding"],
         untestable=first_reason(
             (rows["calculated_irlf"].isna(), "their flows and losses are not loaded"),
-            (rows["loss_share_assumed"], SHARE_ASSUMED),
+            (rows["share_assumed"].eq(True), SHARE_ASSUMED),
         ),
         lacking=first_reason((rows["link_missing"].eq(True), LINK_MISSING)),
     )
@@ -57,7 +58,7 @@ def half_last_decimal(values: Floats) -> Floats:
 
 def factor_doubts(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
     """By interval and pair of regions: relative_rounding, share_assumed and link_missing, of the calculated factor."""
-    rows, known = regions.flows(store, span, run), losses.known_links(store)
+    rows, known = regions.flows(store, span, run), known_links(store)
     times = pd.DatetimeIndex(rows["interval_end"].unique())
     links = link_flows(rows, times, known)
     if not links:

@@ -13,8 +13,8 @@ from nem_core.market import ENERGY, Bools, Span
 from nem_core.store import Store, regions
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
-from nem_core.studies.checks.tally import cells, first_reason
-from nem_core.studies.grid import Grid
+from nem_core.studies.checks.tally import cells
+from nem_core.studies.grid import Grid, first_reason
 from nem_core.tables import pre_ap_column
 
 _MAINLAND = {"NSW1", "QLD1", "SA1", "VIC1"}

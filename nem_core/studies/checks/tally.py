@@ -80,11 +80,3 @@ def cells(times: pd.DatetimeIndex, names: Iterable[str], chosen: Bools, **arrays
     return pd.DataFrame(
         {"interval_end": times[time], "subject": pd.Index(list(names), dtype="str").take(row)} | columns
     )
-
-
-def first_reason(*reasons: "tuple[pd.Series[bool], str]") -> "pd.Series[str]":
-    """For each row, the first reason whose condition holds. Blank where none does."""
-    found = pd.Series(None, reasons[0][0].index, "str")
-    for condition, reason in reversed(reasons):
-        found[condition] = reason
-    return found

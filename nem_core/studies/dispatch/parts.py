@@ -12,7 +12,8 @@ from nem_core.losses.regulated import built_in_equations
 from nem_core.market import Span
 from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, regions, standing
-from nem_core.studies.losses.equations import known_links, loaded_equations
+from nem_core.studies.losses.equations import loaded_equations
+from nem_core.studies.losses.links import known_links
 
 _PURPOSES = dict(
     zip(NOT_NETWORK_PREFIXES, (Purpose.FCAS, Purpose.NON_CONFORMANCE, Purpose.NETWORK_SUPPORT), strict=True)

@@ -13,6 +13,7 @@ from nem_core.review import links_with_thresholds
 from nem_core.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
+from nem_core.store.offers import unit_offers
 from nem_core.studies.dispatch import parts
 from nem_core.wording import count, dollars, moment
 
@@ -40,7 +41,7 @@ class Replay:
 def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     """The pricing run of one interval."""
     span = Span(at, at)
-    offers = units.offers(store, span, [at])
+    offers = unit_offers(store, pd.DatetimeIndex([at]))
     states = units.dispatch(store, span, run=0)[STATE_COLUMNS]
     register = units.register(store)
     entries = register.describe(pd.DataFrame({"duid": offers["DUID"].unique(), "interval_end": at}))

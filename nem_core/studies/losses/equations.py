@@ -10,7 +10,8 @@ from nem_core.links import Links
 from nem_core.losses.fitting import fit_equations
 from nem_core.losses.regulated import FITTED, LOADED, LossEquation, built_in_equations
 from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end, financial_years
-from nem_core.store import Store, regions, standing
+from nem_core.store import Store, regions
+from nem_core.studies.losses.links import known_links
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,6 @@ class LossStudy:
     demand_mw: pd.DataFrame
     problems: dict[str, str]
     """Why a link has rows without a modelled loss."""
-
-
-def known_links(store: Store) -> Links:
-    return Links(standing.link_ends(store), standing.link_versions(store), standing.terminal_versions(store))
 
 
 def loaded_equations(links: Links) -> list[LossEquation]:
@@ -96,12 +93,17 @@ def _fit(rows: pd.DataFrame, links: Links, demand: pd.DataFrame) -> tuple[list[L
         times = pd.DatetimeIndex(own.index)
         version = links.versions(link)["effective_from"].to_numpy("datetime64[us]").searchsorted(times.to_numpy())
         for _, part in own.groupby([financial_years(times), version]):
-            share = float(links.loss_share(link, pd.DatetimeIndex(part.index[:1]))[0])
+            share = _known_share(links, link, pd.DatetimeIndex(part.index[:1]))
             try:
                 fitted += fit_equations(link, part["flow_mw"], part["published_loss_mw"], demand, share)
             except InputError as problem:
                 problems[link] = str(problem)
     return fitted, problems
+
+
+def _known_share(links: Links, link: str, when: pd.DatetimeIndex) -> float:
+    found = links.loss_share_in_use(link, when)
+    return np.nan if found.assumed[0] else float(found.share[0])
 
 
 def served_rows(rows: pd.DataFrame, equation: LossEquation) -> pd.DataFrame:

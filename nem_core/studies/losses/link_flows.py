@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.administered.corridors import Corridor, LinkFlow, parallel_links, with_published_split
-from nem_core.links import ASSUMED_LOSS_SHARE, Links
+from nem_core.links import Links
 from nem_core.losses.regulated import market_link_share
 from nem_core.market import Floats
 from nem_core.studies.grid import Grid, first_known
@@ -26,16 +26,16 @@ def _link_flow(
     name: str, ends: tuple[str, str], flow_mw: Floats, loss_mw: Floats, times: pd.DatetimeIndex, links: Links
 ) -> LinkFlow:
     from_region, to_region = ends
-    regulated, share = links.regulated(name, times), links.loss_share(name, times)
+    regulated, share = links.regulated(name, times), links.loss_share_in_use(name, times)
     link = LinkFlow(
         name,
         from_region,
         to_region,
         flow_mw,
         loss_mw,
-        loss_share=first_known(share, ASSUMED_LOSS_SHARE),
+        loss_share=share.share,
         regulated=regulated,
-        share_assumed=regulated & np.isnan(share) & ~np.isnan(flow_mw),
+        share_assumed=regulated & share.assumed & ~np.isnan(flow_mw),
     )
     if regulated.all():
         return link

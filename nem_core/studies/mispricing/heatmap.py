@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span
+from nem_core.market import INTERVAL, Floats, Span
 from nem_core.store import Store, local_prices
+from nem_core.studies.mispricing.causes import NO_CONSTRAINT
+from nem_core.studies.mispricing.groups import Group, group_units
 from nem_core.studies.mispricing.local_prices import (
-    NO_CONSTRAINT,
     NO_FILTERS,
     Filters,
     base_prices,
@@ -37,6 +38,7 @@ class Heatmap:
     league: pd.DataFrame
     measure: Measure
     bucket: pd.Timedelta | None
+    groups: list[Group]
 
 
 def bucket_for(span: Span) -> pd.Timedelta:
@@ -65,22 +67,38 @@ def heatmap(
     worst_region_first = pd.Index(league["region"].unique()).get_indexer(pd.Index(league["region"]))
     rows = pd.MultiIndex.from_frame(league[["region", "duid"]].take(np.argsort(worst_region_first, kind="stable")))
 
-    if measure is Measure.LOCAL_PRICE:
+    def totals(rows_of_sums: pd.DataFrame, column: str) -> Floats:
+        found = np.zeros((len(rows), len(columns)))
+        row = rows.get_indexer(pd.MultiIndex.from_frame(rows_of_sums[["region", "duid"]]))
+        place = row, rows_of_sums["bucket"].to_numpy(int) - columns.start
+        np.add.at(found, place, rows_of_sums[column].to_numpy(float))
+        return found
+
+    values = mean_mpa = totals(sums, "total_mpa") / intervals
+    if measure is Measure.SHARE:
+        values = totals(sums, "intervals") / intervals
+    elif measure is Measure.DOLLARS:
+        values = np.where(np.isnan(intervals), np.nan, totals(sums, "dollars"))
+    elif measure is Measure.LOCAL_PRICE:
         # A filter may choose the units, but a price holds every adjustment, of either sign and any cause.
         sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
         sums = sums[pd.MultiIndex.from_frame(sums[["region", "duid"]]).isin(rows)]
-    totals = np.zeros((len(rows), len(columns)))
-    summed = {Measure.SHARE: "intervals", Measure.DOLLARS: "dollars"}.get(measure, "total_mpa")
-    row = rows.get_indexer(pd.MultiIndex.from_frame(sums[["region", "duid"]]))
-    np.add.at(totals, (row, sums["bucket"].to_numpy(int) - columns.start), sums[summed].to_numpy(float))
-    values = np.where(np.isnan(intervals), np.nan, totals) if measure is Measure.DOLLARS else totals / intervals
-    if measure is Measure.LOCAL_PRICE:
         prices = base_prices(store, span).pivot(index="interval_end", columns="region", values=base.lower())
         # A bucket's mean needs a price in each of its covered intervals.
         means = prices.reindex(covered).groupby(column_of(covered)).mean(skipna=False)
-        values = means.reindex(index=columns, columns=rows.get_level_values("region")).to_numpy(float).T - values
+        regional = means.reindex(index=columns, columns=rows.get_level_values("region")).to_numpy(float).T
+        values = regional - totals(sums, "total_mpa") / intervals
     labels = columns if bucket is None else pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in columns])
-    return Heatmap(pd.DataFrame(values, rows, labels), league, measure, bucket)
+    groups = group_units(pd.DataFrame(mean_mpa, rows))
+    return Heatmap(pd.DataFrame(values, rows, labels), league, measure, bucket, groups)
+
+
+def group_cells(found: Heatmap, groups: list[Group]) -> pd.DataFrame:
+    """A row for each group, under its worst unit's name: the sum of its units' dollars, or the mean of the rest."""
+    leader = {(group.region, duid): group.duids[0] for group in groups for duid in group.duids}
+    cells = found.cells.loc[list(leader)]
+    by_group = cells.groupby(["region", pd.Index(list(leader.values()), name="duid")], sort=False)
+    return by_group.sum(skipna=False) if found.measure is Measure.DOLLARS else by_group.mean(skipna=False)
 
 
 def stacked(rows: pd.DataFrame, covered: pd.DatetimeIndex, bucket: pd.Timedelta, most: int = 7) -> pd.DataFrame:

@@ -1,21 +1,16 @@
-"""Local prices, league tables and attribution for the loaded data."""
+"""Local prices and the league of units, for the loaded data."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import DAY, INTERVAL, INTERVAL_HOURS, Span
+from nem_core.market import DAY, INTERVAL_HOURS, Span
 from nem_core.mispricing import rules
-from nem_core.mispricing.attribution import INFERRED, UNEXPLAINED, Attribution, attribute
-from nem_core.store import Store, constraints, local_prices, regions, units
+from nem_core.store import Store, local_prices, regions, units
 from nem_core.tables import where_to_get
 from nem_core.units import LOAD, UNKNOWN
 from nem_core.wording import count
 
-NO_CONSTRAINT = f"({UNEXPLAINED})"
-LONGEST_ATTRIBUTION = 31 * DAY
-_SHORTEST_LEARNING = 7 * DAY  # a few intervals alone rarely determine any coefficient
 _ONE_BUCKET = 100 * 365 * DAY
 
 
@@ -65,7 +60,9 @@ def unit_series(store: Store, span: Span, duid: str) -> pd.DataFrame:
     """One unit's prices in every covered interval, including those in which it was not mis-priced."""
     covered = local_prices.covered_intervals(store, span).rename("interval_end")
     published = local_prices.adjustments(store, span, duid).set_index("interval_end")["adjustment"]
-    return _with_local_prices(store, span, published.reindex(covered, fill_value=0.0).reset_index().assign(duid=duid))
+    rows = _with_local_prices(store, span, published.reindex(covered, fill_value=0.0).reset_index().assign(duid=duid))
+    rows = rows.merge(units.output(store, span, duid), "left", "interval_end")
+    return rows.assign(dollars=rows["mpa"] * rows["mw"] * INTERVAL_HOURS)
 
 
 def register_notes(rows: pd.DataFrame) -> list[str]:
@@ -137,112 +134,3 @@ def league_of(sums: pd.DataFrame, covered_intervals: int) -> pd.DataFrame:
         }
     ).join(latest[["unit_type", "station", "fuel"]])
     return league.sort_values("mean_absolute_mpa", ascending=False, kind="stable").reset_index()
-
-
-def attribution(store: Store, span: Span) -> Attribution:
-    """Coefficients for a span of up to about a month."""
-    span = covered_part(store, span)
-    margin = max(_SHORTEST_LEARNING - (span.last - span.first), 0 * DAY) / 2
-    window = span.widened(margin, margin)
-    adjustments, binding = local_prices.adjustments(store, window), constraints.binding(store, window)
-    published = constraints.energy_coefficients(store, list(binding["constraint"].unique()))
-    points = _connection_points(store, span, adjustments, published)
-    return attribute(adjustments, points, binding, published, local_prices.covered_intervals(store, window))
-
-
-def _connection_points(
-    store: Store, span: Span, adjustments: pd.DataFrame, published: pd.DataFrame
-) -> "pd.Series[str]":
-    """By DUID, for each unit that was mis-priced, and each that a published equation says may have been."""
-    in_equations = published.loc[published["coefficient"] != 0, "connection_point"]
-    named = set(constraints.scheduled_units_at(store, span, list(in_equations.unique())))
-    silent = sorted(named - set(adjustments["duid"].unique()))
-    ends = [adjustments.drop_duplicates("duid", keep=end)[["duid", "interval_end"]] for end in ("first", "last")]
-    if silent:
-        ends += [pd.DataFrame({"duid": silent, "interval_end": end}) for end in (span.first, span.last)]
-    points = units.register(store).describe(pd.concat(ends, ignore_index=True)).groupby("duid")["connection_point"]
-    # No one column of published coefficients fits a unit that changed its connection point, so its own are inferred.
-    return points.last()[points.nunique() == 1]
-
-
-def covered_part(store: Store, span: Span) -> Span:
-    """From a span's first interval with local prices to its last."""
-    covered = local_prices.covered_intervals(store, span)
-    return Span(covered[0], covered[-1]) if len(covered) else span
-
-
-def months(store: Store, span: Span) -> list[Span]:
-    """The parts of a span that are attributed one at a time, so that memory stays flat."""
-    covered, whole, found = local_prices.covered_intervals(store, span), covered_part(store, span), []
-    while len(covered):
-        found.append(month_around(whole, covered[0]))
-        covered = covered[covered > found[-1].last]
-    return found
-
-
-def attributions(store: Store, span: Span) -> Iterator[tuple[Span, Attribution]]:
-    """A span of any length, a month at a time."""
-    for month in months(store, span):
-        yield month, attribution(store, month)
-
-
-def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]:
-    """What some attribution rows rest on."""
-    if rows.empty:
-        return []
-    sizes = rows["contribution"].abs().groupby(rows["source"]).sum()
-    shares = ", ".join(f"{size / sizes.sum():.1%} {source}" for source, size in sizes.items())
-    notes = [f"Source of these figures: {shares}."]
-    if INFERRED in sizes:
-        notes.append("Inferred coefficients are recovered from the adjustments themselves.")
-    if UNEXPLAINED in sizes:
-        notes.append("What the loaded constraints and equations do not account for is left unexplained.")
-    if len(constraints.intervals_without_versions(store, span)):
-        notes.append(constraints.VERSION_ASSUMED)
-    return notes
-
-
-def month_around(span: Span, moment: pd.Timestamp) -> Span:
-    """The part of a span, a month at most, that holds a moment."""
-    if span.last - span.first < LONGEST_ATTRIBUTION:
-        return span
-    start = (moment - INTERVAL).normalize().replace(day=1)
-    return Span(max(span.first, start + INTERVAL), min(span.last, start + pd.offsets.MonthBegin()))
-
-
-def recent_moment(store: Store, span: Span) -> pd.Timestamp:
-    """The last interval of the latest month that has a fair share of local prices."""
-    covered = local_prices.covered_intervals(store, span)
-    months = covered.to_series().groupby((covered - INTERVAL).to_period("M")).agg(["size", "max"])
-    return months["max"][months["size"] >= months["size"].max() / 2].iloc[-1] if len(covered) else span.last
-
-
-def contributions(store: Store, span: Span) -> pd.DataFrame:
-    """Attribution rows for up to about a month, with each contribution also as MPA."""
-    rows = attribution(store, span).rows(span)
-    described = units.register(store).describe(rows[["interval_end", "duid"]])
-    is_load = described["unit_type"] == LOAD
-    mpa = rules.mpa(rows["contribution"], is_load)
-    return rows.assign(region=described["region"], mpa=mpa, constrained_off=rules.is_constrained_off(mpa, is_load))
-
-
-def league_by(rows: pd.DataFrame, subject: str) -> pd.DataFrame:
-    """Contributions totalled by `constraint`, or by `duid` for one constraint's rows. Worst first.
-
-    The mean is over the rows alone, unlike a unit's `mean_mpa`, which is over every covered interval.
-    """
-    rows = rows.assign(constraint=rows["constraint"].fillna(NO_CONSTRAINT), size=rows["mpa"].abs())
-    groups = rows.groupby(subject)
-    league = pd.DataFrame(
-        {
-            "intervals": groups["interval_end"].nunique(),
-            "units": groups["duid"].nunique(),
-            "coefficient": groups["coefficient"].last(),
-            "total_absolute_mpa": groups["size"].sum(),
-            "mean_mpa_when_binding": groups["mpa"].mean(),
-            "largest_absolute_mpa": groups["size"].max(),
-            "share_constrained_off": groups["constrained_off"].mean(),
-            "source": groups["source"].min(),  # "inferred" if any part is
-        }
-    ).drop(columns="coefficient" if subject == "constraint" else "units")
-    return league.sort_values("total_absolute_mpa", ascending=False, kind="stable").reset_index()

@@ -13,9 +13,10 @@ from nem_core.dispatch.case import NO_CHANGE, Change
 from nem_core.dispatch.model import solve
 from nem_core.dispatch.result import Result
 from nem_core.market import ENERGY, time_of_largest
-from nem_core.store import Store, regions, units
+from nem_core.store import Store, offers, regions
 from nem_core.studies.dispatch.replay import beside_published, build_replay, headline, replay_notes
-from nem_core.wording import dollars
+from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.wording import dollars, listed
 
 
 def choose_change(base: Result) -> Change:
@@ -48,8 +49,20 @@ def change_sentence(base: Result, changed: Result) -> str:
     return f"Your change takes {region} from {before} to {after}.{penalties}"
 
 
+def setters_sentence(result: Result) -> str:
+    rows = result.setters()
+    named = [
+        f"{region} by {listed(own['duid'] + ' band ' + own['band'].astype('str'))}"
+        for region, own in rows.groupby("region")
+    ]
+    if not named:
+        return "No one offer sets a price in this dispatch: each is a blend, as with FCAS or a constraint."
+    others = " The others follow over links, or are blends." if len(named) < len(result.prices) else ""
+    return f"Prices in this dispatch are set in {'; in '.join(named)}.{others}"
+
+
 def draw_replay(view: View) -> None:
-    times = view.get(units.intervals_with_offers)
+    times = view.get(offers.intervals_with_offers)
     if times.empty:
         ui.lacks(view, "lab", "A replay", "BIDPEROFFER_D", "BIDDAYOFFER_D")
         return ui.aside(
@@ -71,6 +84,7 @@ def draw_replay(view: View) -> None:
             prices["With your change"] = pd.Series(result.prices)
             ui.say(change_sentence(base, result))
     ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
+    ui.say(setters_sentence(result))
     if change != NO_CHANGE:
         ui.heading("What moved")
         before, after = ({**run.flows_mw, **run.targets_mw} for run in (base, result))
@@ -81,7 +95,11 @@ def draw_replay(view: View) -> None:
             moves[moves["move_mw"].abs() > 0.005].sort_values("move_mw", key=abs, ascending=False).reset_index(),
         )
     ui.heading("Binding constraints")
-    ui.table("binding", result.constraint_table(), lambda row: url.write(relax=[row["constraint"]]))
+    ui.table(
+        "binding",
+        with_meanings(view.store, result.constraint_table()),
+        lambda row: url.write(relax=[row["constraint"]]),
+    )
     with st.expander("FCAS prices, unit targets and local prices"):
         ui.table("replayed-prices", beside_published(view.store, at, result))
         ui.table("targets", result.unit_table())

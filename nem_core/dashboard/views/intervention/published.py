@@ -12,6 +12,7 @@ from nem_core.links import link_label
 from nem_core.market import ENERGY, Span
 from nem_core.store import constraints, units
 from nem_core.studies import intervention
+from nem_core.studies.mispricing.meanings import with_meanings
 from nem_core.wording import count, dollars, moment
 
 
@@ -84,6 +85,6 @@ def _draw_differences(view: View) -> None:
     with right:
         ui.heading("Constraints in one run only")
         if len(only := view.get(constraints.in_one_run_only)):
-            ui.table("one-run-only", only.rename(columns={"difference": "state"}))
+            ui.table("one-run-only", with_meanings(view.store, only.rename(columns={"difference": "state"})))
         else:
             ui.say("None in the intervals for which DISPATCHCONSTRAINT has both runs loaded, if any.")

@@ -10,7 +10,8 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.losses.regulated import LossEquation
-from nem_core.studies.losses.equations import LossStudy, equation_notes, known_links, loss_study, served_rows
+from nem_core.studies.losses.equations import LossStudy, equation_notes, loss_study, served_rows
+from nem_core.studies.losses.links import known_links
 from nem_core.wording import count
 
 TYPICAL_DEMAND_MW = {"NSW1": 8000, "QLD1": 6000, "VIC1": 5000, "SA1": 1500, "TAS1": 1100}

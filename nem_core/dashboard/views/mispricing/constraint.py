@@ -1,43 +1,90 @@
 """One constraint, and the units that it moved."""
 
+from typing import Any
+
+import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
-from nem_core.charts.style import PRICE
-from nem_core.dashboard import ui, url
+from nem_core.charts.style import BLUE, GREY, PRICE
+from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.causes import contributions, month_of, show_unit, sources_note
-from nem_core.market import time_of_largest
+from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
+from nem_core.market import ENERGY, time_of_largest
 from nem_core.store import constraints
-from nem_core.studies.mispricing import local_prices as mispricing
-from nem_core.studies.mispricing.local_prices import NO_CONSTRAINT
-from nem_core.wording import count, dollars, moment
+from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.causes import NO_CONSTRAINT
+from nem_core.studies.mispricing.meanings import meanings
+from nem_core.studies.mispricing.terms import terms
+from nem_core.wording import count, dollars, moment, sentence_case
 
 
 def draw_constraint(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chooser = st.container(width=360)
-        view = month_of(view, view.get(mispricing.recent_moment))
-    rows = contributions(view)
-    causes = [name for name in mispricing.league_by(rows, "constraint")["constraint"] if name != NO_CONSTRAINT]
-    names = list(dict.fromkeys([*causes, *view.get(constraints.marginal_value_totals)["constraint"]]))
+        view = month_of(view, view.get(causes.recent_moment))
+    rows = view.get(causes.contributions)
+    worst_first = [name for name in causes.league_by(rows, "constraint")["constraint"] if name != NO_CONSTRAINT]
+    names = list(dict.fromkeys([*worst_first, *view.get(constraints.marginal_value_totals)["constraint"]]))
+    asked = url.read("constraint", str, "")
+    if asked not in names and len(view.get(constraints.marginal_values, asked)):
+        names.append(asked)
     if not names:
-        return
+        return ui.lacks(view, "mispricing", "A constraint's view", "DISPATCHCONSTRAINT")
     with chooser:
         name = url.select("Constraint", "constraint", names)
     values = view.get(constraints.marginal_values, name).set_index("interval_end")
-    own = rows[rows["constraint"] == name]
-    size, about = values["marginal_value"].abs(), view.whole(constraints.description, name)
-    traced = "No unit's adjustment is traced to it."
+    own, strongest = rows[rows["constraint"] == name], time_of_largest(values["marginal_value"].abs())
+    ui.say(f"{sentence_case(meanings(view.store, [name])[name])}.")
+    ui.say(_sentence(name, values["marginal_value"], strongest, own["duid"].nunique()))
+    _draw_charts(values, url.nearest(pd.DatetimeIndex(values.index), strongest))
+    left, right = st.columns([2, 3])
+    with left:
+        ui.heading("Terms on the left side")
+        if len(left_side := view.get(terms, name, strongest)):
+            ui.table("terms", left_side.drop(columns="market") if _is_energy(left_side) else left_side, _show_term)
+        else:
+            ui.lacks(view, "mispricing", "Its equation cannot be inferred here, and", "SPDCONNECTIONPOINTCONSTRAINT")
     if len(own):
-        traced = f"It is traced to the adjustments of {count(own['duid'].nunique(), 'unit')}: click one to open it."
-    ui.say(
-        f"{name}{f' ({about})' if about else ''} bound in {count((size > 0).sum(), 'interval')}, "
-        f"most strongly at {moment(time_of_largest(size))}, "
-        f"with a marginal value of {dollars(values['marginal_value'].iloc[size.argmax()])}/MWh. {traced}"
+        with right:
+            ui.heading("Units that it moved")
+            moved = causes.league_by(own, "duid").drop(columns=["coefficient", "source", "total_absolute_mpa"])
+            ui.table("units-moved", moved, lambda row: show_unit(row["duid"]))
+    return sources_note(view, own)
+
+
+def _sentence(name: str, marginal_values: "pd.Series[float]", strongest: pd.Timestamp, units: int) -> str:
+    bound = (marginal_values.abs() > 0).sum()
+    if not bound:
+        return f"It did not bind in the {count(len(marginal_values), 'interval')} in which it was invoked."
+    traced = f"It is traced to the adjustments of {count(units, 'unit')}." if units else "No unit is traced to it."
+    return (
+        f"{name} bound in {count(bound, 'interval')}, most strongly at {moment(strongest)}, "
+        f"with a marginal value of {dollars(marginal_values[strongest])}/MWh. {traced}"
     )
-    figure = series.lines(values[["marginal_value"]], f"Marginal value, {PRICE}", compress=True)
-    ui.chart("marginal-value", figure, values)
-    if len(own):
-        ui.table("units-moved", mispricing.league_by(own, "duid"), lambda row: show_unit(row["duid"]))
-    sources_note(view, own)
+
+
+def _draw_charts(values: pd.DataFrame, at: pd.Timestamp) -> None:
+    left, right = st.columns(2)
+    with left:
+        sides = values[["lhs", "rhs"]].set_axis(["Left side", "Limit"], axis=1)
+        if sides.notna().any(axis=None):
+            styles = {"Left side": {"color": BLUE}, "Limit": {"color": GREY, "dash": "dash"}}
+            ui.chart("constraint-sides", series.lines(sides, "MW", styles, at, height=290), values)
+        else:
+            ui.aside("LHS and RHS are not among the loaded columns of DISPATCHCONSTRAINT.")
+    with right:
+        value = values[["marginal_value"]].set_axis(["Marginal value"], axis=1)
+        figure = series.lines(value, f"Marginal value, {PRICE}", marked=at, compress=True, height=290)
+        ui.chart("marginal-value", figure, values, lambda click: navigation.go("prices", at=click.x))
+
+
+def _is_energy(rows: pd.DataFrame) -> bool:
+    return bool((rows["market"] == ENERGY).all())
+
+
+def _show_term(row: "pd.Series[Any]") -> None:
+    if row["kind"] == "unit":
+        show_unit(row["term"])
+    elif row["kind"] == "link":
+        navigation.go("losses", link=row["term"])

@@ -7,11 +7,14 @@ from nem_core.charts.mispricing import heatmap_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.causes import show_unit
+from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
 from nem_core.store import coverage
-from nem_core.studies.mispricing.heatmap import Heatmap, Measure, heatmap
+from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group, group_name
+from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap
 from nem_core.studies.mispricing.local_prices import Filters
-from nem_core.wording import count, dollars, duration
+from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.wording import count, days_of, dollars, duration
 
 _ROWS = {"30": "Worst 30", "100": "Worst 100", "all": "All"}
 MEANING = (
@@ -43,7 +46,8 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
         measures = {measure.name.lower(): measure for measure in Measure}
         measure = measures[url.select("Measure", "measure", list(measures), show=measures.__getitem__, width=180)]
         by_hour = url.buttons("Across", "across", {"time": "Time", "hour": "Hour of day"}) == "hour"
-        most = url.select("Units", "rows", list(_ROWS), show=_ROWS.__getitem__, width=130)
+        most = url.select("Rows", "rows", list(_ROWS), show=_ROWS.__getitem__, width=130)
+        is_grouped = url.toggle("Group units", "grouped", True)
         base = "RRP"
         if measure is Measure.LOCAL_PRICE:
             base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"})
@@ -56,18 +60,44 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
         view.whole(coverage.count_intervals, table, view.span) for table in ("DISPATCHLOAD", "DISPATCH_UNIT_SCADA")
     ):
         ui.lacks(view, "mispricing", "The dollar measure", "DISPATCHLOAD")
-    worst = found.league if most == "all" else found.league.head(int(most))
-    cells = found.cells[found.cells.index.isin(pd.MultiIndex.from_frame(worst[["region", "duid"]]))]
     ui.say(headline(found, filters != Filters()))
+    groups = _groups_shown(found, is_grouped, None if most == "all" else int(most))
+    month = causes.month_around(view.span, view.get(causes.recent_moment))
+    sizes = view.over(month).get(causes.sizes_by_constraint)
+    stations = found.league.drop_duplicates("duid").set_index("duid")["station"]
+    cells, names = group_cells(found, groups), [group_name(group, stations, sizes) for group in groups]
 
     def clicked(click: Click) -> None:
         row, column = click.index
-        show_unit(cells.index[row][1], None if by_hour else cells.columns[column])
+        if len(groups[row].duids) > 1:
+            url.write(group=groups[row].duids[0])
+        else:
+            show_unit(groups[row].duids[0], None if by_hour else cells.columns[column])
 
-    ui.chart("heatmap", heatmap_figure(cells, measure, found.bucket), cells, clicked)
+    ui.chart("heatmap", heatmap_figure(cells, names, measure, found.bucket), found.cells, clicked)
     each = "" if found.bucket is None else f"Each cell is {duration(found.bucket)}. "
-    ui.aside(f"{each}Blank is zero, and grey is unknown. {DOLLARS if measure is Measure.DOLLARS else MEANING}")
+    ui.aside(
+        f"{each}Blank is zero, and grey is unknown. A group's units differ by under {ALIKE_WITHIN:.0%}. Each name ends "
+        f"in the main constraint of {days_of(month)}. {DOLLARS if measure is Measure.DOLLARS else MEANING}"
+    )
+    main = sizes.reindex(columns=[duid for group in groups for duid in group.duids]).sum(axis=1)
+    named = pd.DataFrame({"constraint": [name for name in main.nlargest(30).index if name in " ".join(names)]})
+    if len(named):
+        ui.table("main-constraints", with_meanings(view.store, named), lambda row: show_constraint(row["constraint"]))
     return None
+
+
+def _groups_shown(found: Heatmap, is_grouped: bool, most: int | None) -> list[Group]:
+    """The units of the group that is open, or else the worst groups or units, in the heatmap's order."""
+    singles = [Group(region, (duid,)) for region, duid in found.cells.index]
+    opened = next((group for group in found.groups if url.read("group", str, "") in group.duids), None)
+    if opened:
+        st.button("All groups", icon=":material/arrow_back:", on_click=url.write, kwargs={"group": None})
+        return [Group(opened.region, (duid,)) for duid in opened.duids]
+    groups = found.groups if is_grouped else singles
+    rank = {unit: n for n, unit in enumerate(zip(found.league["region"], found.league["duid"], strict=True))}
+    worst = set(sorted(groups, key=lambda group: rank[group.region, group.duids[0]])[:most])
+    return [group for group in groups if group in worst]
 
 
 def headline(found: Heatmap, is_filtered: bool) -> str:
@@ -77,5 +107,5 @@ def headline(found: Heatmap, is_filtered: bool) -> str:
         f"{count(found.league['duid'].nunique(), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
         f"{dollars(worst['mean_absolute_mpa'])}/MWh over {count(worst['covered_intervals'], 'interval')}. "
         f"It was constrained off in {worst['constrained_off_intervals']:,} and on in "
-        f"{worst['constrained_on_intervals']:,}. Click a cell to see what caused it."
+        f"{worst['constrained_on_intervals']:,}. Click a group to open it, and a unit to see why."
     )

@@ -6,21 +6,24 @@ import streamlit as st
 from nem_core import reports
 from nem_core.dashboard import ui
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.causes import contributions, month_of, show_constraint, show_unit, sources_note
 from nem_core.dashboard.views.mispricing.heatmap import MEANING
-from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, show_unit, sources_note
+from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.meanings import with_meanings
 from nem_core.wording import count, days_of
 
 
 def draw_constraints(view: View) -> None:
-    view = month_of(view, view.get(mispricing.recent_moment))
-    league = mispricing.league_by(rows := contributions(view), "constraint")
+    view = month_of(view, view.get(causes.recent_moment))
+    league = causes.league_by(rows := contributions(view), "constraint")
     if len(league):
         ui.say(
             f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, "
             "summed over units and intervals. Click one to see the units that it moved."
         )
-        ui.table("constraints", league, lambda row: show_constraint(row["constraint"]), tall=True)
+        ui.table(
+            "constraints", with_meanings(view.store, league), lambda row: show_constraint(row["constraint"]), tall=True
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.aside("Download every contribution, by unit and interval:")
             ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))

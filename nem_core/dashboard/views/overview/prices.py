@@ -1,12 +1,13 @@
-"""Each region's price over the range, and one price traced."""
+"""Each region's price over the range."""
 
 import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
-from nem_core.dashboard import ui, url
+from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.prices.trace import draw_paragraph
 from nem_core.market import INTERVAL, Span, time_of_largest
 from nem_core.store import regions
 from nem_core.studies.prices.trace import trace_price
@@ -22,11 +23,15 @@ def draw(view: View) -> None:
                 "Half-hourly prices are loaded. They serve only the cumulative price, on the Administered pricing page."
             )
         return
-    ui.say(f"{_summary(prices, view.span)} Click a point to trace its price below.")
-    at = url.nearest(pd.DatetimeIndex(prices.index), time_of_largest(prices.max(axis=1)))
-    figure = series.lines(prices, f"RRP, {PRICE}", series.by_region(prices.columns), at, compress=True, height=320)
+    ui.say(f"{_summary(prices, view.span)} Click a price to see why.")
+    figure = series.lines(prices, f"RRP, {PRICE}", series.by_region(prices.columns), compress=True, height=300)
     figure.update_layout(hovermode="closest")
-    ui.chart("prices", figure, prices, lambda click: url.write(at=click.x, region=prices.columns[click.trace]))
+    ui.chart("prices", figure, prices, lambda hit: navigation.go("prices", at=hit.x, region=prices.columns[hit.trace]))
+    if "at" in st.query_params:  # a link to one price
+        region = url.read("region", {str(name): str(name) for name in prices}.__getitem__, str(prices.max().idxmax()))
+        own = prices[region].dropna()
+        at = url.nearest(pd.DatetimeIndex(own.index), time_of_largest(own))
+        draw_paragraph(view.whole(trace_price, at, region), at, str(region))
 
 
 def _summary(prices: pd.DataFrame, span: Span) -> str:
@@ -39,19 +44,3 @@ def _summary(prices: pd.DataFrame, span: Span) -> str:
         f"{dollars(means.max())} in {means.idxmax()}. The peak was {dollars(prices[dearest].max())} in "
         f"{dearest} at {moment(time_of_largest(prices[dearest]))}."
     )
-
-
-def draw_trace(view: View) -> None:
-    prices = view.get(regions.price_grid)
-    if prices.empty:
-        return
-    ui.heading("Trace a price")
-    left, right = st.columns([1, 4])
-    with left:
-        region = url.select("Region", "region", list(prices.columns), str(prices.max().idxmax()))
-    with right:
-        priced, peak = prices[region].dropna(), time_of_largest(prices.max(axis=1))
-        at = url.scrubber(pd.DatetimeIndex(priced.index), peak if peak in priced.index else time_of_largest(priced))
-    steps = view.whole(trace_price, at, region)
-    cells = [(step, dollars(price), why) for step, price, why in steps.itertuples(index=False)]
-    ui.prose_table("price-trace", steps, [(f"{region} at {moment(at)}", PRICE, "Why"), *cells])

@@ -7,7 +7,7 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.market import parse_time
 from nem_core.store import coverage
-from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing import causes
 from nem_core.wording import days_of
 
 
@@ -22,7 +22,9 @@ def show_constraint(name: str) -> None:
 
 def month_of(view: View, default: pd.Timestamp) -> View:
     """Attribution is worked a month at a time."""
-    months = {days_of(month): month for month in view.get(mispricing.months)}
+    months = {days_of(month): month for month in view.get(causes.months)}
+    if not months:  # no local prices are loaded
+        return view.over(causes.month_around(view.span, url.read("at", parse_time, default)))
     at = url.read("at", parse_time, default)
     at = at if view.span.first <= at <= view.span.last else default
     name = next((name for name, month in months.items() if at <= month.last), list(months)[-1])
@@ -33,11 +35,11 @@ def month_of(view: View, default: pd.Timestamp) -> View:
 
 
 def contributions(view: View) -> pd.DataFrame:
-    rows = view.get(mispricing.contributions)
+    rows = view.get(causes.contributions)
     if not view.whole(coverage.count_intervals, "DISPATCHCONSTRAINT", view.span):
         ui.lacks(view, "mispricing", "Finding the causes", "DISPATCHCONSTRAINT")
     return rows
 
 
 def sources_note(view: View, rows: pd.DataFrame) -> None:
-    ui.notes(mispricing.attribution_notes(view.store, view.span, rows))
+    ui.notes(causes.attribution_notes(view.store, view.span, rows))

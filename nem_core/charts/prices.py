@@ -1,0 +1,86 @@
+"""One interval's regions and offer stack, and who set prices over a day."""
+
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
+from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PRICE, RED, Scale, figure, fuel_colour, text
+from nem_core.wording import dollars
+
+_TRACED, _SETS, _OTHER = "#1667a0", "#b8430b", "#646b76"
+
+
+def region_figure(prices: pd.DataFrame, links: pd.DataFrame, region: str, set_in: str | None) -> go.Figure:
+    """From a trace's prices and links. Parallel links are one arrow, of their net flow."""
+    colours = {set_in: _SETS, region: _TRACED}
+    spots = [
+        Spot(name, f"<b>{text(name)}</b><br>{dollars(price)}", colours.get(name, _OTHER))
+        for name, price in zip(prices["region"], prices["price"], strict=True)
+    ]
+    arrows = []
+    for (start, end), own in links.groupby(["from_region", "to_region"]):
+        flow_mw, congestion = own["flow_mw"].sum(), own["congestion_part"].abs().max()
+        exporter, importer = (start, end) if flow_mw >= 0 else (end, start)
+        label, colour = f"{abs(flow_mw):,.0f} MW", GREY
+        if congestion > 0:
+            label, colour = f"{label}<br>{dollars(congestion)} congestion", RED
+        arrows.append(Arrow(str(exporter), str(importer), label, colour, not own["regulated"].any(), flow_mw != 0))
+    key = [spot_key("Traced", _TRACED), line_key("Congested", RED), line_key("Market link", GREY, "dash")]
+    if set_in not in (None, region):
+        key.insert(1, spot_key("Set here", _SETS))
+    return network_figure(spots, arrows, region_places(list(prices["region"])), key, 400)
+
+
+def stack_figure(bands: pd.DataFrame, setters: Collection[tuple[str, int]], price: float) -> go.Figure:
+    """Bands in order of price, each as wide as its MW. A level line is the regional price."""
+    bands = bands.assign(start_mw=bands["band_mw"].cumsum() - bands["band_mw"])
+    sets = pd.Series([band in setters for band in zip(bands["duid"], bands["band"], strict=True)], bands.index, bool)
+    scale = Scale(knee=max(abs(price), 20) / 2, is_wide=True)
+
+    def bars(name: str, rows: pd.DataFrame, width: str, colour: str) -> dict[str, Any]:
+        described = rows[["duid", "band", "band_mw", "price_in_dispatch"]].itertuples(index=False)
+        return {
+            "type": "bar",
+            "name": name,
+            "x": rows["start_mw"].to_numpy(float),
+            "y": scale(rows["price_in_dispatch"]),
+            "width": rows[width].to_numpy(float),
+            "offset": 0,
+            "marker": {"color": colour, "line": {"width": 0.5, "color": GREY}},
+            "customdata": rows["duid"].tolist(),
+            "hovertext": [f"{text(duid)} band {n}: {mw:,.0f} MW at {dollars(at)}" for duid, n, mw, at in described],
+            "hoverinfo": "text",
+        }
+
+    traces = [bars("Offered", bands, "band_mw", FAINT)]
+    if (bands["dispatched_mw"] > 0).any():
+        traces.append(bars("Dispatched", bands[bands["dispatched_mw"] > 0], "dispatched_mw", BLUE))
+    level, marks = float(scale(price)), []
+    if sets.any():
+        traces.append(bars("Set the price", bands[sets], "band_mw", ORANGE))
+        first = bands[sets].iloc[0]
+        label = f"{text(first['duid'])} band {first['band']}"
+        marks.append({"x": first["start_mw"] + first["band_mw"] / 2, "y": level, "text": label, "ax": -50, "ay": -35})
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+    layout = {"shapes": [line | {"line": {"color": ORANGE, "dash": "dot"}}], "annotations": marks, "showlegend": True}
+    return figure(traces, "Cumulative MW on offer", "", barmode="overlay", yaxis=scale.axis(PRICE), **layout)
+
+
+def shares_figure(shares: pd.DataFrame, x: str) -> go.Figure:
+    """A bar for each row, stacked from a column for each fuel."""
+    traces = [
+        {
+            "type": "bar",
+            "name": text(fuel),
+            "x": shares.index.to_numpy(),
+            "y": column.to_numpy(float),
+            "marker": {"color": fuel_colour(str(fuel))},
+            "hovertemplate": "%{y:.0%}",
+        }
+        for fuel, column in shares.items()
+    ]
+    layout = {"barmode": "stack", "hovermode": "x unified", "showlegend": True}
+    return figure(traces, x, "Share of prices", 380, yaxis={"tickformat": ".0%"}, **layout)

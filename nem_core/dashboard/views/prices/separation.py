@@ -1,0 +1,66 @@
+"""Each corridor's hours and dollars of congestion, and the constraints that caused them."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from nem_core.charts import series
+from nem_core.charts.style import BLUE, GREY, PRICE, RED
+from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard.view import View
+from nem_core.links import link_label
+from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.prices.separation import link_parts, summarise
+from nem_core.wording import days_of, dollars
+
+_PARTS = {"congestion_part": "Congestion", "loss_part": "Losses", "remainder": "Not explained"}
+_STYLES: series.Styles = {
+    "Congestion": {"color": RED},
+    "Losses": {"color": BLUE},
+    "Not explained": {"color": GREY, "width": 1},
+}
+
+
+def draw(view: View) -> None:
+    found = view.get(summarise)
+    if not found.links:
+        ui.lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES")
+        return ui.notes(found.notes)
+    corridors, causes = found.corridors, found.constraints
+    if corridors.empty:
+        ui.say(f"No link was congested in the intervals loaded for {days_of(view.span)}.")
+    else:
+        worst = corridors.iloc[0]
+        cause = causes[causes["corridor"] == worst["corridor"]].iloc[0]
+        ui.say(
+            f"Over {days_of(view.span)}, congestion was dearest on {worst['corridor']}: {worst['hours']:,.1f} hours, "
+            f"with a rent of {dollars(worst['congestion_rent'], 0)}. {cause['constraint']} set the limit for "
+            f"{dollars(cause['congestion_rent'], 0)} of that. Click a point to trace its price."
+        )
+    left, right = st.columns([5, 4])
+    with right:
+        link = url.select("Link", "link", found.links, show=link_label)
+        ui.table("corridors", corridors.drop(columns=["worst_interval", "mean_congestion_price"]))
+    with left:
+        _draw_link(view.get(link_parts, link))
+    if len(causes):
+        ui.heading("The constraints that set each corridor's limit")
+        ui.table("causes", with_meanings(view.store, causes.drop(columns="mean_congestion_price")), _show_constraint)
+    ui.aside(
+        "Congestion rent is the congestion part of the gap in ROP, times the flow. It is negative where a constraint "
+        "forces flow against the price. Other constraints can add to the one that AEMO names for the limit."
+    )
+    return ui.notes(found.notes)
+
+
+def _draw_link(rows: pd.DataFrame) -> None:
+    start, end = rows["from_region"].iloc[0], rows["to_region"].iloc[0]
+    parts = rows.set_index("interval_end")[list(_PARTS)].rename(columns=_PARTS)
+    figure = series.lines(parts, f"{end} less {start}, {PRICE}", _STYLES, compress=True, height=320)
+    ui.chart("separation", figure, rows, lambda click: url.write(view="trace", at=click.x, region=end))
+
+
+def _show_constraint(row: "pd.Series[Any]") -> None:
+    if not row["constraint"].startswith("("):
+        navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=row["worst_interval"])

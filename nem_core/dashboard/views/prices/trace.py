@@ -1,0 +1,112 @@
+"""One price in a paragraph, beside its interval's regions, offers and changes."""
+
+import pandas as pd
+import streamlit as st
+
+from nem_core.charts.prices import region_figure, stack_figure
+from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard.view import View
+from nem_core.links import link_name
+from nem_core.market import INTERVAL, Span, time_of_largest
+from nem_core.store import regions
+from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.prices.setters import offer_stack
+from nem_core.studies.prices.steps import Name
+from nem_core.studies.prices.trace import Trace, changes, newly_binding, trace_price
+from nem_core.wording import dollars, moment
+
+
+def draw(view: View) -> None:
+    region, at = _choose(view.get(regions.price_grid))
+    trace = view.whole(trace_price, at, region)
+    set_in = next(iter(trace.setters["set_in"].dropna()), None)
+    left, right = st.columns([5, 4], gap="medium")
+    with left:
+        draw_paragraph(trace, at, region)
+        if trace.lacking:
+            ui.lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
+    with right:
+        names = list(trace.prices["region"])
+        figure = region_figure(trace.prices, trace.links, region, set_in)
+        is_region = len(figure.data) - 1
+        ui.chart(
+            "regions",
+            figure,
+            trace.prices,
+            lambda click: url.write(region=names[click.index] if click.trace == is_region else region),
+        )
+    left, right = st.columns([5, 4], gap="medium")
+    with right:
+        _draw_changes(view, at, region)
+    with left:
+        if len(trace.setters):
+            _draw_stack(view, trace, at, set_in or region)
+        _draw_newly_binding(view, at)
+
+
+def _choose(prices: pd.DataFrame) -> tuple[str, pd.Timestamp]:
+    """The highest price, unless the URL says otherwise."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        names = {name: ui.literal(name) for name in prices.columns}
+        region = url.buttons("Region", "region", names, str(prices.max().idxmax()))
+        own = prices[region].dropna()
+        times, peak = pd.DatetimeIndex(own.index), time_of_largest(prices.max(axis=1))
+        at = url.time_input("Interval end, market time", times, peak if peak in times else time_of_largest(own))
+        for icon, label, others in (("left", "Earlier", times[times < at][-1:]), ("right", "Later", times[times > at])):
+            step = {"on_click": url.write, "kwargs": {"at": others.min()}, "disabled": others.empty}
+            st.button(label, icon=f":material/chevron_{icon}:", **step)  # type: ignore[arg-type]
+    return region, at
+
+
+def draw_paragraph(trace: Trace, at: pd.Timestamp, region: str) -> None:
+    own = trace.prices.set_index("region").loc[region].to_dict()
+    opening = f"{region} was {dollars(own['rrp'])}/MWh at {moment(at)}"
+    if pd.isna(own["rrp"]) or abs(own["rop"] - own["rrp"]) >= 0.01:
+        opening += f", from {dollars(own['rop'])} in dispatch"
+    with st.container(key="trace"):
+        st.markdown(f"#### {ui.literal(opening)}", anchors=False)
+        for step in trace.steps:
+            ui.say(step.text)
+    with st.container(horizontal=True, gap="xsmall"):
+        for name in dict.fromkeys(name for step in trace.steps for name in step.names):
+            _link(name, at, region)
+
+
+def _link(name: Name, at: pd.Timestamp, region: str) -> None:
+    if name.kind == "page":
+        navigation.link(name.id, at=at, region=region)
+    elif name.kind == "link":
+        navigation.link("losses", ui.literal(link_name(name.id)), link=name.id)
+    else:
+        navigation.link("mispricing", ui.literal(name.id), view=name.kind, at=at, **{str(name.kind): name.id})
+
+
+def _draw_changes(view: View, at: pd.Timestamp, region: str) -> None:
+    ui.heading(f"Since {at - INTERVAL:%H:%M}")
+    ui.table("changes", view.whole(changes, at, region))
+
+
+def _draw_newly_binding(view: View, at: pd.Timestamp) -> None:
+    ui.heading("Newly binding constraints")
+    rows = view.whole(newly_binding, at)
+    if rows is None:
+        ui.say("Unknown: DISPATCHCONSTRAINT is not loaded for both this interval and the one before.")
+    elif rows.empty:
+        ui.say("None. Every constraint that binds also bound in the interval before.")
+    else:
+        ui.table(
+            "newly-binding",
+            with_meanings(view.store, rows),
+            lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=at),
+        )
+
+
+def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None:
+    bands = view.whole(offer_stack, at, region)
+    if bands.empty:
+        return
+    ui.heading(f"{region}'s offers, after loss factors")
+    sellers = trace.setters[trace.setters["buying"].eq(False).fillna(False)]
+    price = trace.prices.set_index("region")["price"][region]
+    figure = stack_figure(bands, set(zip(sellers["duid"], sellers["band"], strict=True)), price)
+    ui.chart("offer-stack", figure, bands, lambda hit: navigation.go("mispricing", view="unit", unit=hit.custom, at=at))

@@ -1,0 +1,57 @@
+"""What a constraint's id says about it, by AEMO's naming convention.
+
+AEMO's own notes give NIL as system normal and F_ as FCAS. The other symbols and the regions' letters are assumed.
+"""
+
+import re
+from dataclasses import dataclass
+
+_REGIONS = {"N": "NSW1", "Q": "QLD1", "S": "SA1", "T": "TAS1", "V": "VIC1"}
+_KINDS_BY_SYMBOL = {
+    ">": "thermal limit",
+    "^": "voltage stability limit",
+    ":": "transient or oscillatory stability limit",
+    "+": "frequency control limit",
+}
+_KINDS_BY_PREFIX = {
+    "F_": "FCAS requirement",
+    "#": "temporary constraint",
+    "NC_": "non-conformance",
+    "NRM_": "negative residue management",
+    "NSA_": "network support agreement",
+}
+_NAME = re.compile(
+    r"""(?:F_|NC_|NSA_)?
+    (?P<regions>[NQSTV]{1,2})
+    (?:(?P<symbol>[>^:+])(?P=symbol)? | (?=[-_]|ML|BL|TE))  # ML, BL and TE are Murraylink, Basslink and Terranora
+    (?:_?(?P<towards>[NQSTV])(?=[-_]))?""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """None is what the id does not say."""
+
+    kind: str | None
+    regions: tuple[str, ...]
+    system_normal: bool | None
+    has_link_term: bool
+
+
+def read_name(name: str) -> Reading:
+    """
+    >>> read_name("N^^V_NIL_1")
+    Reading(kind='voltage stability limit', regions=('NSW1', 'VIC1'), system_normal=True, has_link_term=True)
+    """
+    kind = next((kind for prefix, kind in _KINDS_BY_PREFIX.items() if name.startswith(prefix)), None)
+    regions, symbol = re.findall("|".join(_REGIONS.values()), name), None
+    if found := _NAME.match(name):
+        regions, symbol = [_REGIONS[letter] for letter in found["regions"] + (found["towards"] or "")], found["symbol"]
+    system_normal = None
+    if re.search(r"(?<![A-Z])NIL(?![A-Z])", name):
+        system_normal = True
+    elif symbol and not kind:  # in NIL's place, a network limit names the plant that is out
+        system_normal = False
+    doubled = re.search(r">>|\^\^|::|\+\+", name) is not None
+    return Reading(kind or _KINDS_BY_SYMBOL.get(symbol or ""), tuple(dict.fromkeys(regions)), system_normal, doubled)

@@ -1,0 +1,159 @@
+"""The price gap across each loaded link, split into losses and congestion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.links import Links
+from nem_core.losses.regulated import market_link_share
+from nem_core.market import INTERVAL_HOURS, Span
+from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.prices import separation as rules
+from nem_core.store import Store, regions
+from nem_core.studies.grid import Grid, first_reason
+from nem_core.studies.losses.links import known_links
+from nem_core.tables import where_to_get
+from nem_core.wording import count
+
+NOT_LOADED = "MARGINALLOSS or the link's adjustments are not loaded"
+MARKET_LINK = "a market link's price also holds its own offer, terminal loss factors and FCAS"
+DEGENERATE = "the published adjustment is degenerate"
+BREAKPOINT = "the flow is on a loss breakpoint"
+LIKELY_BREAKPOINT = "the flow is a whole number of MW, and so probably on a loss breakpoint"
+NOT_NETWORK = "the link is held by its own capacity or an FCAS constraint, which AEMO's adjustments leave out"
+WITHOUT_ROP = "RRP stands in for ROP"
+SHARE_ASSUMED = "the link's loss share is assumed"
+NO_REASON = "no reason is known"
+COLUMNS = [
+    *("interval_end", "interconnector", "price_gap", "loss_part", "congestion_part", "remainder", "constraint"),
+    *("from_region", "to_region", "flow_mw", "remainder_reason"),
+]
+
+
+def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.DataFrame:
+    """The pricing run's links, or `only` one, where both ends have a price. `caveat` holds even if the gap closes."""
+    rows = _with_prices(store, span, only)
+    from_price, to_price, factor, share, adjustment = (
+        rows[name].to_numpy() for name in ("from_price", "to_price", "marginal_loss_factor", "share", "adjustment")
+    )
+    gap, losses = to_price - from_price, rules.loss_part(factor, share, from_price, to_price)
+    congestion = rules.congestion_part(adjustment)
+    degenerate = rules.is_degenerate(gap, losses, congestion, from_price, to_price)
+    rows["price_gap"], rows["loss_part"] = gap, losses
+    rows["congestion_part"] = np.where(degenerate, np.nan, congestion)
+    rows["constraint"] = rows["constraint"].mask(degenerate)
+    rows["remainder"] = gap - np.nan_to_num(losses) - rows["congestion_part"].fillna(0)
+    rows["rounding"] = rules.factor_rounding(from_price, to_price)
+    rows["passes_price_on"] = rules.passes_price_on(factor, from_price, to_price) & ~(abs(adjustment) > 0)
+
+    not_network = (rows["held_by"] == "") | rows["held_by"].str.startswith(NOT_NETWORK_PREFIXES)
+    rows["caveat"] = first_reason(
+        (rows["loss_part"].isna() | rows["adjustment"].isna(), NOT_LOADED),
+        (~rows["regulated"], MARKET_LINK),
+        (pd.Series(degenerate), DEGENERATE),
+        (rows["on_breakpoint"], BREAKPOINT),
+        (not_network, NOT_NETWORK),
+        (~rows["has_breakpoints"] & (rows["flow_mw"] == rows["flow_mw"].round()), LIKELY_BREAKPOINT),
+        (rows["without_rop"], WITHOUT_ROP),
+        (rows["share_assumed"] & (rows["adjustment"] != 0), SHARE_ASSUMED),
+    )
+    is_left = rows["remainder"].abs() > rules.CENT_ROUNDING + rows["rounding"]
+    rows["remainder_reason"] = rows["caveat"].fillna(NO_REASON).where(is_left)
+    return rows
+
+
+def _with_prices(store: Store, span: Span, only: str | None) -> pd.DataFrame:
+    results, links = regions.link_results(store, span), known_links(store)
+    prices = Grid(regions.dispatch_prices(store, span), "region")
+    price = pd.DataFrame(prices["price"].T, prices.times, prices.names)
+    without_rop = pd.DataFrame(np.isnan(prices["rop"]).T, prices.times, prices.names)
+    parts = []
+    for link, own in results[results["interval_end"].isin(prices.times)].groupby("interconnector"):
+        ends, times = links.ends(str(link)), pd.DatetimeIndex(own["interval_end"])
+        if ends and set(ends) <= set(prices.names) and only in (None, link):
+            own = own.assign(from_region=ends[0], to_region=ends[1], **_link_facts(links, str(link), own))
+            own[["from_price", "to_price"]] = price[list(ends)].reindex(times).to_numpy()
+            own["without_rop"] = without_rop[list(ends)].reindex(times).any(axis=1).to_numpy()
+            parts.append(own)
+    if not parts:
+        flags = dict.fromkeys(("regulated", "share_assumed", "has_breakpoints", "on_breakpoint", "without_rop"), False)
+        return results.head(0).assign(from_region="", to_region="", from_price=0.0, to_price=0.0, share=0.0, **flags)
+    return pd.concat(parts).dropna(subset=["from_price", "to_price"]).sort_index().reset_index(drop=True)
+
+
+def _link_facts(links: Links, link: str, rows: pd.DataFrame) -> dict[str, np.ndarray]:
+    times, flow_mw = pd.DatetimeIndex(rows["interval_end"]), rows["flow_mw"].to_numpy()
+    regulated, share = links.regulated(link, times), links.loss_share_in_use(link, times)
+    has_breakpoints, on_breakpoint = links.breakpoints(link, times, flow_mw)
+    return {
+        "regulated": regulated,
+        "share": np.where(regulated, share.share, market_link_share(flow_mw)),
+        "share_assumed": regulated & share.assumed,
+        "has_breakpoints": has_breakpoints,
+        "on_breakpoint": on_breakpoint,
+    }
+
+
+def separation_notes(rows: pd.DataFrame) -> list[str]:
+    notes = []
+    if unsplit := (rows["caveat"] == NOT_LOADED).sum():
+        notes.append(
+            f"The gap cannot be split in {count(unsplit, 'row')}, since {NOT_LOADED}. Load "
+            f"{where_to_get('DISPATCHINTERCONNECTORRES')} whole. If an earlier NEMscope loaded it, load the same files "
+            "again, which will add those columns."
+        )
+    for reason, number in rows["remainder_reason"].value_counts().items():
+        if reason != NOT_LOADED:
+            notes.append(f"A remainder is left in {count(number, 'row')} where {reason}.")
+    if rows["without_rop"].any():
+        notes.append("Where ROP is not loaded, the gap is between RRPs, which a cap may have changed.")
+    if assumed := list(rows["interconnector"][rows["share_assumed"]].unique()):
+        notes.append(f"The loss share of {', '.join(assumed)} is assumed. Load INTERCONNECTORCONSTRAINT.")
+    return notes
+
+
+@dataclass(frozen=True)
+class Summary:
+    links: list[str]
+    """Those whose gap can be split, the most congested first."""
+    corridors: pd.DataFrame
+    constraints: pd.DataFrame
+    notes: list[str]
+
+
+def summarise(store: Store, span: Span) -> Summary:
+    rows = separation_rows(store, span)
+    split = rows[rows["caveat"] != NOT_LOADED]
+    sizes = (split["congestion_part"] * split["flow_mw"]).abs().groupby(split["interconnector"]).sum()
+    held = _congested(split)
+    corridors, causes = _totals(held, ["corridor"]), _totals(held, ["corridor", "constraint"])
+    return Summary(list(sizes.sort_values(ascending=False).index), corridors, causes, separation_notes(rows))
+
+
+def link_parts(store: Store, span: Span, link: str) -> pd.DataFrame:
+    return separation_rows(store, span, link)[COLUMNS]
+
+
+def _congested(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with congestion, each with its corridor and its rent in $: the congestion part times the flow."""
+    rows = rows[rows["congestion_part"].abs() > 0]
+    return rows.assign(
+        corridor=rows["from_region"] + "–" + rows["to_region"],
+        constraint=rows["constraint"].fillna("(not named)"),
+        congestion_rent=rows["congestion_part"] * rows["flow_mw"] * INTERVAL_HOURS,
+    )
+
+
+def _totals(rows: pd.DataFrame, subjects: list[str]) -> pd.DataFrame:
+    """Congested rows totalled by corridor, or by corridor and constraint. Parallel links' hours count once."""
+    groups = rows.assign(size=rows["congestion_part"].abs()).groupby(subjects)
+    totals = pd.DataFrame(
+        {
+            "hours": groups["interval_end"].nunique() * INTERVAL_HOURS,
+            "congestion_rent": groups["congestion_rent"].sum(),
+            "mean_congestion_price": groups["size"].mean(),
+            "worst_interval": groups["size"].idxmax().map(rows["interval_end"]),
+        }
+    )
+    return totals.sort_values("congestion_rent", key=abs, ascending=False).reset_index()

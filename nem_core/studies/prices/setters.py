@@ -1,0 +1,124 @@
+"""Which unit and band set each loaded price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nem_core.losses.generators import price_in_dispatch
+from nem_core.market import BAND_MW, BAND_PRICES, INTERVAL, Span, span_of
+from nem_core.prices import setters as rules
+from nem_core.store import Store, offers, regions, units
+from nem_core.studies.prices.separation import separation_rows
+from nem_core.tables import where_to_get
+from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN, Register
+from nem_core.wording import count
+
+CONFIRMED, OFFER, NONE = "offer and target", "offer", "none"
+NO_MATCH = "No offer matches"
+_KEY = ["interval_end", "region"]
+_OF_THE_UNIT = ["duid", "band", "buying", "offer_price", "loss_factor", "station", "fuel"]
+COLUMNS = [*_KEY, "duid", "band", "set_in", "source", "price", "path", *_OF_THE_UNIT[2:]]
+
+
+@dataclass(frozen=True)
+class Setters:
+    rows: pd.DataFrame
+    """For each price in an interval whose offers are loaded: a row for each tied unit, or one with no unit."""
+    notes: list[str]
+
+
+def find_setters(store: Store, span: Span) -> Setters:
+    times = offers.intervals_with_offers(store, span)
+    prices = regions.dispatch_prices(store, span_of(times))
+    prices = prices[prices["interval_end"].isin(times)]
+    register = units.register(store)
+    offered = offers.energy_band_prices(store, span_of(times))
+    bands = bands_on_offer(store, register, _candidates(prices, offered, register))
+    own = rules.setting_bands(bands.merge(prices[[*_KEY, "price"]], on=_KEY), _KEY)
+    own = own.assign(source=np.where(own["confirmed"], CONFIRMED, OFFER)).rename(columns={"region": "set_in"})
+
+    links = separation_rows(store, span_of(times))
+    places = rules.follow_links(own.rename(columns={"set_in": "region"}), _joined(links))
+    found = places.merge(own[["interval_end", "set_in", "source", *_OF_THE_UNIT]], on=["interval_end", "set_in"])
+    rows = prices.merge(found, "left", _KEY).fillna({"source": NONE}).astype({"band": "Int64", "buying": "boolean"})
+    rows["station"] = rows["station"].mask(rows["station"] == UNKNOWN, rows["duid"])
+    rows = rows.sort_values([*_KEY, "duid", "band"], ignore_index=True)
+    return Setters(rows[COLUMNS], _notes(store, span, rows, offered, register, links))
+
+
+def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register) -> pd.DataFrame:
+    """Each unit and interval worth a closer look: some band of the unit, on some day, had the interval's price."""
+    span = span_of(prices["interval_end"])
+    entries = register.dated[(register.dated["start"] < span.last) & (register.dated["end"] >= span.first)]
+    factors = entries.melt(["duid", "region"], ["sell_loss_factor", "buy_loss_factor"], value_name="factor")
+    bands = offered.merge(factors[["duid", "region", "factor"]].drop_duplicates().query("factor > 0"), on="duid")
+    bands["to_the_cent"] = price_in_dispatch(bands["offer_price"], bands["factor"])
+    bands = bands[["duid", "region", "to_the_cent"]].drop_duplicates()
+    return prices.assign(to_the_cent=prices["price"].round(2)).merge(bands, on=["region", "to_the_cent"])
+
+
+def bands_on_offer(store: Store, register: Register, wanted: pd.DataFrame) -> pd.DataFrame:
+    """The energy bands of each `duid` in its `interval_end`, with as much of each as the pricing run took."""
+    rows = offers.energy_offers(store, wanted).rename(columns={"INTERVAL_DATETIME": "interval_end", "DUID": "duid"})
+    rows = register.describe(rows.merge(units.pricing_run_targets(store, wanted), "left", ["interval_end", "duid"]))
+    charging = (rows["unit_type"] == BIDIRECTIONAL) & (rows["DIRECTION"] == "LOAD")
+    rows["buying"] = (rows["unit_type"] == LOAD) | charging
+    rows["loss_factor"] = rows["buy_loss_factor"].where(rows["buying"], rows["sell_loss_factor"])
+    rows["target_mw"] = rows["target_mw"].mask(charging, -rows["target_mw"])
+    # AVAILABILITY also carries a wind or solar forecast, but says nothing of a battery's charging.
+    rows["available_mw"] = rows["availability_mw"].mask(charging).fillna(rows["MAXAVAIL"])
+    kept = [*_KEY, "duid", "station", "fuel", "buying", "loss_factor", "available_mw", "target_mw"]
+    return rules.offer_bands(rows.loc[rows["loss_factor"] > 0, [*kept, *BAND_PRICES, *BAND_MW]])
+
+
+def offer_stack(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
+    """One region's bands on sale in one interval, cheapest first."""
+    register = units.register(store)
+    duids = register.dated.loc[register.dated["region"] == region, "duid"].unique()
+    bands = bands_on_offer(store, register, pd.DataFrame({"interval_end": at, "duid": duids}))
+    bands = bands[(bands["region"] == region) & ~bands["buying"]].sort_values(["price_in_dispatch", "duid"])
+    return bands[["duid", "band", "fuel", "offer_price", "price_in_dispatch", "band_mw", "dispatched_mw"]]
+
+
+def _joined(links: pd.DataFrame) -> pd.DataFrame:
+    free = links[links["passes_price_on"] & links["regulated"]]
+    forward = free.rename(columns={"from_region": "region", "to_region": "neighbour"})
+    backward = free.rename(columns={"to_region": "region", "from_region": "neighbour"})
+    return pd.concat([forward, backward])[[*_KEY, "neighbour"]].drop_duplicates()
+
+
+def _notes(
+    store: Store, span: Span, rows: pd.DataFrame, offered: pd.DataFrame, register: Register, links: pd.DataFrame
+) -> list[str]:
+    notes, prices = [], rows.drop_duplicates(_KEY)
+    if left_out := regions.count_priced_intervals(store, span) - prices["interval_end"].nunique():
+        notes.append(
+            f"No offers are loaded for {count(left_out, 'interval')}, so those are left out. "
+            f"Load {where_to_get('BIDDAYOFFER_D')} and BIDPEROFFER_D, or YESTBID."
+        )
+    if prices.empty:
+        return notes
+    if unmatched := (prices["source"] == NONE).sum():
+        notes.append(
+            f"No loaded offer matches {unmatched:,} of {count(len(prices), 'price')}. A price can be a blend of "
+            "several, as with FCAS or a constraint on two units."
+        )
+    ends = [offered[["duid"]].drop_duplicates().assign(interval_end=at) for at in rows["interval_end"].iloc[[0, -1]]]
+    factors = register.describe(pd.concat(ends, ignore_index=True)).groupby("duid")["sell_loss_factor"].count()
+    if without_factor := (factors == 0).sum():
+        notes.append(f"For want of a loss factor, {count(without_factor, 'unit')} cannot match. Load DUDETAILSUMMARY.")
+    if (rows["source"] == OFFER).any():
+        notes.append(f'Where the source is "{OFFER}", no loaded target confirms the match. DISPATCHLOAD has targets.')
+    if links["marginal_loss_factor"].isna().all():
+        notes.append("Without MARGINALLOSS, no price is followed across a link. Load DISPATCHINTERCONNECTORRES.")
+    if prices["rop"].isna().any():
+        notes.append("Where ROP is not loaded, RRP stands in. A capped or rounded RRP can match an offer by chance.")
+    return notes
+
+
+def setter_shares(rows: pd.DataFrame, subjects: list[str]) -> "pd.Series[float]":
+    """The number of prices that each fuel, station or hour's setter set. Tied units share a price equally."""
+    rows = rows.assign(hour=(rows["interval_end"] - INTERVAL).dt.hour)
+    rows["prices"] = 1 / rows.groupby(_KEY)["source"].transform("size")
+    return rows.fillna(dict.fromkeys(("fuel", "station", "set_in"), NO_MATCH)).groupby(subjects)["prices"].sum()

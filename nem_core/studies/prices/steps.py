@@ -1,0 +1,79 @@
+"""What became of a price after dispatch: an intervention, a cap, a review and settlement."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.explain import explain_prices
+from nem_core.administered.pricing import Cause
+from nem_core.administered.whatif import what_if
+from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Span
+from nem_core.store import Store, regions
+from nem_core.studies.administered.history import load_history
+from nem_core.studies.review import review_inputs
+from nem_core.wording import dollars, listed
+
+
+@dataclass(frozen=True)
+class Name:
+    """Something that has a view of its own."""
+
+    kind: Literal["unit", "constraint", "link", "page"]
+    id: str
+
+
+@dataclass(frozen=True)
+class Step:
+    text: str
+    names: tuple[Name, ...] = ()
+
+
+def steps_after_dispatch(store: Store, at: pd.Timestamp, region: str) -> list[Step]:
+    """Only those that changed something, or may have."""
+    steps = (step(store, at, region) for step in (_intervention, _limits, _review, _settlement))
+    return [step for step in steps if step]
+
+
+def _intervention(store: Store, at: pd.Timestamp, region: str) -> Step | None:
+    target = regions.prices(store, Span(at, at), run=1).query("region == @region")["rrp"]
+    if target.empty:
+        return None
+    text = f"AEMO had intervened, so this is the pricing run's price. The target run gave {dollars(target.iloc[0])}."
+    return Step(text, (Name("page", "intervention"),))
+
+
+def _limits(store: Store, at: pd.Timestamp, region: str) -> Step | None:
+    loaded = load_history(store, Span(at, at))
+    history, page = loaded.history, (Name("page", "administered"),)
+    outcome, cell = what_if(history), (history.regions.index(region), history.shown.start)
+    if loaded.rrp_only[cell] and outcome.in_period[cell]:
+        text = "The region was in an administered period. What the cap changed is unknown, since RRP is already capped."
+        return Step(text, page)
+    if loaded.may_be_capped[cell]:
+        return Step("An administered period had begun, and only RRP is loaded, so a cap may have changed it.", page)
+    if outcome.priced.cause[cell] != Cause.NONE:
+        return Step(f"After dispatch, {explain_prices(history, outcome, history.shown.start)[region]}", page)
+    return None
+
+
+def _review(store: Store, at: pd.Timestamp, region: str) -> Step | None:
+    inputs, sentences = review_inputs(store, Span(at, at)), []
+    if inputs.flagged[-1] == 1:
+        sentences.append("It was first published as NOT FIRM, subject to review.")
+    if triggered := list(np.array(inputs.regions)[inputs.screen().triggered[:, -1]]):
+        sentences.append(f"The review procedure finds a trigger in {listed(triggered)}.")
+    return Step(" ".join(sentences), (Name("page", "review"),)) if sentences else None
+
+
+def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:
+    if at > FIVE_MINUTE_SETTLEMENT:
+        return None
+    end = at.ceil(HALF_HOUR)
+    published = regions.half_hourly_prices(store, Span(end, end)).query("region == @region")["rrp"].dropna()
+    six = regions.prices(store, Span(end - 5 * INTERVAL, end)).query("region == @region")["rrp"].dropna()
+    mean = f"It settled on the mean of the half hour to {end:%H:%M}"
+    if published.empty and len(six) < 6:
+        return Step(f"{mean}, not all of which is loaded.")
+    return Step(f"{mean}, {dollars(published.iloc[0] if len(published) else six.mean())}.")

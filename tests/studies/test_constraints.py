@@ -1,0 +1,73 @@
+"""Constraints in words, their terms, and the heatmap's groups."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from nem_core.market import ALL_TIME
+from nem_core.mispricing.names import read_name
+from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.groups import group_name
+from nem_core.studies.mispricing.heatmap import Measure, group_cells, heatmap
+from nem_core.studies.mispricing.meanings import meanings
+from nem_core.studies.mispricing.terms import terms
+from tests import samples
+
+
+@pytest.mark.parametrize(
+    ("name", "meaning"),
+    [
+        ("Q^^NIL_QNI_SRAR", "read from its name: voltage stability limit, QLD1, system normal"),
+        ("V::N_HWSM_V1", "read from its name: transient or oscillatory stability limit, VIC1 and NSW1, outage"),
+        ("S>NILPENA_T1", "read from its name: thermal limit, SA1, outage"),
+        ("F_T++NIL_ML_L6", "read from its name: FCAS requirement, TAS1, system normal"),
+        ("#R018834_001_RAMP_F", "read from its name: temporary constraint"),
+        ("NRM_VIC1_NSW1", "read from its name: negative residue management, VIC1 and NSW1"),
+        ("SYSTEM", "its name says nothing of its kind"),
+    ],
+)
+def test_what_a_name_says(store, name, meaning):
+    assert meanings(store, [name]) == {name: meaning}
+
+
+def test_a_loaded_description_outranks_the_name(fill, store):
+    row = {"GENCONID": "N>>LINE", "EFFECTIVEDATE": "2020/01/01", "VERSIONNO": 1, "LIMITTYPE": "Voltage Stability"}
+    fill(pd.DataFrame([row | {"DESCRIPTION": "Out = Nil, avoid collapse."}]))
+    assert (
+        meanings(store, ["N>>LINE"])["N>>LINE"] == "Voltage Stability, NSW1, system normal: Out = Nil, avoid collapse"
+    )
+
+
+def test_a_doubled_symbol_means_a_link_term_in_real_equations(aemo):
+    folder = aemo / "snapshots" / "2024-07-10"
+    doubled = {name for name in pd.read_csv(folder / "GENCONDATA.csv")["GENCONID"] if read_name(name).has_link_term}
+    assert len(doubled & set(pd.read_csv(folder / "SPDINTERCONNECTORCONSTRAINT.csv")["GENCONID"])) / len(doubled) > 0.99
+
+
+def test_a_links_real_coefficient_is_recovered_and_matches_the_published_one(day, real):
+    inferred = terms(day, causes.covered_part(day, ALL_TIME), "N^^V_NIL_1", pd.Timestamp("2019-05-16 09:05"))
+    published = terms(real("snapshots/2019-01-10"), ALL_TIME, "N^^V_NIL_1", pd.Timestamp("2019-01-10 12:05"))
+    for rows, source in ((inferred, "inferred"), (published, "published")):
+        found = rows.set_index("term").loc[["VIC1-NSW1", "MURRAY"]]
+        assert list(found["coefficient"]) == approx([-0.8739, 0.4771], abs=0.0002)
+        assert set(found["source"]) == {source}
+
+
+def test_units_that_move_together_share_a_row(fill, store):
+    times = samples.intervals("2025-03-03 10:05", 24)
+    value = -np.random.default_rng(0).uniform(10, 100, 24)
+    fill(
+        samples.register(*((duid, "SA1", "GENERATOR") for duid in "ABC"), ("D", "VIC1", "GENERATOR")),
+        samples.marginal_values(times, {"S>>NIL": value}),
+        samples.local_prices(times, A=value, B=0.95 * value, C=0.5 * value, D=value),
+    )
+    span = causes.covered_part(store, ALL_TIME)
+    found = heatmap(store, span, Measure.MEAN_MPA)
+    assert [group.duids for group in found.groups] == [("A", "B"), ("C",), ("D",)]
+    assert list(group_cells(found, found.groups).iloc[0]) == approx(-0.975 * value, abs=0.01)
+    stations = pd.Series({"A": "Windy Hill Power Station", "B": "Windy Hill Power Station"})
+    assert (
+        group_name(found.groups[0], stations, causes.sizes_by_constraint(store, span))
+        == "Windy Hill (2 units) · S>>NIL"
+    )
