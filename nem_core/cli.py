@@ -30,7 +30,7 @@ From = Annotated[
     str | None, typer.Option("--from", metavar="TIME", help="The first day or interval end, in market time.")
 ]
 To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last day or interval end, included.")]
-_FLAGS = {"start": "--from", "end": "--to", "scaling": "--no-scaling"}
+_FLAGS = {"start": "--from", "end": "--to", "scaling": "--no-scaling", "received_prices": "--received-prices"}
 _READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL)  # as with `| head`, which is no fault. Windows gives the second.
 
 
@@ -134,7 +134,12 @@ def report(
         list[str] | None, typer.Option("--app", metavar="REGION", help="Hold in an administered period. Repeatable.")
     ] = None,
     no_scaling: Annotated[bool, typer.Option("--no-scaling", help="Do not scale neighbours' prices.")] = False,
-    at: Annotated[str | None, typer.Option(metavar="TIME", help="The interval end to replay.")] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The interval to replay, or to look ahead from.")
+    ] = None,
+    price: Annotated[float | None, typer.Option(help="A price to assume in place of the forecasts, in $/MWh.")] = None,
+    market: Annotated[str | None, typer.Option(help="ENERGY, or an FCAS market such as RAISEREG.")] = None,
+    received_prices: Annotated[bool, typer.Option("--received-prices", help="Sum prices by the 2026 rule.")] = False,
     demo: Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")] = False,
     store: StoreOption = None,
 ) -> None:
@@ -154,6 +159,9 @@ def report(
         "mpc": mpc,
         "app": held,
         "at": at,
+        "price": price,
+        "market": market,
+        "received_prices": received_prices or None,
         "scaling": False if no_scaling else None,
     }
     options = {option: value for option, value in given.items() if value is not None}

@@ -6,23 +6,27 @@ Its `attrs["notes"]` lists whatever was missing or assumed.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
 from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import what_if
+from nem_core.administered.whatif import every_market, what_if
 from nem_core.dispatch.model import solve
-from nem_core.market import ENERGY, Span, When, parse_time
+from nem_core.errors import InputError
+from nem_core.market import ENERGY, FCAS, Span, When, parse_time
 from nem_core.store import Store, regions
 from nem_core.store.coverage import table_extents
 from nem_core.studies import checks as _checks
 from nem_core.studies import review as _review
 from nem_core.studies.administered import compensation as _compensation
+from nem_core.studies.administered import outlook as _outlook
 from nem_core.studies.administered import prices as _administered
 from nem_core.studies.administered.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.outlook_words import outlook_sentence
 from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
 from nem_core.studies.dispatch import replay as _replay
@@ -126,11 +130,18 @@ def loss_factors(store: Where = None, start: When = None, end: When = None) -> p
         return _noted(loss_factor_rows(opened, span), "DISPATCHINTERCONNECTORRES")
 
 
-def periods(store: Where = None, start: When = None, end: When = None, *, cpt: float | None = None) -> pd.DataFrame:
-    """Administered price periods, in energy and each FCAS."""
+def periods(
+    store: Where = None,
+    start: When = None,
+    end: When = None,
+    *,
+    cpt: float | None = None,
+    received_prices: bool = False,
+) -> pd.DataFrame:
+    """Administered price periods, in energy and each FCAS. `received_prices` applies the 2026 rule."""
+    scenario = Scenario(threshold=cpt, received_prices=received_prices)
     with _opened(store, start, end) as (opened, span):
-        loaded, scenario = load_history(opened, span, with_fcas=True), Scenario(threshold=cpt)
-        rows = whole_periods(opened, span, scenario)
+        loaded, rows = load_history(opened, span, with_fcas=True), whole_periods(opened, span, scenario)
     needs = "" if len(loaded.history.times) else "DISPATCHPRICE"
     return _noted(rows, needs, price_caveats(loaded, what_if(loaded.history, scenario)))
 
@@ -145,12 +156,37 @@ def administered(
     mpc: float | None = None,
     app: Iterable[str] = (),
     scaling: bool = True,
+    market: str = ENERGY,
+    received_prices: bool = False,
 ) -> pd.DataFrame:
     """Prices under an administered `cap`, threshold `cpt` and market cap `mpc`, with regions `app` held in a period."""
+    if (market := market.upper()) not in (ENERGY, *FCAS):
+        raise InputError(f"There is no market named {market!r}. Choose from {', '.join((ENERGY, *FCAS))}.")
+    scenario = replace(_scenario(cap, cpt, mpc, app, scaling), received_prices=received_prices)
     with _opened(store, start, end) as (opened, span):
-        loaded = load_history(opened, span)
-    outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
+        loaded = load_history(opened, span, with_fcas=market != ENERGY)
+    outcomes = every_market(loaded.history, scenario)
+    if market not in outcomes:
+        return _noted(
+            _administered.price_rows(loaded.history, outcomes[ENERGY]).head(0),
+            "DISPATCHPRICE",
+            [f"No {market} prices are loaded."],
+        )
+    outcome = outcomes[market]
     return _noted(_administered.price_rows(loaded.history, outcome), "DISPATCHPRICE", price_caveats(loaded, outcome))
+
+
+def outlook(
+    store: Where = None, *, at: When = None, price: float | None = None, cpt: float | None = None
+) -> pd.DataFrame:
+    """Each region's cumulative price after `at`, from the forecasts published by then, or else at one `price`."""
+    with _opened(store, None, None) as (opened, _):
+        moment = regions.last_priced_interval(opened) if at is None else parse_time(at)
+        if moment is None:
+            return _noted(pd.DataFrame(columns=_outlook.COLUMNS), "DISPATCHPRICE")
+        found = _outlook.outlook(opened, moment, _outlook.Plan(price, price is None, cpt))
+    known = found.now.dropna().index
+    return _noted(found.rows, "", [*(outlook_sentence(found, region) for region in known), *found.notes])
 
 
 def residues(
@@ -242,7 +278,7 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
 # fmt: off
 _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
     coverage, prices, separation, setters, local_prices, mispricing, attribution, loss_factors, periods, administered,
-    residues, compensation, losses, replay, review, intervention, checks,
+    outlook, residues, compensation, losses, replay, review, intervention, checks,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

@@ -56,3 +56,10 @@ def listed(names: Iterable[str]) -> str:
 def sentence_case(words: str) -> str:
     """Unlike `str.capitalize`, it leaves ids alone."""
     return words[:1].upper() + words[1:]
+
+
+def round_dollars(amount: float) -> str:
+    """Short enough for a headline figure."""
+    if abs(amount) >= 1e9:
+        return f"{dollars(amount / 1e9)} bn"
+    return f"{dollars(amount / 1e6, 1)} m" if abs(amount) >= 1e6 else dollars(amount, 0)

@@ -1,6 +1,6 @@
 """The cumulative price, and the administered price periods that it triggers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -83,6 +83,21 @@ def cumulative_price(pre_ap: Floats, clock: Clock, published_sums: Floats) -> Cu
     loaded_intervals = window_sums(~np.isnan(pre_ap), clock)
     loaded_sums = np.where(loaded_intervals > 0, window_sums(pre_ap, clock), np.nan)
     return CumulativePrice(loaded_sums, loaded_intervals == WINDOW_INTERVALS, published_sums)
+
+
+def without_suspended(pre_ap: Floats, suspended: Bools, clock: Clock) -> tuple[Floats, Bools]:
+    """The sums of the last 2,016 prices that were not suspended, and whether those are all loaded.
+
+    A sum stands still through a suspension, so that the stress before it still counts after it.
+    """
+    sums, complete = np.empty(pre_ap.shape), np.empty(pre_ap.shape, bool)
+    for row, left_out in enumerate(suspended):
+        running_time = pd.DatetimeIndex(clock.times) - INTERVAL * pd.Index(left_out.cumsum())
+        own = replace(clock, window_start=running_time.searchsorted(running_time - WINDOW, side="right"))
+        counted = np.where(left_out, np.nan, pre_ap[[row]])
+        sums[row] = window_sums(counted, own)
+        complete[row] = window_sums(~np.isnan(counted), own) == WINDOW_INTERVALS
+    return sums, complete
 
 
 def since_a_period_began(in_period: Bools, at_cap: Bools, clock: Clock) -> Bools:

@@ -3,13 +3,16 @@
 Sections are those of the administered pricing report.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from nem_core.administered.corridors import LinkFlow
 from nem_core.administered.history import History
-from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Bools, Floats
+from nem_core.administered.pricing import Priced
+from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Bools, Floats, Ints
 
 
 def half_hour_totals(values: Floats | Bools, times: pd.DatetimeIndex) -> Floats:
@@ -71,3 +74,14 @@ def buyer_claim_per_hour(
 ) -> Floats:
     """A scheduled load's mirror image under a floor. Its dearest band is dispatched first."""
     return seller_claim_per_hour(-band_prices[:, ::-1], band_mw[:, ::-1], dispatched_mw, -unfloored, -floored)
+
+
+def cost_recovery_regions(priced: Priced, regions: Sequence[str], row: Ints, at: Ints) -> NDArray[np.object_]:
+    """Whose customers pay for a claim on each of some prices.
+
+    The AEMC's compensation decisions recover a cost from the customers of a "cost recovery region". That is assumed
+    to be the region whose own cap or floor set the price. Where a scaled price's path is not known, nor is the region.
+    """
+    origins = np.array([*(path[0] for path in priced.paths), None])[priced.path[row, at]]
+    own = np.where(priced.is_scaled[row, at], "unknown", np.array(regions, object)[row])
+    return np.where(pd.isna(origins), own, origins)

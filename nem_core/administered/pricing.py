@@ -63,14 +63,17 @@ class Priced:
     def untouched(cls, price: Floats) -> "Priced":
         return cls(price, np.zeros(price.shape, np.int8), np.full(price.shape, UNTOUCHED, np.int16))
 
+    def has_cause(self, causes: Sequence[Cause]) -> Bools:
+        return np.array([cause in causes for cause in Cause])[self.cause]
+
     @property
     def is_scaled(self) -> Bools:
-        return np.isin(self.cause, SCALING_CAUSES)
+        return self.has_cause(SCALING_CAUSES)
 
     @property
     def is_limited(self) -> Bools:
         """Changed by a cap or floor: its own region's, or a neighbour's."""
-        return np.isin(self.cause, LIMIT_CAUSES)
+        return self.has_cause(LIMIT_CAUSES)
 
     def path_at(self, row: int, at: int) -> Path:
         """Empty for a price that no limit changed, or whose path is not known."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nem_core.administered.corridors import Corridor, LinkFlow, net_corridors, preferring_published
+from nem_core.administered.cumulative import Clock
 from nem_core.administered.history import History
 from nem_core.errors import InputError
 from nem_core.market import Bools, Floats
@@ -26,6 +27,8 @@ class Scenario:
     """Whether the administered cap scales neighbours. The market cap always does."""
     regulated: tuple[tuple[str, bool], ...] = ()
     """Links whose status is switched."""
+    received_prices: bool = False
+    """The 2026 rule: sum a price as scaled by a neighbour's period, and leave out suspended intervals."""
 
     def __post_init__(self) -> None:
         _check_amount("administered cap", self.cap)
@@ -33,8 +36,8 @@ class Scenario:
         _check_amount("market cap", self.market_cap)
 
     @property
-    def changes_summed_prices(self) -> bool:
-        """The cumulative price sums prices after the market cap and its scaling."""
+    def changes_market_limits(self) -> bool:
+        """The market cap, or the links along which it scales."""
         return self.market_cap is not None or bool(self.regulated)
 
 
@@ -71,14 +74,17 @@ def threshold_basis(history: History) -> float:
 
 
 def limits_under(history: History, scenario: Scenario) -> PriceLimits:
-    limits, count = history.limits, len(history.times)
+    return limits_at(history.limits, scenario, history.clock, threshold_basis(history))
+
+
+def limits_at(limits: PriceLimits, scenario: Scenario, clock: Clock, basis: float) -> PriceLimits:
+    """`basis` is the five-minute prices in each price that the scenario's threshold counts."""
     if scenario.cap is not None:
-        limits = replace(limits, administered_cap=np.full(count, float(scenario.cap)))
+        limits = replace(limits, administered_cap=np.full(len(clock.times), float(scenario.cap)))
     if scenario.market_cap is not None:
-        limits = replace(limits, market_cap=np.full(count, float(scenario.market_cap)))
+        limits = replace(limits, market_cap=np.full(len(clock.times), float(scenario.market_cap)))
     if scenario.threshold is not None:
-        five_minute_threshold = scenario.threshold * threshold_basis(history)
-        limits = replace(limits, threshold=five_minute_threshold / history.clock.per_trading_interval)
+        limits = replace(limits, threshold=scenario.threshold * basis / clock.per_trading_interval)
     return limits
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nem_core.administered.history import MATCHES_WITHIN, SCALED_FLAG, History, dispatch_prices, has_flag
-from nem_core.administered.pricing import SCALING_CAUSES, Cause, Priced
+from nem_core.administered.pricing import Cause, Priced
 from nem_core.administered.scaling import UNTOUCHED
 from nem_core.administered.scenario import harder_to_trigger
 from nem_core.market import Bools, Floats
@@ -40,7 +40,7 @@ def find_unreproduced(history: History, before: Priced, after: Priced) -> Unrepr
 def _missed(ours: Priced, aemos: Floats, original: Floats) -> Bools:
     """A price that we scale nearly as AEMO did is not missed: it differs only by an assumed loss share."""
     error = abs(ours.price - aemos)
-    nearly = np.isin(ours.cause, SCALING_CAUSES) & (error < abs(original - aemos)) & (error < abs(aemos) / 2)
+    nearly = ours.is_scaled & (error < abs(original - aemos)) & (error < abs(aemos) / 2)
     return (error > MATCHES_WITHIN) & ~nearly
 
 
@@ -52,7 +52,7 @@ def _nearer_the_administered_limit(history: History) -> Bools:
 
 
 def _any_at_limit(priced: Priced) -> Bools:
-    return np.asarray(np.isin(priced.cause, (Cause.ADMINISTERED_CAP, Cause.ADMINISTERED_FLOOR)).any(axis=0))
+    return np.asarray(priced.has_cause([Cause.ADMINISTERED_CAP, Cause.ADMINISTERED_FLOOR]).any(axis=0))
 
 
 def starting_prices(history: History, unreproduced: Unreproduced, limits: PriceLimits) -> Floats:

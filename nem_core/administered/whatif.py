@@ -21,6 +21,7 @@ _HISTORIES_KEPT = 3  # a slider asks for the same history's baseline again and a
 class Outcome:
     """One market under one scenario."""
 
+    market: str
     scenario: Scenario
     limits: PriceLimits
     pre_ap: Floats
@@ -32,7 +33,12 @@ class Outcome:
     @property
     def administered(self) -> Bools:
         """The prices that administered pricing changed."""
-        return np.isin(self.priced.cause, ADMINISTERED_CAUSES)
+        return self.priced.has_cause(ADMINISTERED_CAUSES)
+
+    @property
+    def received(self) -> Floats:
+        """What the 2026 rule sums: a price that a neighbour's period scaled, and otherwise the uncapped price."""
+        return np.where(self.administered & self.priced.is_scaled, self.priced.price, self.pre_ap)
 
     @property
     def price_before(self) -> Floats:
@@ -74,18 +80,27 @@ def _baseline(history: History) -> Outcome:
 def _energy_outcome(history: History, scenario: Scenario) -> Outcome:
     limits = limits_under(history, scenario)
     before = _before_administered_pricing(history, scenario)
-    price_change = None
-    if scenario.changes_summed_prices:
-        price_change = before.price - _baseline(history).pre_ap
-    trigger = find_trigger(history, ENERGY, limits, price_change)
-    in_period = trigger.in_period | np.isin(history.regions, scenario.held)[:, None]
-
     corridors = corridors_under(history, scenario) if scenario.scaling else {}
     graph = flow_graph(history.regions, corridors.values())
-    priced = administered_limits(before, limits.administered_cap, in_period, history.regions, graph)
-    if scenario.scaling:
-        priced = with_inferred_scaling(history, unreproduced_prices(history), limits, priced)
-    return Outcome(scenario, limits, before.price, trigger, in_period, priced)
+
+    def outcome_of_summing(prices: Floats | None) -> Outcome:
+        price_change = None if prices is None else prices - _baseline(history).pre_ap
+        trigger = find_trigger(history, ENERGY, limits, price_change, scenario.received_prices)
+        in_period = trigger.in_period | np.isin(history.regions, scenario.held)[:, None]
+        priced = administered_limits(before, limits.administered_cap, in_period, history.regions, graph)
+        if scenario.scaling:
+            priced = with_inferred_scaling(history, unreproduced_prices(history), limits, priced)
+        return Outcome(ENERGY, scenario, limits, before.price, trigger, in_period, priced)
+
+    if not scenario.received_prices:
+        return outcome_of_summing(before.price if scenario.changes_market_limits else None)
+    # One region's period changes its neighbours' later sums, and so their periods. An interval depends only on earlier
+    # ones, so each pass is right for longer than the last, and two passes that agree are right throughout.
+    outcome = outcome_of_summing(before.price)
+    while True:
+        last, outcome = outcome, outcome_of_summing(outcome.received)
+        if np.array_equal(outcome.received, last.received, equal_nan=True):
+            return outcome
 
 
 def _before_administered_pricing(history: History, scenario: Scenario) -> Priced:
@@ -93,7 +108,7 @@ def _before_administered_pricing(history: History, scenario: Scenario) -> Priced
     unreproduced = unreproduced_prices(history)
     as_it_was = _under_market_limits(history, AS_IT_WAS)
     before = as_it_was
-    if scenario.changes_summed_prices:
+    if scenario.changes_market_limits:
         before = _under_market_limits(history, Scenario(market_cap=scenario.market_cap, regulated=scenario.regulated))
     return replace(
         before,
@@ -152,10 +167,10 @@ def _fcas_by_the_rules(history: History, energy: Outcome) -> dict[str, Outcome]:
     in_period = energy.in_period | shown_by_fcas_flags(history, limits)
     for market, record in history.fcas.items():
         price_change = None
-        if scenario.market_cap is not None:
+        if scenario.market_cap is not None or scenario.received_prices:
             price_change = np.minimum(record.original, limits.market_cap) - record.pre_ap
             price_change[history.not_from_dispatch] = 0
-        triggers[market] = find_trigger(history, market, limits, price_change)
+        triggers[market] = find_trigger(history, market, limits, price_change, scenario.received_prices)
         in_period = in_period | triggers[market].in_period
 
     outcomes = {}
@@ -165,5 +180,5 @@ def _fcas_by_the_rules(history: History, energy: Outcome) -> dict[str, Outcome]:
         priced = Priced.untouched(price)
         priced.cause[pre_ap < record.original] = Cause.MARKET_CAP
         priced.cause[price < pre_ap] = Cause.ADMINISTERED_CAP
-        outcomes[market] = Outcome(scenario, limits, pre_ap, triggers[market], in_period, priced)
+        outcomes[market] = Outcome(market, scenario, limits, pre_ap, triggers[market], in_period, priced)
     return outcomes

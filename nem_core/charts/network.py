@@ -48,7 +48,7 @@ def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
         "text": [spot.label for spot in spots],
         "textfont": {"color": "white", "size": 11},
         "marker": {
-            "size": [66 if spot.symbol == "square" else 72 for spot in spots],
+            "size": [70 if spot.symbol == "square" else 76 for spot in spots],
             "color": [spot.colour for spot in spots],
             "symbol": [spot.symbol for spot in spots],
             "opacity": 1,

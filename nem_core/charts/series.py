@@ -23,6 +23,7 @@ from nem_core.charts.style import (
 from nem_core.market import INTERVAL, Floats
 
 MAX_BUCKETS = 700
+MAX_RUNS = 150
 
 Styles = Mapping[str, Mapping[str, Any]]
 """Plotly's line settings, by series."""
@@ -91,14 +92,23 @@ def lines(
     )
 
 
+def coarse_runs(runs: pd.DataFrame, most: int = MAX_RUNS) -> pd.DataFrame:
+    """Sorted rows of `first` and `last`, with the shortest gaps closed until few enough are left to draw."""
+    gaps = runs["first"] - runs["last"].shift()
+    starts_a_run = gaps.isna() | (gaps.rank(method="first", ascending=False) < most)
+    return runs.groupby(starts_a_run.cumsum().to_numpy()).agg(first=("first", "min"), last=("last", "max"))
+
+
 def period_bands(periods: pd.DataFrame) -> list[dict[str, Any]]:
     """Each administered period, shaded in its region's colour. Regions share the height, so that none hides another."""
-    lanes, regions = pd.factorize(periods["region"])
-    bands = []
-    for row, lane, is_repeat in zip(periods.to_dict("records"), lanes, periods["region"].duplicated(), strict=True):
-        start, name = row["first_interval"] - INTERVAL, f"{text(row['region'])} period"
-        whole = band(str(start), str(row["last_interval"]), name, region_colour(row["region"]), not is_repeat)
-        bands.append(whole | {"y0": lane / len(regions), "y1": (lane + 1) / len(regions), "opacity": 0.25})
+    periods = periods.rename(columns={"first_interval": "first", "last_interval": "last"})
+    regions, bands = periods["region"].unique(), []
+    for lane, region in enumerate(regions):
+        place = {"y0": lane / len(regions), "y1": (lane + 1) / len(regions), "opacity": 0.25}
+        own = coarse_runs(periods[periods["region"] == region], most=8)
+        for n, (first, last) in enumerate(own.itertuples(index=False)):
+            name = f"{text(region)} period"
+            bands.append(band(str(first - INTERVAL), str(last), name, region_colour(region), n == 0) | place)
     return bands
 
 
@@ -140,26 +150,27 @@ def bars(series: pd.DataFrame, x: str, y: str, decimals: int = 2, colours: Seque
     return figure(traces, x, y, barmode="group", xaxis={"type": "category"})
 
 
+def runs_trace(runs: pd.DataFrame, y: str | float, colour: str, width: int = 12) -> dict[str, Any]:
+    """A bar for each row of `first` and `last`. The ends are marked, so that one interval shows within a decade."""
+    runs = coarse_runs(runs)
+    ends = [milliseconds(runs["first"]), milliseconds(runs["last"]), np.full(len(runs), np.nan)]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": np.column_stack(ends).ravel() if len(runs) else [None],
+        "y": [y] * max(3 * len(runs), 1),
+        "line": {"width": width, "color": colour},
+        "marker": {"symbol": "line-ns", "size": 0.75 * width, "line": {"width": 3, "color": colour}},
+    }
+
+
 def timeline(runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str] | None = None) -> go.Figure:
-    """Rows of `first`, `last` and a lane. The ends are marked, so that one interval shows within a decade."""
+    """Rows of `first`, `last` and a lane."""
     (lane_column,) = runs.columns.drop(["first", "last"])
-    traces = []
-    for lane in lanes:
-        own = runs[runs[lane_column] == lane]
-        first, last = milliseconds(own["first"]), milliseconds(own["last"])
-        pen_up = np.full(len(own), np.nan)
-        colour = (colours or {}).get(lane, BLUE)
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers",
-                "x": np.column_stack([first, last, pen_up]).ravel() if len(own) else [None],
-                "y": [text(lane)] * max(3 * len(own), 1),
-                "line": {"width": 12, "color": colour},
-                "marker": {"symbol": "line-ns", "size": 9, "line": {"width": 3, "color": colour}},
-                "hovertemplate": "%{y}<br>%{x|%-d %b %Y %H:%M}<extra></extra>",
-                "showlegend": False,
-            }
-        )
+    hover = {"hovertemplate": "%{y}<br>%{x|%-d %b %Y %H:%M}<extra></extra>", "showlegend": False}
+    traces = [
+        runs_trace(runs[runs[lane_column] == lane], text(lane), (colours or {}).get(lane, BLUE)) | hover
+        for lane in lanes
+    ]
     order = {"type": "category", "categoryarray": [text(lane) for lane in lanes], "range": [len(lanes) - 0.5, -0.5]}
     return figure(traces, MARKET_TIME_AXIS, "", 100 + 27 * len(lanes), xaxis={"type": "date"}, yaxis=order)

@@ -12,7 +12,7 @@ from nem_core.store import Store
 
 # A table's own download is hidden: it has only the rounded rows on show, and lets an id run as a formula.
 _STYLE = """<style>
-[data-testid=stMainBlockContainer] {padding: 2.6rem 2.2rem 3rem}
+[data-testid=stMainBlockContainer] {padding: 3.8rem 2.2rem 3rem}
 h1 {padding: 0 !important}
 [data-testid=stElementToolbarButton]:has([aria-label="Download as CSV"]) {display: none}
 </style>"""

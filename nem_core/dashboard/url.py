@@ -140,3 +140,10 @@ def time_input(label: str, times: pd.DatetimeIndex, default: pd.Timestamp) -> pd
     step = INTERVAL.to_pytimedelta()
     st.datetime_input(label, chosen, first, last, format="YYYY-MM-DD", step=step, width=220, **bound("at", chosen))
     return value
+
+
+def scale(label: str, key: str, steps: Sequence[int], default: int, show: Callable[[int], str]) -> int:
+    """A slider with uneven steps. A link may ask for any amount between its ends."""
+    value = _number(key, steps[0], steps[-1], default)
+    st.select_slider(label, sorted({*steps, value}), value, show, **bound(key, value))
+    return value

@@ -183,3 +183,10 @@ def count_priced_intervals(store: Store, span: Span) -> int:
         UNION SELECT SETTLEMENTDATE FROM TRADINGPRICE WHERE {_FIVE_MINUTE}
         UNION SELECT SETTLEMENTDATE FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}"""
     return int(store.query(f"SELECT count(*) AS n FROM ({times})", span)["n"][0])
+
+
+def last_priced_interval(store: Store) -> pd.Timestamp | None:
+    tables = ("DISPATCHPRICE", "TRADINGPRICE", f"({_DOWNLOADS})")
+    latest = ", ".join(f"(SELECT max(SETTLEMENTDATE) FROM {table} WHERE RRP NOTNULL)" for table in tables)
+    found = store.query(f"SELECT greatest({latest}) AS t")["t"][0]
+    return None if pd.isna(found) else pd.Timestamp(found)

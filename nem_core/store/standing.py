@@ -70,3 +70,10 @@ def terminal_versions(store: Store) -> pd.DataFrame:
         SELECT INTERCONNECTORID AS interconnector, FROMREGION AS from_region, EFFECTIVEDATE AS effective_from,
             FROM_REGION_TLF AS sending_mlf, TO_REGION_TLF AS receiving_mlf
         FROM MNSP_INTERCONNECTOR {_latest("INTERCONNECTORID", "FROMREGION")} ORDER BY effective_from""")
+
+
+def link_ids(store: Store) -> pd.DataFrame:
+    """The id under which a market link offers each direction."""
+    return store.query("""
+        SELECT LINKID AS link_id, INTERCONNECTORID AS interconnector, FROMREGION AS sender FROM MNSP_INTERCONNECTOR
+        WHERE INTERCONNECTORID NOTNULL AND FROMREGION NOTNULL ORDER BY EFFECTIVEDATE, VERSIONNO""")

@@ -76,7 +76,13 @@ def closeness_to_threshold(store: Store, span: Span) -> Finding:
         return _unknown(title, "administered", "DISPATCHPRICE")
     periods = headlines.periods_sentence(history, outcomes, period_rows(loaded, outcomes, span))
     headline = peak.share_in_words.capitalize()
-    return Finding(title, headline, f"{peak.sentence} {periods}", "administered", {"view": "range", "at": peak.at})
+    return Finding(
+        title,
+        headline,
+        f"{peak.sentence} {periods}",
+        "administered",
+        {"view": "range", "at": peak.at, "market": peak.market},
+    )
 
 
 def capped_and_scaled(store: Store, span: Span) -> Finding:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nem_core.market import Floats
+from nem_core.market import INTERVAL, Floats
 
 
 class Grid:
@@ -40,3 +40,8 @@ def first_reason(*reasons: "tuple[pd.Series[bool], str]") -> "pd.Series[str]":
     conditions, texts = zip(*reasons, strict=True)
     first = np.select([condition.to_numpy(bool) for condition in conditions], range(len(texts)), len(texts))
     return pd.Series(pd.array([*texts, None], "str").take(first), conditions[0].index)
+
+
+def to_five_minutes(half_hourly: pd.DataFrame) -> pd.DataFrame:
+    """Each half hour's row, for each of its six intervals."""
+    return pd.concat([half_hourly.assign(interval_end=half_hourly["interval_end"] - n * INTERVAL) for n in range(6)])

@@ -13,7 +13,8 @@ from nem_core.administered.scaling import apply_cap, apply_floor, flow_graph
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
-from nem_core.studies.administered import residues, ripple
+from nem_core.studies.administered import ripple
+from nem_core.studies.administered.link_claims import link_claims
 
 CASES = {name[0]: case for name, case in sandboxes().items()}
 
@@ -48,7 +49,7 @@ def test_the_reports_claims_and_residues():
     history, unscaled = run(CASES["2"], scaling=False)
     to_b = ripple.link_rows(history, unscaled, 0).set_index("links").loc["B-C"]
     assert [to_b["residue_before_per_hour"], to_b["residue_after_per_hour"]] == approx([667.20, -3199.20])
-    made_good = residues.link_claims(history, unscaled, make_good=True)
+    made_good = link_claims(history, unscaled, {}, make_good=True)
     assert made_good["exposure"].sum() * 12 == approx(667.20 + 3199.20)
 
 

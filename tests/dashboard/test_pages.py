@@ -24,6 +24,9 @@ VIEWS = {
     "administered": [
         {},
         *({"view": view, "app": "NSW1", "cap": "50"} for view in ("ripple", "range", "money", "sandbox")),
+        {"view": "outlook", "price": "900"},
+        {"received": "True", "pinned": "1", "pin_cap": "70", "pin_app": "SA1"},
+        {"view": "range", "received": "True", "market": "RAISEREG"},
     ],
     "losses": [{"view": view} for view in ("curves", "chain", "treatments", "bias", "mlf")],
     "lab": [{"view": "cases"}, {"view": "replay", "extra": "100"}],

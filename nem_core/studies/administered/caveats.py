@@ -8,12 +8,16 @@ from nem_core.administered.pricing import Cause
 from nem_core.administered.scaling import UNTOUCHED
 from nem_core.administered.whatif import Outcome
 from nem_core.links import ASSUMED_LOSS_SHARE
-from nem_core.market import FIVE_MINUTE_SETTLEMENT
+from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT
 from nem_core.studies.administered.history import Loaded
 from nem_core.wording import count, moment
 
+_SHORT_WEEK = "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."
+
 
 def price_caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
+    if outcome.market != ENERGY:
+        return _of_settings(loaded, outcome) + _of_fcas(loaded, outcome)
     return _of_settings(loaded, outcome) + _of_sums(loaded, outcome) + _of_scaling(loaded, outcome)
 
 
@@ -24,9 +28,23 @@ def _of_settings(loaded: Loaded, outcome: Outcome) -> list[str]:
             f"No market cap or threshold is known after {moment(history.limits.known_until)}, "
             "so the last known ones are used. Load MARKET_PRICE_THRESHOLDS."
         )
+    if outcome.scenario.received_prices:
+        notes.append(
+            "The 2026 rule is applied, whatever its start date. A sum is assumed to reach back past a suspension, to "
+            "the last 2,016 prices that were not suspended."
+        )
     at_market_cap = loaded.rrp_only & (history.energy.original >= history.limits.market_cap)
     if (at_market_cap & (outcome.limits.market_cap > history.limits.market_cap)).any():
         notes.append("Without ROP, how far a price at the market cap would have risen is unknown. Load DISPATCHPRICE.")
+    return notes
+
+
+def _of_fcas(loaded: Loaded, outcome: Outcome) -> list[str]:
+    record, notes = loaded.history.markets[outcome.market], []
+    if (~np.isnan(record.pre_ap) & ~outcome.trigger.complete)[:, loaded.shown].any():
+        notes.append(_SHORT_WEEK)
+    if (outcome.in_period & (record.original == loaded.history.limits.administered_cap))[:, loaded.shown].any():
+        notes.append(f"Some {outcome.market} prices are at the cap as loaded, so their sums may be understated.")
     return notes
 
 
@@ -40,9 +58,7 @@ def _of_sums(loaded: Loaded, outcome: Outcome) -> list[str]:
             "understate uncapped prices in every region, and periods can be missed. Load DISPATCHPRICE."
         )
     if (priced & ~was_complete & ~loaded.may_be_capped)[:, shown].any():
-        notes.append(
-            "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."
-        )
+        notes.append(_SHORT_WEEK)
     if (priced & was_complete & ~outcome.trigger.complete)[:, shown].any():
         notes.append(
             "These settings would change earlier prices that are not loaded, so AEMO's cumulative price no longer "

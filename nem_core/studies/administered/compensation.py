@@ -1,7 +1,7 @@
 """What could be claimed for administered prices, under each of three designs. These are exposures, not awards."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,14 @@ from nem_core.settings import read_csv
 from nem_core.store import Store, units
 from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
-from nem_core.studies.administered.residues import link_claims
+from nem_core.studies.administered.link_claims import link_claims
+from nem_core.studies.losses.snsp_offers import asked_for_flows
 from nem_core.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.wording import count, dollars
 
 DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"
+WITHOUT_OFFERS = "units whose offers are not loaded"
+IMPORTERS_FUND = "no scaling, importers fund negative residues"
 COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure"]
 
 
@@ -29,6 +32,8 @@ class Exposures:
     rows: pd.DataFrame
     """$ for each party under each design. A blank is unknown."""
     notes: list[str]
+    payers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The same $ by design and by the region whose customers would pay."""
 
 
 def default_direct_costs() -> dict[str, float]:
@@ -43,18 +48,42 @@ def exposures(store: Store, span: Span, scenario: Scenario, direct_costs: Iterab
     unscaled = what_if(history, replace(scenario, scaling=False))
     changed = _changed_intervals(history, outcomes)
     offers = dispatched_offers(store, pd.DatetimeIndex(changed["interval_end"].unique()).sort_values())
-    links = link_claims(history, outcomes[ENERGY]).assign(market=ENERGY, capped="indirectly")
-    made_good = link_claims(history, unscaled, make_good=True).assign(market=ENERGY, capped="indirectly")
+    asked = asked_for_flows(store, history.settled_links, history.times, changed["interval_end"])
+    links = link_claims(history, outcomes[ENERGY], asked)
+    made_good = link_claims(history, unscaled, asked, make_good=True)
     by_design = {
-        AT_OFFER: [_unit_claims(offers, history, outcomes), links],
-        AT_COST: [_unit_claims(offers, history, outcomes, dict(direct_costs)), links],
-        NO_SCALING: [_unit_claims(offers, history, outcomes | {ENERGY: unscaled}), made_good],
+        AT_OFFER: [*_unit_claims(offers, history, outcomes), links],
+        AT_COST: [*_unit_claims(offers, history, outcomes, dict(direct_costs)), links],
+        NO_SCALING: [*_unit_claims(offers, history, outcomes | {ENERGY: unscaled}), made_good],
     }
+    claims = pd.concat([pd.concat(parts).assign(design=design) for design, parts in by_design.items()])
+    groups = claims.groupby(["design", "party", "name", "region", "market", "capped"])
+    totals = {"intervals": groups["interval_end"].nunique(), "exposure": groups["exposure"].sum(skipna=False)}
     unknown = _unknown_claims(store, loaded, changed, offers)
-    rows = pd.concat([pd.concat([*claims, unknown.rows]).assign(design=design) for design, claims in by_design.items()])
+    rows = pd.concat([pd.DataFrame(totals).reset_index(), *(unknown.rows.assign(design=name) for name in DESIGNS)])
     rows = rows[COLUMNS].astype({"exposure": float, "intervals": "Int64"})
     notes = unknown.notes + _assumptions(history, outcomes, offers, rows)
-    return Exposures(rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes)
+    for link, own in links.groupby("name"):
+        if pd.Series(asked.get(str(link), np.nan), history.times)[own["interval_end"]].hasnans:
+            notes.append(
+                f"Where {link}'s offers are not loaded, its claim is all of its lost residue, which is the most that "
+                "it could be. Load MNSP_DAYOFFER and MNSP_PEROFFER."
+            )
+    return Exposures(
+        rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes, _payers(claims)
+    )
+
+
+def _payers(claims: pd.DataFrame) -> pd.DataFrame:
+    """Of the known claims. Section 6.4 gives two ways to fund residue holders, so its design appears twice."""
+    claims = claims.reset_index(drop=True)
+    unscaled = claims[claims["design"] == NO_SCALING]
+    # Under (b) the importing region funds the residue that is negative, and the rest is recovered as under (a).
+    negative = unscaled.assign(exposure=unscaled["negative_residue"], payer=unscaled["importer"])
+    rest = unscaled.assign(exposure=unscaled["exposure"] - unscaled["negative_residue"].fillna(0))
+    both = pd.concat([claims, pd.concat([negative, rest]).assign(design=IMPORTERS_FUND)])
+    paid = both[both["exposure"] > 0].groupby(["design", "payer"])["exposure"].sum().unstack(fill_value=0)
+    return paid.reindex([*DESIGNS, IMPORTERS_FUND], fill_value=0.0)
 
 
 def total_in_words(exposures: "pd.Series[float]") -> str:
@@ -95,15 +124,13 @@ def _unit_claims(
     history: History,
     outcomes: Mapping[str, Outcome],
     direct_costs: Mapping[str, float] | None = None,
-) -> pd.DataFrame:
+) -> list[pd.DataFrame]:
     offers = offers[offers["region"].isin(history.regions) & (offers["mw"] > 0)]
-    claims = pd.concat(
+    return [
         _interval_claims(offers[offers["market"] == market], history, outcome, direct_costs)
         for market, outcome in outcomes.items()
-    )
-    groups = claims.rename(columns={"duid": "name"}).groupby(["party", "name", "region", "market", "capped"])
-    totals = {"intervals": groups["interval_end"].nunique(), "exposure": groups["exposure"].sum(skipna=False)}
-    return pd.DataFrame(totals).reset_index()
+        if market in offers["market"].unique()
+    ]
 
 
 def _interval_claims(
@@ -128,7 +155,9 @@ def _interval_claims(
         )
     claim[np.isnan(prices).all(axis=1) | np.isnan(band_mw).all(axis=1)] = np.nan
 
-    claims = offers[["interval_end", "duid", "region", "market"]].assign(
+    claims = offers[["interval_end", "region", "market"]].assign(
+        name=offers["duid"],
+        payer=money.cost_recovery_regions(outcome.priced, history.regions, row, at),
         party=np.select([buying, is_energy], ["scheduled load", "generator"], "FCAS provider"),
         capped=np.where(outcome.priced.is_scaled[row, at], "indirectly", "directly"),
         exposure=claim * INTERVAL_HOURS,
@@ -146,7 +175,7 @@ def _unknown_claims(store: Store, loaded: Loaded, changed: pd.DataFrame, offers:
     )
     lacking = changed.merge(known[known["interval_end"].isin(offers["interval_end"])], "left_anti")
     if intervals := lacking["interval_end"].nunique():
-        rows.append({"party": "units whose offers are not loaded", "intervals": intervals})
+        rows.append({"party": WITHOUT_OFFERS, "intervals": intervals})
         notes.append(
             f"{intervals:,} of {count(len(affected), 'affected interval')} lack offers or dispatch, so units' claims "
             "in them are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."

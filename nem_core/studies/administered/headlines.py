@@ -9,10 +9,10 @@ import pandas as pd
 from nem_core.administered.history import History
 from nem_core.administered.scenario import AS_IT_WAS
 from nem_core.administered.whatif import Outcome
-from nem_core.market import ENERGY
+from nem_core.market import ENERGY, INTERVAL_HOURS
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
-from nem_core.studies.administered.prices import share_of_threshold
+from nem_core.studies.administered.prices import cumulative_prices, share_of_threshold
 from nem_core.wording import count, dollars, moment
 
 _PERIODS_NAMED = 3
@@ -111,3 +111,19 @@ def _capped_fcas(history: History, outcomes: Mapping[str, Outcome]) -> list[str]
         f"The administered cap lowered {count(prices, 'FCAS price')}: {', '.join(markets)} "
         f"in {', '.join(np.array(history.regions)[in_region])}."
     ]
+
+
+def rule_sentence(loaded: Loaded, with_rule: Outcome, without: Outcome) -> str:
+    """What the 2026 rule changes."""
+    hours = loaded.by_interval(with_rule.in_period.astype(float) - without.in_period).sum() * INTERVAL_HOURS
+    changed = [f"{region} {own:+,.1f}" for region, own in hours.items() if own]
+    if changed:
+        return f"The 2026 rule changes the hours in a period: {', '.join(changed)}."
+    moved = loaded.by_interval(
+        cumulative_prices(loaded.history, with_rule) - cumulative_prices(loaded.history, without)
+    )
+    most = moved.abs().max().fillna(0)
+    if most.max() < 1:
+        return "On the loaded data, the 2026 rule changes no cumulative price."
+    by = dollars(most.max(), 0)
+    return f"The 2026 rule moves {most.idxmax()}'s sum by up to {by}, but not the hours in any region's periods."

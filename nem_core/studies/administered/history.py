@@ -16,7 +16,7 @@ from nem_core.market import DAY, ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTE
 from nem_core.settings import PriceLimits, price_limits
 from nem_core.store import Store, regions, standing
 from nem_core.store.fcas import priced_markets
-from nem_core.studies.grid import Grid, first_known
+from nem_core.studies.grid import Grid, first_known, to_five_minutes
 from nem_core.studies.losses.link_flows import link_flows, published_corridors, split_as_published
 from nem_core.studies.losses.links import known_links
 from nem_core.tables import pre_ap_column
@@ -73,17 +73,24 @@ def _columns(market: str) -> _Columns:
     return _Columns(f"{prefix}rop", f"{prefix}rrp", pre_ap, f"cumul_{pre_ap}", f"{prefix}apcflag")
 
 
+def history_up_to(store: Store, at: pd.Timestamp) -> Loaded:
+    """Energy's, with nothing after one interval, not even the rest of its half hour."""
+    with store.reading():
+        return _load_history(store, store.revision(), Span(at, at), at, False, 0)
+
+
 def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0) -> Loaded:
     """The result is shared, since one page's studies ask for the same history. It must not be changed."""
+    last_settled = span.last.ceil(HALF_HOUR) if span.last <= FIVE_MINUTE_SETTLEMENT else span.last
     with store.reading():
-        return _load_history(store, store.revision(), span, with_fcas, run)
+        return _load_history(store, store.revision(), span, last_settled, with_fcas, run)
 
 
 @lru_cache(maxsize=3)
-def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run: int) -> Loaded:
+def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, with_fcas: bool, run: int) -> Loaded:
     fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
-    window, rows = _price_rows(store, span, [ENERGY, *fcas], run)
-    half_hourly = _by_interval(regions.half_hourly_prices(store, window))
+    window, rows = _price_rows(store, Span(span.first, last), [ENERGY, *fcas], run)
+    half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
     everything = Grid(rows if run else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region")
     times, names = everything.times, everything.names
     grid = Grid(rows, "region", times, names)
@@ -118,23 +125,19 @@ def _load_history(store: Store, revision: str, span: Span, with_fcas: bool, run:
 
 
 def _price_rows(store: Store, span: Span, markets: list[str], run: int) -> tuple[Span, pd.DataFrame]:
-    """The range's prices, from as far back as its cumulative prices need, to the end of its last settled price."""
+    """The range's prices, from as far back as its cumulative prices need."""
     columns = ["MARKETSUSPENDEDFLAG", *(name.upper() for market in markets for name in astuple(_columns(market)))]
-    last = span.last.ceil(HALF_HOUR) if span.last <= FIVE_MINUTE_SETTLEMENT else span.last
     lookback = LOOKBACK
     while True:
-        window = Span(span.first - lookback, last)
+        window = span.widened(lookback)
         rows = regions.prices(store, window, columns, run)
-        # RRP at the cap may belong to a period that began earlier still.
-        first_week = rows[(rows["interval_end"] < window.first + LOOKBACK) & rows["rop"].isna()]
-        cap = price_limits(pd.DatetimeIndex(first_week["interval_end"])).administered_cap
-        if not (first_week["rrp"].abs() == cap).any():
+        # RRP at the cap may belong to a period that began earlier still, and the 2026 rule looks past a suspension.
+        first_week = rows[rows["interval_end"] < window.first + LOOKBACK]
+        without_rop = first_week[first_week["rop"].isna()]
+        cap = price_limits(pd.DatetimeIndex(without_rop["interval_end"])).administered_cap
+        if not ((without_rop["rrp"].abs() == cap).any() or (first_week["marketsuspendedflag"] > 0).any()):
             return window, rows
         lookback *= 2
-
-
-def _by_interval(half_hourly: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([half_hourly.assign(interval_end=half_hourly["interval_end"] - n * INTERVAL) for n in range(6)])
 
 
 def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: int) -> _Flows:

@@ -55,14 +55,14 @@ def _all_within(rows: pd.DataFrame, span: Span) -> bool:
 def period_rows(loaded: Loaded, outcomes: Mapping[str, Outcome], span: Span) -> pd.DataFrame:
     """The periods that touch a span, as far as this history shows them."""
     history, energy = loaded.history, outcomes[ENERGY]
-    aemos_stand = ~harder_to_trigger(history, energy.limits)
+    aemos_stand = energy.trigger.aemos_stand
     found = []
     for market, outcome in outcomes.items():
         flagged = history.energy.flagged & aemos_stand & (market == ENERGY)
         found += _periods_of(loaded, market, outcome, flagged)
     found += _flagged_in_fcas_alone(loaded, outcomes)
     rows = pd.DataFrame(found, columns=_COLUMNS).astype(_TIMES)
-    if aemos_stand[history.shown].all():
+    if aemos_stand[:, history.shown].all():
         rows = _with_declared(rows, loaded.declared.assign(source="declared", caveat="").astype(_TIMES))
     rows = rows[(rows["first_interval"] <= span.last) & (rows["last_interval"] >= span.first)]
     return rows.sort_values(["first_interval", "region", "market"], ignore_index=True)

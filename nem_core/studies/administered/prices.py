@@ -1,5 +1,6 @@
 """Tables of administered prices and costs for the loaded data."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,23 +11,23 @@ from nem_core.administered.history import History
 from nem_core.administered.pricing import Cause
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import Outcome, what_if
-from nem_core.market import INTERVAL_HOURS, Floats, Span
+from nem_core.market import ENERGY, INTERVAL_HOURS, Floats, Span
 from nem_core.store import Store
 from nem_core.studies.administered.history import Loaded, load_history
 
 
 def price_rows(history: History, outcome: Outcome) -> pd.DataFrame:
-    energy, priced = history.energy, outcome.priced
-    at, row = np.nonzero(~np.isnan(energy.original[:, history.shown].T))
+    record, priced = history.markets[outcome.market], outcome.priced
+    at, row = np.nonzero(~np.isnan(record.original[:, history.shown].T))
     at += history.shown.start
     paths = [*priced.paths, ()]  # an untouched price's index of -1 finds the empty path
     return pd.DataFrame(
         {
             "interval_end": history.times[at],
             "region": pd.Index(history.regions, dtype="str").take(row),
-            "original_price": energy.original[row, at],
+            "original_price": record.original[row, at],
             "price": priced.price[row, at],
-            "published_price": energy.published[row, at],
+            "published_price": record.published[row, at],
             "cause": pd.Index([cause.label if cause else None for cause in Cause]).take(priced.cause[row, at]),
             "set_by": pd.Index([path[0] if path else None for path in paths], dtype="str").take(priced.path[row, at]),
             "path": pd.Index([" > ".join(path) or None for path in paths], dtype="str").take(priced.path[row, at]),
@@ -38,13 +39,24 @@ def price_rows(history: History, outcome: Outcome) -> pd.DataFrame:
 
 
 def cumulative_prices(history: History, outcome: Outcome) -> Floats:
-    """On the threshold's own basis, which is half-hourly before October 2021."""
-    return outcome.trigger.sums / history.clock.per_trading_interval
+    """As AEMO gives them. Before October 2021 energy's was a sum of half-hourly prices."""
+    return outcome.trigger.sums / (history.clock.per_trading_interval if outcome.market == ENERGY else 1)
+
+
+def thresholds(history: History, outcome: Outcome) -> Floats:
+    """On the same basis. Before October 2021 an FCAS market's was six times energy's."""
+    return outcome.limits.threshold * (1 if outcome.market == ENERGY else history.clock.per_trading_interval)
 
 
 def share_of_threshold(history: History, outcome: Outcome) -> Floats:
-    threshold = np.where(outcome.limits.threshold > 0, outcome.limits.threshold, np.nan)
-    return cumulative_prices(history, outcome) / threshold
+    threshold = thresholds(history, outcome)
+    return cumulative_prices(history, outcome) / np.where(threshold > 0, threshold, np.nan)
+
+
+def peak_shares(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
+    """By region and market: the nearest that the cumulative price came to its threshold in the range."""
+    shares = {name: loaded.by_interval(share_of_threshold(loaded.history, own)).max() for name, own in outcomes.items()}
+    return pd.DataFrame(shares).rename_axis("region")
 
 
 def cost_change(loaded: Loaded, price: Floats, reference: Floats) -> "pd.Series[float]":
@@ -58,7 +70,8 @@ def cost_change(loaded: Loaded, price: Floats, reference: Floats) -> "pd.Series[
 def headroom_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
     """Each region's cumulative price, and how many more intervals at the market cap would trigger a period."""
     threshold, cap = outcome.limits.threshold[at], outcome.limits.market_cap[at]
-    prices = np.where(np.isnan(outcome.pre_ap), history.energy.pre_ap, outcome.pre_ap)
+    summed = outcome.received if outcome.scenario.received_prices else outcome.pre_ap
+    prices = np.where(np.isnan(summed), history.markets[outcome.market].pre_ap, summed)
     sums, complete = outcome.trigger.sums[:, at], outcome.trigger.complete[:, at]
     headroom = [
         cumulative.headroom_intervals(prices[row], sums[row], threshold, cap, history.clock, at)
@@ -85,3 +98,16 @@ def cap_sweep(store: Store, span: Span, scenario: Scenario, caps: tuple[float, .
         cost_change(loaded, what_if(loaded.history, replace(scenario, cap=cap)).priced.price, published) for cap in caps
     ]
     return pd.DataFrame(costs, pd.Index(caps, name="administered_cap"))
+
+
+def effects(loaded: Loaded, outcome: Outcome, reference: Floats) -> pd.DataFrame:
+    """By region: what a scenario's energy prices do to customers' cost, against some reference prices."""
+    price = loaded.by_interval(outcome.priced.price)
+    return pd.DataFrame(
+        {
+            "cost_change": cost_change(loaded, outcome.priced.price, reference),
+            "mean_price": price.mean(),
+            "intervals_changed": ((price - loaded.by_interval(reference)).abs() > 0).sum(),
+            "intervals_in_period": outcome.in_period[:, loaded.shown].sum(axis=1),
+        }
+    ).rename_axis("region")

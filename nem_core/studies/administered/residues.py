@@ -93,36 +93,3 @@ def link_totals(history: History, outcome: Outcome) -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(rows)
-
-
-def link_claims(history: History, outcome: Outcome, make_good: bool = False) -> pd.DataFrame:
-    """Market links' lost residue, and with `make_good` that of regulated links' residue holders.
-
-    Those hold a whole corridor, so one link's gain is set against its neighbour's loss.
-    """
-    residues, claims = link_residues(history, outcome), []
-    for residue in residues:
-        claims.append(_claim(history, "network service provider", [residue], regulated=False))
-    if make_good:
-        for corridor in dict.fromkeys(residue.link.regions for residue in residues):
-            parallel = [residue for residue in residues if residue.link.regions == corridor]
-            claims.append(_claim(history, "residue holders", parallel, regulated=True))
-    rows = pd.DataFrame(claims, columns=["party", "name", "region", "intervals", "exposure"])
-    return rows[rows["intervals"] > 0]
-
-
-def _claim(history: History, party: str, parallel: list[Residue], regulated: bool) -> dict[str, object]:
-    before, after = np.zeros((2, len(history.times)))
-    for residue in parallel:
-        counts = (residue.link.regulated == regulated) & residue.price_changed & ~np.isnan(residue.link.flow_mw)
-        before += np.where(counts, residue.before, 0)
-        after += np.where(counts, residue.after, 0)
-    lost = money.residue_shortfall(before, after)[history.shown]
-    first = parallel[0].link
-    return {
-        "party": party,
-        "name": ", ".join(residue.link.name for residue in parallel),
-        "region": f"{first.from_region}-{first.to_region}",
-        "intervals": np.count_nonzero(lost),
-        "exposure": lost.sum(),
-    }

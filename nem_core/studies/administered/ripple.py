@@ -10,7 +10,7 @@ from nem_core.administered.pricing import Cause
 from nem_core.administered.scenario import corridors_under
 from nem_core.administered.whatif import Outcome
 from nem_core.losses.regulated import average_factor
-from nem_core.market import INTERVAL_HOURS, Ints
+from nem_core.market import INTERVAL_HOURS, Ints, runs_of
 from nem_core.studies.administered.residues import Residue, link_residues
 
 _LINK_COLUMNS = [
@@ -79,3 +79,9 @@ def _link_row(corridor: Corridor, residues: list[Residue], at: int) -> dict[str,
         row["residue_before_per_hour"] = sum(residue.before[at] for residue in residues) / INTERVAL_HOURS
         row["residue_after_per_hour"] = sum(residue.after[at] for residue in residues) / INTERVAL_HOURS
     return row
+
+
+def held_runs(history: History, outcome: Outcome) -> pd.DataFrame:
+    """Each region's unbroken stretches of the range in which the administered cap applied."""
+    times, held = history.times[history.shown], outcome.in_period[:, history.shown]
+    return pd.concat(runs_of(times[own]).assign(region=name) for name, own in zip(history.regions, held, strict=True))

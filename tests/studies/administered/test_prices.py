@@ -271,7 +271,7 @@ def test_a_price_scaled_by_an_unknown_loss_share_keeps_its_dispatch_price(fill, 
     rows = samples.prices(times, NSW1=15_000, VIC1=13_500).assign(RRP=[600, 600 * 966 / 1066], APCFLAG=[1, 16])
     fill(rows, samples.flows(times, "VIC1-NSW1", 1000, 100))
     assert list(reports.administered(store)["price"]) == approx(list(rows["RRP"]))
-    assert list(reports.administered(store, cap=5000)["price"]) == approx([5000, 5000 * 950 / 1050])
+    assert list(reports.administered(store, cap=5000)["price"]) == approx([5000, 5000 * 936 / 1036])  # last year's 0.36
     assert list(reports.administered(store, cpt=9e9)["price"]) == [15_000, 13_500]
 
 

@@ -3,41 +3,66 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.history import History
-from nem_core.administered.whatif import Outcome
+from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.administered import settings
 from nem_core.studies.administered import compensation, residues
+from nem_core.studies.administered.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.history import Loaded
+
+_RECOVERY = (
+    "The report leaves the existing recovery to the Rules. It is assumed to fall on customers in the region whose own "
+    "cap or floor set the price. The last row is the report's second way (section 6.4): customers in the importing "
+    "region fund the residue that is negative. Claims that are unknown are not counted."
+)
 
 
-def draw_claims(view: View, history: History, outcome: Outcome) -> None:
-    links = residues.link_totals(history, outcome)
-    lead = st.container()
+def draw(view: View, loaded: Loaded) -> None:
+    history = loaded.history
+    outcome, lead = what_if(history, settings.choose_scenario(history)), st.container()
     with st.expander("Direct costs by fuel (assumed, and yours to edit)"):
         defaults = pd.DataFrame(compensation.default_direct_costs().items(), columns=["fuel", "direct_cost"])
         costs = tuple(ui.editor("direct-costs", defaults, fixed=True).itertuples(index=False, name=None))
     found = view.get(compensation.exposures, outcome.scenario, costs)
-    claims = found.rows
-    by_party = claims.groupby(["design", "party"])["exposure"].sum(min_count=1)
-    totals = by_party.unstack(fill_value=0).reindex(list(compensation.DESIGNS), fill_value=0)
     with lead:
-        ui.say(compensation.headline(claims, outcome.scenario.scaling))
-        if len(claims):
-            ui.chart("designs", series.bars(totals, "Design", "Exposure, $", 0), totals)
+        ui.say(compensation.headline(found.rows, outcome.scenario.scaling))
+        if len(found.rows):
+            _draw_designs(found)
         ui.notes(found.notes)
-    if len(claims):
-        design = url.buttons("Design", "design", {design: design.capitalize() for design in compensation.DESIGNS})
-        own = claims[claims["design"] == design].drop(columns="design")
-        left, right = st.columns([2, 3])
-        with left:
-            ui.table(
-                "claims-by-region", own.groupby(["region", "capped"], as_index=False)[["exposure"]].sum(skipna=False)
-            )
-        with right:
-            ui.table("claims", own)
+        if (found.rows["party"] == compensation.WITHOUT_OFFERS).any():
+            ui.lacks(view, "administered", "A unit's claim", "BIDPEROFFER_D", "BIDDAYOFFER_D", "DISPATCHLOAD")
+    if len(found.rows):
+        _draw_claims(found.rows)
     ui.heading("Settlement residues, before and after administered pricing")
-    if len(links):
+    if len(links := residues.link_totals(history, outcome)):
         ui.table("residues", links)
     else:
         ui.lacks(view, "administered", "A residue", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
+    ui.notes([settings.FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
+
+
+def _draw_designs(found: compensation.Exposures) -> None:
+    by_party = found.rows.groupby(["design", "party"])["exposure"].sum(min_count=1)
+    totals = by_party.unstack(fill_value=0).reindex(list(compensation.DESIGNS), fill_value=0)
+    ui.chart("designs", series.bars(totals / 1e6, "Design", "Exposure, $ million"), totals)
+    if len(found.payers.columns):
+        ui.heading("Whose customers would pay, in $")
+        payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
+        ui.table("payers", payers)
+        ui.aside(_RECOVERY)
+
+
+def _draw_claims(claims: pd.DataFrame) -> None:
+    with st.container(horizontal=True):
+        design = url.buttons("Design", "design", {design: design.capitalize() for design in compensation.DESIGNS})
+        market = url.select("Market", "market", ["All", *claims["market"].dropna().unique()], width=180)
+    own = claims[claims["design"] == design].drop(columns="design")
+    if market != "All":
+        own = own[own["market"].isna() | (own["market"] == market)]
+    left, right = st.columns([2, 4])
+    with left:
+        ui.table("claims-by-region", own.groupby(["region", "capped"], as_index=False)[["exposure"]].sum(skipna=False))
+    with right:
+        ui.table("claims", own)

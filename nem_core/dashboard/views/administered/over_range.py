@@ -5,60 +5,103 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import Outcome, what_if
+from nem_core.administered.whatif import Outcome, every_market, what_if
 from nem_core.charts import series
-from nem_core.charts.style import GREY, PRICE
+from nem_core.charts.administered import grid_figure
+from nem_core.charts.style import GREY, PRICE, region_colour
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.administered import settings
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.studies.administered import headlines, prices
+from nem_core.studies.administered.caveats import price_caveats
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.periods import period_rows, whole_periods
 from nem_core.wording import moment
 
 
-def draw_range(view: View, loaded: Loaded, outcomes: dict[str, Outcome]) -> None:
-    history, outcome = loaded.history, outcomes[ENERGY]
-    scenario = outcome.scenario
-    sums = loaded.by_interval(prices.cumulative_prices(history, outcome))
-    colours = series.by_region(history.regions)
-    at = url.nearest(pd.DatetimeIndex(sums.index), time_of_largest(sums.max(axis=1)))
+def draw(view: View, loaded: Loaded) -> None:
+    history = loaded.history
+    outcomes = every_market(history, settings.choose_scenario(history))
     periods = period_rows(loaded, outcomes, view.span)
     if peak := headlines.cumulative_peak(history, outcomes):
         ui.say(f"{peak.sentence} {headlines.periods_sentence(history, outcomes, periods)}")
-    ui.aside("The chart is of energy. Click a point for the headroom then.")
-    periods = periods[periods["market"] == ENERGY]
-    sums["Threshold"] = outcome.limits.threshold[loaded.shown]
-    styles = colours | {"Threshold": {"color": GREY, "dash": "dash"}}
-    ui.chart(
-        "cumulative-price",
-        series.lines(sums, "Cumulative price, $", styles, at, series.period_bands(periods)),
-        sums,
-        lambda click: url.write(at=click.x),
+    market = _choose_market(loaded, outcomes, peak.market if peak else ENERGY)
+    outcome = outcomes[market]
+    _draw_sums(loaded, outcome, periods[periods["market"] == market])
+    _draw_prices(loaded, outcome)
+    if market == ENERGY:
+        _draw_costs(view, loaded, outcome)
+    ui.heading("Administered periods, in energy and FCAS")
+    periods = view.get(whole_periods, replace(outcome.scenario, cap=None))
+    if len(periods):
+        ui.table("periods", periods, lambda row: url.write(view="ripple", at=row["first_interval"]))
+    else:
+        ui.say(headlines.periods_sentence(history, outcomes, periods))
+    ui.notes([settings.FIXED, *price_caveats(loaded, outcome)])
+
+
+def _choose_market(loaded: Loaded, outcomes: dict[str, Outcome], closest: str) -> str:
+    if len(outcomes) == 1:
+        return ENERGY
+    shares = prices.peak_shares(loaded, outcomes)
+
+    def clicked(click: Click) -> None:
+        row, column = click.index
+        url.write(region=shares.index[row], market=shares.columns[column])
+
+    left, right = st.columns([5, 1], vertical_alignment="center")
+    with left:
+        ui.chart("market-grid", grid_figure(shares), shares, clicked)
+    with right:
+        ui.aside("Each cell is the most of its threshold that a sum reached. Click one, or choose.")
+        return url.select("Market", "market", list(outcomes), closest)
+
+
+def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
+    history = loaded.history
+    sums = loaded.by_interval(prices.cumulative_prices(history, outcome))
+    at = url.nearest(pd.DatetimeIndex(sums.index), time_of_largest(sums.max(axis=1)))
+    styles = series.by_region(history.regions) | {"Threshold": {"color": GREY, "dash": "dash"}}
+    if outcome.scenario.received_prices:
+        without = every_market(history, replace(outcome.scenario, received_prices=False))[outcome.market]
+        ui.say(f"{headlines.rule_sentence(loaded, outcome, without)} Dotted lines are the sums without it.")
+        for region, old in loaded.by_interval(prices.cumulative_prices(history, without)).items():
+            if (old - sums[str(region)]).abs().max() >= 1:
+                sums[f"{region} without"], styles[f"{region} without"] = old, styles[str(region)] | {"dash": "dot"}
+    sums["Threshold"] = prices.thresholds(history, outcome)[loaded.shown]
+    figure = series.lines(
+        sums, f"{outcome.market} cumulative price, $", styles, at, series.period_bands(periods), height=300
     )
+    ui.chart("cumulative-price", figure, sums, lambda click: url.write(at=click.x))
     ui.heading(f"Headroom at {moment(at)}")
     ui.table("headroom", prices.headroom_rows(history, outcome, int(history.times.searchsorted(at))))
-    ui.aside("Where only AEMO's sum is loaded, the prices that leave the window are assumed to be equal.")
+    ui.aside("Click the chart for another time. Prices that leave the window and are not loaded are assumed equal.")
 
+
+def _draw_prices(loaded: Loaded, outcome: Outcome) -> None:
+    history = loaded.history
     ui.heading("Prices before and after")
-    before = loaded.by_interval(history.energy.original)
-    after = loaded.by_interval(outcome.priced.price)
-    region = url.buttons(
-        "Region",
-        "region",
-        {name: ui.literal(name) for name in history.regions},
-        str((before - after).abs().sum().idxmax()),
-    )
+    before, after = (loaded.by_interval(p) for p in (history.markets[outcome.market].original, outcome.priced.price))
+    names = {name: ui.literal(name) for name in history.regions}
+    region = url.buttons("Region", "region", names, str((before - after).abs().sum().idxmax()))
     both = pd.DataFrame({"Dispatch price": before[region], "After caps and scaling": after[region]})
-    styles = {"Dispatch price": {"color": GREY, "width": 1}, "After caps and scaling": colours[region]}
-    figure = series.lines(both, PRICE, styles, compress=True)
+    styles: series.Styles = {
+        "Dispatch price": {"color": GREY},
+        "After caps and scaling": {"color": region_colour(region)},
+    }
     ui.chart(
         "before-and-after",
-        figure,
+        series.lines(both, PRICE, styles, compress=True),
         lambda: prices.price_rows(history, outcome),
         lambda click: url.write(view="ripple", at=click.x),
     )
 
+
+def _draw_costs(view: View, loaded: Loaded, outcome: Outcome) -> None:
+    history, scenario = loaded.history, outcome.scenario
+    colours = series.by_region(history.regions)
     ui.heading("Change in what demand pays")
     references = {
         "From no administered pricing": outcome.price_before,
@@ -83,10 +126,3 @@ def draw_range(view: View, loaded: Loaded, outcomes: dict[str, Outcome]) -> None
         ui.chart("cap-sweep", figure, sweep, lambda click: url.write(cap=int(click.x)))
     if costs.isna().any(axis=None):
         ui.lacks(view, "administered", "Weighting every changed price by demand", "DISPATCHREGIONSUM")
-
-    ui.heading("Administered periods, in energy and FCAS")
-    periods = view.get(whole_periods, replace(scenario, cap=None))
-    if len(periods):
-        ui.table("periods", periods, lambda row: url.write(view="ripple", at=row["first_interval"]))
-    else:
-        ui.say(headlines.periods_sentence(history, outcomes, periods))

@@ -1,44 +1,69 @@
-"""The ripple, an interval at a time."""
+"""The ripple, an interval at a time, between the sliders and their effect."""
 
+from dataclasses import replace
+
+import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import Outcome
+from nem_core.administered.whatif import Outcome, fcas_outcomes, what_if
+from nem_core.charts.administered import strip_figure
 from nem_core.dashboard import navigation, ui, url
-from nem_core.dashboard.views.administered.graph import draw_graph
+from nem_core.dashboard.view import View
+from nem_core.dashboard.views.administered import effect, settings
+from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
 from nem_core.market import ENERGY
 from nem_core.studies.administered import headlines, ripple
+from nem_core.studies.administered.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.history import Loaded
 from nem_core.wording import count, dollars, moment
 
 
-def draw_ripple(loaded: Loaded, outcomes: dict[str, Outcome]) -> None:
-    history, outcome = loaded.history, outcomes[ENERGY]
-    lead = st.container()
-    at = choose_interval(loaded, outcome)
+def draw(view: View, loaded: Loaded) -> None:
+    history, lead = loaded.history, st.container()
+    controls, graph, effects = st.columns([4, 9, 3.4])
+    with controls:
+        outcome = what_if(history, settings.choose_scenario(history, in_a_row=False))
+    times = history.times[loaded.shown]
+    at = url.nearest(times, history.times[ripple.most_telling(history, outcome)])
+    position = int(history.times.searchsorted(at))
+    regions, links = ripple.region_rows(history, outcome, position), ripple.link_rows(history, outcome, position)
+    with graph:  # first, since it is what a slider is moved to see
+        draw_graph(regions, links)
+    affected = history.times[ripple.affected(history, outcome)]
+    highest = loaded.by_interval(history.energy.original).max(axis=1)
+    figure = strip_figure(highest, ripple.held_runs(history, outcome), affected, at)
+    ui.chart("strip", figure, highest.to_frame("highest_price"), lambda click: url.write(at=click.x))
     with lead:
-        sentence = headlines.capped_sentence(loaded, outcomes)
-        if scaled := int(outcome.priced.is_scaled[:, at].sum()):
-            sentence += f" At {moment(history.times[at])} it rippled to {count(scaled, 'neighbour')}."
+        _draw_headline(loaded, outcome, at, len(regions[regions["hops"] > 0]))
+    with effects:
+        effect.draw_effect(view, loaded, outcome)
+        _draw_steps(affected, at)
+    effect.draw_comparison(view, loaded, outcome)
+    ui.heading(f"Each price at {moment(at)}")
+    draw_explanations(regions)
+    if len(links):
+        ui.table("flows", links)
+    ui.notes([settings.FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
+
+
+def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, scaled: int) -> None:
+    history = loaded.history
+    sentence = headlines.capped_sentence(loaded, {ENERGY: outcome} | fcas_outcomes(history, outcome))
+    sentence += f" At {moment(at)} it rippled to {count(scaled, 'neighbour')}." if scaled else f" Shown: {moment(at)}."
+    if outcome.scenario.received_prices:
+        without = what_if(history, replace(outcome.scenario, received_prices=False))
+        sentence += f" {headlines.rule_sentence(loaded, outcome, without)}"
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         ui.say(sentence)
         prices = loaded.by_interval(history.energy.original)
         if not len(ripple.affected(history, outcome)) and prices.notna().any(axis=None):
             region = str(prices.max().idxmax())
             cap = max(int(prices[region].quantile(0.9) // 10 * 10), 10)
-            label = ui.literal(f"See what a {dollars(cap, 0)} cap in {region} would have done")
-            navigation.link("administered", label, app=region, cap=cap)
-    draw_graph(history, outcome, at)
+            navigation.link("administered", ui.literal(f"Try a {dollars(cap, 0)} cap in {region}"), app=region, cap=cap)
 
 
-def choose_interval(loaded: Loaded, outcome: Outcome) -> int:
-    times = loaded.history.times
-    affected = times[ripple.affected(loaded.history, outcome)]
-    left, right = st.columns([3, 1], vertical_alignment="center")
-    with left:
-        at = url.scrubber(times[loaded.shown], times[ripple.most_telling(loaded.history, outcome)])
-    with right, st.container(horizontal=True, gap="xsmall"):
-        for label, choices in (
-            ("Previous", affected[affected < at][-1:]),
-            ("Next affected", affected[affected > at][:1]),
-        ):
-            st.button(label, on_click=url.write, kwargs={"at": choices.min()}, disabled=choices.empty)
-    return int(times.searchsorted(at))
+def _draw_steps(affected: pd.DatetimeIndex, at: pd.Timestamp) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, choices in (("Previous", affected[affected < at][-1:]), ("Next", affected[affected > at][:1])):
+            tip = f"The {label.lower()} interval that a cap or floor changed."
+            st.button(label, help=tip, on_click=url.write, kwargs={"at": choices.min()}, disabled=choices.empty)

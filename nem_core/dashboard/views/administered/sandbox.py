@@ -8,7 +8,8 @@ from nem_core.administered.sandbox import sandboxes
 from nem_core.administered.scenario import Scenario
 from nem_core.administered.whatif import what_if
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.views.administered.graph import draw_graph
+from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
+from nem_core.studies.administered import ripple
 from nem_core.wording import dollars
 
 
@@ -32,7 +33,15 @@ def draw_sandbox() -> None:
         case = replace(case, links=ui.editor("links", case.links, key))
     with result, ui.plain_errors():
         history, scenario = case.history(), Scenario(cap, held=case.held, scaling=scaling)
-        draw_graph(history, what_if(history, scenario), 0)
+        outcome = what_if(history, scenario)
+        regions, links = ripple.region_rows(history, outcome, 0), ripple.link_rows(history, outcome, 0)
+        left, right = st.columns([3, 2])
+        with left:
+            draw_graph(regions, links)
+        with right:
+            draw_explanations(regions)
+        if len(links):
+            ui.table("flows", links)
         if len(claims := case.claims_per_hour(scenario)):
             ui.say(
                 f"Generators could claim up to {dollars(claims['claim_per_hour'].sum())} an hour, "

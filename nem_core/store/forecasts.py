@@ -1,0 +1,67 @@
+"""AEMO's pre-dispatch prices, as they stood at some time."""
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.store.database import Store
+
+# Run n of a trading day starts with the half hour that ends n half hours after 04:00, and appears as that begins.
+_PUBLISHED = """coalesce(LASTCHANGED, try_strptime((PREDISPATCHSEQNO // 100)::VARCHAR, '%Y%m%d')
+    + INTERVAL 215 MINUTE + to_minutes(30 * (PREDISPATCHSEQNO % 100)))"""
+
+
+def five_minute(store: Store, at: pd.Timestamp) -> pd.DataFrame:
+    """The later intervals of the newest run that was out by then. A run is named by its first interval."""
+    return store.query(
+        """SELECT INTERVAL_DATETIME AS interval_end, REGIONID AS region, coalesce(ROP, RRP) AS price,
+            RUN_DATETIME AS run
+        FROM P5MIN_REGIONSOLUTION WHERE INTERVENTION = 0 AND RUN_DATETIME <= $at AND INTERVAL_DATETIME > $at
+        QUALIFY run = max(run) OVER ()""",
+        at=at,
+    )
+
+
+def thirty_minute(store: Store, at: pd.Timestamp) -> pd.DataFrame:
+    """The same, by the end of each half hour. A run that was later published again is taken as it first stood."""
+    rows = "FROM PREDISPATCHPRICE UNION ALL BY NAME FROM PREDISPATCHPRICE_ORIGINALS"
+    return store.query(
+        f"""SELECT DATETIME AS interval_end, REGIONID AS region, arg_max(RRP, {_PUBLISHED}) AS price,
+            PREDISPATCHSEQNO AS run
+        FROM ({rows}) WHERE INTERVENTION = 0 AND DATETIME > $at AND {_PUBLISHED} <= $at
+        GROUP BY interval_end, region, run QUALIFY run = max(run) OVER ()""",
+        at=at,
+    )
+
+
+def intervened_runs(store: Store) -> pd.DataFrame:
+    """Each loaded forecast that has a target run beside its pricing run, newest first."""
+    return store.query("""
+        SELECT '5-minute' AS kind, strftime(RUN_DATETIME, '%Y-%m-%d %H:%M') AS run, min(INTERVAL_DATETIME) AS first
+        FROM P5MIN_REGIONSOLUTION WHERE INTERVENTION = 1 GROUP BY 2
+        UNION ALL SELECT '30-minute', PREDISPATCHSEQNO::VARCHAR, min(DATETIME)
+        FROM PREDISPATCHPRICE WHERE INTERVENTION = 1 GROUP BY 2 ORDER BY 3 DESC, 1""")
+
+
+def both_runs(store: Store, kind: str, run: str) -> pd.DataFrame:
+    """Of one of `intervened_runs`."""
+    rows = "SELECT *, DATETIME AS t FROM PREDISPATCHPRICE WHERE PREDISPATCHSEQNO = $run::INT"
+    if kind == "5-minute":
+        rows = "SELECT *, INTERVAL_DATETIME AS t FROM P5MIN_REGIONSOLUTION WHERE RUN_DATETIME = $run::TIMESTAMP"
+    return store.query(
+        f"""SELECT t AS interval_end, REGIONID AS region, max(RRP) FILTER (INTERVENTION = 0) AS pricing_run_price,
+            max(RRP) FILTER (INTERVENTION = 1) AS target_run_price
+        FROM ({rows}) GROUP BY ALL ORDER BY 1, 2""",
+        run=run,
+    )
+
+
+def prices_before_revision(store: Store, span: Span) -> pd.DataFrame:
+    """Uncapped prices as they stood at a span's end, where AEMO changed them after it and both are loaded."""
+    return store.query(
+        """SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
+            arg_max(coalesce(PRE_AP_ENERGY_PRICE, RRP), LASTCHANGED) FILTER (LASTCHANGED <= $last) AS price,
+            arg_max(coalesce(PRE_AP_ENERGY_PRICE, RRP), LASTCHANGED) AS revised
+        FROM DISPATCHPRICE_ORIGINALS WHERE SETTLEMENTDATE BETWEEN $first AND $last AND INTERVENTION = 0
+        GROUP BY ALL HAVING price <> revised""",
+        span,
+    )

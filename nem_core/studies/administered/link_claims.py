@@ -1,0 +1,76 @@
+"""What market links, and the holders of regulated links' residues, could claim for administered prices."""
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered import money
+from nem_core.administered.history import History
+from nem_core.administered.whatif import Outcome
+from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Floats, Ints
+from nem_core.studies.administered.residues import Residue, link_residues
+
+_COLUMNS = [
+    *("interval_end", "party", "name", "region", "market", "capped"),
+    *("exposure", "negative_residue", "importer", "payer"),
+]
+
+
+def link_claims(
+    history: History, outcome: Outcome, offered: dict[str, Floats], make_good: bool = False
+) -> pd.DataFrame:
+    """By interval: market links' claims, and with `make_good` those of regulated links' residue holders.
+
+    `offered` is, by market link, what its offer asked for its flow, in $ for each interval. It claims no more than
+    would bring its residue up to that. Holders hold a whole corridor, so one link's gain is set against another's loss.
+    """
+    residues, claims = link_residues(history, outcome), []
+    for residue in residues:
+        if not residue.link.regulated.all():
+            claim = _claim(history, outcome, [residue], regulated=False, asked=offered.get(residue.link.name, np.nan))
+            claims.append(claim.assign(party="network service provider", negative_residue=np.nan))
+    if make_good:
+        for corridor in dict.fromkeys(residue.link.regions for residue in residues):
+            parallel = [residue for residue in residues if residue.link.regions == corridor]
+            claims.append(_claim(history, outcome, parallel, regulated=True).assign(party="residue holders"))
+    rows = pd.concat(claims or [pd.DataFrame()]).reindex(columns=_COLUMNS)
+    return rows.assign(market=ENERGY, capped="indirectly")
+
+
+def _claim(
+    history: History, outcome: Outcome, parallel: list[Residue], regulated: bool, asked: Floats | float = np.nan
+) -> pd.DataFrame:
+    first = parallel[0].link
+    before, after, flow_mw = np.zeros((3, len(history.times)))
+    for residue in parallel:
+        link = residue.link
+        counts = (link.regulated == regulated) & residue.price_changed & ~np.isnan(link.flow_mw)
+        before += np.where(counts, residue.before, 0)
+        after += np.where(counts, residue.after, 0)
+        flow_mw += np.where(counts, link.flow_mw if link.from_region == first.from_region else -link.flow_mw, 0)
+    lost = money.residue_shortfall(np.where(np.isnan(asked), before, np.minimum(before, asked)), after)
+    at = np.flatnonzero(lost[history.shown]) + int(history.shown.start)
+    importer = np.where(flow_mw[at] >= 0, first.to_region, first.from_region)
+    exporter = np.where(flow_mw[at] >= 0, first.from_region, first.to_region)
+    # A residue falls when a cap lowers the importer's price, or else when a floor raises the exporter's.
+    payer = _payers(history, outcome, importer, at).fillna(_payers(history, outcome, exporter, at))
+    return pd.DataFrame(
+        {
+            "interval_end": history.times[at],
+            "name": ", ".join(residue.link.name for residue in parallel),
+            "region": f"{first.from_region}-{first.to_region}",
+            "exposure": lost[at],
+            "negative_residue": np.clip(-after[at], 0, lost[at]),
+            "importer": importer,
+            "payer": payer.fillna("unknown"),
+        }
+    )
+
+
+def _payers(history: History, outcome: Outcome, regions: np.ndarray, at: Ints) -> "pd.Series[str]":
+    """Who pays for administered pricing in each of some regions and intervals. Blank where it changed nothing."""
+    row = pd.Index(history.regions).get_indexer(pd.Index(regions))
+    payers = pd.Series(money.cost_recovery_regions(outcome.priced, history.regions, row, at), dtype="str")
+    payers, times = payers.where(outcome.administered[row, at]), history.times[at]
+    # Before October 2021, one capped price moved the settlement of its whole half hour.
+    settled = times.where(times > FIVE_MINUTE_SETTLEMENT, times.ceil(HALF_HOUR))
+    return payers.fillna(payers.groupby([settled, regions]).transform("first"))

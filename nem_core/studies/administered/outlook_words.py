@@ -1,0 +1,52 @@
+"""An outlook in a sentence."""
+
+import pandas as pd
+
+from nem_core.market import INTERVAL
+from nem_core.studies.administered.outlook import ASSUMED, NEXT_HOURS, Outlook, projected_periods
+from nem_core.wording import dollars, duration, moment
+
+
+def outlook_sentence(found: Outlook, region: str) -> str:
+    """The headroom now, the start at these prices, and the price that would trigger a period."""
+    now = found.now.loc[region].to_dict()
+    if pd.isna(now["cumulative_price"]):
+        held = f"{region} is in a period until at least 04:00. " if now["in_period"] else ""
+        return f"{held}The outlook cannot tell {region}'s cumulative price at {moment(found.at)}."
+    room = now["threshold"] - now["cumulative_price"]
+    sentences = [
+        f"At {moment(found.at)}, {region}'s cumulative price is {dollars(now['cumulative_price'], 0)}: "
+        f"{dollars(abs(room), 0)} {'under' if room >= 0 else 'over'} the threshold.",
+        _period_sentence(found, region, now["in_period"]),
+    ]
+    if room >= 0 and not now["in_period"]:
+        if now["price_that_triggers"] >= now["market_cap"]:
+            sentences.append(f"Even the market cap would not trigger one in the next {duration(NEXT_HOURS)}.")
+        else:
+            price = dollars(now["price_that_triggers"], 0)
+            sentences.append(f"An average above {price}/MWh over the next {duration(NEXT_HOURS)} would trigger one.")
+    return " ".join(sentences)
+
+
+def _period_sentence(found: Outlook, region: str, is_held: bool) -> str:
+    own = found.rows[found.rows["region"] == region].dropna(subset="cumulative_price")
+    if own.empty:
+        return "It is in a period." if is_held else "No forecast says whether a period will start."
+    periods, horizon = projected_periods(found).query("region == @region"), own["interval_end"].max()
+    if periods.empty:
+        none = "its period ends now, and no other" if is_held else "no period"
+        return f"At {_basis(own)}, {none} starts by {moment(horizon)}."
+    first, last = periods["first_interval"].iloc[0], periods["last_interval"].iloc[0]
+    ending = f"still be running at {moment(horizon)}" if last >= horizon else f"end at {moment(last)}"
+    if is_held and first == found.at + INTERVAL:
+        return f"It is in a period, which at {_basis(own[own['interval_end'] <= last])} would {ending}."
+    basis = _basis(own[own["interval_end"] <= first])
+    return f"At {basis}, a period would start at {moment(first)}, and {ending}."
+
+
+def _basis(rows: pd.DataFrame) -> str:
+    assumed = rows[rows["source"] == ASSUMED]
+    if assumed.empty:
+        return "forecast prices"
+    price = f"an assumed {dollars(assumed['price'].iloc[0], 0)}"
+    return price if len(assumed) == len(rows) else f"forecast prices and then {price}"
