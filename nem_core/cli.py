@@ -6,6 +6,7 @@ The engine is imported inside each command, so that `--help` answers at once.
 import errno
 import inspect
 import sys
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib import metadata
@@ -21,6 +22,7 @@ from nem_core.paths import choose_store
 
 if TYPE_CHECKING:
     from nem_core.ingest import FileOutcome
+    from nem_core.ingest.nemweb.live import Feed
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -82,7 +84,12 @@ def fetch(
     start: From = None,
     end: To = None,
     event: Annotated[str | None, typer.Option(help="In place of dates: january-2020, june-2022 or may-2024.")] = None,
+    latest: Annotated[bool, typer.Option("--latest", help="In place of dates: the newest reports.")] = False,
+    follow: Annotated[bool, typer.Option("--follow", help="The same, every five minutes until Ctrl+C.")] = False,
     units: Annotated[bool, typer.Option("--units", help="Also fetch unit dispatch, which is large.")] = False,
+    offers: Annotated[bool, typer.Option("--offers", help="Also fetch offers, which can be gigabytes.")] = False,
+    equations: Annotated[bool, typer.Option("--equations", help="Also fetch constraint equations.")] = False,
+    forecasts: Annotated[bool, typer.Option("--forecasts", help="Also fetch pre-dispatch prices.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before downloading.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the files and their size, and stop.")] = False,
     host: Annotated[
@@ -90,27 +97,50 @@ def fetch(
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Download dates from NEMWEB, with the unit register and loss tables, and load them."""
-    from nem_core.ingest import nemweb
-    from nem_core.ingest.web import Site
+    """Download from NEMWEB and load: some dates with the unit register and loss tables, or the newest reports."""
+    from nem_core.ingest.nemweb import live, plan
+    from nem_core.ingest.nemweb.needs import BASICS, Need
+    from nem_core.ingest.nemweb.site import Site
     from nem_core.store import Store
 
-    if event in nemweb.EVENTS and not (start or end):
-        start, end = map(str, nemweb.EVENTS[event].with_week_before)
-    elif event or not (start and end):
-        raise InputError(f"Give --from and --to, or else --event with one of {', '.join(nemweb.EVENTS)}.")
-    site = Site(host) if host else Site()
-    plan = nemweb.plan_fetch(site, Store(store), start, end, units)
-    console.print(*(file.name for file in plan.files if dry_run), *plan.notes, plan.describe(), sep="\n")
-    if dry_run or not plan.files or not (yes or _may_download()):
-        return
+    site, chosen, is_live = Site(host) if host else Site(), Store(store), latest or follow
+    flags = {Need.UNITS: units, Need.OFFERS: offers, Need.EQUATIONS: equations, Need.FORECASTS: forecasts}
+    extras = {need for need, is_asked in flags.items() if is_asked}
+    if is_live and (start or end or event or extras - {Need.FORECASTS}):
+        raise InputError("--latest and --follow take the newest reports alone. Fetch dates and other tables apart.")
+    if follow and not dry_run:
+        return _follow(live.Feed(site, chosen))
+    if is_live:
+        planned = live.plan_latest(site, chosen)
+    elif event in plan.EVENTS and not (start or end):
+        days = plan.EVENTS[event].first, plan.EVENTS[event].last
+        planned = plan.plan_fetch(site, chosen, *days, plan.EVENT_NEEDS | extras, week_before=True)
+    elif start and end and not event:
+        planned = plan.plan_fetch(site, chosen, start, end, BASICS | extras)
+    else:
+        raise InputError(f"Give --from and --to, or --latest, or else --event with one of {', '.join(plan.EVENTS)}.")
+    console.print(*(each.name for each in planned.downloads if dry_run), *planned.notes, planned.describe(), sep="\n")
+    if dry_run or not planned.downloads or not (yes or is_live or _may_download()):
+        return None
     with _progress(DownloadColumn()) as progress:
-        task = progress.add_task("Fetching", total=plan.size_bytes)
-        _tell(
-            nemweb.fetch(
-                site, Store(store), plan, lambda name, done: progress.update(task, description=name, completed=done)
-            )
+        task, run = (
+            progress.add_task("Fetching", total=planned.size_bytes),
+            live.fetch_latest if is_live else plan.fetch,
         )
+        return _tell(run(site, chosen, planned, lambda name, n: progress.update(task, description=name, completed=n)))
+
+
+def _follow(feed: "Feed") -> None:
+    from nem_core.market import market_now
+
+    console.print("Following the market. Press Ctrl+C to stop.")
+    with suppress(KeyboardInterrupt):
+        while True:
+            loaded = sum(outcome.status == "loaded" for outcome in feed.poll())
+            console.print(f"{market_now():%H:%M} Loaded {loaded:,}. The next try is at {feed.due:%H:%M}, market time.")
+            if feed.problem:
+                console.print(f"  {feed.problem}")
+            time.sleep(max((feed.due - market_now()).total_seconds(), 0))
 
 
 @app.command()

@@ -111,3 +111,7 @@ ALL_TIME = Span()
 def span_of(times: "pd.DatetimeIndex | pd.Series[Any]") -> Span:
     """From the earliest to the latest. With no times, a span that holds no data."""
     return Span(times.min(), times.max()) if len(times) else Span(EARLIEST, EARLIEST)
+
+
+def market_now() -> pd.Timestamp:
+    return pd.Timestamp(datetime.now(MARKET_TIME).replace(tzinfo=None))

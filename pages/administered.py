@@ -1,6 +1,7 @@
 """How a price cap ripples across the regions, when the next would start, and what other settings would do."""
 
-from nem_core.dashboard import ui, url
+from nem_core.dashboard import url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import claims, outlook, over_range, ripple, sandbox
@@ -18,7 +19,7 @@ VIEWS = {
 def draw(view: View) -> None:
     loaded = view.get(load_history, True)
     if loaded.shown.start == loaded.shown.stop:
-        ui.lacks(view, "administered", "A what-if on real intervals", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
+        lacks(view, "administered", "A what-if on real intervals", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
         return sandbox.draw_sandbox()
     sections = {"ripple": ripple.draw, "outlook": outlook.draw, "range": over_range.draw, "money": claims.draw}
     chosen = url.tabs(VIEWS)

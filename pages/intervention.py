@@ -1,6 +1,7 @@
 """Intervention pricing: AEMO's two runs as published, and a simulation of the rules between them."""
 
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.intervention.published import draw_published
@@ -16,7 +17,7 @@ def draw(view: View) -> None:
             ui.notes(["No intervention is loaded in this range."])
         draw_simulated()
     elif episodes.empty:
-        ui.lacks(view, "intervention", "This view finds no interval with two runs. It", "DISPATCHPRICE")
+        lacks(view, "intervention", "This view finds no interval with two runs. It", "DISPATCHPRICE")
     else:
         draw_published(view, episodes)
 

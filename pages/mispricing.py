@@ -1,10 +1,11 @@
 """Which units were mis-priced and when, and the constraints that caused it."""
 
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing import constraint, heatmap, leagues, unit
-from nem_core.store import local_prices
+from nem_core.store import local_prices, units
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.wording import count
 
@@ -24,7 +25,7 @@ def draw(view: View) -> None:
     if league.empty:
         if covered := len(view.get(local_prices.covered_intervals)):
             return ui.say(f"No unit was mis-priced in the {count(covered, 'interval')} loaded for this range.")
-        return ui.lacks(view, "mispricing", "Mis-pricing", "DISPATCH_LOCAL_PRICE")
+        return lacks(view, "mispricing", "Mis-pricing", "DISPATCH_LOCAL_PRICE")
     match url.tabs(VIEWS):
         case "heatmap":
             heatmap.draw_heatmap(view, league)
@@ -36,6 +37,8 @@ def draw(view: View) -> None:
             unit.draw_unit(view, league)
         case _:
             constraint.draw_constraint(view)
+    if not view.whole(units.registered):
+        lacks(view, "mispricing", "Each unit's region and local price", "DUDETAILSUMMARY")
     return ui.notes(mispricing.register_notes(league))
 
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from nem_core.dashboard import ui
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.review import calls, decision, triggers
@@ -12,7 +13,7 @@ from nem_core.studies.review import closest_calls, headline, review_inputs, scre
 def draw(view: View) -> None:
     inputs = view.get(review_inputs)
     if not view.span.holds(inputs.times).any():
-        ui.lacks(view, "review", "The review", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
+        lacks(view, "review", "The review", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
         return
     above_the_sliders = st.container()
     thresholds = triggers.choose_thresholds()

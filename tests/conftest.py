@@ -103,3 +103,9 @@ def nemscope(monkeypatch, capfd, store):
         return stopped.value.code, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _no_search_for_components(monkeypatch):
+    """Each AppTest would read every installed package's metadata, which takes longer than most pages."""
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)

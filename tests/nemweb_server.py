@@ -6,9 +6,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 class Nemweb(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.address = f"http://127.0.0.1:{self.server_port}"
+        self.address = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.pages, self.faults, self.requests = {}, [], []
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
@@ -31,8 +33,8 @@ class _Handler(BaseHTTPRequestHandler):
         start = int(wanted[6:-1]) if wanted and fault != "no ranges" else 0
         if fault == "stall":
             time.sleep(1)
-        elif isinstance(fault, int) or body is None:
-            self.send_error(fault or 404)
+        elif isinstance(fault, int) or not isinstance(body, bytes):
+            self.send_error(fault or body or 404)
         elif str(fault).startswith("http"):
             self.send_response(302)
             self.send_header("Location", fault)

@@ -8,7 +8,7 @@ import streamlit as st
 from nem_core.dashboard import url
 from nem_core.dashboard.view import View
 from nem_core.errors import NemscopeError
-from nem_core.market import DAY, Span
+from nem_core.market import DAY, Span, market_now
 from nem_core.store import Store, coverage
 from nem_core.wording import days
 
@@ -56,8 +56,10 @@ def _stretches(loaded: pd.DataFrame) -> list[Dates]:
 
 
 def _chosen_dates(stretches: list[Dates]) -> Dates:
-    """The longest stretch, unless the URL says otherwise."""
+    """The stretch that reaches today, or else the longest, unless the URL says otherwise."""
     default = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
+    if stretches[0][1] >= (market_now() - DAY).date():
+        default = stretches[0]
     first, last = (url.read(key, date.fromisoformat, day) for key, day in zip(("from", "to"), default, strict=True))
     first, last = max(first, stretches[-1][0]), min(last, stretches[0][1])
     return (first, last) if first <= last else default

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from nem_core.dashboard import data_choice, navigation, ui, url
+from nem_core.dashboard import data_choice, live, navigation, ui, url
 from nem_core.dashboard.data_choice import DEMO
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
@@ -36,11 +36,14 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
         data_choice.source_control(source)
         if view:
             data_choice.range_controls(view)
+        switch = st.container()
         if st.session_state.get(ui.SIMULATED):
             ui.aside(DEMO_LABEL)
     if view:
         with ui.plain_errors():
             draw(view)
+    with switch, ui.plain_errors():
+        live.draw_switch(view)
 
 
 def _open(source: str) -> View:

@@ -10,15 +10,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from nem_core import exports
-from nem_core.dashboard import clicks, labels, navigation
-from nem_core.dashboard.view import View
-from nem_core.errors import MissingDataError, NemscopeError
-from nem_core.market import INTERVAL
-from nem_core.store import coverage
-from nem_core.tables import where_to_get
-from nem_core.wording import days
+from nem_core.dashboard import clicks, labels
+from nem_core.errors import NemscopeError
 
 MAX_ROWS_SHOWN = 2000
+_ROW_PIXELS = 33
 SIMULATED = "simulated"
 """The key in `st.session_state` that says whether the chosen data is simulated."""
 
@@ -53,22 +49,8 @@ def notes(sentences: Iterable[str]) -> None:
 def plain_errors() -> Iterator[None]:
     try:
         yield
-    except MissingDataError as error:
-        st.info(literal(error) + "\n" + "".join(f"\n- {literal(where_to_get(table))}" for table in error.tables))
     except NemscopeError as error:
         st.error(literal(error))
-
-
-def lacks(view: View, page: str, what: str, *tables: str) -> None:
-    """Name the tables that a view needs, and lead to other dates on which the first is loaded."""
-    st.info(literal(f"{what} needs {' and '.join(map(where_to_get, tables))} in the chosen range."))
-    runs = view.whole(coverage.unbroken_runs)
-    runs = runs[(runs["table"] == tables[0]) & ((runs["last"] < view.span.first) | (runs["first"] > view.span.last))]
-    with st.container(horizontal=True):
-        navigation.link("data", "Load or fetch data")
-        for _, *ends in runs.tail(4).itertuples(index=False):
-            first, last = ((end - INTERVAL).date() for end in ends)
-            navigation.link(page, f"Go to {days(first, last)}", **{"from": first, "to": last})
 
 
 def downloads(name: str, rows: Rows) -> None:
@@ -129,9 +111,9 @@ def table(
     rows: pd.DataFrame,
     on_pick: Callable[["pd.Series[Any]"], None] | None = None,
     blank: str = "unknown",
-    tall: bool = False,
+    most_rows: int = 10,
 ) -> None:
-    """With `on_pick`, a click on any cell passes on its row."""
+    """With `on_pick`, a click on any cell passes on its row. Beyond `most_rows`, it scrolls."""
 
     def picked() -> None:
         if on_pick and (cells := st.session_state[name]["selection"]["cells"]):
@@ -145,7 +127,7 @@ def table(
             hide_index=True,
             column_config=_columns(rows),
             placeholder=blank,
-            height=560 if tall and len(rows) > 16 else "auto",
+            height=_ROW_PIXELS * (most_rows + 1) + 3 if len(rows) > most_rows else "content",
             **picking,
         )
         if len(rows) > MAX_ROWS_SHOWN:

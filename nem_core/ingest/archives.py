@@ -23,7 +23,7 @@ except ImportError:
 
 MAX_DEPTH = 5
 MAX_MEMBERS = 200_000
-MAX_UNPACKED_BYTES = 64 * 2**30
+MAX_UNPACKED_BYTES = 400 * 2**30  # a month of versioned offers is a 4 GB zip
 # AEMO's files unpack to at most about 100 times their size. Small files may pass the ratio.
 MAX_UNPACKED_RATIO = 400
 ALWAYS_ALLOWED_BYTES = 256 * 2**20

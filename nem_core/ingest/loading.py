@@ -106,10 +106,10 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     folder = None
     try:
         with source.open() as stream:
-            if (digest := _digest(stream, as_table)) in held.digests:
+            if (digest := _digest(stream, as_table, source.days)) in held.digests:
                 return _Parsed(FileOutcome(name, "skipped", "Already loaded."), digest)
             folder = Path(mkdtemp(dir=scratch))
-            staged = stage_file(name, stream, folder, as_table)
+            staged = stage_file(name, stream, folder, as_table, source.days)
     except InputError as error:
         refusal = FileOutcome(name, "refused", str(error), is_unrecognised=isinstance(error, NoTableError))
         return _Parsed(refusal, folder=folder)
@@ -120,7 +120,8 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
         # Only AEMO's reports, which name themselves, have their skipped rows counted.
         is_plain = bool(notes.doubts) or 0 in unused.values()
         outcome = FileOutcome(name, "skipped", notes.why_nothing_was_read(), {}, unused, is_unrecognised=is_plain)
-        return _Parsed(outcome, folder=folder)
+        is_remembered = source.is_fetched and SIMULATED not in held.names
+        return _Parsed(outcome, digest, merge.ParsedFile(name, digest, ()) if is_remembered else None, folder=folder)
     # The sample's invented prices and equations have real dates and ids, so the two must never mix.
     if notes.is_simulated and held.names - {SIMULATED}:
         return _Parsed(FileOutcome(name, "skipped", _KEPT_APART), folder=folder)
@@ -134,8 +135,9 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     return _Parsed(outcome, digest, file, notes, folder, replaces_sample)
 
 
-def _digest(stream: IO[bytes], as_table: Table | None) -> str:
-    digest = hashlib.sha256(as_table.name.encode() if as_table else b"")
+def _digest(stream: IO[bytes], as_table: Table | None, days: object) -> str:
+    """Of the bytes, and of what was asked of them."""
+    digest = hashlib.sha256(f"{as_table and as_table.name} {days}".encode())
     stream.seek(0)
     while chunk := stream.read(2**20):
         digest.update(chunk)

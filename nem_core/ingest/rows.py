@@ -1,7 +1,7 @@
 """From the columns under one header to each table's rows: which rows count, and whether they bear the header out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 import pyarrow as pa
@@ -11,12 +11,14 @@ from nem_core.ingest.columns import BadValueError, typed_rows
 from nem_core.ingest.headers import Layout, plain
 from nem_core.ingest.spelling import Spelling
 from nem_core.market import (
+    DAY,
     FCAS,
     FIVE_MINUTE_SETTLEMENT,
     HALF_HOUR,
     INTERVAL,
     OPEN_ENDED,
     TRADING_DAY_START,
+    Span,
     trading_day,
 )
 from nem_core.store.precedence import FIRM_STATUSES
@@ -177,3 +179,23 @@ def _require_same(name: str, given: "pd.Series[float]", expected: "pd.Series[flo
             "Times mark an interval's end, and market time is UTC+10 all year: correct the times or their offset.",
             name,
         )
+
+
+def within_days(batch: Batch, first: pd.Timestamp, last: pd.Timestamp) -> Batch:
+    """Offers of those trading days, forecasts that can have been made on them, and any other rows of those days."""
+    table = batch.table
+    if table.time is None:
+        return batch
+    if table.by_trading_day:
+        span = Span(first, last)
+    elif table.is_forecast:
+        span = Span(first, last + 3 * DAY)
+    elif table.name == "BIDPEROFFER_D":
+        span = Span(first + TRADING_DAY_START + INTERVAL, last + DAY + TRADING_DAY_START)
+    else:
+        span = Span(first + INTERVAL, last + DAY)
+    times = batch.rows[table.time]
+    wanted = pc.and_(
+        pc.greater_equal(times, span.first.to_pydatetime()), pc.less_equal(times, span.last.to_pydatetime())
+    )
+    return replace(batch, rows=batch.rows.filter(wanted))

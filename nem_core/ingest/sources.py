@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+import pandas as pd
+
 from nem_core.errors import InputError
 from nem_core.ingest.archives import is_companion
 from nem_core.store import Store
@@ -21,6 +23,10 @@ class Source:
     content: Path | IO[bytes]
     is_companion: bool = False
     """A note or system file that was found in a folder beside the data."""
+    days: tuple[pd.Timestamp, pd.Timestamp] | None = None
+    """The first and last day whose rows are wanted. None is all of them."""
+    is_fetched: bool = False
+    """It is remembered even if it has no rows, so that it is not fetched again."""
 
     def is_part_of(self, store: Store) -> bool:
         """The store's own file, or one that is kept beside it."""

@@ -19,7 +19,7 @@ from nem_core.errors import InputError
 from nem_core.ingest import readers, spacing
 from nem_core.ingest.columns import TEXT, arrow_schema
 from nem_core.ingest.outcome import Notes
-from nem_core.ingest.rows import Batch, Origin
+from nem_core.ingest.rows import Batch, Origin, within_days
 from nem_core.ingest.spelling import Spelling, read_time
 from nem_core.market import ALL_TIME, DAY, INTERVAL, Span
 from nem_core.store.merge import Incoming
@@ -57,12 +57,15 @@ class StagedFile:
     notes: Notes
 
 
-def stage_file(name: str, stream: IO[bytes], folder: Path, as_table: Table | None) -> StagedFile:
+def stage_file(
+    name: str, stream: IO[bytes], folder: Path, as_table: Table | None, days: tuple[pd.Timestamp, pd.Timestamp] | None
+) -> StagedFile:
     """Parse with dates day first, and again month first if the data shows that to be the order."""
 
     def attempt(spelling: Spelling) -> StagedFile:
         notes = Notes()
-        parts = _write_parts(readers.read(name, stream, spelling, notes, as_table), folder, notes)
+        batches = readers.read(name, stream, spelling, notes, as_table)
+        parts = _write_parts((within_days(batch, *days) for batch in batches) if days else batches, folder, notes)
         if spelling.ordered_dates:
             notes.warn("order", f"{name}: dates were read {'month' if spelling.month_first else 'day'} first.")
         if spelling.assumed_decimal:

@@ -25,8 +25,11 @@ def table_extents(store: Store, span: Span = ALL_TIME) -> pd.DataFrame:
     return store.query(f'FROM ({extents}) t("table", rows, first, last) WHERE rows > 0 ORDER BY 1', span)
 
 
-def unbroken_runs(store: Store) -> pd.DataFrame:
-    """Each dated table's stretches without a gap."""
+def unbroken_runs(store: Store, only: str | None = None) -> pd.DataFrame:
+    """Each dated table's stretches without a gap, or `only` one table's."""
+    dated = [table for table in TABLES.values() if table.time and only in (None, table.name)]
+    if not dated:
+        return pd.DataFrame({"table": "", "first": pd.DatetimeIndex([]), "last": pd.DatetimeIndex([])})
 
     def times(table: Table) -> str:
         # Local prices are published only when not zero, so their rows understate what is covered.
@@ -42,7 +45,7 @@ def unbroken_runs(store: Store) -> pd.DataFrame:
         )
 
     return store.query(f"""
-        WITH times AS ({" UNION ALL ".join(times(table) for table in TABLES.values() if table.time)}),
+        WITH times AS ({" UNION ALL ".join(map(times, dated))}),
         breaks AS (SELECT *, t - lag(t) OVER (PARTITION BY name ORDER BY t) > to_minutes(step) AS broken FROM times),
         runs AS (SELECT *, sum(coalesce(broken, false)::INT) OVER (PARTITION BY name ORDER BY t) AS run FROM breaks)
         SELECT name AS "table", min(t) AS first, max(t) AS last FROM runs GROUP BY name, run ORDER BY 1, 2""")
@@ -63,8 +66,9 @@ def count_intervals(store: Store, table: str, span: Span) -> int:
 
 
 def days_with_whole_reports(store: Store) -> pd.DatetimeIndex:
-    """The days whose 288 intervals all have prices, constraints and local prices."""
-    tables = ("LOCAL_PRICE_INTERVALS", "DISPATCHPRICE", "DISPATCHCONSTRAINT", "DISPATCHINTERCONNECTORRES")
+    """The days whose 288 intervals all have prices, constraints, local prices and links' adjustments."""
+    links = "DISPATCHINTERCONNECTORRES WHERE LOCAL_PRICE_ADJUSTMENT_EXPORT NOTNULL"  # a store of format 1 lacks them
+    tables = ("LOCAL_PRICE_INTERVALS", "DISPATCHPRICE", "DISPATCHCONSTRAINT", links)
     times = " INTERSECT ".join(f"SELECT SETTLEMENTDATE AS t FROM {table}" for table in tables)
     days = store.query(f"SELECT (t - INTERVAL 5 MINUTE)::DATE AS day FROM ({times}) GROUP BY 1 HAVING count(*) = 288")
     return pd.DatetimeIndex(days["day"])

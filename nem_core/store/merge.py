@@ -184,3 +184,13 @@ def _is_key(table: Table) -> str:
 
 def _has_key_in(table: Table, other: str) -> str:
     return f"EXISTS (SELECT 1 FROM {other} b WHERE {' AND '.join(f'a.{name} = b.{name}' for name in table.key)})"
+
+
+def delete_forecast_runs(store: Store, five_minute: list[Any], thirty_minute: list[int], names: list[str]) -> None:
+    """Runs by RUN_DATETIME and by PREDISPATCHSEQNO, with the record of the files that they came in."""
+    with store.writing() as db:
+        for suffix in ("", "_ORIGINALS"):
+            five, thirty = f"P5MIN_REGIONSOLUTION{suffix}", f"PREDISPATCHPRICE{suffix}"
+            db.execute(f"DELETE FROM {five} WHERE list_contains(?::TIMESTAMP[], RUN_DATETIME)", [five_minute])
+            db.execute(f"DELETE FROM {thirty} WHERE list_contains(?::INT[], PREDISPATCHSEQNO)", [thirty_minute])
+        db.execute("DELETE FROM files WHERE list_contains(?::VARCHAR[], name)", [names])

@@ -45,6 +45,8 @@ def undecided(table: Table, rows: str) -> str:
 
 def _differs(table: Table, column: str) -> str:
     """Null where all of the rows are blank."""
+    if column.startswith("CUMUL_"):
+        return "false"  # some years' archives give the sum on another basis than their reports did
     if table.values[column] is Kind.NUMBER:
         return f"max({column}) - min({column}) > {RESULT_ROUNDING if table.time else STANDING_ROUNDING}"
     if table.values[column] is Kind.TEXT:

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from nem_core import reports
 from nem_core.ingest import load
+from nem_core.market import market_now
 from tests import samples
 from tests.browser.steps import click_at, plot, plot_height, sees
 from tests.conftest import DAY, REGISTER
@@ -54,7 +55,7 @@ def test_ids_stay_text_and_a_command_line_load_shows(page, fill, store, tmp_path
 
 
 def test_fetch_then_delete_after_confirmation(page, store, monkeypatch):
-    server, name = Nemweb(), f"PUBLIC_DISPATCHIS_{pd.Timestamp.now() - pd.Timedelta('1D'):%Y%m%d}.zip"
+    server, name = Nemweb(), f"PUBLIC_DISPATCHIS_{market_now() - pd.Timedelta('1D'):%Y%m%d}.zip"
     server.offer(test_fetch.DAILY, {name: test_fetch.DAY})
     monkeypatch.setenv("NEMSCOPE_NEMWEB", server.address)
     with dashboard(store.path) as address:

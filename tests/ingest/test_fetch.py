@@ -1,10 +1,20 @@
+import re
+import shutil
+import ssl
+import subprocess
+import sys
+from urllib.parse import unquote, urlsplit
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from nem_core import reports
 from nem_core.errors import FetchError
-from nem_core.ingest.nemweb import EVENTS, fetch, plan_fetch
-from nem_core.ingest.web import Site
+from nem_core.ingest.nemweb.catalogue import Catalogue
+from nem_core.ingest.nemweb.needs import BASICS, Need
+from nem_core.ingest.nemweb.plan import EVENT_NEEDS, EVENTS, fetch, plan_fetch
+from nem_core.ingest.nemweb.site import Site
 from tests import samples
 from tests.nemweb_server import Nemweb
 
@@ -34,7 +44,7 @@ def site(server):
 
 @pytest.fixture
 def saved(server, site, aemo, store):
-    root = aemo / "nemweb-listings"
+    root = aemo.parent / "nemweb-listings"
     server.pages = {
         f"/{page.parent.relative_to(root).as_posix()}/": page.read_bytes() for page in root.rglob("index.html")
     }
@@ -42,38 +52,111 @@ def saved(server, site, aemo, store):
 
 
 def names(plan):
-    return [file.name for file in plan.files]
+    return [each.name for each in plan.downloads]
 
 
 def run(site, store, plan):
     return [outcome.status for outcome in fetch(site, store, plan, lambda name, done: None)]
 
 
-def test_recent_days_come_from_daily_archives_with_standing_tables(saved):
-    plan = saved("2026-02-10", "2026-02-11")
-    assert names(plan)[-2:] == ["PUBLIC_DISPATCHIS_20260210.zip", "PUBLIC_DISPATCHIS_20260211.zip"]
-    assert {"DUDETAILSUMMARY", "LOSSMODEL", "LOSSFACTORMODEL"} <= {name.split("#")[1] for name in names(plan)[:-2]}
-    assert all(file.size_bytes for file in plan.files)
-    assert 4e6 < plan.files[-1].size_bytes < 8e6
+def test_recent_days_come_from_daily_archives_with_revisions_and_the_newest_standing_tables(saved):
+    found = names(saved("2026-02-10", "2026-02-11"))
+    assert {"PUBLIC_DISPATCHIS_20260210.zip", "PUBLIC_DISPATCHIS_20260211.zip"} <= set(found)
+    assert "PUBLIC_ARCHIVE#DISPATCHPRICE#FILE01#202602010000.zip [2026-02-10 to 2026-02-11]" in found
+    for table in ("DUDETAILSUMMARY", "LOSSMODEL", "LOSSFACTORMODEL", "APEVENT"):
+        assert f"PUBLIC_ARCHIVE#{table}#FILE01#202603010000.zip" in found
+    plan = saved("2026-04-01", "2026-04-01", {Need.DISPATCH})
+    assert 4e6 < plan.downloads[0].file.size_bytes < 8e6
+    assert sum("PRICE_REVISION" in name for name in names(plan)) >= 255
 
 
 def test_the_last_two_days_come_from_current_reports(saved):
-    found = names(saved("2026-04-19", "2026-04-19", with_units=True))
-    stamps = [name.split("_")[2] for name in found if "DISPATCHIS" in name]
+    found = names(saved("2026-04-19", "2026-04-19", needs=BASICS | {Need.UNITS}))
+    stamps = [name.split("_")[2] for name in found if name.startswith("PUBLIC_DISPATCHIS")]
     assert (len(stamps), min(stamps), max(stamps)) == (288, "202604190005", "202604200000")
     assert sum("NEXT_DAY" in name for name in found) == 2
 
 
-def test_an_old_event_comes_from_monthly_tables(saved):
-    plan = saved(*EVENTS["june-2022"].with_week_before)
-    assert "PUBLIC_DVD_DISPATCHPRICE_202206010000.zip" in names(plan)
-    assert not any("PREDISPATCH" in name or "DISPATCHCONSTRAINT" in name for name in names(plan))
+def test_an_old_event_brings_all_that_its_page_needs(saved):
+    plan = saved(EVENTS["june-2022"].first, EVENTS["june-2022"].last, EVENT_NEEDS, week_before=True)
+    whole = {
+        f"PUBLIC_DVD_{table}_202206010000.zip" for table in ("DISPATCHPRICE", "DISPATCHCONSTRAINT", "DISPATCHLOAD")
+    }
+    kept = {
+        f"PUBLIC_DVD_{table}_202206010000.zip [2022-06-11 to 2022-06-24]"
+        for table in ("BIDDAYOFFER", "BIDPEROFFER1", "BIDPEROFFER2", "MNSP_PEROFFER")
+    }
+    assert whole | kept <= set(names(plan))
     assert "no local prices" in plan.notes[0]
+    assert "PUBLIC_DVD_DISPATCHPRICE_202204010000.zip" in names(saved("2022-05-03", "2022-05-03", week_before=True))
+
+
+def test_todays_units_and_offers_say_why_they_are_not_there(saved):
+    plan = saved("2026-04-20", "2026-04-20", {Need.UNITS, Need.OFFERS})
+    assert "after 04:00 on the next. Metered output is taken in its place." in plan.notes[0]
+    assert any("No offers are listed for the trading day of 2026-04-20" in note for note in plan.notes)
+    assert any("DISPATCHSCADA" in name for name in names(plan))
+
+
+def test_a_day_of_every_month_with_every_option(saved, server, site, store, monkeypatch):
+    catalogue = Catalogue(site)  # or each plan would read 135 listings again
+    monkeypatch.setattr("nem_core.ingest.nemweb.plan.Catalogue", lambda _: catalogue)
+    listings = {folder: unquote(unquote(page.decode())) for folder, page in server.pages.items()}
+    seen = set()
+    for months, day in enumerate(pd.date_range("2015-01-01", "2026-04-01", freq="MS") + pd.Timedelta(days=14), 1):
+        plan = saved(day.date(), day.date(), set(Need))
+        for each in {each.file for each in plan.downloads} - seen:
+            folder = urlsplit(each.url).path.rpartition("/")[0] + "/"
+            assert f'{each.size_bytes} <A HREF="{folder}{each.name}"' in listings[folder], each
+            seen.add(each)
+        found = " ".join(names(plan))
+        assert found.count("GENCONDATA") == min(months, 135)
+        for kind in (
+            "DISPATCHPRICE|DISPATCHIS_2",
+            "DISPATCHCONSTRAINT|DISPATCHIS_2",
+            "DISPATCHLOAD|NEXT_DAY",
+            "APEVENT",
+        ):
+            assert re.search(kind, found), (day, kind)
+        for kind in ("BIDDAYOFFER|BIDMOVE", "BIDPEROFFER|BIDMOVE", "PREDISPATCH"):
+            assert re.search(kind, found), (day, kind)
+        assert ("P5MIN" in found) != any("No five-minute forecasts" in note for note in plan.notes)
+
+
+def monthly_name(table, month="202501"):
+    return f"PUBLIC_DVD_{table}_{month}010000.zip"
+
+
+def test_only_the_dates_asked_for_are_kept_of_a_months_offers(server, site, store):
+    day, period = samples.offers(samples.intervals("2025-01-01 04:05", 288 * 9), "A", [30], [10])
+    tables = {"BIDDAYOFFER_D": day, "BIDPEROFFER_D": period}
+    server.offer(
+        MONTHLY, {monthly_name(name): samples.zipped(a=samples.report(**{name: rows})) for name, rows in tables.items()}
+    )
+    assert run(site, store, plan_fetch(site, store, "2025-01-04", "2025-01-05", {Need.OFFERS})) == ["loaded"] * 2
+    assert list(reports.coverage(store)["rows"]) == [3, 3 * 288]
+    assert plan_fetch(site, store, "2025-01-05", "2025-01-05", {Need.OFFERS}).downloads == ()
+    assert run(site, store, plan_fetch(site, store, "2025-01-06", "2025-01-06", {Need.OFFERS})) == ["loaded"] * 2
+    assert list(reports.coverage(store)["rows"]) == [4, 4 * 288]
+
+
+def test_each_month_of_equations_is_fetched_once_even_if_it_is_empty(server, site, store):
+    folder = MONTHLY.replace("2025", "2015")
+    tables = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT")
+    server.offer(
+        folder, {monthly_name(name, "201501"): samples.zipped(a=f'C,{name}\nC,"END OF REPORT",2\n') for name in tables}
+    )
+    assert run(site, store, plan_fetch(site, store, "2015-01-09", "2015-01-09", {Need.EQUATIONS})) == ["skipped"] * 3
+    server.requests.clear()
+    again = plan_fetch(site, store, "2015-02-09", "2015-02-09", {Need.EQUATIONS})
+    assert (again.downloads, again.already_loaded, len(server.requests)) == ((), 3, 1)
+    assert again.notes[0] == "No constraint equations are listed for February 2015."
 
 
 def test_dates_that_are_not_listed(saved):
     with pytest.raises(FetchError, match="Check the dates"):
         saved("2012-01-01", "2012-01-02")
+    assert saved("2014-12-30", "2015-01-01").notes[0] == "Nothing can be fetched from before January 2015."
 
 
 @pytest.mark.parametrize(
@@ -86,7 +169,7 @@ def test_a_download_outlasts_faults_and_is_not_repeated(server, site, store, fau
     assert len(reports.prices(store)) == 288
     assert any(wanted for _, wanted in server.requests) == ("cut" in faults)
     again = plan_fetch(site, store, "2025-01-02", "2025-01-02")
-    assert (again.files, again.already_loaded) == ((), 1)
+    assert (again.downloads, again.already_loaded) == ((), 1)
 
 
 def test_a_later_fetch_carries_on_where_one_gave_up(server, site, store):
@@ -98,11 +181,13 @@ def test_a_later_fetch_carries_on_where_one_gave_up(server, site, store):
     assert server.requests[-1][1] not in (None, "bytes=0-")
 
 
+@pytest.mark.parametrize("status", [400, 404])
 @pytest.mark.parametrize(("listed", "served"), [("%23", "%2523"), ("%2523", "%23")])
-def test_either_escape_of_the_hash_is_tried(server, site, store, listed, served):
+def test_either_escape_of_the_hash_is_tried(server, site, store, listed, served, status):
     name = "PUBLIC_ARCHIVE#DISPATCHPRICE#FILE01#202501010000.zip"
     server.offer(MONTHLY, {name.replace("#", listed): DAY})
-    server.pages[MONTHLY + name.replace("#", served)] = server.pages.pop(MONTHLY + name.replace("#", listed))
+    server.pages[MONTHLY + name.replace("#", served)] = server.pages[MONTHLY + name.replace("#", listed)]
+    server.pages[MONTHLY + name.replace("#", listed)] = status
     assert run(site, store, plan_fetch(site, store, "2025-01-20", "2025-01-20")) == ["loaded"]
 
 
@@ -121,3 +206,34 @@ def test_with_no_network_it_points_to_upload(server, site, store):
     server.close()
     with pytest.raises(FetchError, match=r"Cannot reach .* upload them"):
         plan_fetch(site, store, "2025-01-02", "2025-01-02")
+
+
+def test_a_certificate_is_named_as_the_cause_until_the_system_trusts_it(tmp_path, monkeypatch):
+    if not (sys.platform == "linux" and shutil.which("openssl")):
+        pytest.skip("It needs openssl, and a system whose certificate store is set by SSL_CERT_FILE.")
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    server = Nemweb(context)
+    server.offer(DAILY, {NAME: DAY})
+    with pytest.raises(FetchError, match=r"certificate of .* is not trusted"):
+        Site(server.address, attempts=1).listing(DAILY)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    assert len(Site(server.address, attempts=1).listing(DAILY)) == 1
+    server.close()
+
+
+def test_a_proxy_is_used_and_named_as_the_cause(server, site, monkeypatch):
+    proxy = Nemweb()
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", proxy.address.replace("//", "//me:secret@"))
+    proxy.faults = [407]
+    with pytest.raises(FetchError, match="proxy wants a user name"):
+        site.listing(DAILY)
+    proxy.close()
+    with pytest.raises(FetchError, match="Cannot connect to your proxy") as caught:
+        Site(server.address, attempts=1).listing(DAILY)
+    assert ("secret" in str(caught.value), server.requests) == (False, [])

@@ -18,7 +18,7 @@ _SHORTEST_LEARNING = 7 * DAY  # a few intervals alone rarely determine any coeff
 
 
 def learning_window(span: Span) -> Span:
-    margin = max(_SHORTEST_LEARNING - (span.last - span.first), pd.Timedelta(0)) / 2
+    margin = (_SHORTEST_LEARNING - min(span.last - span.first, _SHORTEST_LEARNING)) / 2
     return span.widened(margin, margin)
 
 

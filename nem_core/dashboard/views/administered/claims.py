@@ -6,6 +6,7 @@ import streamlit as st
 from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
 from nem_core.studies.administered import compensation, residues
@@ -32,14 +33,14 @@ def draw(view: View, loaded: Loaded) -> None:
             _draw_designs(found)
         ui.notes(found.notes)
         if (found.rows["party"] == compensation.WITHOUT_OFFERS).any():
-            ui.lacks(view, "administered", "A unit's claim", "BIDPEROFFER_D", "BIDDAYOFFER_D", "DISPATCHLOAD")
+            lacks(view, "administered", "A unit's claim", "BIDPEROFFER_D", "BIDDAYOFFER_D", "DISPATCHLOAD")
     if len(found.rows):
         _draw_claims(found.rows)
     ui.heading("Settlement residues, before and after administered pricing")
     if len(links := residues.link_totals(history, outcome)):
         ui.table("residues", links)
     else:
-        ui.lacks(view, "administered", "A residue", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
+        lacks(view, "administered", "A residue", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
     ui.notes([settings.FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
 
 

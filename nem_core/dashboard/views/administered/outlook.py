@@ -8,6 +8,7 @@ from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.charts.style import GREY, PRICE, region_colour
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered.settings import threshold_slider
 from nem_core.market import DAY, Span
@@ -37,12 +38,12 @@ def draw(view: View, loaded: Loaded) -> None:
     region = str(url.buttons("Region", "region", labels, peaks.idxmax(), label_visibility="collapsed"))
     ui.say(outlook_sentence(found, region))
     if pd.isna(shares[region]):
-        ui.lacks(view.over(Span(at - 7 * DAY, at)), "administered", "An outlook from here", "DISPATCHPRICE")
+        lacks(view.over(Span(at - 7 * DAY, at)), "administered", "An outlook from here", "DISPATCHPRICE")
     _draw_charts(view, found, region)
     if len(periods := projected_periods(found)):
         ui.table("projected-periods", periods[["region", "first_interval", "last_interval"]])
     if with_forecasts and (found.rows["source"] == ASSUMED).all():
-        ui.lacks(view.over(Span(at, at)), "administered", "An outlook at AEMO's forecast prices", "PREDISPATCHPRICE")
+        lacks(view.over(Span(at, at)), "administered", "An outlook at AEMO's forecast prices", "PREDISPATCHPRICE")
     ui.notes(found.notes)
 
 
@@ -89,6 +90,6 @@ def _draw_charts(view: View, found: Outlook, region: str) -> None:
     day = rows["leaving_price"].head(288)
     if day.notna().all():
         ui.aside(
-            f"The old prices that leave the window in the next 24 hours average {dollars(day.mean())}/MWh, so a day that "
-            "averages less lowers the sum. What happened is drawn only where its uncapped prices are known."
+            f"The old prices that leave the window in the next 24 hours average {dollars(day.mean())}/MWh, so a day "
+            "that averages less lowers the sum. What happened is drawn only where its uncapped prices are known."
         )

@@ -11,6 +11,7 @@ from nem_core.charts.administered import grid_figure
 from nem_core.charts.style import GREY, PRICE, region_colour
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.clicks import Click
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
 from nem_core.market import ENERGY, time_of_largest
@@ -125,4 +126,4 @@ def _draw_costs(view: View, loaded: Loaded, outcome: Outcome) -> None:
         )
         ui.chart("cap-sweep", figure, sweep, lambda click: url.write(cap=int(click.x)))
     if costs.isna().any(axis=None):
-        ui.lacks(view, "administered", "Weighting every changed price by demand", "DISPATCHREGIONSUM")
+        lacks(view, "administered", "Weighting every changed price by demand", "DISPATCHREGIONSUM")

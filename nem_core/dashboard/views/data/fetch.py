@@ -1,42 +1,27 @@
 """Files from NEMWEB."""
 
-from datetime import date
-
 import streamlit as st
 
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.views.data.load_report import take_in
-from nem_core.ingest import nemweb
-from nem_core.ingest.web import Site
-from nem_core.market import DAY
-from nem_core.store import Store
+from nem_core.dashboard.fetching import Request, draw_plan
+from nem_core.ingest.nemweb.catalogue import FIRST_MONTH
+from nem_core.ingest.nemweb.needs import BASICS, Need
+from nem_core.ingest.nemweb.plan import EVENT_NEEDS, EVENTS
+from nem_core.market import DAY, market_now
 
 
 def draw_fetch() -> None:
     ui.heading("Fetch from NEMWEB")
-    titles = {"dates": "Dates of your choice"} | {key: event.title for key, event in nemweb.EVENTS.items()}
-    event = url.select("What", "event", list(titles), show=titles.__getitem__)
-    yesterday = date.today() - DAY
-    first, last = nemweb.EVENTS[event].with_week_before if event in nemweb.EVENTS else (yesterday, yesterday)
+    titles = {"dates": "Dates of your choice"} | {key: event.title for key, event in EVENTS.items()}
+    event = EVENTS.get(url.select("What", "event", list(titles), show=titles.__getitem__))
+    today = market_now().date()
+    first, last = (event.first, event.last) if event else (today - DAY, today - DAY)
     with st.container(horizontal=True):
         first, last = (
-            st.date_input(label, day, date(2009, 7, 1), date.today() + DAY, format="YYYY-MM-DD")
+            st.date_input(label, day, FIRST_MONTH.date(), today, format="YYYY-MM-DD")
             for label, day in (("First day", first), ("Last day", last))
         )
-    request = first, last, st.checkbox("Also unit dispatch, which is large")
-    if st.button("Show the size"):
-        with st.spinner("Reading NEMWEB's listings"):
-            st.session_state["plan"] = request, nemweb.plan_fetch(Site(), Store(), *request)
-    planned_for, plan = st.session_state.get("plan", (None, None))
-    if planned_for == request:
-        ui.say(plan.describe())
-        ui.notes(plan.notes)
-        if plan.files and st.button("Download and load", type="primary"):
-            bar = st.progress(0.0)
-
-            def progress(name: str, done: int) -> None:
-                bar.progress(min(done / (plan.size_bytes or 1), 1.0), ui.literal(name))
-
-            take_in(nemweb.fetch(Site(), Store(), plan, progress))
-            del st.session_state["plan"]
-            st.rerun()
+    extras = [need for need in Need if need not in BASICS]
+    usual = [need for need in extras if event and need in EVENT_NEEDS]
+    chosen = st.pills("Also", extras, selection_mode="multi", default=usual, format_func=str.capitalize)
+    draw_plan("dates", st.button("Show the size"), Request(first, last, BASICS | set(chosen), event is not None))

@@ -1,14 +1,13 @@
 """What became of each file that was uploaded or fetched."""
 
 import io
-from collections.abc import Iterable
 
 import pandas as pd
 import streamlit as st
 
 from nem_core.dashboard import navigation, ui
 from nem_core.dashboard.data_choice import MINE, switch_data
-from nem_core.errors import NemscopeError
+from nem_core.dashboard.fetching import OUTCOMES, STOPPED
 from nem_core.ingest import FileOutcome
 from nem_core.ingest.loading import load_each
 from nem_core.ingest.sources import Source
@@ -18,23 +17,10 @@ from nem_core.tables import TABLES
 MOST_WARNINGS = 10
 
 
-def take_in(outcomes: Iterable[FileOutcome]) -> None:
-    """Keep the report across the rerun that shows the new data, even if the load stops part of the way."""
-    st.session_state["outcomes"], st.session_state["stopped"] = [], None
-    st.session_state["unrecognised"] = {}
-    try:
-        for outcome in outcomes:
-            st.session_state["outcomes"].append(outcome)
-    except NemscopeError as error:
-        st.session_state["stopped"] = str(error)
-    if any(outcome.status == "loaded" for outcome in st.session_state["outcomes"]):
-        switch_data(MINE)
-
-
 def draw_outcomes() -> None:
-    if stopped := st.session_state.get("stopped"):
+    if stopped := st.session_state.get(STOPPED):
         st.error(ui.literal(stopped))
-    outcomes: list[FileOutcome] = st.session_state.get("outcomes", [])
+    outcomes: list[FileOutcome] = st.session_state.get(OUTCOMES, [])
     if not outcomes:
         return
     rows = pd.DataFrame(

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import streamlit as st
 
 from nem_core.dashboard import ui
-from nem_core.dashboard.views.data.load_report import MOST_WARNINGS, take_in
+from nem_core.dashboard.fetching import OUTCOMES, take_in
+from nem_core.dashboard.views.data.load_report import MOST_WARNINGS
 from nem_core.ingest.demo import DEMO_FILE
 from nem_core.ingest.loading import load_each
 from nem_core.ingest.sources import Source
@@ -39,7 +40,7 @@ def draw_upload() -> None:
 
         take_in(load_each(sources(), Store()))
         # The uploader lets go of its files, so keep those that the user may yet name a table for.
-        outcomes = enumerate(zip(files, st.session_state["outcomes"], strict=False))
+        outcomes = enumerate(zip(files, st.session_state[OUTCOMES], strict=False))
         unrecognised = [(position, file) for position, (file, outcome) in outcomes if outcome.is_unrecognised]
         st.session_state["unrecognised"] = {
             position: file.getvalue() for position, file in unrecognised[:MOST_WARNINGS]

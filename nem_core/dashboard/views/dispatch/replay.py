@@ -8,15 +8,17 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import BLUE, GREY, ORANGE, PRICE
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dispatch.case import NO_CHANGE, Change
 from nem_core.dispatch.model import solve
 from nem_core.dispatch.result import Result
-from nem_core.market import ENERGY, time_of_largest
+from nem_core.errors import MissingDataError
+from nem_core.market import ENERGY, Span, time_of_largest
 from nem_core.store import Store, offers, regions
 from nem_core.studies.dispatch.replay import beside_published, build_replay, headline, replay_notes
 from nem_core.studies.mispricing.meanings import with_meanings
-from nem_core.wording import dollars, listed
+from nem_core.wording import dollars, listed, moment
 
 
 def choose_change(base: Result) -> Change:
@@ -64,14 +66,17 @@ def setters_sentence(result: Result) -> str:
 def draw_replay(view: View) -> None:
     times = view.get(offers.intervals_with_offers)
     if times.empty:
-        ui.lacks(view, "lab", "A replay", "BIDPEROFFER_D", "BIDDAYOFFER_D")
+        lacks(view, "lab", "A replay", "BIDPEROFFER_D", "BIDDAYOFFER_D")
         return ui.aside(
             "It also needs DISPATCHLOAD, DISPATCHREGIONSUM, DISPATCHCONSTRAINT, the unit register, "
             "and the constraint and loss equations."
         )
     spread = view.get(regions.price_grid).reindex(times).std(axis=1)
     at = url.scrubber(times, time_of_largest(spread))
-    replay = view.whole(build_replay, at)
+    try:
+        replay = view.whole(build_replay, at)
+    except MissingDataError as error:
+        return lacks(view.over(Span(at, at)), "lab", f"Replaying {moment(at)}", *error.tables)
     base, lead = view.whole(solved, at), st.container()
     change = choose_change(base)
     result = base if change == NO_CHANGE else solve(replay.case, change)

@@ -6,6 +6,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.intervention.simulation import PRICING, STYLES, TARGET
 from nem_core.links import link_label
@@ -74,14 +75,14 @@ def _draw_differences(view: View) -> None:
         link = url.select("Link", "link", list(moved.sort_values(ascending=False).index), show=link_label, width=300)
         two_runs("run-flows", flows[flows["interconnector"] == link].drop(columns="interconnector"), "MW")
     else:
-        ui.lacks(view, "intervention", "Comparing flows", "DISPATCHINTERCONNECTORRES")
+        lacks(view, "intervention", "Comparing flows", "DISPATCHINTERCONNECTORRES")
     left, right = st.columns(2)
     with left:
         ui.heading("Units that moved most")
         if len(moves := view.get(units.run_differences)):
             ui.table("units-moved", moves.drop(columns="interval_end"))
         else:
-            ui.lacks(view, "intervention", "Comparing units", "DISPATCHLOAD")
+            lacks(view, "intervention", "Comparing units", "DISPATCHLOAD")
     with right:
         ui.heading("Constraints in one run only")
         if len(only := view.get(constraints.in_one_run_only)):

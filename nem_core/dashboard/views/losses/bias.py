@@ -8,6 +8,7 @@ from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.losses import generators
 from nem_core.studies.administered.history import load_history
@@ -49,4 +50,4 @@ def draw_bias(view: View) -> None:
     if len(totals := link_totals(history, what_if(history))):
         ui.table("counter-price", totals.drop(columns="residue_before").rename(columns={"residue_after": "residue"}))
     else:
-        ui.lacks(view, "losses", "This table", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
+        lacks(view, "losses", "This table", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")

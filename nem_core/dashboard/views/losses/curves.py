@@ -7,6 +7,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.losses import error_figure, loss_figure
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.losses.regulated import LossEquation
@@ -93,7 +94,7 @@ def _draw_errors(view: View, study: LossStudy, equation: LossEquation, x: str) -
     if len(rows.dropna()):
         ui.chart("loss-errors", error_figure(rows.dropna(), x), rows)
     elif study.rows.empty:
-        ui.lacks(view, "losses", "A comparison with AEMO's dispatch", "DISPATCHINTERCONNECTORRES")
+        lacks(view, "losses", "A comparison with AEMO's dispatch", "DISPATCHINTERCONNECTORRES")
     else:
         ui.aside("No loaded interval falls under this equation. It is not compared with those of another year.")
     worst_mw = (rows["modelled_loss_mw"] - rows["published_loss_mw"]).abs().max()

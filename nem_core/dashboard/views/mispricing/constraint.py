@@ -8,6 +8,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
 from nem_core.market import ENERGY, time_of_largest
@@ -30,7 +31,7 @@ def draw_constraint(view: View) -> None:
     if asked not in names and len(view.get(constraints.marginal_values, asked)):
         names.append(asked)
     if not names:
-        return ui.lacks(view, "mispricing", "A constraint's view", "DISPATCHCONSTRAINT")
+        return lacks(view, "mispricing", "A constraint's view", "DISPATCHCONSTRAINT")
     with chooser:
         name = url.select("Constraint", "constraint", names)
     values = view.get(constraints.marginal_values, name).set_index("interval_end")
@@ -44,7 +45,7 @@ def draw_constraint(view: View) -> None:
         if len(left_side := view.get(terms, name, strongest)):
             ui.table("terms", left_side.drop(columns="market") if _is_energy(left_side) else left_side, _show_term)
         else:
-            ui.lacks(view, "mispricing", "Its equation cannot be inferred here, and", "SPDCONNECTIONPOINTCONSTRAINT")
+            lacks(view, "mispricing", "Its equation cannot be inferred here, and", "SPDCONNECTIONPOINTCONSTRAINT")
     if len(own):
         with right:
             ui.heading("Units that it moved")

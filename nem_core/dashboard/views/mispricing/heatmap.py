@@ -6,6 +6,7 @@ import streamlit as st
 from nem_core.charts.mispricing import heatmap_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.clicks import Click
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
 from nem_core.store import coverage
@@ -59,7 +60,7 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
     if measure is Measure.DOLLARS and not any(
         view.whole(coverage.count_intervals, table, view.span) for table in ("DISPATCHLOAD", "DISPATCH_UNIT_SCADA")
     ):
-        ui.lacks(view, "mispricing", "The dollar measure", "DISPATCHLOAD")
+        lacks(view, "mispricing", "The dollar measure", "DISPATCHLOAD")
     ui.say(headline(found, filters != Filters()))
     groups = _groups_shown(found, is_grouped, None if most == "all" else int(most))
     month = causes.month_around(view.span, view.get(causes.recent_moment))

@@ -22,7 +22,10 @@ def draw_constraints(view: View) -> None:
             "summed over units and intervals. Click one to see the units that it moved."
         )
         ui.table(
-            "constraints", with_meanings(view.store, league), lambda row: show_constraint(row["constraint"]), tall=True
+            "constraints",
+            with_meanings(view.store, league),
+            lambda row: show_constraint(row["constraint"]),
+            most_rows=15,
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.aside("Download every contribution, by unit and interval:")
@@ -35,5 +38,5 @@ def draw_units(league: pd.DataFrame) -> None:
         f"{count(league['duid'].nunique(), 'mis-priced unit')}, worst first. Mean MPA and mean abs. MPA are over the "
         f"{count(league['covered_intervals'][0], 'loaded interval')}, mis-priced or not. Click a unit to see why."
     )
-    ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]), tall=True)
+    ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]), most_rows=15)
     ui.aside(MEANING)

@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import parse_time
 from nem_core.store import coverage
@@ -37,7 +38,7 @@ def month_of(view: View, default: pd.Timestamp) -> View:
 def contributions(view: View) -> pd.DataFrame:
     rows = view.get(causes.contributions)
     if not view.whole(coverage.count_intervals, "DISPATCHCONSTRAINT", view.span):
-        ui.lacks(view, "mispricing", "Finding the causes", "DISPATCHCONSTRAINT")
+        lacks(view, "mispricing", "Finding the causes", "DISPATCHCONSTRAINT")
     return rows
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.prices.trace import draw_paragraph
 from nem_core.market import INTERVAL, Span, time_of_largest
@@ -17,7 +18,7 @@ from nem_core.wording import days_of, dollars, moment
 def draw(view: View) -> None:
     prices = view.get(regions.price_grid)
     if prices.empty:
-        ui.lacks(view, "overview", "The chart of RRP", "DISPATCHPRICE")
+        lacks(view, "overview", "The chart of RRP", "DISPATCHPRICE")
         if not view.get(regions.half_hourly_prices).empty:
             ui.aside(
                 "Half-hourly prices are loaded. They serve only the cumulative price, on the Administered pricing page."

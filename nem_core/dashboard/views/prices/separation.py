@@ -8,6 +8,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import BLUE, GREY, PRICE, RED
 from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.studies.mispricing.meanings import with_meanings
@@ -25,7 +26,7 @@ _STYLES: series.Styles = {
 def draw(view: View) -> None:
     found = view.get(summarise)
     if not found.links:
-        ui.lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES")
+        lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES")
         return ui.notes(found.notes)
     corridors, causes = found.corridors, found.constraints
     if corridors.empty:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from nem_core.charts.prices import shares_figure
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import DAY, INTERVAL, Span
 from nem_core.store import offers
@@ -15,7 +16,7 @@ from nem_core.wording import count, days_of
 def draw(view: View) -> None:
     times = view.get(offers.intervals_with_offers)
     if times.empty:
-        return ui.lacks(view, "prices", "Finding who set a price", "BIDPEROFFER_D", "BIDDAYOFFER_D")
+        return lacks(view, "prices", "Finding who set a price", "BIDPEROFFER_D", "BIDDAYOFFER_D")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chooser, month = st.container(width="content"), times[-1] - 31 * DAY + INTERVAL
         if times[0] < month and not url.toggle("The whole range, which takes a few seconds a month", "all", False):
@@ -23,7 +24,7 @@ def draw(view: View) -> None:
     with st.spinner("Matching prices to offers"):
         found = view.get(find_setters)
     if found.rows.empty:
-        return ui.lacks(view, "prices", "Matching these offers", "DISPATCHPRICE")
+        return lacks(view, "prices", "Matching these offers", "DISPATCHPRICE")
     with chooser:
         region = url.buttons("Region", "region", {name: ui.literal(name) for name in sorted(set(found.rows["region"]))})
     rows = found.rows[found.rows["region"] == region]

@@ -5,6 +5,7 @@ import streamlit as st
 
 from nem_core.charts.prices import region_figure, stack_figure
 from nem_core.dashboard import navigation, ui, url
+from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.links import link_name
 from nem_core.market import INTERVAL, Span, time_of_largest
@@ -24,7 +25,7 @@ def draw(view: View) -> None:
     with left:
         draw_paragraph(trace, at, region)
         if trace.lacking:
-            ui.lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
+            lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
     with right:
         names = list(trace.prices["region"])
         figure = region_figure(trace.prices, trace.links, region, set_in)

@@ -3,14 +3,17 @@
 import html
 import os
 import re
+import ssl
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 from urllib.parse import unquote, urljoin, urlsplit
 
 import requests
+import truststore
+from requests.adapters import HTTPAdapter
 
 from nem_core.errors import FetchError
 from nem_core.store.faults import explain_disk_error
@@ -20,6 +23,8 @@ _ENTRY = re.compile(r'(\d+)?\s*<a\s+href="([^"]+\.zip)"', re.IGNORECASE)
 _SAFE_NAME = re.compile(r"[\w#.-]+", re.ASCII)
 _SLOW_DOWN = (403, 408, 429)  # NEMWEB's 403 is a rate limit. Only 404 means absent.
 _MAX_REDIRECTS = 5
+_PROXY_FIX = "Check the system's proxy settings, or set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT."
+_BY_HAND = "Or download AEMO's files elsewhere, and upload them on the Data page or with `nemscope load`."
 T = TypeVar("T")
 
 
@@ -34,8 +39,29 @@ class _TryAgainError(Exception):
     pass
 
 
+class _BadRequestError(FetchError):
+    pass
+
+
 class AbsentError(FetchError):
     pass
+
+
+class _SystemCertificates(HTTPAdapter):
+    """A company's proxy signs with its own authority, which is in the system's store and not in requests' own."""
+
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, **options, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        return super().proxy_manager_for(proxy, **options, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+
+
+def _new_session() -> requests.Session:
+    """requests itself follows the system's proxy settings."""
+    session = requests.Session()
+    session.mount("https://", _SystemCertificates())
+    return session
 
 
 @dataclass(frozen=True)
@@ -44,7 +70,7 @@ class Site:
     attempts: int = 6
     first_wait_seconds: float = 1.0
     timeout_seconds: float = 30.0
-    _session: requests.Session = field(default_factory=requests.Session, repr=False, compare=False)
+    _session: requests.Session = field(default_factory=_new_session, repr=False, compare=False)
 
     def listing(self, path: str) -> list[RemoteFile]:
         """The zips in a folder. A folder that does not exist has none."""
@@ -71,7 +97,7 @@ class Site:
             folder.mkdir(parents=True, exist_ok=True)
             try:
                 self._patiently(file.url, lambda: self._append(file.url, part, progress))
-            except AbsentError:
+            except (AbsentError, _BadRequestError):
                 if other == file.url:
                     raise
                 self._patiently(other, lambda: self._append(other, part, progress))
@@ -112,6 +138,10 @@ class Site:
             response.close()
             if status == 404:
                 raise AbsentError(f"{url} is not on the site. Try again later, or download it by hand and upload it.")
+            if status == 400:
+                raise _BadRequestError(f"{url} answered 400. Download the file by hand and upload it.")
+            if status == 407:
+                raise FetchError(f"Your proxy wants a user name and password. {_PROXY_FIX}")
             if status in _SLOW_DOWN or status >= 500:
                 raise _TryAgainError(f"it answered {status}")
             if not response.is_redirect:
@@ -127,12 +157,9 @@ class Site:
             try:
                 return attempt()
             except (_TryAgainError, requests.RequestException) as error:
-                # No network at all will not mend in a minute, so say so soon.
-                if _never_connected(error) and tried >= min(2, self.attempts):
-                    raise FetchError(
-                        f"Cannot reach {self.address}. Check the network or proxy. Or download AEMO's files elsewhere, "
-                        "and upload them on the Data page or with `nemscope load`."
-                    ) from error
+                # These will not mend in a minute, so say so soon.
+                if (cause := _why_no_connection(error, self.address)) and tried >= min(2, self.attempts):
+                    raise FetchError(f"{cause} {_BY_HAND}") from error
                 reason = str(error) if isinstance(error, _TryAgainError) else "the connection stalled or broke"
             if tried < self.attempts:
                 time.sleep(self.first_wait_seconds * 2 ** (tried - 1))
@@ -142,6 +169,19 @@ class Site:
         )
 
 
-def _never_connected(error: Exception) -> bool:
-    kinds = (ValueError, requests.ConnectTimeout, requests.exceptions.SSLError, requests.exceptions.ProxyError)
-    return isinstance(error, kinds) or "Max retries exceeded" in str(error)
+def _why_no_connection(error: Exception, address: str) -> str | None:
+    """The cause and the fix. None if a connection was made. A proxy's address is left out, for its password."""
+    if isinstance(error, requests.exceptions.ProxyError):
+        if refusal := re.search(r"Tunnel connection failed: (\d+[\w ]*)", str(error)):
+            return f"Your proxy refused to connect to {address}: {refusal[1]}. {_PROXY_FIX}"
+        return f"Cannot connect to your proxy. {_PROXY_FIX}"
+    if isinstance(error, requests.exceptions.SSLError):
+        if "certificate" not in str(error).lower():
+            return f"A secure connection to {address} failed. A proxy or firewall may be interfering."
+        return (
+            f"The certificate of {address} is not trusted. Behind a company's proxy, add its authority to the "
+            "system's certificate store, or name its file in REQUESTS_CA_BUNDLE."
+        )
+    if isinstance(error, ValueError | requests.ConnectTimeout) or "Max retries exceeded" in str(error):
+        return f"Cannot reach {address}. Check the network and the address."
+    return None

@@ -1,0 +1,123 @@
+"""The market as it is now: NEMWEB's newest reports, once or every five minutes."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import filelock
+import pandas as pd
+
+from nem_core.errors import FetchError, NemscopeError
+from nem_core.ingest.demo import holds_demo
+from nem_core.ingest.nemweb import catalogue as folders
+from nem_core.ingest.nemweb.catalogue import stamp
+from nem_core.ingest.nemweb.needs import Search
+from nem_core.ingest.nemweb.plan import Download, Plan, fetch, finish, new_search
+from nem_core.ingest.nemweb.site import Site
+from nem_core.ingest.outcome import FileOutcome
+from nem_core.market import DAY, HALF_HOUR, INTERVAL, TRADING_DAY_START, Span, market_now, trading_day
+from nem_core.store import Store, local_prices, merge
+
+FORECASTS_KEPT = 7 * DAY
+LONGEST_GAP = 14 * DAY
+_LIVE = " (live)"  # ends the stored name of a forecast that nobody asked for by date, and that may therefore go
+
+
+def plan_latest(site: Site, store: Store) -> Plan:
+    """The newest that the listings show, whatever the clock says, and what is missing since the last run."""
+    search = new_search(site, store)
+    reports = search.catalogue.by_time(folders.REPORTS)
+    if reports.empty:
+        raise FetchError(f"{site.address} lists no current DispatchIS reports. Try again later.")
+    times = pd.DatetimeIndex(reports.index)
+    held = local_prices.covered_intervals(store, Span(times[-1] - LONGEST_GAP, times[-1]))
+    if holds_demo(store):
+        held = held[:0]
+    # From the first that is held, not the last, since a report can be listed after a later one.
+    since = held[0] if len(held) else times[-1]
+    if len(held):
+        _take_older_gap(search, held[-1], times[0])
+    search.take(list(reports[(times >= since) & ~times.isin(held)]))
+    search.take(search.catalogue.between(folders.REVISIONS, max(since, times[0]), times[-1] + DAY))
+    plan = finish(search)
+
+    forecasts = []
+    for folder in (folders.FIVE_MINUTE_FORECASTS, folders.THIRTY_MINUTE_FORECASTS):
+        for file in search.catalogue.by_time(folder).tail(1):
+            if not {file.name, file.name + _LIVE} & search.loaded_names:
+                forecasts.append(Download(file, file.name + _LIVE))
+    return replace(plan, downloads=(*plan.downloads, *forecasts))
+
+
+def _take_older_gap(search: Search, last_held: pd.Timestamp, oldest_listed: pd.Timestamp) -> None:
+    """Current reports go back two days. Before that there are daily archives."""
+    if last_held + INTERVAL < oldest_listed:
+        for day in pd.date_range(last_held.normalize(), (oldest_listed - 2 * INTERVAL).normalize()):
+            if not search.take(search.catalogue.between(folders.DAILY_ARCHIVES, day, day)):
+                search.note("The gap on {days} cannot be filled yet. Fetch those dates later.", day)
+
+
+def fetch_latest(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], None]) -> Iterator[FileOutcome]:
+    """One program at a time, since they share a folder of unfinished downloads."""
+    store.path.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(filelock.Timeout), filelock.FileLock(f"{store.path}.live.lock", blocking=False):
+        yield from fetch(site, store, plan, progress)
+        _forget_old_forecasts(store)
+
+
+def _forget_old_forecasts(store: Store) -> None:
+    names = set(merge.loaded_files(store)["name"])
+    times = {name: time for name in names if name.endswith(_LIVE) and (time := stamp(name))}
+    old = {name: time for name, time in times.items() if time < max(times.values()) - FORECASTS_KEPT}
+    unwanted = {name: time for name, time in old.items() if name.removesuffix(_LIVE) not in names}
+    five = [time for name, time in unwanted.items() if "P5MIN" in name]
+    thirty = pd.DatetimeIndex([time for name, time in unwanted.items() if "P5MIN" not in name])
+    # A 30-minute run is numbered by its trading day, and its first half hour within that.
+    day = trading_day(thirty)
+    numbers = day.strftime("%Y%m%d").astype(int) * 100 + (thirty - day - TRADING_DAY_START) // HALF_HOUR
+    if old:
+        merge.delete_forecast_runs(store, five, list(numbers), list(old))
+
+
+@dataclass
+class Feed:
+    """One store's following of the market. Every tab of the dashboard shares it."""
+
+    site: Site
+    store: Store
+    is_on: bool = False
+    due: pd.Timestamp = field(default_factory=market_now)
+    problem: str | None = None
+    """Why the last try failed, if it did."""
+    _failures: int = 0
+    _busy: threading.Lock = field(default_factory=threading.Lock)
+
+    def poll(self) -> list[FileOutcome]:
+        """One try. After a failure the wait doubles, up to half an hour."""
+        outcomes: list[FileOutcome] = []
+        began = market_now()
+        try:
+            outcomes.extend(fetch_latest(self.site, self.store, plan_latest(self.site, self.store), lambda *_: None))
+            self._failures = 0
+            self.problem = next((outcome.reason for outcome in outcomes if outcome.status == "refused"), None)
+            self.due = began + INTERVAL
+        except (NemscopeError, OSError) as error:
+            self.problem, self.due = str(error), market_now() + min(2**self._failures * INTERVAL, HALF_HOUR)
+            self._failures = min(self._failures + 1, 3)
+        return outcomes
+
+    def poll_in_background_if_due(self) -> None:
+        if market_now() >= self.due and self._busy.acquire(blocking=False):
+            self.due = market_now() + INTERVAL
+            threading.Thread(target=self._poll_and_release, daemon=True).start()
+
+    def _poll_and_release(self) -> None:
+        try:
+            self.poll()
+        finally:
+            self._busy.release()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._busy.locked()

@@ -1,0 +1,189 @@
+"""Following a feed on a loopback stand-in for NEMWEB."""
+
+import re
+import time
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from nem_core import reports
+from nem_core.dashboard import live
+from nem_core.ingest.nemweb import catalogue as folders
+from nem_core.ingest.nemweb.live import Feed
+from nem_core.ingest.nemweb.site import Site
+from nem_core.market import DAY, HALF_HOUR, INTERVAL, market_now, trading_day
+from tests import samples
+from tests.dashboard.apps import show, words
+from tests.nemweb_server import Nemweb
+
+START = pd.Timestamp("2025-03-03 10:00")
+
+
+class Market(Nemweb):
+    """Publishes reports on request."""
+
+    def __init__(self):
+        super().__init__()
+        self.published = {}
+
+    def add(self, folder, name, content):
+        self.published.setdefault(folder, {})[name] = samples.zipped(a=content)
+        self.offer(folder, self.published[folder])
+
+    def dispatch(self, *times, **more):
+        for at in times:
+            prices = samples.prices([at], SA1=float(at.minute)).assign(LASTCHANGED=at, **more)
+            binding = samples.marginal_values([at], {"S>>NIL_X": -5.0})
+            content = samples.report(DISPATCHPRICE=prices, DISPATCHCONSTRAINT=binding)
+            self.add(folders.REPORTS, f"PUBLIC_DISPATCHIS_{at:%Y%m%d%H%M}_0000000001.zip", content)
+
+    def forecast(self, at):
+        day = trading_day(pd.DatetimeIndex([at]))[0]
+        five = {"RUN_DATETIME": [at], "INTERVAL_DATETIME": at + INTERVAL, "REGIONID": "SA1", "RRP": 9}
+        thirty = {
+            "PREDISPATCHSEQNO": [f"{day:%Y%m%d}{(at - day) // HALF_HOUR - 8:02}"],
+            "DATETIME": at,
+            "REGIONID": "SA1",
+        }
+        stamp = f"{at:%Y%m%d%H%M}_{at:%Y%m%d%H%M%S}.zip"
+        self.add(
+            folders.FIVE_MINUTE_FORECASTS,
+            f"PUBLIC_P5MIN_{stamp}",
+            samples.report("P5MIN", P5MIN_REGIONSOLUTION=pd.DataFrame(five)),
+        )
+        content = samples.report("PREDISPATCHIS", PREDISPATCHPRICE=pd.DataFrame(thirty | {"RRP": 9}))
+        self.add(folders.THIRTY_MINUTE_FORECASTS, f"PUBLIC_PREDISPATCHIS_{stamp}", content)
+
+
+@pytest.fixture
+def market(monkeypatch, tmp_path):
+    server = Market()
+    monkeypatch.setenv("NEMSCOPE_CACHE", str(tmp_path))
+    monkeypatch.setenv("NEMSCOPE_NEMWEB", server.address)
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def feed(market, store):
+    return Feed(Site(market.address, attempts=3, first_wait_seconds=0.001), store)
+
+
+def minutes(store):
+    return list(reports.prices(store)["rrp"])
+
+
+def test_a_feed_outlasts_a_late_file_a_403_a_cut_download_and_an_outage(market, feed, store):
+    times = pd.date_range(START, periods=8, freq=INTERVAL)
+    market.dispatch(START - INTERVAL, times[0])
+    feed.poll()
+    assert minutes(store) == [0]
+    market.dispatch(times[2])
+    market.faults = [403]
+    feed.poll()
+    market.dispatch(times[1], times[3])
+    market.faults = [None] * 4 + ["cut"]
+    feed.poll()
+    assert (minutes(store), feed.problem) == ([0, 5, 10, 15], None)
+
+    market.dispatch(*times[4:])
+    waits = []
+    for faults in ([503] * 3, [503] * 3, [None] * 5 + [503] * 3, []):
+        market.faults = faults
+        feed.poll()
+        waits.append(
+            (round((feed.due - market_now()) / INTERVAL), "answered 503" in str(feed.problem), len(minutes(store)))
+        )
+    assert waits == [(1, True, 4), (2, True, 4), (4, True, 5), (1, False, 8)]
+    market.requests.clear()
+    assert (feed.poll(), [path for path, _ in market.requests if path.endswith(".zip")]) == ([], [])
+
+
+def test_a_revision_and_a_gap_beyond_the_current_reports(market, feed, store, nemscope):
+    market.dispatch(START)
+    feed.poll()
+    later, between = START + 2 * DAY, START + DAY + INTERVAL
+    market.published.clear()
+    market.dispatch(later, PRICE_STATUS="NOT FIRM")
+    market.add(
+        folders.DAILY_ARCHIVES,
+        "PUBLIC_DISPATCHIS_20250304.zip",
+        samples.report(DISPATCHPRICE=samples.prices([between], SA1=7)),
+    )
+    firm = samples.prices([later], SA1=3).assign(PRICE_STATUS="FIRM", LASTCHANGED=later + INTERVAL)
+    market.add(
+        folders.REVISIONS,
+        "PUBLIC_PRICE_REVISION_DISPATCHIS_20250305100510_01.zip",
+        samples.report("REVISION", DISPATCHPRICE=firm),
+    )
+    code, _, said = nemscope("fetch", "--latest")
+    assert (code, minutes(store)) == (0, [0, 7, 3])
+    assert "cannot be filled yet" in said
+
+
+def test_old_live_forecasts_go_and_the_users_own_stay(market, feed, store, fill):
+    fill("RUN_DATETIME,INTERVAL_DATETIME,REGIONID,RRP\n2021/01/01 10:00,2021/01/01 10:05,SA1,1")
+    for days in (0, 3, 8):
+        market.dispatch(START + days * DAY)
+        market.forecast(START + days * DAY)
+        feed.poll()
+    assert list(store.query("SELECT day(RUN_DATETIME) AS day FROM P5MIN_REGIONSOLUTION ORDER BY 1")["day"]) == [
+        1,
+        6,
+        11,
+    ]
+    assert sorted(store.query("FROM PREDISPATCHPRICE")["PREDISPATCHSEQNO"]) == [2025030612, 2025031112]
+
+
+def test_the_command_follows_until_it_is_stopped(market, store, nemscope, monkeypatch):
+    coming = [START + INTERVAL]
+
+    def sleep(seconds):
+        assert 290 < seconds <= 300
+        if not coming:
+            raise KeyboardInterrupt
+        market.dispatch(coming.pop())
+
+    market.dispatch(START)
+    monkeypatch.setattr("nem_core.cli.time", SimpleNamespace(sleep=sleep))
+    assert (nemscope("fetch", "--follow")[0], minutes(store)) == (0, [0, 5])
+
+
+def test_tabs_share_one_download_and_the_overview_opens_on_the_present(market, store, monkeypatch):
+    at = market_now().floor(INTERVAL) - HALF_HOUR
+    market.dispatch(at, PRICE_STATUS="NOT FIRM")
+    first = show("overview", monkeypatch, store)
+    assert (first.toggle(key="live").value, market.requests) == (False, [])
+    first.toggle(key="live").set_value(True).run()
+    second = show("overview", monkeypatch, store)
+    while live.feed().is_busy:
+        time.sleep(0.02)
+    said = words(second.run())
+    assert second.toggle(key="live").value
+    assert len([path for path, _ in market.requests if path.endswith(".zip")]) == 1
+    assert f"Under review: the prices of {at:%H:%M}. Binding: 1 network constraint." in said
+    assert re.search(r"red-badge\[(3\d|40) minutes old", said)
+
+
+def test_from_an_empty_store_to_a_filled_page(market, store, monkeypatch):
+    day = market_now().normalize() - DAY
+    times = pd.date_range(day + 10 * HALF_HOUR, periods=3, freq=INTERVAL)
+    market.dispatch(*times)
+    day_rows, period_rows = samples.offers(times, "A", [5], [10])
+    market.add(
+        folders.OFFERS,
+        f"PUBLIC_BIDMOVE_COMPLETE_{day:%Y%m%d}_01.zip",
+        samples.report("BIDS", BIDDAYOFFER_D=day_rows, BIDPEROFFER_D=period_rows),
+    )
+    month = (
+        f"/Data_Archive/Wholesale_Electricity/MMSDM/{day:%Y}/MMSDM_{day:%Y_%m}/MMSDM_Historical_Data_SQLLoader/DATA/"
+    )
+    register = samples.report("UNITS", DUDETAILSUMMARY=samples.register(("A", "SA1", "GENERATOR")))
+    market.add(month, f"PUBLIC_DVD_DUDETAILSUMMARY_{day:%Y%m}010000.zip", register)
+    app = show("prices", monkeypatch, store, at=f"{times[1]:%Y-%m-%dT%H:%M}")
+    for what, files in (("Explaining a price", 4), ("Saying more", 1)):
+        app.button(key=f"fetch {what}").click().run()
+        assert f"Files to download: {files} (0.0 MB)" in words(app)
+        app.button(key=f"download {what}").click().run()
+    assert "It matches band 1 of A" in words(app)
