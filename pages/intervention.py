@@ -1,25 +1,28 @@
-"""Intervention pricing: AEMO's two runs as published, and a simulation of the rules between them."""
+"""Intervention pricing: AEMO's two runs as published and as forecast, and a simulation of the rules between them."""
 
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.intervention.published import draw_published
-from nem_core.dashboard.views.intervention.simulation import draw_simulated
+from nem_core.dashboard.views.intervention import forecast, published, simulation
 from nem_core.studies import intervention
+
+VIEWS = {"published": "As published", "forecast": "Pre-dispatch", "simulated": "Simulated"}
 
 
 def draw(view: View) -> None:
     episodes = intervention.episodes(view.get(intervention.run_prices))
-    default = "published" if len(episodes) else "simulated"
-    if url.tabs({"published": "As published", "simulated": "Simulated"}, default) == "simulated":
+    chosen = url.tabs(VIEWS, "published" if len(episodes) else "simulated")
+    if chosen == "forecast":
+        forecast.draw(view)
+    elif chosen == "simulated":
         if episodes.empty:
             ui.notes(["No intervention is loaded in this range."])
-        draw_simulated()
+        simulation.draw_simulated()
     elif episodes.empty:
         lacks(view, "intervention", "This view finds no interval with two runs. It", "DISPATCHPRICE")
     else:
-        draw_published(view, episodes)
+        published.draw_published(view, episodes)
 
 
 run_page("intervention", draw)

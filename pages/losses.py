@@ -3,14 +3,15 @@
 from nem_core.dashboard import url
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.losses import bias, curves, generators, snsp
+from nem_core.dashboard.views.losses import bias, curves, generators, snsp, weighting
 
 VIEWS = {
     "curves": "Loss curves",
-    "chain": "SNSP price chain",
+    "chain": "SNSP chain",
     "treatments": "Three treatments",
-    "bias": "Bias to local generation",
-    "mlf": "Generator MLF",
+    "bias": "Bias",
+    "mlf": "Units' factors",
+    "weighting": "Weighting",
 }
 
 
@@ -23,9 +24,11 @@ def draw(view: View) -> None:
         case "treatments":
             snsp.draw_treatments()
         case "bias":
-            bias.draw_bias(view)
+            bias.draw(view)
+        case "mlf":
+            generators.draw(view)
         case _:
-            generators.draw_mlf()
+            weighting.draw()
 
 
 run_page("losses", draw)

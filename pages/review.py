@@ -25,6 +25,7 @@ def draw(view: View) -> None:
     if len(closest):
         at = calls.draw(inputs, screening, thresholds, closest)
         decision.draw(view, inputs, screening, at)
+    decision.draw_real(view)
     ui.notes(inputs.notes)
 
 

@@ -32,6 +32,9 @@ COLUMNS = {
     "review": "interval_end region trigger aemo_flagged",
     "intervention": "interval_end region pricing_run_price target_run_price",
     "checks": "check compared matched worst_error tolerance",
+    "separation": "interval_end interconnector price_gap loss_part congestion_part remainder constraint",
+    "setters": "interval_end region duid band set_in source",
+    "outlook": "interval_end region price cumulative_price in_period source",
 }
 
 

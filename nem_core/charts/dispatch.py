@@ -18,7 +18,8 @@ def _places(network: Network) -> Places:
     graph = network.graph()
     end = min(network.nodes, key=lambda node: graph.degree[node])
     layers = enumerate(nx.bfs_layers(graph, end))
-    return {node: (1.5 * depth, -1.0 * n) for depth, layer in layers for n, node in enumerate(layer)}
+    # Each further node of a layer steps aside, so that a line to it misses the labels beneath the one above.
+    return {node: (1.5 * depth - 0.9 * n, -1.0 * n) for depth, layer in layers for n, node in enumerate(layer)}
 
 
 def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
@@ -43,7 +44,7 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
     key = [spot_key(text(region), colour) for region, colour in colours.items()]
     key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
     rows = 1 - round(min(y for _, y in places.values()))
-    return network_figure(spots, arrows, places, key, 140 + 200 * rows, annotations=beneath)
+    return network_figure(spots, arrows, places, key, 200 + 130 * rows, annotations=beneath)
 
 
 def offer_stack(offers: pd.DataFrame) -> go.Figure:

@@ -1,5 +1,6 @@
-"""Loss curves, with what AEMO dispatched drawn over them."""
+"""Loss curves with what AEMO dispatched drawn over them, and generators' loss factors."""
 
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
@@ -7,15 +8,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.style import GREY, PALETTE, band, figure, text, upright_line
+from nem_core.charts.style import GREY, PALETTE, RED, Scale, band, figure, fuel_colour, text, upright_line
+from nem_core.market import TIME_FORMAT, Ints
 
-MAX_POINTS = 3000
+MAX_POINTS = 800
+
+
+def _sample(values: "pd.Series[float]") -> Ints:
+    """The positions of an even sample, and of the largest values, which are what a reader looks for."""
+    even = np.arange(0, len(values), len(values) // MAX_POINTS + 1)
+    return np.union1d(even, np.argsort(-values.abs().to_numpy())[:50])
 
 
 def _points(flow_mw: "pd.Series[float]", values: "pd.Series[float]", name: str, **marker: Any) -> dict[str, Any]:
-    step = len(flow_mw) // MAX_POINTS + 1
-    # An even sample, and the largest values, which are what a reader looks for.
-    kept = np.union1d(np.arange(0, len(values), step), np.argsort(-values.abs().to_numpy())[:100])
+    kept = _sample(values)
     return {
         "type": "scatter",
         "mode": "markers",
@@ -59,3 +65,54 @@ def loss_figure(
 def error_figure(rows: pd.DataFrame, x: str) -> go.Figure:
     error_mw = rows["modelled_loss_mw"] - rows["published_loss_mw"]
     return figure([_points(rows["flow_mw"], error_mw, "Error", color=PALETTE[0])], x, "Modelled less MWLOSSES, MW")
+
+
+def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str) -> go.Figure:
+    """The price gap that a link needs at each flow, over the gaps that there were."""
+    scale = Scale.fitting(loaded["price_gap"])
+    kept = loaded.iloc[_sample(loaded["price_gap"])]
+    points = {"type": "scatter", "mode": "markers", "name": "Loaded intervals", "x": kept["flow_mw"].to_numpy(float)}
+    points |= {"y": scale(kept["price_gap"]), "marker": {"size": 5, "color": GREY, "opacity": 0.5}}
+    points |= {"customdata": pd.DatetimeIndex(kept.index).strftime(TIME_FORMAT).tolist()}
+    points |= {"hovertemplate": "%{customdata}: %{x:,.0f} MW"}
+    line = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Gap needed",
+        "x": curve.index.to_numpy(float),
+        "y": scale(curve),
+    }
+    line |= {"line": {"color": PALETTE[0], "width": 2.5}, "hoverinfo": "skip"}
+    return figure([points, line], x, y, 380, yaxis=scale.axis(y))
+
+
+def factors_figure(rows: pd.DataFrame) -> go.Figure:
+    """Each unit's loss factor, by region and then fuel."""
+    traces = [
+        {
+            "type": "box",
+            "name": text(fuel),
+            "x": [text(region) for region in own["region"]],
+            "y": own["loss_factor"].to_numpy(float),
+            "customdata": own["duid"].tolist(),
+            "hovertext": [text(duid) for duid in own["duid"]],
+            "boxpoints": "all",
+            "pointpos": 0,
+            "jitter": 0.7,
+            "hoveron": "points",
+            "fillcolor": "rgba(0,0,0,0)",
+            "line": {"width": 0},
+            "marker": {"color": fuel_colour(str(fuel)), "size": 6, "opacity": 0.85},
+        }
+        for fuel, own in rows.groupby("fuel")
+    ]
+    xaxis = {"categoryorder": "category ascending"}
+    return figure(traces, "", "Loss factor", 400, boxmode="group", xaxis=xaxis, showlegend=True)
+
+
+def histogram_figure(mlfs: "pd.Series[float]", marks: Mapping[str, float]) -> go.Figure:
+    """Counted here, so that a year of half hours is still thirty bars. `marks` are the weighted factors."""
+    counts, edges = np.histogram(mlfs, 30, range=(min(mlfs.min(), 0.999), max(mlfs.max(), 1.001)))
+    bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "marker": {"color": PALETTE[0]}}
+    lines = [upright_line(mlf, RED) | {"label": {"text": name, "textposition": "end"}} for name, mlf in marks.items()]
+    return figure([bars | {"hovertemplate": "%{x:.4f}: %{y}<extra></extra>"}], "MLF", "Half hours", shapes=lines)

@@ -113,13 +113,13 @@ def period_bands(periods: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def curves(
-    series: pd.DataFrame, x: str, y: str, styles: Styles | None = None, marked: float | None = None
+    series: pd.DataFrame, x: str, y: str, styles: Styles | None = None, marked: float | None = None, height: int = 340
 ) -> go.Figure:
     """Each column against a numeric index."""
     traces = [
         {
             "type": "scatter",
-            "mode": "lines",
+            "mode": "lines+markers" if len(series) < 30 else "lines",
             "name": text(name),
             "x": series.index.to_numpy(float),
             "y": column.to_numpy(float).round(9),  # or Plotly would magnify a flat line's rounding noise
@@ -128,7 +128,7 @@ def curves(
         }
         for (name, column), colour in zip(series.items(), cycle(PALETTE))
     ]
-    return figure(traces, x, y, hovermode="x unified", shapes=[] if marked is None else [upright_line(marked)])
+    return figure(traces, x, y, height, hovermode="x unified", shapes=[] if marked is None else [upright_line(marked)])
 
 
 def bars(series: pd.DataFrame, x: str, y: str, decimals: int = 2, colours: Sequence[str] = PALETTE) -> go.Figure:

@@ -1,6 +1,6 @@
-"""A small physical network, from editable tables, and the power flow on it."""
+"""A small physical network, from editable tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import networkx as nx
@@ -16,7 +16,15 @@ from nem_core.settings import read_toml
 
 _COLUMNS: dict[str, dict[str, type]] = {
     "nodes": {"node": str, "region": str, "reference": bool, "demand_mw": float, "relative_mlf": float},
-    "lines": {"line": str, "from_node": str, "to_node": str, "loss_parameter": float, "limit_mw": float, "snsp": bool},
+    "lines": {
+        "line": str,
+        "from_node": str,
+        "to_node": str,
+        "loss_parameter": float,
+        "limit_mw": float,
+        "snsp": bool,
+        "reactance": float,
+    },
     "generators": {"generator": str, "node": str, "capacity_mw": float, "price": float},
 }
 LOSS_SHARE = 0.5  # a line's flow is measured at its middle
@@ -37,6 +45,8 @@ class Line:
     loss_parameter: float
     limit_mw: float
     snsp: bool
+    """An SNSP is a DC link: its flow is set, and does not share in a loop's."""
+    reactance: float
 
     def loss_mw(self, flow_mw: Floats) -> Floats:
         return self.loss_parameter * flow_mw**2
@@ -70,10 +80,12 @@ class Network:
     lines: Mapping[str, Line]
     generators: Mapping[str, Generator]
 
-    def graph(self) -> "nx.Graph[str]":
+    def graph(self, lines: Iterable[str] | None = None) -> "nx.Graph[str]":
+        """Of parallel lines, the last stands for them all."""
         graph: nx.Graph[str] = nx.Graph()
         graph.add_nodes_from(self.nodes)
-        graph.add_edges_from((line.from_node, line.to_node, {"line": name}) for name, line in self.lines.items())
+        for name in self.lines if lines is None else lines:
+            graph.add_edge(self.lines[name].from_node, self.lines[name].to_node, line=name)
         return graph
 
     def references(self) -> dict[str, str]:
@@ -84,30 +96,6 @@ class Network:
 
     def is_link(self, line: str) -> bool:
         return self.nodes[self.lines[line].from_node].region != self.nodes[self.lines[line].to_node].region
-
-    def shift_factors(self, name: str) -> dict[str, float]:
-        """By node: the MW on a line inside a region, for each MW sent from that node to the reference node."""
-        line, graph = self.lines[name], self.graph()
-        region = self.nodes[line.from_node].region
-        graph.remove_edge(line.from_node, line.to_node)
-        cut_off = set(graph) - nx.node_connected_component(graph, self.references()[region])
-        sign = 1.0 if line.from_node in cut_off else -1.0
-        return {node: sign for node in cut_off if self.nodes[node].region == region}
-
-    def power_flow(self, output_mw: Mapping[str, float], slack: str) -> tuple[dict[str, float], float]:
-        """Each line's flow, and the MW that the slack node must make up."""
-        surplus = {name: -node.demand_mw for name, node in self.nodes.items()}
-        for name, generator in self.generators.items():
-            surplus[generator.node] += output_mw[name]
-        graph, flows = self.graph(), {}
-        for inner, outer in reversed(list(nx.bfs_edges(graph, slack))):
-            name = graph[inner][outer]["line"]
-            line = self.lines[name]
-            inward = line.from_node == outer
-            flows[name] = float(line.flow_given_end_mw(surplus[outer] if inward else -surplus[outer], inward))
-            from_end, to_end = line.ends_mw(flows[name])
-            surplus[inner] += to_end if inward else -from_end
-        return flows, -surplus[slack]
 
 
 def network_from_tables(nodes: pd.DataFrame, lines: pd.DataFrame, generators: pd.DataFrame) -> Network:
@@ -126,8 +114,12 @@ def network_from_tables(nodes: pd.DataFrame, lines: pd.DataFrame, generators: pd
         raise InputError("Capacities and loss parameters must not be below zero. Correct them.")
     if (lines["loss_parameter"] * lines["limit_mw"] >= 0.5).any():
         raise InputError("A line would lose most of its flow at its limit. Keep loss parameter × limit below 0.5.")
-    if len(lines) != len(nodes) - 1 or not nx.is_tree(network.graph()):
-        raise InputError("The lines must join every node, with no loop or parallel line. Correct the lines table.")
+    if (lines["reactance"] <= 0).any() or (lines["from_node"] == lines["to_node"]).any():
+        raise InputError("Each line needs two different nodes, and a reactance above zero. Correct the lines table.")
+    if not nx.is_connected(network.graph()):
+        raise InputError("The lines must join every node. Correct the lines table.")
+    if any(line.snsp and not network.is_link(name) for name, line in network.lines.items()):
+        raise InputError("An SNSP must join two regions. Untick it, or change a node's region.")
     for _, own in nodes.groupby("region"):
         if own["reference"].sum() != 1:
             raise InputError("Each region needs exactly one reference node. Tick one in the nodes table.")

@@ -28,7 +28,7 @@ def _number(row: Row, column: str, default: float) -> float:
     return default if value is None or isnan(value) else float(value)
 
 
-def _bands(offer: Row, loss_factor: float = 1.0) -> Bands:
+def bands_of(offer: Row, loss_factor: float = 1.0) -> Bands:
     priced = [band for band in BANDS if not isnan(offer[f"PRICEBAND{band}"])]
     prices = tuple(offer[f"PRICEBAND{band}"] for band in priced)
     mw = tuple(max(_number(offer, f"BANDAVAIL{band}", 0), 0) for band in priced)
@@ -41,7 +41,7 @@ def unit_from_rows(entry: Row, offers: Sequence[Row], state: Row, previous: Row)
     initial_mw = _number(state, "INITIALMW", 0)
     for offer in (offer for offer in offers if offer["BIDTYPE"] == ENERGY):
         buys = entry["unit_type"] == LOAD or (entry["unit_type"] == BIDIRECTIONAL and offer["DIRECTION"] == "LOAD")
-        bands = _bands(offer, _number(entry, "buy_loss_factor" if buys else "sell_loss_factor", 1) or 1)
+        bands = bands_of(offer, _number(entry, "buy_loss_factor" if buys else "sell_loss_factor", 1) or 1)
         if not (buys and entry["unit_type"] == BIDIRECTIONAL):  # AVAILABILITY also carries a wind or solar forecast
             bands = replace(bands, available_mw=max(_number(state, "AVAILABILITY", bands.available_mw), 0))
         sell, buy = (sell, bands) if buys else (bands, buy)
@@ -78,7 +78,7 @@ def _fast_start(offer: Row, initial_mw: float, previous: Row) -> FastStart | Non
 
 def _fcas_offer(offer: Row, state: Row, has_energy: bool) -> FcasOffer | None:
     """The offered trapezium, narrowed to what the control system or the weather allows. Its slopes stay."""
-    service, bands = offer["BIDTYPE"], _bands(offer)
+    service, bands = offer["BIDTYPE"], bands_of(offer)
     if not bands.available_mw:
         return None
     shape = Trapezium(

@@ -1,5 +1,6 @@
 """A physical network as the NEM would model it. Sections are those of the SNSP losses report."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -11,6 +12,7 @@ from nem_core.dispatch.case import Bands, Case, Constraint, Link, SnspDirection,
 from nem_core.dispatch.link_rows import link_curves
 from nem_core.dispatch.model import solve
 from nem_core.dispatch.network import LOSS_SHARE, Line, Network
+from nem_core.dispatch.power_flow import loops, power_flow, shift_factors
 from nem_core.dispatch.result import Result
 from nem_core.errors import SolveError
 from nem_core.market import ENERGY
@@ -27,15 +29,20 @@ def dispatch_by_region(network: Network, losses_in_balance: bool) -> tuple[Resul
     """
     case = _first_case(network, losses_in_balance)
     slack = network.references()[max(case.demand_mw, key=lambda region: case.demand_mw[region])]
-    equations = {name: _line_equation(network, name) for name in network.lines if not network.is_link(name)}
+    equations = _equations(network)
     offsets_mw = dict.fromkeys(equations, 0.0)
     for _ in range(_MAX_ROUNDS):
         result = solve(replace(case, constraints=_line_limits(network, equations, offsets_mw)))
-        flows_mw, shortfall_mw = network.power_flow(result.targets_mw, slack)
+        snsp_mw = {
+            name: float(network.lines[name].flow_given_end_mw(mw, mw < 0))
+            for name, mw in result.flows_mw.items()
+            if network.lines[name].snsp
+        }
+        flows_mw, shortfall_mw = power_flow(network, result.targets_mw, snsp_mw, slack)
         metered_mw = {link.name: _metered_mw(network.lines[link.name], flows_mw[link.name]) for link in case.links}
         demand_mw = _measured_demand_mw(network, result, metered_mw)
         demand_mw[network.nodes[slack].region] += shortfall_mw
-        measured_mw = {name: _lhs(equations[name], result, metered_mw) - flows_mw[name] for name in equations}
+        measured_mw = {name: _lhs(equations[name], result, metered_mw) - flows_mw.get(name, 0) for name in equations}
         if _agree(demand_mw, case.demand_mw) and _agree(measured_mw, offsets_mw):
             return result, flows_mw
         case, offsets_mw = replace(case, demand_mw=demand_mw), measured_mw
@@ -99,9 +106,18 @@ def _loss_parameter_to_reference(network: Network, node: str) -> float:
     return sum(network.lines[graph[start][end]["line"]].loss_parameter for start, end in pairwise(path))
 
 
+def _equations(network: Network) -> dict[str, Constraint]:
+    """One for each line inside a region, and one for each loop that crosses between regions."""
+    equations = {name: _line_equation(network, name) for name in network.lines if not network.is_link(name)}
+    for name, law in loops(network).items():
+        if any(network.is_link(line) for line in law):
+            equations[name] = _loop_equation(network, name, law, equations)
+    return equations
+
+
 def _line_equation(network: Network, name: str) -> Constraint:
     """The flow on a line inside a region, in terms of the generators and links that feed it (section 3.10)."""
-    factors = network.shift_factors(name)
+    factors = shift_factors(network, name)
     units = {(unit, ENERGY): factors[g.node] for unit, g in network.generators.items() if g.node in factors}
     links = {
         link: factors.get(line.to_node, 0) - factors.get(line.from_node, 0)
@@ -109,6 +125,21 @@ def _line_equation(network: Network, name: str) -> Constraint:
         if network.is_link(link)
     }
     return Constraint(name, "=", 0, units, links)
+
+
+def _loop_equation(
+    network: Network, name: str, law: Mapping[str, float], of_lines: Mapping[str, Constraint]
+) -> Constraint:
+    """Left alone, dispatch would steer each link freely. A generic constraint makes it keep to the voltage law."""
+    units: dict[tuple[str, str], float] = defaultdict(float)
+    links: dict[str, float] = defaultdict(float)
+    for line, factor in law.items():
+        flow = Constraint(line, "=", 0, link_terms={line: 1}) if network.is_link(line) else of_lines[line]
+        for unit, coefficient in flow.unit_terms.items():
+            units[unit] += factor * coefficient
+        for link, coefficient in flow.link_terms.items():
+            links[link] += factor * coefficient
+    return Constraint(name, "=", 0, dict(units), dict(links))
 
 
 def _lhs(equation: Constraint, result: Result, metered_mw: Mapping[str, float]) -> float:
@@ -121,6 +152,9 @@ def _line_limits(
 ) -> tuple[Constraint, ...]:
     limits = []
     for name, equation in equations.items():
+        if name not in network.lines:
+            limits.append(replace(equation, rhs=offsets_mw[name]))
+            continue
         limit_mw = network.lines[name].limit_mw
         limits.append(replace(equation, name=f"{name} export limit", sense="<=", rhs=offsets_mw[name] + limit_mw))
         limits.append(replace(equation, name=f"{name} import limit", sense=">=", rhs=offsets_mw[name] - limit_mw))

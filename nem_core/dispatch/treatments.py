@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from math import inf
 
-from nem_core.dispatch.case import Bands, Case, Link, Unit
+from nem_core.dispatch.case import Bands, Case, Constraint, Link, Unit
 from nem_core.dispatch.model import solve
 from nem_core.dispatch.network import LOSS_SHARE, Network
+from nem_core.dispatch.power_flow import loops
 from nem_core.dispatch.regional import dispatch_by_region
 from nem_core.dispatch.result import Result
 from nem_core.losses.generators import price_at_connection_point
@@ -51,4 +53,6 @@ def _nodal_case(network: Network) -> Case:
             Link(name, line.from_node, line.to_node, -line.limit_mw, line.limit_mw, line.loss_mw, LOSS_SHARE)
             for name, line in network.lines.items()
         ),
+        tuple(Constraint(name, "=", 0, link_terms=law, penalty_weight=inf) for name, law in loops(network).items()),
+        offers_to_the_cent=False,
     )

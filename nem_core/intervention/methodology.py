@@ -3,9 +3,13 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from nem_core.dispatch.case import Constraint, Purpose, Unit
-from nem_core.market import INTERVAL_HOURS
+from nem_core.market import INTERVAL_HOURS, Bools
 
 UNTRAP_MW = 0.0001
 
@@ -59,12 +63,25 @@ class Equation:
         return self.constraint if rhs == self.constraint.rhs else replace(self.constraint, rhs=rhs)
 
 
+def cannot_ramp(up_mw_per_hour: ArrayLike, down_mw_per_hour: ArrayLike) -> Bools:
+    """Such a unit's output can still drift, so the pricing run takes its meter (section 3.2.5)."""
+    return np.equal(up_mw_per_hour, 0) & np.equal(down_mw_per_hour, 0)
+
+
+def has_tripped(
+    carried_mw: ArrayLike, metered_mw: ArrayLike, available_mw: ArrayLike, down_mw_per_hour: ArrayLike
+) -> Bools:
+    """Its meter and its availability are both further below its target than two intervals' ramping (section 3.2.3)."""
+    reachable_mw = np.asarray(carried_mw) - 2 * np.asarray(down_mw_per_hour) * INTERVAL_HOURS
+    return np.maximum(available_mw, metered_mw) < reachable_mw
+
+
 def what_if_initial_mw(unit: Unit, carried_mw: float, metered_mw: float, rules: Set[Rule]) -> tuple[float, Rule | None]:
     """A unit's starting MW in the pricing run, and the rule that moved it from its previous target, if any did."""
-    if Rule.ZERO_RAMP in rules and unit.ramp_up_mw_per_hour == unit.ramp_down_mw_per_hour == 0:  # section 3.2.5
+    if Rule.ZERO_RAMP in rules and cannot_ramp(unit.ramp_up_mw_per_hour, unit.ramp_down_mw_per_hour):
         return metered_mw, Rule.ZERO_RAMP
-    reachable_mw = carried_mw - 2 * unit.ramp_down_mw_per_hour * INTERVAL_HOURS
-    if Rule.TRIPS in rules and unit.sell and max(unit.sell.available_mw, metered_mw) < reachable_mw:  # 3.2.3
+    available_mw = unit.sell.available_mw if unit.sell else inf
+    if Rule.TRIPS in rules and has_tripped(carried_mw, metered_mw, available_mw, unit.ramp_down_mw_per_hour):
         return metered_mw, Rule.TRIPS
     bands = unit.sell or unit.buy
     if Rule.UNTRAP in rules and bands:  # 3.2.4

@@ -55,13 +55,13 @@ def volume_weighted_mlf(mlfs: ArrayLike, output_mw: ArrayLike) -> WeightedMlf:
     return WeightedMlf(weighted(mw), weighted(generated), weighted(consumed), float(balance))
 
 
-def local_bias(shadow_price: ArrayLike, coefficient: float, mlf: float) -> Floats:
+def local_bias(shadow_price: ArrayLike, coefficient: ArrayLike, mlf: ArrayLike) -> Floats:
     """The extra $/MWh that a binding constraint charges a link over a generator at the same connection point.
 
     Dispatch counts the link's MW after the MLF, so it needs more of the constrained line for the same delivery
     (sections 3.12 and 3.13).
     """
-    return coefficient * np.asarray(shadow_price, float) * (1 / mlf - 1)
+    return np.asarray(coefficient, float) * np.asarray(shadow_price, float) * (1 / np.asarray(mlf, float) - 1)
 
 
 def delivered_costs(

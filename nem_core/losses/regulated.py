@@ -26,6 +26,14 @@ def market_link_share(flow_mw: ArrayLike) -> Floats:
     return np.where(np.asarray(flow_mw, float) > 0, 1.0, 0.0)
 
 
+def delivery_factor(flow_mw: Floats, marginal_loss_factor: Floats, loss_share: Floats) -> Floats:
+    """The MW that reach the importer's reference node for one more MW at the boundary, where constraints measure it.
+
+    It does for a regulated link what the receiving terminal's MLF does for an SNSP (sections 3.9 and 3.10).
+    """
+    return np.where(flow_mw >= 0, 1, marginal_loss_factor) / (loss_share + (1 - loss_share) * marginal_loss_factor)
+
+
 def average_factor(from_end_mw: Floats, to_end_mw: Floats) -> Floats:
     """MW at the from end for each MW at the to end. With no flow and no loss it is 1."""
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -22,6 +22,13 @@ def node_flows_mw(
     return (received + np.asarray(line_loss_mw, float)) * sending_mlf, received * receiving_mlf
 
 
+def delivered_price(
+    sending_price: float, sending_mlf: float, dynamic_factor: ArrayLike, offer_price: ArrayLike, receiving_mlf: float
+) -> Floats:
+    """The cost of one more MW at the receiving reference node (section 2.10). The offer applies where it arrives."""
+    return (sending_price * sending_mlf * np.asarray(dynamic_factor) + np.asarray(offer_price)) / receiving_mlf
+
+
 @dataclass(frozen=True)
 class Direction:
     sending_mlf: float
@@ -56,12 +63,11 @@ class Snsp:
         return float(taken - delivered)
 
     def price_chain(self, flow_mw: float, sending_price: float, offer_price: float = 0.0) -> "pd.Series[float]":
-        """The cost of one more MW at each place along the flow (section 2.10). The offer applies where it arrives."""
-        way = self.direction(flow_mw)
-        sent = sending_price * way.sending_mlf
-        received = sent * self.dynamic_factor(flow_mw) + offer_price
-        places = self.places if flow_mw >= 0 else self.places[::-1]
-        return pd.Series([sending_price, sent, received, received / way.receiving_mlf], places, name="price")
+        """The cost of one more MW at each place along the flow."""
+        way, dynamic = self.direction(flow_mw), self.dynamic_factor(flow_mw)
+        delivered = float(delivered_price(sending_price, way.sending_mlf, dynamic, offer_price, way.receiving_mlf))
+        prices = [sending_price, sending_price * way.sending_mlf, delivered * way.receiving_mlf, delivered]
+        return pd.Series(prices, self.places if flow_mw >= 0 else self.places[::-1], name="price")
 
 
 def built_in_snsps() -> dict[str, Snsp]:

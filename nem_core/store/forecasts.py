@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from nem_core.market import Span
 from nem_core.store.database import Store
 
 # Run n of a trading day starts with the half hour that ends n half hours after 04:00, and appears as that begins.
@@ -52,16 +51,4 @@ def both_runs(store: Store, kind: str, run: str) -> pd.DataFrame:
             max(RRP) FILTER (INTERVENTION = 1) AS target_run_price
         FROM ({rows}) GROUP BY ALL ORDER BY 1, 2""",
         run=run,
-    )
-
-
-def prices_before_revision(store: Store, span: Span) -> pd.DataFrame:
-    """Uncapped prices as they stood at a span's end, where AEMO changed them after it and both are loaded."""
-    return store.query(
-        """SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
-            arg_max(coalesce(PRE_AP_ENERGY_PRICE, RRP), LASTCHANGED) FILTER (LASTCHANGED <= $last) AS price,
-            arg_max(coalesce(PRE_AP_ENERGY_PRICE, RRP), LASTCHANGED) AS revised
-        FROM DISPATCHPRICE_ORIGINALS WHERE SETTLEMENTDATE BETWEEN $first AND $last AND INTERVENTION = 0
-        GROUP BY ALL HAVING price <> revised""",
-        span,
     )

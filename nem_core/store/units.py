@@ -66,18 +66,6 @@ def dispatched_markets(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
-def run_differences(store: Store, span: Span) -> pd.DataFrame:
-    """How far each unit's target-run dispatch was from its pricing-run dispatch."""
-    return store.query(
-        f"""SELECT DUID AS duid, max(SETTLEMENTDATE) AS interval_end, avg(p.TOTALCLEARED) AS pricing_run_mw,
-            avg(t.TOTALCLEARED) AS target_run_mw, avg(abs(t.TOTALCLEARED - p.TOTALCLEARED)) AS mean_move_mw
-        FROM (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", 0)}) p
-        JOIN (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", 1)}) t USING (SETTLEMENTDATE, DUID)
-        GROUP BY 1 ORDER BY mean_move_mw DESC, 1""",
-        span,
-    )
-
-
 def pricing_run_targets(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
     """The target and availability of each `duid` in its `interval_end`, where those are loaded."""
     return store.query(

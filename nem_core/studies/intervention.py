@@ -3,10 +3,12 @@
 import pandas as pd
 
 from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Span, span_of
-from nem_core.store import Store, regions
+from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.store import Store, constraints, regions, runs
 from nem_core.tables import where_to_get
 from nem_core.wording import count
 
+LEAST_DRIFT_MW = 1.0
 _KEY = ["interval_end", "region"]
 
 
@@ -37,9 +39,13 @@ def episodes(energy_rows: pd.DataFrame) -> pd.DataFrame:
 def mean_prices(store: Store, span: Span) -> pd.DataFrame:
     """Each run's mean price by market and region, over the intervals that have both."""
     columns = {"rrp": ENERGY} | {service.lower() + "rrp": service for service in FCAS}
-    rows = regions.prices(store, span, [column.upper() for column in columns], run=None)
-    long = rows.rename(columns=columns).melt([*_KEY, "intervention"], list(columns.values()), "market")
-    pricing, target = (long[long["intervention"] == run].dropna() for run in (0, 1))
+    names = [column.upper() for column in columns]
+    target = regions.prices(store, span, names, run=1)
+    pricing = regions.prices(store, span_of(target["interval_end"]), names)
+    pricing, target = (
+        rows.rename(columns=columns).melt(_KEY, list(columns.values()), "market").dropna()
+        for rows in (pricing[pricing["interval_end"].isin(target["interval_end"])], target)
+    )
     paired = pricing.rename(columns={"value": "pricing_run_price"}).merge(
         target.rename(columns={"value": "target_run_price"}), on=[*_KEY, "market"]
     )
@@ -61,9 +67,18 @@ def cost_notes(energy_rows: pd.DataFrame) -> list[str]:
     return notes
 
 
-def run_flows(store: Store, span: Span) -> pd.DataFrame:
-    key = ["interval_end", "interconnector"]
-    pricing, target = (regions.flows(store, span, run)[[*key, "flow_mw"]] for run in (0, 1))
-    return pricing.rename(columns={"flow_mw": "pricing_run_mw"}).merge(
-        target.rename(columns={"flow_mw": "target_run_mw"}), on=key
-    )
+def drifts(store: Store, span: Span) -> pd.DataFrame:
+    """Units and links that the runs dispatched differently, each with the intervention constraint that bound then.
+
+    No file marks an intervention constraint. It is inferred to be one that binds only in the target run, and first of
+    all one that the pricing run lacks.
+    """
+    rows, binding = runs.drifts(store, span, LEAST_DRIFT_MW), constraints.binding(store, span)
+    only_there = binding.groupby("constraint")["binds_only_in_target_run"].transform("all").astype(bool)
+    drivers = binding[only_there & ~binding["constraint"].str.startswith(NOT_NETWORK_PREFIXES)]
+    drivers = drivers.assign(size=drivers["marginal_value"].abs())
+    drivers = drivers.sort_values(["interval_end", "absent_from_pricing_run", "size"])[["interval_end", "constraint"]]
+    # A drift outlasts its cause, so the last constraint to have bound stands until another does.
+    by_time = rows.sort_values("furthest_at").reset_index()
+    found = pd.merge_asof(by_time, drivers, left_on="furthest_at", right_on="interval_end")
+    return found.sort_values("index").drop(columns=["index", "interval_end"])

@@ -1,13 +1,13 @@
 """The price review procedure over the loaded data, beside AEMO's own flags."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from nem_core import review
-from nem_core.market import ENERGY, FCAS, INTERVAL, Bools, Floats, Span
+from nem_core.market import INTERVAL, Bools, Floats, Span
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_known
 from nem_core.studies.losses.links import known_links
@@ -159,24 +159,8 @@ def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
     return " ".join(sentences)
 
 
-def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
-    """Published prices by interval and region, for each market that is loaded."""
-    columns = {ENERGY: "rrp"} | {market: f"{market.lower()}rrp" for market in FCAS}
-    rows = regions.prices(store, span, [name.upper() for name in columns.values()])
-    rows = rows.set_index(["interval_end", "region"])
-    return {market: rows[name].unstack() for market, name in columns.items() if rows[name].notna().any()}
-
-
-def closest_calls(screening: review.Screening, most: int = 1500) -> Bools:
+def closest_calls(screening: review.Screening, most: int = 500) -> Bools:
     """Every trigger, and the cells that came nearest to breaching both tests."""
     closeness = np.where(np.isnan(screening.price_ratio), 0, np.fmin(screening.price_ratio, screening.flow_ratio))
     least = np.sort(closeness, axis=None)[-most:].min()
     return screening.triggered | screening.undecided | (closeness > least)
-
-
-def changed_prices(held: review.Review, published: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The prices that a review replaced."""
-    firm = pd.concat({market: frame.stack() for market, frame in held.prices.items()})
-    was = pd.concat({market: frame.reindex(held.intervals).stack() for market, frame in published.items()})
-    rows = pd.DataFrame({"published_price": was, "firm_price": firm, "change": firm - was})
-    return rows[rows["change"].abs() > 0].rename_axis(["market", "interval_end", "region"]).reset_index()

@@ -28,13 +28,14 @@ VIEWS = {
         {"received": "True", "pinned": "1", "pin_cap": "70", "pin_app": "SA1"},
         {"view": "range", "received": "True", "market": "RAISEREG"},
     ],
-    "losses": [{"view": view} for view in ("curves", "chain", "treatments", "bias", "mlf")],
+    "losses": [{"view": view} for view in ("curves", "chain", "treatments", "bias", "mlf", "weighting")]
+    + [{"link": "T-V-MNSP1"}],
     "lab": [{"view": "cases"}, {"view": "replay", "extra": "100"}],
     "review": [{}, {"y": "0.5", "z": "10", "decision": "NONE"}],
-    "intervention": [{"view": "published"}, {"view": "simulated", "off": "trips"}],
+    "intervention": [{"view": "published"}, {"view": "forecast"}, {"view": "simulated", "off": "trips"}],
     "data": [{}],
 }
-NEED_NO_DATA = ("sandbox", "chain", "treatments", "mlf", "cases", "simulated")
+NEED_NO_DATA = ("sandbox", "chain", "treatments", "weighting", "cases", "simulated")
 REAL = {
     "day, no register": (DAY,),
     "one report": ("dispatchis/*201904301035*",),

@@ -12,7 +12,7 @@ from nem_core.intervention.methodology import ALL_RULES, Equation, Rule
 from nem_core.intervention.scenario import scenario_intervals, scenario_settings, step_rows
 from nem_core.intervention.simulation import Interval, simulate
 from nem_core.market import ALL_TIME
-from nem_core.store import constraints, units
+from nem_core.store import constraints
 from nem_core.studies import intervention
 from tests import samples
 
@@ -30,7 +30,7 @@ def test_april_2018(real):
 
 
 def test_the_published_runs_are_compared(demo):
-    assert units.run_differences(demo, ALL_TIME)["duid"][0] == "ANCHORAG"
+    assert "ANCHORAG" in set(intervention.drifts(demo, ALL_TIME)["subject"])
     assert list(constraints.in_one_run_only(demo, ALL_TIME).iloc[0]) == ["#SIM_DIRECTION", "present", "target run", 108]
 
 

@@ -4,7 +4,6 @@ import pytest
 
 from nem_core import review
 from nem_core.review import Decision, LinkTargets, Thresholds
-from nem_core.studies.review import changed_prices
 from tests import samples
 
 
@@ -70,4 +69,5 @@ def test_each_decision(decision, energy, words):
     assert list(held.prices["ENERGY"]["SA1"]) == energy
     assert len(held.notices) == len(energy) + 1
     assert words in held.notices[held.intervals[-1]]
-    assert len(changed_prices(held, prices)) == (8 if decision is Decision.REJECTED else 0)
+    changed = [held.prices[market] != frame.loc[held.intervals] for market, frame in prices.items()]
+    assert np.sum(changed) == (8 if decision is Decision.REJECTED else 0)

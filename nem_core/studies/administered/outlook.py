@@ -12,7 +12,7 @@ from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
 from nem_core.market import DAY, INTERVAL, Floats, Span, runs_of
 from nem_core.settings import price_limits
-from nem_core.store import Store, forecasts, standing
+from nem_core.store import Store, forecasts, revisions, standing
 from nem_core.studies.administered.history import history_up_to
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
 from nem_core.tables import where_to_get
@@ -103,9 +103,9 @@ def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> _Past:
     if now not in history.times:
         return _Past({}, dict.fromkeys(history.regions, False), [])
     trigger, at = what_if(history, scenario).trigger, len(history.times) - 1
-    revised = forecasts.prices_before_revision(store, Span(now - cumulative.WINDOW + INTERVAL, now))
-    revisions = Grid(revised, "region", history.times, history.regions)
-    undone = np.nan_to_num(revisions["price"] - revisions["revised"])
+    revised = revisions.prices_before_revision(store, Span(now - cumulative.WINDOW + INTERVAL, now))
+    both = Grid(revised, "region", history.times, history.regions)
+    undone = np.nan_to_num(both["price"] - both["revised"])
     for row, region in enumerate(history.regions):
         if trigger.complete[row, at]:
             total = trigger.sums[row, at] + undone[row].sum()

@@ -8,7 +8,7 @@ from nem_core.market import Span
 from nem_core.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
-from nem_core.studies.checks import adjustments, flows, prices, separation
+from nem_core.studies.checks import adjustments, flows, intervention, prices, separation
 from nem_core.studies.checks.tally import Check
 
 _CHECKS = (
@@ -22,6 +22,9 @@ _CHECKS = (
     # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
     Check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE"),
     Check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review"),
+    Check("pricing-run start", "MW", 0.01, "both runs of DISPATCHLOAD or DISPATCHINTERCONNECTORRES"),
+    Check("pricing-run first interval", "MW", 0.01, "the same, from before an intervention began"),
+    Check("pricing-run exceptions", "MW", 0.01, "a unit that tripped, or could not ramp, in an intervention"),
 )
 
 
@@ -37,6 +40,7 @@ def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]
     yield from flows.comparisons(store, span)
     yield from separation.comparisons(store, span)
     yield from prices.comparisons(store, span)
+    yield from intervention.comparisons(store, span)
     inputs = review.review_inputs(store, span)
     yield "review flags", review.agreement(inputs, inputs.screen()).assign(subject="any region")
 

@@ -1,19 +1,21 @@
 """The units, links and constraints of a real interval, from its loaded rows."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from nem_core.dispatch.case import Constraint, Link, Purpose, SnspDirection, Unit
-from nem_core.dispatch.offers import unit_from_rows
+from nem_core.dispatch.offers import bands_of, unit_from_rows
 from nem_core.losses.regulated import built_in_equations
 from nem_core.market import Span
 from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, regions, standing
 from nem_core.studies.losses.equations import loaded_equations
 from nem_core.studies.losses.links import known_links
+from nem_core.studies.losses.snsp_offers import directed_offers
 
 _PURPOSES = dict(
     zip(NOT_NETWORK_PREFIXES, (Purpose.FCAS, Purpose.NON_CONFORMANCE, Purpose.NETWORK_SUPPORT), strict=True)
@@ -50,6 +52,7 @@ def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[L
         (name, end): SnspDirection(*mlfs)
         for name, end, *mlfs in standing.market_link_terminals(store, at).itertuples(index=False)
     }
+    offers = {(row["interconnector"], row["sender"]): bands_of(row) for row in _records(directed_offers(store, when))}
     demand_mw = {str(region): mw for region, mw in demand["loss_demand_mw"].fillna(demand["demand_mw"]).items()}
     found, lacking = [], []
     for name in sorted({*equations, *regions.flows(store, Span(at, at), run=0)["interconnector"]}):
@@ -59,7 +62,9 @@ def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[L
         if equation is None or pd.isna(equation.loss_mw(1.0, demand_mw) + equation.loss_share):
             lacking.append(name)
             continue
-        forward, reverse = (terminals.get((name, end), SnspDirection()) for end in ends)
+        forward, reverse = (
+            replace(terminals.get((name, end), SnspDirection()), offer=offers.get((name, end))) for end in ends
+        )
         snsp = None if known.regulated(name, when)[0] else (forward, reverse)
         loss = partial(equation.loss_mw, demand_mw=demand_mw)
         limits_mw = equation.min_mw, equation.max_mw

@@ -18,7 +18,7 @@ from nem_core.studies.dispatch import parts
 from nem_core.wording import count, dollars, moment
 
 LEFT_OUT = (
-    "a market link's own offers, which are taken as $0; the sharing of tied offers; AEMO's second run for Basslink's "
+    "the sharing of tied offers; AEMO's second run for Basslink's "
     "frequency controller and its re-run after a violation; fixed loadings and energy limits; and separate ramp rates "
     "and regulation offers for the two sides of a bidirectional unit. "
     "Right-hand sides, and the demand in loss equations, stay as AEMO had them"
@@ -115,6 +115,8 @@ def _market_notes(store: Store, at: pd.Timestamp, demand: pd.DataFrame, links: t
     with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
     if bare := [link.name for link in links if link.snsp and link.name not in with_terminals]:
         notes.append(f"MNSP_INTERCONNECTOR is not loaded for {', '.join(bare)}, so its terminal factors are 1.")
+    if unpriced := [link.name for link in links if link.snsp and not all(way.offer for way in link.snsp)]:
+        notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load MNSP_DAYOFFER and MNSP_PEROFFER.")
     published = regions.prices(store, Span(at, at))
     if (published["rop"].isna() & published["rrp"].notna()).any():
         notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")

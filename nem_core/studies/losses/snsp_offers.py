@@ -1,15 +1,19 @@
 """What market links offered, in each direction, and the price gap that they needed before they flowed."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from nem_core.administered.corridors import LinkFlow
 from nem_core.administered.money import dispatched_bands_mw
-from nem_core.market import BAND_MW, BAND_PRICES, HALF_HOUR, INTERVAL_HOURS, Floats
+from nem_core.losses.regulated import LossEquation
+from nem_core.losses.snsp import delivered_price
+from nem_core.market import BAND_MW, BAND_PRICES, HALF_HOUR, INTERVAL_HOURS, Floats, Span, time_of_largest
 from nem_core.settings import read_toml
-from nem_core.store import Store, offers, standing
+from nem_core.store import Store, offers, regions, standing
+from nem_core.studies.losses.links import known_links
 
 
 def directed_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
@@ -41,3 +45,49 @@ def asked_for_flows(
         asked[link.name] = np.full(len(times), np.nan)
         asked[link.name][at[is_used]] = (mw * own[BAND_PRICES].to_numpy(float)).sum(axis=1)[is_used] * INTERVAL_HOURS
     return asked
+
+
+@dataclass(frozen=True)
+class GapNeeded:
+    """Each gap is the to-region's price less the from-region's."""
+
+    curve: "pd.Series[float]"
+    """By flow. Blank beyond what was offered."""
+    loaded: pd.DataFrame
+    """Each interval's flow_mw and price_gap."""
+    at: pd.Timestamp
+    """The interval whose sending prices and offers the curve has."""
+    has_offers: bool
+
+
+def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestamp | None) -> GapNeeded | None:
+    """The gap at which a market link's next MW pays for its losses and its offer. None without both ends' prices."""
+    name, links = equation.interconnector, known_links(store)
+    ends = links.ends(name) or ()
+    prices = regions.dispatch_prices(store, span).pivot(index="interval_end", columns="region", values="price")
+    flows = regions.flows(store, span, run=0).query("interconnector == @name").set_index("interval_end")
+    loaded = flows[["flow_mw"]].join(prices.reindex(columns=list(ends))).dropna()
+    if not ends or loaded.empty:
+        return None
+    loaded["price_gap"] = loaded[ends[1]] - loaded[ends[0]]
+    if at is None or at not in loaded.index:  # one whose prices are typical
+        at = time_of_largest(-(loaded[ends[0]] - loaded[ends[0]].median()).abs())
+    when = pd.DatetimeIndex([at])
+    offered = directed_offers(store, when).query("interconnector == @name").set_index("sender")
+    curves = []
+    for sender, sign, most_mw in ((ends[1], -1, -equation.min_mw), (ends[0], 1, equation.max_mw)):
+        mw, price = np.linspace(0.01, most_mw, 120), float(loaded[sender][at])
+        mlfs = {
+            end: float(np.nan_to_num(mlf[0], nan=1)) for end, mlf in links.terminal_factors(name, sender, when).items()
+        }
+        offer = _offer_prices(offered.loc[[sender]], mw) if sender in offered.index else 0.0
+        dynamic = 1 + sign * (equation.marginal_factor(sign * mw, dict.fromkeys(equation.demand_coefficients, 0)) - 1)
+        needed = delivered_price(price, mlfs["sending_mlf"], dynamic, offer, mlfs["receiving_mlf"])
+        curves.append(pd.Series(sign * (needed - price), sign * mw))
+    return GapNeeded(pd.concat(curves).sort_index(), loaded[["flow_mw", "price_gap"]], at, len(offered) == 2)
+
+
+def _offer_prices(offer: pd.DataFrame, mw: Floats) -> Floats:
+    """The price of the band that each flow falls in, or NaN beyond the offer."""
+    ends_mw = np.fmin(np.nan_to_num(offer[BAND_MW].to_numpy(float)[0]).cumsum(), offer["MAXAVAIL"].iloc[0])
+    return np.append(offer[BAND_PRICES].to_numpy(float)[0], np.nan)[ends_mw.searchsorted(mw)]

@@ -15,7 +15,9 @@ _COLUMNS = ["term", "kind", "market", "coefficient", "source"]
 def link_attribution(store: Store, span: Span) -> Attribution:
     """A link's adjustment is linear in the marginal values too, so links take the place of units. Up to a month."""
     window = causes.learning_window(span)
-    rows = regions.link_results(store, window, run=None).dropna(subset="adjustment")
+    rows = regions.link_results(store, window, run=None)
+    if rows["adjustment"].notna().any():  # without any, published equations still serve
+        rows = rows.dropna(subset="adjustment")
     split = separation_rows(store, window)
     rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == DEGENERATE])]
     links, binding = rows["interconnector"].unique(), constraints.binding(store, window)

@@ -8,8 +8,11 @@ from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dispatch.network import Network, lab_cases, lab_tables, network_from_tables
 from nem_core.dispatch.treatments import Dispatched, Treatment, dispatch_network
+from nem_core.studies.dispatch.networks import link_residues
 from nem_core.studies.dispatch.replay import violations
-from nem_core.wording import dollars, slug
+from nem_core.wording import dollars, listed, slug
+
+_MODELS = {Treatment.FULL_NETWORK: "full network", Treatment.REGIONAL: "regional model"}
 
 
 def cost_sentence(regional: Dispatched, full: Dispatched) -> str:
@@ -41,6 +44,7 @@ def draw_cases() -> None:
         costs = cost_sentence(runs[Treatment.REGIONAL], runs[Treatment.FULL_NETWORK])
         ui.say(costs if is_edited else f"{lab_cases()[case]} {costs}")
         _draw_network(network, runs[treatment], tables["generators"])
+        _draw_residues(network, runs)
         _draw_tables(runs, runs[treatment])
 
 
@@ -54,6 +58,19 @@ def _draw_network(network: Network, chosen: Dispatched, generators: pd.DataFrame
         ui.chart("network", lab_figure(network, chosen), prices)
     with right:
         ui.chart("offer-stack", offer_stack(offers), offers)
+
+
+def _draw_residues(network: Network, runs: dict[Treatment, Dispatched]) -> None:
+    rows = link_residues(network, {name: runs[name] for name in (Treatment.FULL_NETWORK, Treatment.REGIONAL)})
+    against = rows[(rows["exporter_price"] > rows["importer_price"] + 0.005) & (rows["flow_mw"] > 0.01)]
+    for link, own in against.groupby("link"):
+        amounts = [
+            f"{dollars(row['residue_per_hour'], 0)} an hour in the {_MODELS[row['model']]}"
+            for row in own.to_dict("records")
+        ]
+        ui.say(f"{link} flows against the price, with a residue of {listed(amounts)}.")
+    if len(rows):
+        ui.table("link-residues", rows.sort_values("link", kind="stable"))
 
 
 def _draw_tables(runs: dict[Treatment, Dispatched], chosen: Dispatched) -> None:

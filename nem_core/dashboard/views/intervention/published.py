@@ -11,7 +11,7 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.intervention.simulation import PRICING, STYLES, TARGET
 from nem_core.links import link_label
 from nem_core.market import ENERGY, Span
-from nem_core.store import constraints, units
+from nem_core.store import constraints, coverage, runs
 from nem_core.studies import intervention
 from nem_core.studies.mispricing.meanings import with_meanings
 from nem_core.wording import count, dollars, moment
@@ -69,23 +69,29 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
 
 
 def _draw_differences(view: View) -> None:
-    ui.heading("Flows")
-    if len(flows := view.get(intervention.run_flows)):
-        moved = (flows["target_run_mw"] - flows["pricing_run_mw"]).abs().groupby(flows["interconnector"]).mean()
-        link = url.select("Link", "link", list(moved.sort_values(ascending=False).index), show=link_label, width=300)
-        two_runs("run-flows", flows[flows["interconnector"] == link].drop(columns="interconnector"), "MW")
+    ui.heading("Which units and links drifted between the runs")
+    drifts = view.get(intervention.drifts)
+    if len(drifts):
+        _draw_drifts(view, drifts)
     else:
-        lacks(view, "intervention", "Comparing flows", "DISPATCHINTERCONNECTORRES")
-    left, right = st.columns(2)
-    with left:
-        ui.heading("Units that moved most")
-        if len(moves := view.get(units.run_differences)):
-            ui.table("units-moved", moves.drop(columns="interval_end"))
-        else:
-            lacks(view, "intervention", "Comparing units", "DISPATCHLOAD")
-    with right:
+        ui.say(f"No loaded unit or link differs between the runs by {intervention.LEAST_DRIFT_MW:g} MW.")
+    tables = ("DISPATCHLOAD", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT")
+    if absent := [table for table in tables if not view.whole(coverage.count_intervals, table, view.span)]:
+        lacks(view, "intervention", "Seeing every drift, and its cause,", *absent)
+    if len(only := view.get(constraints.in_one_run_only)):
         ui.heading("Constraints in one run only")
-        if len(only := view.get(constraints.in_one_run_only)):
-            ui.table("one-run-only", with_meanings(view.store, only.rename(columns={"difference": "state"})))
-        else:
-            ui.say("None in the intervals for which DISPATCHCONSTRAINT has both runs loaded, if any.")
+        ui.table("one-run-only", with_meanings(view.store, only.rename(columns={"difference": "state"})))
+
+
+def _draw_drifts(view: View, drifts: pd.DataFrame) -> None:
+    subject = url.select("Unit or link", "link", list(drifts["subject"]), show=link_label, width=300)
+    own = drifts.set_index("subject").loc[subject].to_dict()
+    cause = "No constraint is seen to bind in the target run alone by then."
+    if pd.notna(own["constraint"]):
+        cause = f"The driver is inferred to be {own['constraint']}, which binds only in the target run."
+    ui.say(
+        f"{link_label(subject)}'s targets parted at {moment(own['first_apart'])}. At {moment(own['furthest_at'])} the "
+        f"target run's was {abs(own['furthest_mw']):,.0f} MW {'higher' if own['furthest_mw'] > 0 else 'lower'}. {cause}"
+    )
+    two_runs("run-targets", view.get(runs.targets, subject), "MW")
+    ui.table("drifts", with_meanings(view.store, drifts), lambda row: url.write(link=row["subject"]))

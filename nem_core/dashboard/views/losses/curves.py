@@ -5,15 +5,18 @@ import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
-from nem_core.charts.losses import error_figure, loss_figure
+from nem_core.charts.losses import error_figure, gap_figure, loss_figure
+from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.links import link_label
 from nem_core.losses.regulated import LossEquation
+from nem_core.market import parse_time
 from nem_core.studies.losses.equations import LossStudy, equation_notes, loss_study, served_rows
 from nem_core.studies.losses.links import known_links
-from nem_core.wording import count
+from nem_core.studies.losses.snsp_offers import gap_needed
+from nem_core.wording import count, dollars, listed, moment
 
 TYPICAL_DEMAND_MW = {"NSW1": 8000, "QLD1": 6000, "VIC1": 5000, "SA1": 1500, "TAS1": 1100}
 
@@ -65,6 +68,8 @@ def draw_curves(view: View) -> None:
         points = equation.curve(np.array(equation.breakpoints_mw, float), demands)["loss_mw"].dropna()
         figure = loss_figure(losses, points, equation.negative_loss_range_mw(demands), rows.dropna(), x, flow_mw)
         ui.chart("loss-curve", figure, pd.concat(tables, names=["equation"]))
+    if equation.is_market_link:
+        _draw_gap(view, equation, ends, x)
     left, right = st.columns(2)
     with left:
         factors = pd.DataFrame()
@@ -104,3 +109,27 @@ def _draw_errors(view: View, study: LossStudy, equation: LossEquation, x: str) -
             f"Over {count(rows['published_loss_mw'].count(), 'loaded interval')}{own_demand}, "
             f"the worst error against MWLOSSES is {worst_mw:,.3f} MW."
         )
+
+
+def _draw_gap(view: View, equation: LossEquation, ends: tuple[str, str], x: str) -> None:
+    ui.heading("The price gap that it needs")
+    found = gap_needed(view.store, view.span, equation, url.read("at", parse_time, None))
+    if found is None:
+        return lacks(view, "losses", "The price gap", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
+    forward, reverse = found.curve[found.curve.index > 0].iloc[0], found.curve[found.curve.index < 0].iloc[-1]
+    needs = [
+        f"{receiver} must be {dollars(gap)} dearer for it to flow there"
+        if pd.notna(gap)
+        else f"nothing is offered to {receiver}"
+        for receiver, gap in ((ends[1], forward), (ends[0], -reverse))
+    ]
+    offers = "offers" if found.has_offers else "an assumed offer of $0"
+    ui.say(
+        f"At the sending prices of {moment(found.at)}, with {offers}, {listed(needs)}. Other intervals had other "
+        "prices, limits and FCAS, and so lie off the line. Click one to draw its own."
+    )
+    figure = gap_figure(found.curve, found.loaded, x, f"{ends[1]} less {ends[0]}, {PRICE}")
+    ui.chart("price-gap", figure, found.loaded, lambda click: url.write(at=click.custom))
+    if not found.has_offers:
+        lacks(view, "losses", "The link's own offer", "MNSP_DAYOFFER", "MNSP_PEROFFER")
+    return None

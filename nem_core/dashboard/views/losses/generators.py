@@ -1,29 +1,78 @@
-"""Generators' loss factors."""
+"""The loaded units' loss factors: their spread, their moves, and what one unit's cost or earned it."""
 
 import pandas as pd
 import streamlit as st
 
-from nem_core.dashboard import ui
-from nem_core.losses import generators
+from nem_core.charts import series
+from nem_core.charts.losses import factors_figure
+from nem_core.dashboard import ui, url
+from nem_core.dashboard.lacking import lacks
+from nem_core.dashboard.view import View
+from nem_core.market import INTERVAL, financial_year
+from nem_core.studies.losses import unit_factors
+from nem_core.studies.losses.unit_factors import year_label
+from nem_core.units import LOAD, UNKNOWN
+from nem_core.wording import count, dollars
 
 
-def draw_mlf() -> None:
-    lead = st.container()
-    ui.aside(
-        "Illustrative figures for a pumped hydro station. Edit them, or paste a series from a spreadsheet. "
-        "Consumption is negative."
+def draw(view: View) -> None:
+    factors = view.whole(unit_factors.factors_by_year)
+    if factors.empty:
+        return lacks(view, "losses", "Each unit's loss factor", "DUDETAILSUMMARY")
+    years = sorted(map(int, factors["year"].unique()), reverse=True)
+    with st.container(horizontal=True):
+        year = url.select(
+            "Financial year", "year", years, financial_year(view.span.last - INTERVAL), year_label, width=160
+        )
+        own = factors[factors["year"] == year]
+        sellers = own[own["unit_type"] != LOAD] if (own["unit_type"] != LOAD).any() else own
+        lowest = sellers.nsmallest(1, "loss_factor").iloc[0]
+        duid = url.select("Unit", "unit", sorted(factors["duid"].unique()), lowest["duid"], width=220)
+    ui.say(
+        f"In {year_label(year)}, the loss factors of {count(len(sellers), 'unit')} run from "
+        f"{lowest['loss_factor']:.4f} ({lowest['duid']}) to {sellers['loss_factor'].max():.4f}, with a median of "
+        f"{sellers['loss_factor'].median():.4f}. Each is transmission times distribution. Click a unit for its history."
     )
-    example = pd.DataFrame({"mlf": [0.95, 0.96, 0.99, 1.03, 1.04], "output_mw": [240.0, 180, 20, -200, -220]})
-    rows = ui.editor("mlf-series", example).dropna(how="all")
-    with lead, ui.plain_errors():
-        ui.say(_sentence(generators.volume_weighted_mlf(rows["mlf"], rows["output_mw"])))
+    left, right = st.columns([3, 2])
+    with left:
+        rows = sellers[["duid", "region", "fuel", "loss_factor"]]
+        ui.chart("factors", factors_figure(rows), rows, lambda click: url.write(unit=click.custom))
+    with right:
+        _draw_unit(view, factors[factors["duid"] == duid], duid)
+    _draw_tables(factors, year)
+    if (sellers["fuel"] == UNKNOWN).all():
+        lacks(view, "losses", "Each unit's fuel", "GENUNITS", "DUALLOC")
+    return None
 
 
-def _sentence(found: generators.WeightedMlf) -> str:
-    balance = f"Net energy is {found.net_energy_balance:.0%} of the larger direction, so"
-    if not found.is_tidal:
-        return f"{balance} one volume-weighted factor serves: {found.single:.4f}."
-    return (
-        f"{balance} the flow is tidal (assumed below {generators.DUAL_FACTOR_BALANCE:.0%}), and needs dual factors: "
-        f"{found.generating:.4f} for generating and {found.consuming:.4f} for consuming."
+def _draw_unit(view: View, own: pd.DataFrame, duid: str) -> None:
+    history = own.set_index("year")[["loss_factor"]].set_axis([duid], axis=1)
+    figure = series.curves(history, "Financial year, by its first July", f"{duid}'s loss factor", height=300)
+    ui.chart("factor-history", figure.update_xaxes(tickformat="d", dtick=max(len(own) // 6, 1)), history)
+    earnings = view.get(unit_factors.factor_earnings, duid)
+    if earnings.empty:
+        return lacks(view, "losses", f"What it cost {duid}", "DISPATCHLOAD", "DISPATCHPRICE")
+    earned = earnings["earned_by_factor"].sum()
+    return ui.say(
+        f"Over {count(len(earnings), 'interval')} of output, the factor {'earned' if earned > 0 else 'cost'} {duid} "
+        f"{dollars(abs(earned), 0)}, against {dollars(earnings['at_regional_price'].sum(), 0)} at five-minute "
+        "regional prices."
     )
+
+
+def _draw_tables(factors: pd.DataFrame, year: int) -> None:
+    left, right = st.columns([4, 3])
+    with left:
+        ui.heading(f"The largest moves from {year_label(year - 1)}")
+        if len(moves := unit_factors.largest_moves(factors, year)):
+            ui.table("factor-moves", moves, lambda row: url.write(unit=row["duid"]))
+        else:
+            ui.say("The loaded DUDETAILSUMMARY has no unit whose factor differs between those two years.")
+    with right:
+        ui.heading("Batteries' two factors")
+        if len(batteries := unit_factors.battery_factors(factors, year)):
+            ui.table("battery-factors", batteries)
+            if batteries["generating_factor"].hasnans:
+                ui.aside("A bidirectional unit's generating factor needs DUDETAILSUMMARY's SECONDARY_TLF column.")
+        else:
+            ui.say("The loaded DUDETAILSUMMARY shows no battery in that year.")

@@ -16,6 +16,7 @@ from nem_core.review import Screening, Thresholds, flow_threshold_mw
 from nem_core.studies.review import ReviewInputs
 from nem_core.wording import dollars, moment
 
+_MOST_DRAWN = 600
 _STYLES = {"Threshold": {"color": GREY, "dash": "dash", "shape": "hvh"}}
 
 
@@ -23,6 +24,9 @@ def draw(inputs: ReviewInputs, screening: Screening, thresholds: Thresholds, cal
     """Returns the chosen interval."""
     ui.heading("Triggers and near misses")
     placed = calls.dropna(subset=["flow_ratio", "price_ratio"])
+    if len(placed) > _MOST_DRAWN:
+        ui.aside(f"An even sample of {len(placed):,} is drawn. The download has them all.")
+        placed = placed.iloc[:: len(placed) // _MOST_DRAWN + 1]
     if len(placed):
         figure, regions = jumps_figure(placed), sorted(placed["region"].unique())
         ui.chart("near-misses", figure, calls, lambda click: url.write(at=click.custom, region=regions[click.trace]))

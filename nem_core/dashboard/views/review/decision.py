@@ -5,9 +5,11 @@ import streamlit as st
 
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
-from nem_core.market import DAY, INTERVAL, Span
+from nem_core.market import DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, Span, runs_of
 from nem_core.review import REVIEW_INTERVALS, Decision, Screening, conduct, not_firm
-from nem_core.studies.review import ReviewInputs, changed_prices, prices_by_market
+from nem_core.studies.rejections import cost_sentence, prices_by_market, real_rejections, what_if_rejected
+from nem_core.studies.review import ReviewInputs
+from nem_core.wording import moment
 
 
 def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestamp) -> None:
@@ -21,8 +23,30 @@ def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestam
     published = view.over(Span(at, at).widened(DAY, REVIEW_INTERVALS * INTERVAL)).get(prices_by_market)
     held = conduct(at, decision, minutes // 5, published, inputs.times[not_firm(inputs.times, screening.triggered)])
     st.markdown("\n".join(f"- **{time:%H:%M}** {ui.literal(notice)}" for time, notice in held.notices.items()))
-    changes = changed_prices(held, published)
-    if len(changes):
-        ui.table("replaced-prices", changes)
+    if decision is Decision.REJECTED:
+        _draw_prices("replaced-prices", what_if_rejected(view.store, held, published))
     else:
         ui.say("No price changes.")
+
+
+def draw_real(view: View) -> None:
+    ui.heading("Prices that AEMO replaced")
+    rows = view.get(real_rejections)
+    if rows.empty:
+        return ui.aside(
+            "None is seen. That takes DISPATCH_PRICE_REVISION, or both a DispatchIS report and its revised price. "
+            "Fetching dates brings them."
+        )
+    times = pd.DatetimeIndex(rows["interval_end"].unique())
+    spans = {url.as_text(first): Span(first, last) for first, last in runs_of(times).itertuples(index=False)}
+    key = url.select(
+        "Rejection", "rejection", list(spans), show=lambda key: f"From {moment(spans[key].first)}", width=300
+    )
+    return _draw_prices("real-rejection", rows[spans[key].holds(rows["interval_end"])])
+
+
+def _draw_prices(name: str, rows: pd.DataFrame) -> None:
+    ui.say(cost_sentence(rows))
+    if rows["interval_end"].min() <= FIVE_MINUTE_SETTLEMENT:
+        ui.aside("Costs are at five-minute prices, though before October 2021 energy settled on half-hourly means.")
+    ui.table(name, rows)

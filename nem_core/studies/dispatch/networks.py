@@ -1,0 +1,54 @@
+"""What the lab's networks show about residues and loss factors."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from nem_core.administered.corridors import LinkFlow
+from nem_core.administered.money import residue_per_hour
+from nem_core.dispatch.network import LOSS_SHARE, Network
+from nem_core.dispatch.treatments import Dispatched, Treatment, dispatch_network
+
+# Each half hour's demand as a share of the case's: low at night, and highest in the evening.
+_DAY_SHAPE = (0.75 - 0.25 * np.cos((np.arange(48) - 12) * np.pi / 24)).round(2)
+
+
+def link_residues(network: Network, runs: Mapping[Treatment, Dispatched]) -> pd.DataFrame:
+    """Each line between regions, in the direction of its flow, settled at the two reference nodes' prices."""
+    rows, references = [], network.references()
+    for treatment, run in runs.items():
+        for name, line in ((name, line) for name, line in network.lines.items() if network.is_link(name)):
+            ends = [network.nodes[node].region for node in (line.from_node, line.to_node)]
+            exporter, importer = ends if run.flows_mw[name] >= 0 else reversed(ends)
+            mw = np.array(abs(run.flows_mw[name]))
+            sent_at, received_at = (np.array(run.node_prices[references[end]]) for end in (exporter, importer))
+            link = LinkFlow(name, exporter, importer, mw, line.loss_mw(mw), np.array(LOSS_SHARE), np.array(True))
+            residue = residue_per_hour(link, sent_at, received_at)
+            rows.append((treatment.value, name, exporter, importer, *map(float, (mw, sent_at, received_at, residue))))
+    columns = [
+        "model",
+        "link",
+        "exporter",
+        "importer",
+        "flow_mw",
+        "exporter_price",
+        "importer_price",
+        "residue_per_hour",
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def half_hourly_factors(network: Network, node: str) -> pd.DataFrame:
+    """A day of a node's MLF and net output, from the full network without its limits (SNSP report, section 2.4)."""
+    no_limit_mw = 1.5 * sum(own.demand_mw for own in network.nodes.values())
+    lines = {name: replace(line, limit_mw=no_limit_mw) for name, line in network.lines.items()}
+    reference, by_share = network.references()[network.nodes[node].region], {}
+    for share in set(_DAY_SHAPE):
+        nodes = {name: replace(own, demand_mw=own.demand_mw * share) for name, own in network.nodes.items()}
+        run = dispatch_network(Network(nodes, lines, network.generators), Treatment.FULL_NETWORK)
+        output_mw = sum(run.result.targets_mw[name] for name, own in network.generators.items() if own.node == node)
+        mlf = run.node_prices[node] / (run.node_prices[reference] or np.nan)
+        by_share[share] = {"mlf": mlf, "output_mw": output_mw - nodes[node].demand_mw}
+    return pd.DataFrame([by_share[share] for share in _DAY_SHAPE])

@@ -1,0 +1,53 @@
+"""Prices before and after a rejection, real or what-if, and what it changed in cost."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from nem_core import review
+from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Span, span_of
+from nem_core.store import Store, regions, revisions
+from nem_core.wording import count, dollars, listed
+
+_KEY = ["interval_end", "market", "region"]
+
+
+def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
+    """Published prices by interval and region, for each market that is loaded."""
+    columns = {ENERGY: "rrp"} | {market: f"{market.lower()}rrp" for market in FCAS}
+    rows = regions.prices(store, span, [name.upper() for name in columns.values()])
+    rows = rows.set_index(["interval_end", "region"])
+    return {market: rows[name].unstack() for market, name in columns.items() if rows[name].notna().any()}
+
+
+def what_if_rejected(store: Store, held: review.Review, published: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Every region's price in every market, over a review's intervals."""
+    revised = pd.concat({market: frame.stack() for market, frame in held.prices.items()})
+    original = pd.concat({market: frame.reindex(held.intervals).stack() for market, frame in published.items()})
+    rows = pd.DataFrame({"original_price": original, "revised_price": revised}).dropna(subset="original_price")
+    return _with_costs(store, rows.rename_axis(["market", "interval_end", "region"]).reset_index())
+
+
+def real_rejections(store: Store, span: Span) -> pd.DataFrame:
+    """The same, for each loaded interval in which AEMO replaced a price."""
+    return _with_costs(store, revisions.revised_prices(store, span))
+
+
+def _with_costs(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
+    """Energy is weighted by demand, and FCAS by the MW enabled in the region."""
+    rows = rows.merge(revisions.priced_mw(store, span_of(rows["interval_end"])), "left", _KEY)
+    change = rows["revised_price"] - rows["original_price"]
+    rows["cost_change"] = (change * rows["mw"] * INTERVAL_HOURS).mask(change == 0, 0)
+    return rows.sort_values(_KEY, ignore_index=True)[[*_KEY, "original_price", "revised_price", "mw", "cost_change"]]
+
+
+def cost_sentence(rows: pd.DataFrame) -> str:
+    changed = rows[rows["original_price"] != rows["revised_price"]]
+    sentence = f"{len(changed):,} of {count(len(rows), 'price')} change"
+    parts = []
+    for name, own in (("energy", changed[changed["market"] == ENERGY]), ("FCAS", changed[changed["market"] != ENERGY])):
+        if own["cost_change"].hasnans:
+            parts.append(f"the change in the cost of {name} is unknown, without DISPATCHREGIONSUM's MW")
+        elif len(own):
+            parts.append(f"the cost of {name} changes by {dollars(own['cost_change'].sum(), 0)}")
+    return f"{sentence}: {listed(parts)}." if parts else f"{sentence}."
