@@ -36,6 +36,13 @@ class LinkRows:
     points_mw: Floats
     curves: Curves
 
+    def unphysical_by(self, values: Floats) -> float:
+        """How far the solution's losses, or its offer cost, are from those of its flow."""
+        filled_mw, widths_mw = values[self.segments], np.diff(self.points_mw)
+        claimed = np.array([curve[0] + np.diff(curve) / widths_mw @ filled_mw for curve in self.curves])
+        physical = np.array([np.interp(values[self.flow], self.points_mw, curve) for curve in self.curves])
+        return float(abs(claimed - physical).max())
+
     def split_point(self, values: Floats) -> int | None:
         """Where to divide the link's range if this solution is not physical (section 3.8).
 
@@ -43,9 +50,7 @@ class LinkRows:
         SNSP both ways at once, to be rid of it.
         """
         filled_mw, flow_mw, widths_mw = values[self.segments], values[self.flow], np.diff(self.points_mw)
-        claimed = np.array([curve[0] + np.diff(curve) / widths_mw @ filled_mw for curve in self.curves])
-        physical = np.array([np.interp(flow_mw, self.points_mw, curve) for curve in self.curves])
-        if abs(claimed - physical).max() < _PHYSICAL_WITHIN:
+        if self.unphysical_by(values) < _PHYSICAL_WITHIN:
             return None
         # Between the first segment with room and the last one in use, they are out of order.
         has_room, in_use = np.flatnonzero(filled_mw < widths_mw - 1e-9), np.flatnonzero(filled_mw > 1e-9)

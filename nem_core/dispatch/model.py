@@ -139,8 +139,8 @@ class Model:
                 raise SolveError("No dispatch with physical losses was found. Give the links fewer breakpoints.")
 
     def _branches(self, bounds: Bounds, solution: Solution) -> list[Bounds]:
-        """The first link whose losses are not physical, held below a flow and above it. None if all are physical."""
-        for link in self._links.values():
+        """The link whose losses are furthest from physical, held below a flow and above it. None if all are."""
+        for link in sorted(self._links.values(), key=lambda link: -link.unphysical_by(solution.values)):
             if (point := link.split_point(solution.values)) is not None:
                 below, above, cut = bounds.copy(), bounds.copy(), link.segments.start + point
                 below.columns[UPPER, cut : link.segments.stop] = 0
