@@ -194,3 +194,17 @@ def test_fetch_shows_the_size_first_and_minds_no_virus_scanner(nemscope, store, 
     assert not store.path.exists()
     assert "1 loaded" in nemscope(*arguments, "--yes")[2]
     server.close()
+
+
+def test_the_demo_has_something_for_every_view(demo):
+    periods = reports.periods(demo).set_index(["region", "market"])
+    assert periods.loc[("NSW1", "ENERGY"), "last_interval"] == pd.Timestamp("2026-12-09 04:00")
+    assert ("SA1", "RAISE6SEC") in periods.index
+    forecast = reports.outlook(demo, at="2026-12-07 12:00").query("region == 'NSW1' and in_period")
+    assert forecast["interval_end"].min().day == periods.loc[("NSW1", "ENERGY"), "first_interval"].day
+    noon = reports.local_prices(demo, "2026-12-02 11:00", "2026-12-02 13:00")
+    assert (noon["rrp"].min() < 0, "SALTBUSH" in set(reports.local_prices(demo)["duid"])) == (True, True)
+    loop = reports.separation(demo).query("interconnector == 'NSW1-SA1'")
+    assert (loop["price_gap"] * loop["flow_mw"] < -1000).any()
+    assert (reports.setters(demo, "2026-12-02", "2026-12-02")["source"] == "offer and target").mean() > 0.5
+    assert "replaced them after a review" in reports.checks(demo).set_index("check").loc["scaled prices", "verdict"]

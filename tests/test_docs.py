@@ -42,7 +42,7 @@ def test_every_report_is_listed_with_its_columns(demo):
     listed = dict(re.findall(r"^\| `([a-z][a-z-]+)` \| (.*) \|$", USAGE.read_text(encoding="utf-8"), re.MULTILINE))
     day = {"start": "2026-12-02", "end": "2026-12-02"}
     assert listed == {
-        name: ", ".join(report(demo, **{"at": "2026-12-02 12:00"} if name == "replay" else day).columns)
+        name: ", ".join(report(demo, **{"at": "2026-12-02 12:00"} if name in ("replay", "outlook") else day).columns)
         for name, report in reports.REPORTS.items()
     }
 

@@ -23,9 +23,9 @@ def test_moving_the_cap_moves_a_neighbours_price(page, demo_address):
 
 
 def test_the_ripple_on_loaded_data_plays_and_follows_the_slider(page, demo_address):
-    page.goto(f"{demo_address}/administered")
+    page.goto(f"{demo_address}/administered?at=2026-12-08+19:00")
     nudge(page, "Administered cap")
-    sees(page, re.compile(r"SA1 falls from \S+ to \S+: NSW1's administered cap of \$590.00"))
+    sees(page, re.compile(r"SA1 falls from \S+ to \S+: (NSW1|QLD1)'s administered cap of \$590.00"))
     settle(page)
     plot(page, "region-graph").get_by_text("Play the ripple").click(force=True)
     expect(plot(page, "region-graph")).not_to_contain_text("$590.00")
@@ -44,11 +44,11 @@ def test_a_demand_slider_bends_the_loss_curve(page, demo_address):
 
 def test_the_review_follows_its_flow_threshold(page, demo_address):
     page.goto(f"{demo_address}/review")
-    sees(page, "finds 1 trigger in")
+    sees(page, "finds 2 triggers in")
     sees(page, "are rejected for a manifestly incorrect input")
     nudge(page, "Z: each link", "End")
     expect(page).to_have_url(re.compile("z=300"))
-    sees(page, "at 1.07 times.")
+    sees(page, "finds 1 trigger in")
 
 
 def test_switching_off_an_intervention_rule(page, demo_address):

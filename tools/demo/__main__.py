@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from nem_core.ingest.demo import DEMO_FILE
-from nem_core.intervention.simulation import simulate
+from nem_core.intervention.simulation import Step, simulate
 from nem_core.tables import TABLES
-from tools.demo import rows, settlement, weather, world
+from tools.demo import forecasts, rows, settlement, weather, world
 
 SEED = 2026
 
@@ -19,20 +19,32 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
     random = np.random.default_rng(SEED)
     plants = world.fleet(random)
     steps = list(simulate(weather.intervals(plants, random)))
+    published = steps[: world.DAYS * 288]
+    last = published[-1].time
     gathered = defaultdict(list)
-    for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, steps)):
+    for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, published, [steps[0], *steps])):
         gathered[table].append(row)
     tables = {table: pd.DataFrame(found).drop_duplicates() for table, found in gathered.items()}
+    prices, factors = _settled(steps)
+    tables["DISPATCHPRICE"] = prices[prices["SETTLEMENTDATE"] <= last]
+    tables["DISPATCH_INTERCONNECTION"] = factors[factors["SETTLEMENTDATE"] <= last]
+    tables["DISPATCH_PRICE_REVISION"] = settlement.revisions(prices)
+    foreseeable = prices.assign(ROP=prices["ROP"].mask(prices["SETTLEMENTDATE"] == weather.BAD_INPUT_AT, prices["RRP"]))
+    tables["P5MIN_REGIONSOLUTION"] = forecasts.five_minute(foreseeable, last, random)
+    tables["PREDISPATCHPRICE"] = forecasts.thirty_minute(foreseeable, last, random)
+    return tables
+
+
+def _settled(steps: list[Step]) -> list[pd.DataFrame]:
+    """DISPATCHPRICE and DISPATCH_INTERCONNECTION, with the target run where there is one."""
     targets = [step.physical for step in steps]
     intervened = [step.time for step in steps if 1 in step.runs]
-    runs = (
-        settlement.settle(weather.TIMES, results, targets) for results in ([step.runs[0] for step in steps], targets)
-    )
-    for table, pricing, target in zip(("DISPATCHPRICE", "DISPATCH_INTERCONNECTION"), *runs, strict=True):
-        both = pd.concat(
-            [pricing.assign(INTERVENTION=0), target[target["SETTLEMENTDATE"].isin(intervened)].assign(INTERVENTION=1)]
-        )
-        tables[table] = both.sort_values("SETTLEMENTDATE", kind="stable")
+    pricing_run = settlement.settle(weather.TIMES, [step.runs[0] for step in steps], targets)
+    target_run = settlement.settle(weather.TIMES, targets, targets)
+    tables = []
+    for pricing, target in zip(pricing_run, target_run, strict=True):
+        both = pricing.assign(INTERVENTION=0), target[target["SETTLEMENTDATE"].isin(intervened)].assign(INTERVENTION=1)
+        tables.append(pd.concat(both, ignore_index=True).sort_values("SETTLEMENTDATE", kind="stable"))
     return tables
 
 
@@ -47,10 +59,8 @@ def report_text(tables: dict[str, pd.DataFrame]) -> str:
 
 def main() -> None:
     tables = simulated_tables()
-    for name in (
-        "DISPATCHLOAD",
-        "BIDPEROFFER_D",
-    ):  # a unit's rows for a day are alike, so together they pack far smaller
+    # A unit's rows for a day are alike, so together they pack far smaller.
+    for name in ("DISPATCHLOAD", "BIDPEROFFER_D"):
         time = tables[name][TABLES[name].time]
         tables[name] = (
             tables[name].assign(day=time.dt.date).sort_values(["day", "DUID"], kind="stable").drop(columns="day")

@@ -1,6 +1,7 @@
 """Simulated inputs and results as rows of AEMO's tables."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -9,6 +10,7 @@ from nem_core.dispatch.case import Bands, Purpose
 from nem_core.dispatch.result import Result
 from nem_core.intervention.simulation import Step
 from nem_core.market import BANDS, ENERGY, OPEN_ENDED, trading_day
+from tools.demo.link_results import link_rows
 from tools.demo.settlement import SERVICES
 from tools.demo.world import CONSTRAINTS, LINKS, TECHNOLOGIES, YEAR_START, Plant
 
@@ -17,25 +19,32 @@ _VERSION = {"EFFECTIVEDATE": YEAR_START, "VERSIONNO": 1}
 _DISPATCH_TYPES = {"battery": "BIDIRECTIONAL", "pump": "LOAD", "response": "LOAD"}
 
 
+def _registrations(plant: Plant) -> Iterator[dict[str, Any]]:
+    """Four financial years, over which a weak connection's loss factor has been falling."""
+    fall_a_year = 0.25 * (0.97 - plant.mlf)
+    for years_ago in range(4):
+        start, was_higher = YEAR_START - pd.DateOffset(years=years_ago), years_ago * fall_a_year
+        yield dict(
+            DUID=plant.duid,
+            START_DATE=start,
+            END_DATE=start + pd.DateOffset(years=1) if years_ago else OPEN_ENDED,
+            REGIONID=plant.region,
+            STATIONID=plant.duid,
+            DISPATCHTYPE=_DISPATCH_TYPES.get(plant.technology, "GENERATOR"),
+            DISPATCHSUBTYPE="WDR" if plant.technology == "response" else "",
+            CONNECTIONPOINTID="CP" + plant.duid,
+            TRANSMISSIONLOSSFACTOR=round(plant.load_mlf + was_higher, 4),
+            SECONDARY_TLF=round(plant.mlf + was_higher, 4) if plant.technology == "battery" else None,
+            DISTRIBUTIONLOSSFACTOR=1,
+        )
+
+
 def standing_rows(plants: list[Plant]) -> Rows:
     for plant in plants:
         yield "STATION", dict(STATIONID=plant.duid, STATIONNAME=plant.station)
         yield "GENUNITS", dict(GENSETID=plant.duid, CO2E_ENERGY_SOURCE=TECHNOLOGIES[plant.technology][0])
-        yield (
-            "DUDETAILSUMMARY",
-            dict(
-                DUID=plant.duid,
-                START_DATE=YEAR_START,
-                END_DATE=OPEN_ENDED,
-                REGIONID=plant.region,
-                STATIONID=plant.duid,
-                DISPATCHTYPE=_DISPATCH_TYPES.get(plant.technology, "GENERATOR"),
-                DISPATCHSUBTYPE="WDR" * (plant.technology == "response"),
-                CONNECTIONPOINTID="CP" + plant.duid,
-                TRANSMISSIONLOSSFACTOR=plant.mlf,
-                DISTRIBUTIONLOSSFACTOR=1,
-            ),
-        )
+        for row in _registrations(plant):
+            yield "DUDETAILSUMMARY", row
     for (from_region, to_region), equations in LINKS.items():
         for e in equations:
             link = {"INTERCONNECTORID": e.interconnector} | _VERSION
@@ -78,15 +87,17 @@ def standing_rows(plants: list[Plant]) -> Rows:
             yield "SPDREGIONCONSTRAINT", dict(version, REGIONID=region, BIDTYPE=market, FACTOR=factor)
 
 
-def step_rows(step: Step) -> Rows:
+def step_rows(step: Step, before: Step) -> Rows:
     for run, result in step.runs.items():
-        for table, row in _result_rows(result):
+        # The pricing run carries its own flows through an intervention. Any other run starts from the meters.
+        started_from = before.runs[0] if run == 0 and 1 in step.runs else before.physical
+        for table, row in chain(_result_rows(result), link_rows(result, started_from)):
             yield table, {"SETTLEMENTDATE": step.time, "INTERVENTION": run} | row
     result = step.physical
     outages = [c for c in result.case.constraints if c.purpose is Purpose.OUTAGE and result.marginal_values[c.name]]
     for duid, adjustment in result.adjustments().items():
         if round(adjustment, 2):
-            kind = 1 + any((duid, ENERGY) in c.unit_terms for c in outages)
+            kind = 2 if any((duid, ENERGY) in c.unit_terms for c in outages) else 1
             yield (
                 "DISPATCH_LOCAL_PRICE",
                 dict(
@@ -146,12 +157,9 @@ def _result_rows(result: Result) -> Rows:
         enabled = {
             s + "LOCALDISPATCH": round(sum(result.fcas_mw.get((name, s), 0) for name in units), 1) for s in SERVICES
         }
-        yield "DISPATCHREGIONSUM", dict(REGIONID=region, TOTALDEMAND=mw, INITIALSUPPLY=mw, DEMANDFORECAST=0, **enabled)
-    for name, mw in result.flows_mw.items():
-        yield (
-            "DISPATCHINTERCONNECTORRES",
-            dict(INTERCONNECTORID=name, MWFLOW=round(mw, 5), MWLOSSES=round(result.losses_mw[name], 5)),
-        )
+        available_mw = sum(unit.sell.available_mw for unit in case.units if unit.region == region and unit.sell)
+        demand = dict(TOTALDEMAND=mw, INITIALSUPPLY=mw, DEMANDFORECAST=0)
+        yield "DISPATCHREGIONSUM", dict(REGIONID=region, AVAILABLEGENERATION=available_mw, **demand, **enabled)
     for c in case.constraints:
         yield (
             "DISPATCHCONSTRAINT",

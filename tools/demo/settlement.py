@@ -13,7 +13,8 @@ from nem_core.administered.whatif import every_market
 from nem_core.dispatch.result import Result
 from nem_core.market import ENERGY, Floats
 from nem_core.tables import pre_ap_column
-from tools.demo.world import LINKS, MEAN_DEMAND_MW
+from tools.demo.weather import BAD_INPUT_AT
+from tools.demo.world import LINKS, MARKET_CAP, MEAN_DEMAND_MW
 
 REGIONS = tuple(MEAN_DEMAND_MW)
 SERVICES = ("RAISE6SEC", "RAISEREG")
@@ -42,14 +43,17 @@ def settle(
     original |= {
         s: np.round([[result.fcas_prices[region, s] for result in results] for region in REGIONS], 5) for s in SERVICES
     }
-    history = simulated_history(times, REGIONS, original, link_flows(results))
+    # A rejected interval takes the prices of the one before it, in every region and market.
+    rejected = times == BAD_INPUT_AT
+    accepted = {market: np.where(rejected, np.roll(rop, 1, axis=1), rop) for market, rop in original.items()}
+    history = simulated_history(times, REGIONS, accepted, link_flows(results))
     outcomes = every_market(history)
     columns: dict[str, Floats] = {}
     for market, outcome in outcomes.items():
         prefix, record = market.removeprefix(ENERGY), history.markets[market]
         columns |= {
             prefix + "RRP": outcome.priced.price,
-            prefix + "ROP": record.original,
+            prefix + "ROP": original[market],
             pre_ap_column(market): record.pre_ap,
         }
         columns["CUMUL_" + pre_ap_column(market)] = np.where(outcome.trigger.complete, outcome.trigger.sums, np.nan)
@@ -67,8 +71,9 @@ def settle(
     prices = prices.assign(
         **{name: values.T.ravel().round(5) for name, values in columns.items()}, MARKETSUSPENDEDFLAG=0
     )
-    prices["PRICE_STATUS"] = np.where(doubted, "NOT FIRM", "FIRM").repeat(len(REGIONS))
-    prices["MII_STATUS"] = np.where(doubted, "MII_SUBJECT_TO_REVIEW", "NOT_MII").repeat(len(REGIONS))
+    prices["PRICE_STATUS"] = np.where(doubted & ~rejected, "NOT FIRM", "FIRM").repeat(len(REGIONS))
+    statuses = np.select([rejected, doubted], ["MII_PRICE_REJECTED", "MII_SUBJECT_TO_REVIEW"], "NOT_MII")
+    prices["MII_STATUS"] = statuses.repeat(len(REGIONS))
     factors = [
         pd.DataFrame(
             {
@@ -82,3 +87,15 @@ def settle(
         for (a, b), corridor in history.corridors.items()
     ]
     return prices, pd.concat(factors)
+
+
+def revisions(prices: pd.DataFrame) -> pd.DataFrame:
+    """DISPATCH_PRICE_REVISION rows for the rejected interval."""
+    rows, markets = prices[prices["SETTLEMENTDATE"] == BAD_INPUT_AT], []
+    for market in (ENERGY, *SERVICES):
+        prefix = market.removeprefix(ENERGY)
+        change = {"RRP_OLD": rows[prefix + "ROP"].clip(upper=MARKET_CAP), "RRP_NEW": rows[prefix + "RRP"]}
+        markets.append(
+            rows[["SETTLEMENTDATE", "REGIONID", "INTERVENTION"]].assign(BIDTYPE=market, VERSIONNO=1, **change)
+        )
+    return pd.concat(markets)

@@ -1,5 +1,6 @@
 """The invented market: its units, links and constraints."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,7 +12,8 @@ from nem_core.losses.regulated import BUILT_IN, LossEquation
 from nem_core.market import ALL_TIME, ENERGY
 
 START = pd.Timestamp("2026-11-30")
-DAYS = 9
+DAYS = 10
+FORECAST_DAYS = 1  # simulated beyond the last published interval, for forecasts to look at
 YEAR_START = pd.Timestamp("2026-07-01")
 MARKET_CAP = 23_200.0
 MEAN_DEMAND_MW = {"NSW1": 7600, "QLD1": 6300, "SA1": 1450, "TAS1": 1100, "VIC1": 4800}
@@ -56,6 +58,11 @@ class Plant:
     capacity_mw: float
     mlf: float
     price_scale: float
+
+    @property
+    def load_mlf(self) -> float:
+        """A battery charges when the lines about it are full of solar, so that side's factor is the lower."""
+        return round(self.mlf - 0.03, 4) if self.technology == "battery" else self.mlf
 
 
 def fleet(random: np.random.Generator) -> list[Plant]:
@@ -113,13 +120,13 @@ def _limit(
     return Constraint(name, sense, rhs, {(duid, ENERGY): c for duid, c in units.items()}, links or {}, purpose=purpose)
 
 
-def _reserve(service: str, mw: float) -> Constraint:
-    terms = {(region, service): 1.0 for region in MEAN_DEMAND_MW}
-    return Constraint(f"F_SIM_{service}", ">=", mw, region_terms=terms, penalty_weight=8, purpose=Purpose.FCAS)
+def _reserve(name: str, service: str, mw: float, regions: Iterable[str]) -> Constraint:
+    terms = {(region, service): 1.0 for region in regions}
+    return Constraint(name, ">=", mw, region_terms=terms, penalty_weight=8, purpose=Purpose.FCAS)
 
 
 # Each constraint, what it stands for, and the hours from the start in which it is invoked.
-ALWAYS = (0.0, DAYS * 24.0)
+ALWAYS = (0.0, (DAYS + FORECAST_DAYS) * 24.0)
 CONSTRAINTS: list[tuple[Constraint, str, tuple[float, float]]] = [
     (
         _limit(
@@ -184,6 +191,16 @@ CONSTRAINTS: list[tuple[Constraint, str, tuple[float, float]]] = [
         "Direction for system strength",
         (31, 40),
     ),
-    (_reserve("RAISE6SEC", 480), "Fast raise reserve", ALWAYS),
-    (_reserve("RAISEREG", 220), "Raise regulation", ALWAYS),
+    (
+        _limit("N>>SIM_LOOP", "<=", 640, {}, {"VIC1-NSW1": 0.6, "NSW1-SA1": 0.4, "V-SA": 0.3}),
+        "Avoid overloading the loop through three regions",
+        ALWAYS,
+    ),
+    (
+        _reserve("F_S+SIM_R6", "RAISE6SEC", 100, ["SA1"]),
+        "Outage: South Australia must hold its own fast raise reserve",
+        (168, 184),
+    ),
+    (_reserve("F_SIM_RAISE6SEC", "RAISE6SEC", 480, MEAN_DEMAND_MW), "Fast raise reserve", ALWAYS),
+    (_reserve("F_SIM_RAISEREG", "RAISEREG", 220, MEAN_DEMAND_MW), "Raise regulation", ALWAYS),
 ]
