@@ -11,9 +11,12 @@ PARTS = {
     for part in (
         loading.monthly_zip,
         loading.daily_archives,
+        loading.plain_year,
         engine.year,
+        engine.explanations,
         engine.dispatch,
         pages.start,
+        pages.visits,
         pages.slider,
     )
 }

@@ -1,13 +1,14 @@
 """Studies and rules on a year of data, and one real interval's dispatch."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks import inputs
 from benchmarks.loading import AEMO
+from benchmarks.market import market_store
 from benchmarks.measuring import seconds, tell
 from nem_core import reports
 from nem_core.administered.scenario import Scenario
@@ -23,6 +24,9 @@ from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.findings import FINDINGS
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.heatmap import heatmap
+from nem_core.studies.prices.separation import separation_rows
+from nem_core.studies.prices.setters import find_setters
+from nem_core.studies.prices.trace import trace_price
 from nem_core.studies.review import review_inputs
 
 YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-30", "2026-07-31", "2026-07-01"))
@@ -35,7 +39,7 @@ def _heatmap_json(store: Store, span: Span) -> str:
 
 
 def year(folder: Path) -> None:
-    store, tenth = (inputs.market_store(folder, days) for days in (365, 36))
+    store, tenth = (market_store(folder, days) for days in (365, 36))
     millions = coverage.table_extents(store).set_index("table")["rows"]["DISPATCH_LOCAL_PRICE"] / 1e6
     tell(
         f"A year's heatmap (600 units, {millions:.1f} million local prices)",
@@ -48,20 +52,39 @@ def year(folder: Path) -> None:
     large, small = np.median(pairs, axis=0)
     tell("Ten times the data: time for one day's heatmap", large / small, "×", most=1.2)
 
+    months = iter(causes.months(store, YEAR))
+
     def attribute() -> pd.DataFrame:
-        with store.reading():
-            return causes.attribution(store, MONTH).rows(MONTH)
+        month = next(months)
+        return causes.attribution(store, month).rows(month)
 
     tell("Attribution of a month with 300 binding constraints", seconds(attribute), "s", most=2)
     tell(
         "The overview's six findings on a year, not yet cached",
-        seconds(lambda: [find(store, YEAR) for find in FINDINGS], 1),
+        seconds(lambda: [_read(find, store, YEAR) for find in FINDINGS], 1),
         "s",
+        most=1.5,
     )
     history = load_history(store, YEAR).history
     scenario = Scenario(cap=150, threshold=300_000, market_cap=5000, held=("NSW1",))
     tell("A what-if on a year, with the loop", 1000 * seconds(lambda: what_if(history, scenario), 9), "ms", most=100)
     tell("Screening a year for review", 1000 * seconds(review_inputs(store, YEAR).screen, 9), "ms", most=100)
+
+
+def explanations(folder: Path) -> None:
+    """Each try is of another time, so that none finds the last one's work cached."""
+    store = market_store(folder, 365)
+    times = iter(pd.date_range("2026-07-15 18:00", periods=10))
+    tell("One price's trace", seconds(lambda: _read(trace_price, store, next(times), "NSW1")), "s", most=0.5)
+    tell("A year of separation", seconds(lambda: _read(separation_rows, store, YEAR)), "s", most=1)
+    tell("A month of setters, with 500 units", seconds(lambda: _read(find_setters, store, MONTH)), "s", most=3)
+    outlook = seconds(lambda: reports.outlook(store, at=next(times)))
+    tell("One outlook, with a month of forecasts", outlook, "s", most=0.3)
+
+
+def _read(study: Callable[..., object], store: Store, *arguments: object) -> object:
+    with store.reading():
+        return study(store, *arguments)
 
 
 def dispatch(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Full-size synthetic inputs, with the shape and row widths of AEMO's files."""
+"""Full-size synthetic files, with the shape and row widths of AEMO's files."""
 
 import io
 import zipfile
@@ -8,17 +8,13 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from nem_core.ingest import load
 from nem_core.market import FCAS, INTERVAL
 from nem_core.settings import read_toml
-from nem_core.store import Store
 
-CONSTRAINTS, UNITS, BINDING = 750, 600, 300
+CONSTRAINTS = 750
 REGIONS = ("NSW1", "QLD1", "SA1", "TAS1", "VIC1")
 LINKS = tuple(name for name, link in read_toml("links.toml").items() if "SNOWY1" not in link["ends"])
-YEAR_START = pd.Timestamp("2026-07-01")
 _STAMP = "%Y/%m/%d %H:%M:%S"
 _CONSTRAINT_HEADER = (
     "I,DISPATCH,CONSTRAINT,5,SETTLEMENTDATE,RUNNO,CONSTRAINTID,DISPATCHINTERVAL,INTERVENTION,RHS,MARGINALVALUE,"
@@ -92,64 +88,8 @@ def daily_archive(folder: Path, day: pd.Timestamp) -> Path:
     return path
 
 
-def _market_tables(days: int) -> Iterator[pd.DataFrame]:
-    random = np.random.default_rng(0)
-    times = pd.date_range(YEAR_START + INTERVAL, periods=days * 288, freq=INTERVAL)
-
-    def each(column: str, names: tuple[str, ...]) -> pd.DataFrame:
-        return pd.DataFrame({"SETTLEMENTDATE": times.repeat(len(names)), column: names * len(times), "INTERVENTION": 0})
-
-    regions, links = each("REGIONID", REGIONS), each("INTERCONNECTORID", LINKS)
-    rop = (random.lognormal(4.3, 1.1, len(times)).repeat(len(REGIONS)) * random.uniform(0.8, 1.2, len(regions))).round(
-        5
-    )
-    yield regions.assign(RRP=rop.clip(max=23_200), ROP=rop, APCFLAG=0, **{s + "ROP": (rop / 50).round(2) for s in FCAS})
-    yield regions.assign(TOTALDEMAND=5000.0, INITIALSUPPLY=random.uniform(4000, 6000, len(regions)), DEMANDFORECAST=0.0)
-    flow_mw = random.uniform(-500, 500, len(links)).round(5)
-    yield links.assign(MWFLOW=flow_mw, MWLOSSES=(1e-4 * flow_mw**2).round(5))
-    duids = pd.Index([f"UNIT{n}" for n in range(UNITS)])
-    yield pd.DataFrame(
-        {"DUID": duids, "START_DATE": "2000-01-01", "REGIONID": REGIONS * (UNITS // 5), "DISPATCHTYPE": "GENERATOR"}
-    )
-    # Each constraint binds for runs of an hour, and one in twenty only ever binds together with its neighbour.
-    coefficients = sparse.random_array((BINDING, UNITS), density=0.017, rng=random).toarray().round(4)
-    names = pd.Index([f"N>>BENCH_LINE_{n}" for n in range(BINDING)])
-    for start in range(0, len(times), 31 * 288):
-        month = times[start : start + 31 * 288]
-        binds = (random.random((len(month) // 12, BINDING)) < 0.035).repeat(12, axis=0)
-        values = -random.lognormal(3, 1.5, binds.shape).round(5) * binds
-        values[:, ::20] = 2 * values[:, 1::20]
-        time, column = np.nonzero(values)
-        version = {
-            "GENCONID_EFFECTIVEDATE": YEAR_START,
-            "GENCONID_VERSIONNO": 1 + (column % 10 == 5) * (start + time) // 4000,
-        }
-        yield pd.DataFrame(
-            {
-                "SETTLEMENTDATE": month[time],
-                "CONSTRAINTID": names[column],
-                "MARGINALVALUE": values[time, column],
-                **version,
-            }
-        )
-        adjustments = (values @ coefficients).round(2)
-        time, unit = np.nonzero(adjustments)
-        yield pd.DataFrame(
-            {
-                "SETTLEMENTDATE": month[time],
-                "DUID": duids[unit],
-                "LOCAL_PRICE_ADJUSTMENT": adjustments[time, unit],
-                "LOCALLY_CONSTRAINED": 1,
-            }
-        )
-
-
-def market_store(folder: Path, days: int) -> Store:
-    """Five regions with the loop, 600 units and 300 binding constraints. A year has 10 million local prices."""
-    store = Store(folder / f"market-{days}.duckdb")
-    if not store.path.exists():
-        for table in _market_tables(days):
-            table.to_parquet(folder / "table.parquet")
-            if (outcome := load(folder / "table.parquet", store)[0]).status != "loaded":
-                raise RuntimeError(outcome.reason)
-    return store
+def plain_prices() -> pd.DataFrame:
+    """A year: 525,600 rows."""
+    times = pd.date_range("2024-01-01 00:05", periods=365 * 288, freq=INTERVAL)
+    rows = pd.DataFrame({"SETTLEMENTDATE": times.repeat(len(REGIONS)), "REGIONID": REGIONS * len(times)})
+    return rows.assign(INTERVENTION=0, RRP=np.random.default_rng(0).lognormal(4.3, 1.1, len(rows)).round(5))

@@ -1,6 +1,8 @@
 """Files into the store."""
 
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 import zipfile
@@ -71,7 +73,9 @@ def monthly_zip(folder: Path) -> None:
     tell("A month of DISPATCHCONSTRAINT (6.7 million rows)", ours, "s")
     tell("The same through NEMOSIS, with unzipping", theirs, "s")
     tell("NEMOSIS's time over ours", theirs / ours, "×", least=4)
-    tell("Unzipping and DuckDB's parse alone", statistics.median(_parsed_by_duckdb(month) for _ in range(3)), "s")
+    bare = statistics.median(_parsed_by_duckdb(month) for _ in range(3))
+    tell("Unzipping and DuckDB's parse alone", bare, "s")
+    tell("Our time over that", ours / bare, "×", most=1)
     tell("Our peak memory", ours_mb, "MB", most=1000)
     tell("NEMOSIS's peak memory", theirs_mb, "MB")
     tell("Ten times the rows: load time", ours / small, "×", most=11)
@@ -86,7 +90,7 @@ def daily_archives(folder: Path) -> None:
             _require_loaded(outcome)
             stored_at.append(time.perf_counter())
     taken = pd.Series(stored_at).diff().dropna()
-    tell("A month of daily DispatchIS archives (8,928 zips)", taken.sum(), "s", most=30)
+    tell("A month of daily DispatchIS archives (8,928 zips)", taken.sum(), "s", most=15)
     tell("Days 24 to 30 over days 2 to 8", taken[23:30].median() / taken[1:8].median(), "×", most=1.2)
     if AEMO.exists():
         day = AEMO / "dispatchis" / "PUBLIC_DISPATCHIS_20190516.zip"
@@ -96,3 +100,22 @@ def daily_archives(folder: Path) -> None:
             "s",
             most=2,
         )
+
+
+def plain_year(folder: Path) -> None:
+    """Whole processes, so each pays for its own imports."""
+    prices = inputs.plain_prices()
+    prices.to_csv(folder / "year.csv", index=False)
+    prices.to_parquet(folder / "year.parquet", index=False)
+
+    def run(*arguments: str | Path) -> float:
+        return seconds(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 1)
+
+    for form, options in (("CSV", "parse_dates=['SETTLEMENTDATE']"), ("Parquet", "")):
+        path, ours, theirs = folder / f"year.{form.lower()}", [], []
+        for _ in range(5):
+            with tempfile.TemporaryDirectory() as empty:
+                ours.append(run("-m", "nem_core", "load", path, "--store", Path(empty) / "store.duckdb"))
+            theirs.append(run("-c", f"import pandas; pandas.read_{form.lower()}({str(path)!r}, {options})"))
+        tell(f"A year of prices as plain {form}, by `nemscope load`", statistics.median(ours), "s")
+        tell("Over a process that reads it with pandas", statistics.median(ours) / statistics.median(theirs), "×", 2.5)

@@ -19,13 +19,14 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(taken)
 
 
+def peak_mb(process: str = "self") -> float:
+    """Linux's own count for one process. `getrusage` would inherit the parent's."""
+    lines = Path(f"/proc/{process}/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if "VmHWM" in line) / 1000
+
+
 def _with_peak(work: Callable[..., float], *arguments: Any) -> tuple[float, float]:
-    taken = work(*arguments)
-    # Linux's own count for this process. `getrusage` would inherit the parent's.
-    peak_kb = next(
-        int(line.split()[1]) for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line
-    )
-    return taken, peak_kb / 1000
+    return work(*arguments), peak_mb()
 
 
 def alone(work: Callable[..., float], *arguments: Any) -> tuple[float, float]:

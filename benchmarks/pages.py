@@ -8,10 +8,11 @@ import time
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from playwright.sync_api import BrowserContext
+from playwright.sync_api import BrowserContext, Page
 
-from benchmarks import inputs
-from benchmarks.measuring import tell
+from benchmarks.market import market_store
+from benchmarks.measuring import peak_mb, tell
+from nem_core.dashboard.navigation import PAGES
 from tools.browser import chromium, dashboard, serving, settle
 
 # From the key's release until the graph's text has been redrawn with the new cap.
@@ -23,6 +24,8 @@ _TIME_A_MOVE = """(label) => new Promise((done) => {
   look();
 })"""
 _STARTS = 5
+_ALL_DRAWN = """() => !document.querySelector("[data-testid=stSkeleton]")
+  && [...document.querySelectorAll("[data-testid=stPlotlyChart]")].every(chart => chart.querySelector(".main-svg"))"""
 
 
 def _seconds_to_the_whole_page(browser: BrowserContext, server: AbstractContextManager[str], last_text: str) -> float:
@@ -63,8 +66,49 @@ def start(folder: Path) -> None:
     tell("Our very first start over the two-line app's", statistics.median(first) / statistics.median(bare), "×")
 
 
+def _wait_until_drawn(page: Page, name: str) -> None:
+    page.wait_for_selector(f"h1:has-text('{PAGES[name][0]}')")
+    settle(page)
+    page.wait_for_function(_ALL_DRAWN)
+
+
+def _seconds_to_visit(page: Page, name: str) -> float:
+    page.wait_for_timeout(1000)
+    began = time.perf_counter()
+    page.get_by_test_id("stSidebar").get_by_role("link", name=PAGES[name][0]).click()
+    _wait_until_drawn(page, name)
+    return time.perf_counter() - began
+
+
+def _server_peak_mb() -> float:
+    children = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
+    [server] = [pid for pid in children if "nem_core" in Path(f"/proc/{pid}/cmdline").read_text()]
+    return peak_mb(server)
+
+
+def visits(folder: Path) -> None:
+    """Each page from the sidebar, twice, on one server. The browser already has Streamlit's code."""
+    store, others = market_store(folder, 365), [name for name in PAGES if name != "overview"]
+    with chromium() as browser:
+        _seconds_to_the_whole_page(browser, _bare_streamlit(folder), "Bare")
+        with dashboard(store.path) as address:
+            page, began = browser.new_page(), time.perf_counter()
+            page.goto(address)
+            _wait_until_drawn(page, "overview")
+            tell("The overview of a year, after the server listens", time.perf_counter() - began, "s", most=5)
+            first = {name: _seconds_to_visit(page, name) for name in others}
+            second = {name: _seconds_to_visit(page, name) for name in PAGES}
+            peak = _server_peak_mb()
+    for name in PAGES:
+        if name in first:
+            tell(f"{PAGES[name][0]}: first visit", first[name], "s", most=3)
+        tell(f"{PAGES[name][0]}: second visit", second[name], "s", most=1)
+    tell("The slowest second visit over the Data page's", max(second.values()) / second["data"], "×", most=2)
+    tell("The server's peak memory, having visited every page", peak, "MB", most=1500)
+
+
 def slider(folder: Path) -> None:
-    with chromium() as browser, dashboard(inputs.market_store(folder, 365).path) as address:
+    with chromium() as browser, dashboard(market_store(folder, 365).path) as address:
         page, moves = browser.new_page(), []
         page.goto(f"{address}/administered?app=NSW1&cap=300")
         page.wait_for_selector(".st-key-region-graph .scatterlayer")

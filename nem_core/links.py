@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,11 @@ def _built_in(link: str) -> dict[str, Any]:
 
 def _built_in_shares(link: str) -> dict[int, float]:
     return {int(year): share for year, share in _built_in(link).get("loss_shares", {}).items()}
+
+
+def _of_each_year(shares: Mapping[int, float], times: pd.DatetimeIndex, otherwise: float = np.nan) -> Floats:
+    positions, years = pd.factorize(financial_years(times))
+    return np.array([shares.get(int(year), otherwise) for year in years], np.float64)[positions]
 
 
 def link_name(link: str) -> str:
@@ -55,8 +61,12 @@ class Links:
         ends = _built_in(link).get("ends") or (named and named.groups())
         return (ends[0], ends[1]) if ends else None
 
+    @cached_property
+    def _versions_by_link(self) -> dict[str, pd.DataFrame]:
+        return {str(link): rows for link, rows in self.loaded_versions.groupby("interconnector")}
+
     def versions(self, link: str) -> pd.DataFrame:
-        return self.loaded_versions[self.loaded_versions["interconnector"] == link]
+        return self._versions_by_link.get(link, self.loaded_versions.head(0))
 
     def regulated(self, link: str, times: pd.DatetimeIndex) -> Bools:
         """An unknown link is taken to be regulated, as every new one has been."""
@@ -66,16 +76,16 @@ class Links:
 
     def loss_share(self, link: str, times: pd.DatetimeIndex) -> Floats:
         """The from-region's share, or NaN. Shares are set each July, so none carries into another year."""
-        by_year = pd.Series(financial_years(times)).map(_built_in_shares(link))
-        shares = by_year.fillna(_built_in(link).get("loss_share", np.nan)).to_numpy(float, copy=True)
-        loaded = self.versions(link).dropna(subset="loss_share")
+        shares = _of_each_year(_built_in_shares(link), times, _built_in(link).get("loss_share", np.nan))
+        loaded = self.versions(link)
         for start, share in zip(loaded["effective_from"], loaded["loss_share"], strict=True):
-            shares[(times > start) & (times <= financial_year_end(start))] = share
+            if pd.notna(share):
+                shares[(times > start) & (times <= financial_year_end(start))] = share
         return shares
 
     def loss_share_in_use(self, link: str, times: pd.DatetimeIndex) -> LossShare:
         """The year's own share, else the derived one, else the last that is known, else a half."""
-        derived = pd.Series(financial_years(times)).map(self.derived_shares.get(link, {})).to_numpy(float)
+        derived = _of_each_year(self.derived_shares.get(link, {}), times)
         own = self.loss_share(link, times)
         known = np.where(np.isnan(own), derived, own)
         by_year = {**self.derived_shares.get(link, {}), **_built_in_shares(link)}

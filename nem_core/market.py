@@ -45,8 +45,11 @@ def financial_year(day: pd.Timestamp) -> int:
 
 def financial_years(interval_end: pd.DatetimeIndex) -> Ints:
     """The same for intervals. The one that ends at midnight on 1 July belongs to the old year."""
-    day = interval_end - INTERVAL
-    return np.where(day.month >= 7, day.year, day.year - 1)
+    if interval_end.empty:
+        return np.array([], int)
+    years = np.arange(interval_end.min().year - 1, interval_end.max().year + 1)
+    starts = pd.DatetimeIndex([pd.Timestamp(year, 7, 1) for year in years]).as_unit(interval_end.unit)
+    return years[starts.searchsorted(interval_end) - 1]
 
 
 def financial_year_end(day: pd.Timestamp) -> pd.Timestamp:

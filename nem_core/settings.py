@@ -26,10 +26,11 @@ def as_of(starts: Any, values: Any, times: pd.DatetimeIndex) -> Floats:
 
     The interval that ends at a start's midnight still belongs to the day before.
     """
-    known = pd.Series(np.asarray(values, float), pd.DatetimeIndex(starts).as_unit("us")).dropna()
-    known = known.sort_index(kind="stable")
-    starts_passed = known.index.searchsorted(times.as_unit("us"))
-    return np.append(np.nan, known)[starts_passed]
+    values, starts = np.asarray(values, float), pd.DatetimeIndex(starts).to_numpy("datetime64[us]")
+    known = np.flatnonzero(~np.isnan(values))
+    in_order = known[np.argsort(starts[known], kind="stable")]
+    starts_passed = starts[in_order].searchsorted(times.to_numpy("datetime64[us]"))
+    return np.append(np.nan, values[in_order])[starts_passed]
 
 
 @dataclass(frozen=True)

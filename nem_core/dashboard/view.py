@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
+import streamlit as st
+
 from nem_core.market import ALL_TIME, Span
 from nem_core.store import Store
 
 T = TypeVar("T")
 
 
-@lru_cache(maxsize=48)
+@lru_cache(maxsize=64)
 def _cached(store: Store, revision: str, study: Callable[..., Any], *arguments: Hashable) -> Any:
-    with store.reading():
+    with st.spinner("Working it out", show_time=True), store.reading():  # it shows only after half a second
         return study(store, *arguments)
 
 

@@ -13,6 +13,7 @@ from nem_core.tables import Kind, Table
 
 TEXT = pa.dictionary(pa.int32(), pa.string())
 _TIME = pa.timestamp("us")
+_YEAR_FIRST = r"^[12]\d{3}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d(:\d\d(\.0+)?)?$"
 _ARROW_TYPES = {Kind.TEXT: TEXT, Kind.NUMBER: pa.float64(), Kind.INTEGER: pa.int32()}
 NUMERIC = (Kind.NUMBER, Kind.INTEGER)
 # AEMO's own words, which spreadsheets and people re-case. Ids of units and constraints are left as they are.
@@ -85,6 +86,8 @@ def _require(fine: pa.Array, column: pa.Array, problem: str) -> None:
 
 def _distinct(column: pa.Array) -> pa.DictionaryArray:
     """Ids and times repeat, so each spelling is read once."""
+    if pa.types.is_timestamp(column.type):
+        return column.dictionary_encode().cast(TEXT)
     return column if column.type == TEXT else column.cast(pa.string()).dictionary_encode()
 
 
@@ -128,25 +131,41 @@ def _times(column: pa.Array, kind: Kind, spelling: Spelling) -> pa.Array:
         naive = column.cast(pa.timestamp(column.type.unit)).cast(pa.string())
         column = pc.binary_join_element_wise(naive, "Z", "")
     column = _distinct(column)
+    moments = _year_first_times(column.dictionary)
+    if moments is None:
+        moments = _any_times(column, kind, spelling)
+    if kind is Kind.INTERVAL:
+        on_the_grid = pc.equal(moments, pc.floor_temporal(moments, 5, "minute"))
+        in_era = pc.and_(pc.greater_equal(pc.year(moments), EARLIEST.year), pc.less(pc.year(moments), 2200))
+        fine = pc.and_(on_the_grid, in_era).take(column.indices)
+        _require(fine, column, "is not the end of a five-minute interval. Correct it.")
+    return moments.take(column.indices)
+
+
+def _year_first_times(texts: pa.Array) -> pa.Array | None:
+    """Times as AEMO, pandas and Parquet write them, all at once. None if any is written in another way."""
+    if not pc.all(pc.match_substring_regex(texts, _YEAR_FIRST)).as_py():
+        return None
+    try:
+        return pc.replace_substring_regex(pc.replace_substring(texts, "/", "-"), r"\.0+$", "").cast(_TIME)
+    except pa.ArrowInvalid:  # such as 24:00, which the slower way reads
+        return None
+
+
+def _any_times(column: pa.DictionaryArray, kind: Kind, spelling: Spelling) -> pa.Array:
+    """The time that each distinct spelling stands for."""
     moments: list[datetime | None] = []
     for index, text in enumerate(column.dictionary.to_pylist()):
         if text is None or text.strip(' \t\r\n\xa0"') in NULL_WORDS:
             moments.append(None)
             continue
         moment, ordered = read_time(text, spelling.month_first) or (None, False)
-        if moment and moment.microsecond and kind is not Kind.INSTANT:  # a spreadsheet's rounding noise
+        if moment is None:
+            problem = "is not a time. Write it as 2019/05/16 07:00:00, and use one order of day and month throughout."
+            _require(pc.not_equal(column.indices, index), column, problem)
+        elif moment.microsecond and kind is not Kind.INSTANT:  # a spreadsheet's rounding noise
             moment = (moment + timedelta(seconds=0.5)).replace(microsecond=0)
         if ordered:
             spelling.ordered_dates.add(text)
-        if problem := _time_problem(moment, kind):
-            _require(pc.not_equal(column.indices, index), column, problem)
         moments.append(moment)
-    return pa.array(np.array(moments, "datetime64[us]"), _TIME, from_pandas=True).take(column.indices)
-
-
-def _time_problem(moment: datetime | None, kind: Kind) -> str | None:
-    if moment is None:
-        return "is not a time. Write it as 2019/05/16 07:00:00, and use one order of day and month throughout."
-    if kind is Kind.INTERVAL and (moment.minute % 5 or moment.second or not EARLIEST.year <= moment.year < 2200):
-        return "is not the end of a five-minute interval. Correct it."
-    return None
+    return pa.array(np.array(moments, "datetime64[us]"), _TIME, from_pandas=True)

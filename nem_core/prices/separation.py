@@ -10,6 +10,7 @@ from nem_core.market import Bools, Floats
 
 _FACTOR_ROUNDING = 0.5e-5  # AEMO gives MARGINALLOSS to five decimals
 CENT_ROUNDING = 0.006  # and adjustments to the cent
+SECOND_ROUNDING = 0.005  # where a link has one in each direction, both are rounded
 
 
 def loss_part(marginal_loss_factor: Floats, loss_share: Floats, from_price: Floats, to_price: Floats) -> Floats:

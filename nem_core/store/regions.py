@@ -154,6 +154,8 @@ def link_results(store: Store, span: Span, run: int | None = 0) -> pd.DataFrame:
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
             MARGINALLOSS AS marginal_loss_factor, LOCAL_PRICE_ADJUSTMENT_EXPORT + LOCAL_PRICE_ADJUSTMENT_IMPORT
                 AS adjustment,
+            coalesce(LOCAL_PRICE_ADJUSTMENT_EXPORT <> 0 AND LOCAL_PRICE_ADJUSTMENT_IMPORT <> 0, false)
+                AS has_two_adjustments,
             CASE WHEN adjustment = 0 THEN NULL
                 WHEN abs(LOCAL_PRICE_ADJUSTMENT_EXPORT) >= abs(LOCAL_PRICE_ADJUSTMENT_IMPORT) THEN EXPORTGENCONID
                 WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",

@@ -18,14 +18,14 @@ class Grid:
         codes, distinct = pd.factorize(rows[name])
         row = pd.Index(self.names).get_indexer(distinct)[codes]
         column = self.times.get_indexer(pd.Index(rows["interval_end"]))
-        self._rows = rows
-        self._has_place = (row >= 0) & (column >= 0)
-        self._cells = row[self._has_place], column[self._has_place]
+        has_place = (row >= 0) & (column >= 0)
+        self._rows = rows if has_place.all() else rows[has_place]
+        self._cells = (row * len(self.times) + column)[has_place]
 
     def __getitem__(self, column: str) -> Floats:
-        values = np.full((len(self.names), len(self.times)), np.nan)
-        values[self._cells] = self._rows[column].to_numpy(float, na_value=np.nan)[self._has_place]
-        return values
+        values = np.full(len(self.names) * len(self.times), np.nan)
+        values[self._cells] = self._rows[column].astype(float).to_numpy()
+        return values.reshape(len(self.names), len(self.times))
 
 
 def first_known(*choices: ArrayLike) -> Floats:

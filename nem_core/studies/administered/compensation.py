@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,9 @@ class Exposures:
     """The same $ by design and by the region whose customers would pay."""
 
 
+@cache
 def default_direct_costs() -> dict[str, float]:
+    """Read once, so that the blank for an unknown fuel is the same NaN each time, and can be part of a cache key."""
     return read_csv("direct_costs.csv").set_index("fuel")["direct_cost"].to_dict()  # type: ignore[return-value]
 
 

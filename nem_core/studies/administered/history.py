@@ -23,6 +23,7 @@ from nem_core.tables import pre_ap_column
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
+_MARKETS_AT_ONCE = 3  # reading all ten FCAS markets together would take 600 MB more on a year
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ def _columns(market: str) -> _Columns:
     return _Columns(f"{prefix}rop", f"{prefix}rrp", pre_ap, f"cumul_{pre_ap}", f"{prefix}apcflag")
 
 
+def _stored_columns(markets: list[str]) -> list[str]:
+    return [name.upper() for market in markets for name in astuple(_columns(market))]
+
+
 def history_up_to(store: Store, at: pd.Timestamp) -> Loaded:
     """Energy's, with nothing after one interval, not even the rest of its half hour."""
     with store.reading():
@@ -89,7 +94,7 @@ def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0
 @lru_cache(maxsize=3)
 def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, with_fcas: bool, run: int) -> Loaded:
     fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
-    window, rows = _price_rows(store, Span(span.first, last), [ENERGY, *fcas], run)
+    window, rows = _price_rows(store, Span(span.first, last), run)
     half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
     everything = Grid(rows if run else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region")
     times, names = everything.times, everything.names
@@ -99,17 +104,19 @@ def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, w
     flows, declared = _flows(store, window, times, run), standing.declared_periods(store)
 
     # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
-    pre_ap = {ENERGY: first_known(_energy_pre_ap(grid, limits, flows), half_hourly_prices)}
-    for market in fcas:
-        pre_ap[market] = first_known(
-            grid[_columns(market).pre_ap], np.minimum(_original(grid, market), limits.market_cap)
-        )
+    pre_ap = first_known(_energy_pre_ap(grid, limits, flows), half_hourly_prices)
+    records = {ENERGY: _market_record(grid, ENERGY, pre_ap, declared, clock)}
+    for start in range(0, len(fcas), _MARKETS_AT_ONCE):
+        markets = fcas[start : start + _MARKETS_AT_ONCE]
+        own = Grid(regions.prices(store, window, _stored_columns(markets), run), "region", times, names)
+        for market in markets:
+            records[market] = _market_record(own, market, _fcas_pre_ap(own, market, limits), declared, clock)
     history = History(
         times,
         slice(int(times.searchsorted(span.first)), int(times.searchsorted(span.last, side="right"))),
         names,
         limits,
-        {market: _market_record(grid, market, pre_ap[market], declared, clock) for market in pre_ap},
+        records,
         _flags(grid, ENERGY),
         grid["marketsuspendedflag"] > 0,
         flows.links,
@@ -117,16 +124,16 @@ def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, w
         half_hourly_prices,
         flows.published_corridors,
     )
-    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_energy_price"]) & ~np.isnan(pre_ap[ENERGY])
+    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_energy_price"]) & ~np.isnan(pre_ap)
     may_be_capped = rrp_only & _since_a_period_began(history, rrp_only)
     demand_mw = Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"]
     history = _with_incomplete_sums(history, may_be_capped)
     return Loaded(history, demand_mw, rrp_only, may_be_capped, declared, flows.unplaced_links)
 
 
-def _price_rows(store: Store, span: Span, markets: list[str], run: int) -> tuple[Span, pd.DataFrame]:
+def _price_rows(store: Store, span: Span, run: int) -> tuple[Span, pd.DataFrame]:
     """The range's prices, from as far back as its cumulative prices need."""
-    columns = ["MARKETSUSPENDEDFLAG", *(name.upper() for market in markets for name in astuple(_columns(market)))]
+    columns = ["MARKETSUSPENDEDFLAG", *_stored_columns([ENERGY])]
     lookback = LOOKBACK
     while True:
         window = span.widened(lookback)
@@ -166,6 +173,10 @@ def _energy_pre_ap(grid: Grid, limits: PriceLimits, flows: _Flows) -> Floats:
     corridors = preferring_published(net_corridors(flows.links), flows.published_corridors)
     limited = market_limits(dispatched, limits, grid.names, flow_graph(grid.names, corridors.values()))
     return first_known(grid["pre_ap_energy_price"], limited.price, grid["rrp"])
+
+
+def _fcas_pre_ap(grid: Grid, market: str, limits: PriceLimits) -> Floats:
+    return first_known(grid[_columns(market).pre_ap], np.minimum(_original(grid, market), limits.market_cap))
 
 
 def _market_record(

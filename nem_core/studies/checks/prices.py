@@ -10,7 +10,7 @@ from nem_core.administered.history import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCA
 from nem_core.administered.pricing import Cause
 from nem_core.administered.whatif import by_the_rules, what_if
 from nem_core.market import ENERGY, Bools, Span
-from nem_core.store import Store, regions
+from nem_core.store import Store, regions, revisions
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
 from nem_core.studies.checks.tally import cells
@@ -49,10 +49,12 @@ def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.Da
         period_unknown=(at_administered_cap & ~trigger.in_period & ~trigger.complete).any(axis=0),
     )
     doubts = _doubts_along_paths(store, span, run, rows, ours.paths)
+    rejected = revisions.revised_prices(store, span)["interval_end"]
     return rows.assign(
         rounding=rows["ours"].abs() * doubts["relative_rounding"],
         untestable=first_reason(
             (rows["not_from_dispatch"], "AEMO overwrote them or had suspended the market"),
+            (rows["interval_end"].isin(rejected), "AEMO replaced them after a review"),
             (rows["without_rop"], "their ROP is not loaded"),
             (doubts["share_assumed"] > 0, SHARE_ASSUMED),
         ),

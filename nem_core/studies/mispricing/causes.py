@@ -28,7 +28,7 @@ def attribution(store: Store, span: Span) -> Attribution:
         return _attribution(store, store.revision(), span)
 
 
-@lru_cache(maxsize=1)  # the overview's findings, its checks and the heatmap all ask for the same month
+@lru_cache(maxsize=2)  # the overview's findings, a constraint's page and the heatmap all ask for the same month
 def _attribution(store: Store, revision: str, span: Span) -> Attribution:
     span = covered_part(store, span)
     window = learning_window(span)

@@ -44,7 +44,8 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
     rows["congestion_part"] = np.where(degenerate, np.nan, congestion)
     rows["constraint"] = rows["constraint"].mask(degenerate)
     rows["remainder"] = gap - np.nan_to_num(losses) - rows["congestion_part"].fillna(0)
-    rows["rounding"] = rules.factor_rounding(from_price, to_price)
+    second_rounding = np.where(rows["has_two_adjustments"], rules.SECOND_ROUNDING, 0)
+    rows["rounding"] = rules.factor_rounding(from_price, to_price) + second_rounding
     rows["passes_price_on"] = rules.passes_price_on(factor, from_price, to_price) & ~(abs(adjustment) > 0)
 
     not_network = (rows["held_by"] == "") | rows["held_by"].str.startswith(NOT_NETWORK_PREFIXES)

@@ -25,7 +25,8 @@ def draw(view: View, loaded: Loaded) -> None:
     outcome, lead = what_if(history, settings.choose_scenario(history)), st.container()
     with st.expander("Direct costs by fuel (assumed, and yours to edit)"):
         defaults = pd.DataFrame(compensation.default_direct_costs().items(), columns=["fuel", "direct_cost"])
-        costs = tuple(ui.editor("direct-costs", defaults, fixed=True).itertuples(index=False, name=None))
+        edited = ui.editor("direct-costs", defaults, fixed=True)
+    costs = tuple(edited.dropna().itertuples(index=False, name=None))
     found = view.get(compensation.exposures, outcome.scenario, costs)
     with lead:
         ui.say(compensation.headline(found.rows, outcome.scenario.scaling))

@@ -19,10 +19,10 @@ def draw(view: View) -> None:
     ui.heading("Checks against AEMO")
     if view.whole(holds_demo):
         ui.aside(f"{_ON_THE_DEMO} Load AEMO's files.")
-    month = Span(max(view.span.first, view.span.last - 31 * DAY + INTERVAL), view.span.last)
-    if month != view.span and not url.toggle("Check the whole range, which takes a few seconds a month", "all", False):
-        view = view.over(month)
-        ui.aside(f"These checks cover {days_of(month)}.")
+    is_long = view.span.last - view.span.first > 31 * DAY
+    if is_long and not url.toggle("Check the whole range, which takes a few seconds a month", "all", False):
+        view = view.over(Span(view.span.last - 7 * DAY + INTERVAL, view.span.last))
+        ui.aside(f"These checks cover {days_of(view.span)}.")
     found = view.get(checks.run_checks)
     rows = checks.summary(found)
     ui.prose_table("checks", rows, [_HEADINGS, *map(_cells, rows.to_dict("records"))])

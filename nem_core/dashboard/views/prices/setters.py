@@ -21,8 +21,7 @@ def draw(view: View) -> None:
         chooser, month = st.container(width="content"), times[-1] - 31 * DAY + INTERVAL
         if times[0] < month and not url.toggle("The whole range, which takes a few seconds a month", "all", False):
             view = view.over(Span(month, times[-1]))
-    with st.spinner("Matching prices to offers"):
-        found = view.get(find_setters)
+    found = view.get(find_setters)
     if found.rows.empty:
         return lacks(view, "prices", "Matching these offers", "DISPATCHPRICE")
     with chooser:
