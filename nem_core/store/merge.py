@@ -141,6 +141,8 @@ def _pieces(db: duckdb.DuckDBPyConnection, table: Table, span: Span) -> list[Spa
     """The span cut into runs of days of about half a million rows, which keeps hash tables small."""
     if not table.time:
         return [ALL_TIME]
+    if span.last - span.first <= DAY:
+        return [span]
     days = db.execute(
         f"SELECT min({table.time}) AS first, max({table.time}) AS last, count(*) AS n FROM {table.name} "
         f"WHERE {_inside(table, span)} GROUP BY {table.time}::DATE ORDER BY 1"

@@ -46,6 +46,8 @@ def random_rows(table, random):
     rows = pd.DataFrame({name: column(kind) for name, kind in table.columns.items()})
     if table.time:  # consecutive, as five-minute rows are
         rows[table.time] = random.permutation(samples.intervals("2025-01-13 23:35", count))
+    if "RUN_DATETIME" in rows:
+        rows["RUN_DATETIME"] = rows[table.time] - pd.Timedelta("10min")
     return rows.assign(PERIODTYPE="TRADE") if "PERIODTYPE" in rows else rows
 
 

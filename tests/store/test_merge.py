@@ -66,9 +66,9 @@ def test_a_deleted_day_is_a_gap_and_can_be_loaded_again(put, fill, store):
 
 @pytest.mark.parametrize("dates", [(), ("0001-01-01 00:00", "9999-12-31")])
 def test_looking_creates_no_file(store, dates):
-    assert all(
-        report(store, *dates).empty for name, report in reports.REPORTS.items() if name not in ("replay", "checks")
-    )
+    over_a_range = [report for name, report in reports.REPORTS.items() if name not in ("replay", "checks", "outlook")]
+    assert all(report(store, *dates).empty for report in over_a_range)
+    assert reports.outlook(store).empty
     assert not store.path.exists()
 
 

@@ -154,7 +154,7 @@ def _totals(rows: pd.DataFrame, subjects: list[str]) -> pd.DataFrame:
             "hours": groups["interval_end"].nunique() * INTERVAL_HOURS,
             "congestion_rent": groups["congestion_rent"].sum(),
             "mean_congestion_price": groups["size"].mean(),
-            "worst_interval": groups["size"].idxmax().map(rows["interval_end"]),
+            "worst_interval": rows.loc[groups["size"].idxmax(), "interval_end"].to_numpy(),
         }
     )
     return totals.sort_values("congestion_rent", key=abs, ascending=False).reset_index()

@@ -16,7 +16,7 @@ from nem_core.studies.administered.history import Loaded
 _RECOVERY = (
     "The report leaves the existing recovery to the Rules. It is assumed to fall on customers in the region whose own "
     "cap or floor set the price. The last row is the report's second way (section 6.4): customers in the importing "
-    "region fund the residue that is negative. Claims that are unknown are not counted."
+    "region fund the residue that is negative."
 )
 
 
@@ -53,7 +53,7 @@ def _draw_designs(found: compensation.Exposures) -> None:
         ui.heading("Whose customers would pay, in $")
         payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
         ui.table("payers", payers)
-        ui.aside(_RECOVERY)
+        ui.aside(_RECOVERY + (" Claims that are unknown are not counted." if found.rows["exposure"].hasnans else ""))
 
 
 def _draw_claims(claims: pd.DataFrame) -> None:
