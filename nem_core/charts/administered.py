@@ -107,10 +107,10 @@ def grid_figure(shares: pd.DataFrame) -> go.Figure:
         "y": [text(region) for region in shares.index],
         "zmin": 0,
         "zmax": 1,
-        "colorscale": [[0, "rgba(235,170,90,0.08)"], [0.7, "rgba(240,165,60,0.6)"], [1, "rgba(226,90,30,0.9)"]],
+        "colorscale": [[0, "#f7efe2"], [0.7, "#f5c783"], [1, "#ee8350"]],  # opaque, so dark text suits both themes
         "showscale": False,
         "texttemplate": "%{z:.0%}",
-        "textfont": {"size": 12},
+        "textfont": {"size": 12, "color": "#222"},
         "hovertemplate": "%{y} %{x}: %{z:.1%} of the threshold<extra></extra>",
         "xgap": 2,
         "ygap": 2,

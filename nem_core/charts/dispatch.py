@@ -40,7 +40,8 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
         start, end = (line.from_node, line.to_node) if mw >= 0 else (line.to_node, line.from_node)
         colour = RED if abs(mw) > line.limit_mw - _FULL_WITHIN_MW else GREY
         label = f"{text(name)}<br>{abs(mw):,.1f} MW"
-        arrows.append(Arrow(start, end, label, colour, line.snsp, abs(mw) > _FULL_WITHIN_MW))
+        slopes = places[start][1] != places[end][1]  # above, two such lines' labels would meet inside a loop
+        arrows.append(Arrow(start, end, label, colour, line.snsp, abs(mw) > _FULL_WITHIN_MW, label_below=slopes))
     key = [spot_key(text(region), colour) for region, colour in colours.items()]
     key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
     rows = 1 - round(min(y for _, y in places.values()))

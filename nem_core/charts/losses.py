@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from nem_core.charts.network import spot_key
 from nem_core.charts.style import GREY, PALETTE, RED, Scale, band, figure, fuel_colour, text, upright_line
 from nem_core.market import TIME_FORMAT, Ints
 
@@ -103,9 +104,12 @@ def factors_figure(rows: pd.DataFrame) -> go.Figure:
             "fillcolor": "rgba(0,0,0,0)",
             "line": {"width": 0},
             "marker": {"color": fuel_colour(str(fuel)), "size": 6, "opacity": 0.85},
+            "showlegend": False,
         }
         for fuel, own in rows.groupby("fuel")
     ]
+    for fuel in sorted(rows["fuel"].unique()):  # an invisible box would leave the legend without colours
+        traces.append({"type": "scatter", "x": [None], "y": [None], **spot_key(text(fuel), fuel_colour(fuel))})
     xaxis = {"categoryorder": "category ascending"}
     return figure(traces, "", "Loss factor", 400, boxmode="group", xaxis=xaxis, showlegend=True)
 

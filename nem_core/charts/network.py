@@ -37,6 +37,7 @@ class Arrow:
     colour: str = GREY
     dashed: bool = False
     flowing: bool = True
+    label_below: bool = False
 
 
 def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
@@ -68,8 +69,9 @@ def _drawn(arrow: Arrow, places: Places, is_second: bool) -> tuple[dict[str, Any
     if (right if is_steep else up) <= 0:
         right, up = -right, -up
     middle = (start + end) / 2
-    if is_second:
+    if is_second or arrow.label_below:
         right, up = -right, -up
+    if is_second:
         middle += 0.15 * np.array([right, up])
     x, y = np.array([start, middle + 0.06 * along, end]).T.tolist()
     head = {"symbol": "arrow", "angleref": "previous", "size": [0, 15 if arrow.flowing else 0, 0], "opacity": 1}

@@ -65,7 +65,8 @@ def stack_figure(bands: pd.DataFrame, setters: Collection[tuple[str, int]], pric
         label = f"{text(first['duid'])} band {first['band']}"
         marks.append({"x": first["start_mw"] + first["band_mw"] / 2, "y": level, "text": label, "ax": -50, "ay": -35})
     line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
-    layout = {"shapes": [line | {"line": {"color": ORANGE, "dash": "dot"}}], "annotations": marks, "showlegend": True}
+    price_line = line | {"line": {"color": ORANGE, "dash": "dot"}}
+    layout: dict[str, Any] = {"shapes": [price_line], "annotations": marks, "showlegend": True}
     return figure(traces, "Cumulative MW on offer", "", barmode="overlay", yaxis=scale.axis(PRICE), **layout)
 
 

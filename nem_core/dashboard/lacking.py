@@ -9,12 +9,13 @@ from nem_core.dashboard.view import View
 from nem_core.ingest.nemweb.needs import Need, needs_for
 from nem_core.market import ALL_TIME, DAY, INTERVAL, market_now
 from nem_core.store import coverage, units
-from nem_core.tables import where_to_get
+from nem_core.tables import TABLES, where_to_get
 from nem_core.wording import days, listed
 
 
 def lacks(view: View, page: str, what: str, *tables: str) -> None:
     """Name the tables that a view needs. Offer to fetch them, and lead to other dates on which the first is loaded."""
+    tables = tuple(name for name in tables if not _is_loaded(view, name)) or tables
     by_source: dict[str, list[str]] = {}
     for table in tables:
         by_source.setdefault(where_to_get(table).removeprefix(table), []).append(table)
@@ -30,6 +31,10 @@ def lacks(view: View, page: str, what: str, *tables: str) -> None:
         for first, last in runs[["first", "last"]].tail(3).itertuples(index=False):
             start, end = (first - INTERVAL).date(), (last - INTERVAL).date()
             navigation.link(page, f"Go to {days(start, end)}", **{"from": start, "to": end})
+
+
+def _is_loaded(view: View, table: str) -> bool:
+    return bool(TABLES[table].time and view.whole(coverage.count_intervals, table, view.span))
 
 
 def _offer_to_fetch(

@@ -35,9 +35,10 @@ def thirty_minute(store: Store, at: pd.Timestamp) -> pd.DataFrame:
 def intervened_runs(store: Store) -> pd.DataFrame:
     """Each loaded forecast that has a target run beside its pricing run, newest first."""
     return store.query("""
-        SELECT '5-minute' AS kind, strftime(RUN_DATETIME, '%Y-%m-%d %H:%M') AS run, min(INTERVAL_DATETIME) AS first
+        SELECT '5-minute' AS kind, strftime(RUN_DATETIME, '%Y-%m-%d %H:%M') AS run, min(INTERVAL_DATETIME) AS first,
+            max(INTERVAL_DATETIME) AS last
         FROM P5MIN_REGIONSOLUTION WHERE INTERVENTION = 1 GROUP BY 2
-        UNION ALL SELECT '30-minute', PREDISPATCHSEQNO::VARCHAR, min(DATETIME)
+        UNION ALL SELECT '30-minute', PREDISPATCHSEQNO::VARCHAR, min(DATETIME), max(DATETIME)
         FROM PREDISPATCHPRICE WHERE INTERVENTION = 1 GROUP BY 2 ORDER BY 3 DESC, 1""")
 
 

@@ -69,7 +69,7 @@ def _with_periods(periods: str) -> str:
 
 
 def _wanted(times: pd.DatetimeIndex, duids: "pd.Series[str] | list[str]") -> pd.DataFrame:
-    return pd.DataFrame({"INTERVAL_DATETIME": times, "day": trading_day(times), "DUID": pd.array(duids, "str")})
+    return pd.DataFrame({"INTERVAL_DATETIME": times, "day": trading_day(times), "DUID": pd.Index(duids, dtype="str")})
 
 
 def unit_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:

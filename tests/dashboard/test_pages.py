@@ -51,10 +51,8 @@ def every_view(monkeypatch, store, without=(), **shared):
         for parameters in (view for view in views if view.get("view") not in without):
             with store.reading():  # while it is open, the page's own openings cost nothing
                 app = show(page, monkeypatch, store, **shared, **parameters)
-            assert not {"nan", "$nan", "nan%", "nat", "inf"} & set(words(app).lower().replace(".", " ").split()), (
-                page,
-                parameters,
-            )
+            said = set(words(app).lower().replace(".", " ").split())
+            assert not {"nan", "$nan", "nan%", "nat", "inf"} & said, (page, parameters)
             yield page, app
 
 

@@ -151,7 +151,7 @@ def test_a_drift_and_the_constraint_that_drove_it(fill, store):
 
 def test_both_runs_of_a_real_predispatch(real):
     store = real("../aemo-forecasts/*PREDISPATCHIS*")
-    [(kind, run, _)] = forecasts.intervened_runs(store).itertuples(index=False)
+    [(kind, run)] = forecasts.intervened_runs(store)[["kind", "run"]].itertuples(index=False)
     rows = forecasts.both_runs(store, kind, run)
     assert (run, rows["pricing_run_price"][0], rows["target_run_price"].hasnans) == ("2019043040", 56.84386, False)
 

@@ -21,7 +21,8 @@ def meanings(store: Store, names: Iterable[str]) -> dict[str, str]:
 
 def _meaning(name: str, description: str, limit_type: str) -> str:
     read = read_name(name)
-    system_normal = read.system_normal
+    # That a name lacks NIL is weak evidence of an outage, and must not pass for part of AEMO's description.
+    system_normal = (read.system_normal or None) if description else read.system_normal
     if outage := _OUTAGE.match(description):
         system_normal = outage[1] is not None
     parts = [limit_type or read.kind or ""]
@@ -38,5 +39,5 @@ def _meaning(name: str, description: str, limit_type: str) -> str:
 
 
 def with_meanings(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
-    words = rows["constraint"].map(meanings(store, rows["constraint"].unique())).fillna("").astype("str")
+    words = rows["constraint"].map(meanings(store, rows["constraint"].unique())).astype("str").fillna("")
     return rows.assign(meaning=words)

@@ -22,17 +22,19 @@ def draw(view: View) -> None:
         return lacks(view, "intervention", "A forecast under intervention", "PREDISPATCHPRICE", "P5MIN_REGIONSOLUTION")
     if view.span.holds(loaded["first"]).any():
         loaded = loaded[view.span.holds(loaded["first"])]
-    kinds = loaded.head(_MOST_LISTED).set_index("run")["kind"].to_dict()
+    listed = loaded.head(_MOST_LISTED).set_index("run")
+    kinds = {str(run): kind for run, kind in listed["kind"].items()}
+    longest = str((listed["last"] - listed["first"]).idxmax())
     with st.container(horizontal=True):
-        run = url.select("Forecast", "run", list(kinds), show=lambda run: f"{kinds[run]} run {run}", width=300)
+        run = url.select("Forecast", "run", list(kinds), longest, lambda run: f"{kinds[run]} run {run}", width=300)
         rows = view.whole(forecasts.both_runs, kinds[run], run)
         gaps = (rows["pricing_run_price"] - rows["target_run_price"]).abs().groupby(rows["region"]).mean().fillna(0)
         region = url.select("Region", "region", list(gaps.index), gaps.idxmax(), width=160)
     own = rows[rows["region"] == region]
     both = own.dropna()
     ui.say(
-        f"Forecast from {moment(own['interval_end'].min())} to {moment(own['interval_end'].max())}: {region}'s mean "
-        f"price is {dollars(both['pricing_run_price'].mean())}/MWh in the pricing run and "
+        f"It has two runs from {moment(listed['first'][run])} to {moment(listed['last'][run])}. {region}'s mean "
+        f"forecast price then is {dollars(both['pricing_run_price'].mean())}/MWh in the pricing run and "
         f"{dollars(both['target_run_price'].mean())} in the target run."
     )
     drawn = (own if kinds[run] == "5-minute" else to_five_minutes(own)).set_index("interval_end").sort_index()

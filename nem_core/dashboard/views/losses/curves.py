@@ -118,7 +118,7 @@ def _draw_gap(view: View, equation: LossEquation, ends: tuple[str, str], x: str)
         return lacks(view, "losses", "The price gap", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
     forward, reverse = found.curve[found.curve.index > 0].iloc[0], found.curve[found.curve.index < 0].iloc[-1]
     needs = [
-        f"{receiver} must be {dollars(gap)} dearer for it to flow there"
+        f"it flows to {receiver} once that price less the other is above {dollars(gap)}"
         if pd.notna(gap)
         else f"nothing is offered to {receiver}"
         for receiver, gap in ((ends[1], forward), (ends[0], -reverse))
