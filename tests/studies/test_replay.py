@@ -18,7 +18,7 @@ def test_the_real_interval_replays_without_its_published_results(real, copy_of):
         db.execute("DELETE FROM DISPATCHPRICE; UPDATE DISPATCHCONSTRAINT SET MARGINALVALUE = NULL, LHS = NULL")
         db.execute("UPDATE DISPATCHLOAD SET TOTALCLEARED = NULL, DISPATCHMODE = NULL, RAISEREG = NULL, LOWERREG = NULL")
         db.execute("UPDATE DISPATCHINTERCONNECTORRES SET MWFLOW = NULL, MWLOSSES = NULL")
-    assert list(reports.replay(store, at=AT)["price"]) == approx(published, abs=0.05)
+    assert list(reports.replay(store, at=AT)["price"]) == approx(published, abs=0.00001)
 
 
 def test_missing_inputs_are_named(real):
