@@ -4,11 +4,13 @@ import doctest
 import re
 import shlex
 import shutil
+from urllib.parse import parse_qsl
 
 import pytest
 
 from nem_core import reports
 from nem_core.paths import APP_ROOT, DATA
+from tests.dashboard.apps import show, words
 from tests.ingest import test_fetch
 from tests.nemweb_server import Nemweb
 from tools import table_docs
@@ -45,6 +47,16 @@ def test_every_report_is_listed_with_its_columns(demo):
         name: ", ".join(report(demo, **{"at": "2026-12-02 12:00"} if name in ("replay", "outlook") else day).columns)
         for name, report in reports.REPORTS.items()
     }
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_a_walk_through_quotes_its_page(monkeypatch, demo, number):
+    section = (APP_ROOT / "docs" / "walkthroughs.md").read_text(encoding="utf-8").split("\n## ")[number]
+    page, query = re.search(r"Link: `/(\w+)\?(.*)`", section).groups()
+    said = words(show(page, monkeypatch, demo, **dict(parse_qsl(query))))
+    quoted = re.findall(r"\$[\d,.]*\d|\d\d:\d\d|N>>\w+", section)
+    assert quoted
+    assert [figure for figure in quoted if figure not in said] == []
 
 
 def test_the_list_of_tables_follows_the_registry():
