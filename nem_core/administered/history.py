@@ -1,8 +1,10 @@
 """What AEMO published for a stretch of intervals, as arrays by region and interval. NaN is not known."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,8 @@ from nem_core.settings import PriceLimits
 MATCHES_WITHIN = 0.02  # $/MWh: some sources round prices to the cent, and scaling carries that along
 # APCFLAG's bits
 ADMINISTERED_FLAG, OVERRIDE_FLAG, MARKET_LIMIT_FLAG, OVERWRITE_FLAG, SCALED_FLAG = 1, 2, 4, 8, 16
+
+T = TypeVar("T")
 
 
 def has_flag(flags: Ints, flag: int) -> Bools:
@@ -100,3 +104,16 @@ class History:
     @cached_property
     def corridors(self) -> dict[tuple[str, str], Corridor]:
         return preferring_published(net_corridors(self.links), self.published_corridors)
+
+
+def once_per_history(work: Callable[[History], T]) -> Callable[[History], T]:
+    """A slider asks for the same baseline again and again. The result is kept for just as long as its history is."""
+    results: WeakKeyDictionary[History, T] = WeakKeyDictionary()
+
+    @wraps(work)
+    def remembered(history: History) -> T:
+        if history not in results:
+            results[history] = work(history)
+        return results[history]
+
+    return remembered

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from nem_core.administered.history import MATCHES_WITHIN, History, MarketRecord, dispatch_prices
+from nem_core.administered.history import MATCHES_WITHIN, History, MarketRecord, dispatch_prices, once_per_history
 from nem_core.administered.pricing import ADMINISTERED_CAUSES, Cause, Priced, administered_limits, market_limits
 from nem_core.administered.scaling import UNTOUCHED, flow_graph
 from nem_core.administered.scenario import AS_IT_WAS, Scenario, corridors_under, limits_under, real_changes
@@ -13,8 +13,6 @@ from nem_core.administered.trigger import Trigger, find_trigger, shown_by_fcas_f
 from nem_core.administered.unreproduced import Unreproduced, find_unreproduced, starting_prices, with_inferred_scaling
 from nem_core.market import ENERGY, Bools, Floats
 from nem_core.settings import PriceLimits
-
-_HISTORIES_KEPT = 3  # a slider asks for the same history's baseline again and again
 
 
 @dataclass(frozen=True)
@@ -67,12 +65,12 @@ def _before_by_the_rules(history: History) -> Priced:
     return market_limits(dispatched, history.limits, history.regions, graph)
 
 
-@lru_cache(maxsize=_HISTORIES_KEPT)
+@once_per_history
 def unreproduced_prices(history: History) -> Unreproduced:
     return find_unreproduced(history, _before_by_the_rules(history), by_the_rules(history))
 
 
-@lru_cache(maxsize=_HISTORIES_KEPT)
+@once_per_history
 def _baseline(history: History) -> Outcome:
     return _energy_outcome(history, AS_IT_WAS)
 
@@ -117,7 +115,7 @@ def _before_administered_pricing(history: History, scenario: Scenario) -> Priced
     )
 
 
-@lru_cache(maxsize=_HISTORIES_KEPT)
+@lru_cache(maxsize=3)
 def _under_market_limits(history: History, scenario: Scenario) -> Priced:
     limits = limits_under(history, scenario)
     graph = flow_graph(history.regions, corridors_under(history, scenario).values())
@@ -155,7 +153,7 @@ def every_market(history: History, scenario: Scenario = AS_IT_WAS) -> dict[str, 
     return {ENERGY: energy} | fcas_outcomes(history, energy)
 
 
-@lru_cache(maxsize=_HISTORIES_KEPT)
+@once_per_history
 def _fcas_baseline(history: History) -> dict[str, Outcome]:
     return _fcas_by_the_rules(history, _baseline(history))
 

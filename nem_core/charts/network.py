@@ -104,7 +104,7 @@ def network_figure(
         labels.append(label)
         joined.add(pair)
     for axis, values in zip(("xaxis", "yaxis"), zip(*places.values(), strict=True), strict=True):
-        layout[axis] = {"visible": False, "fixedrange": True, "range": [min(values) - 0.55, max(values) + 0.45]}
+        layout[axis] = {"visible": False, "fixedrange": True, "range": [min(values) - 0.5, max(values) + 0.55]}
     layout["annotations"] = labels + layout.get("annotations", [])
     return figure([*traces, spots_trace(spots, places)], "", "", height, **layout)
 

@@ -3,7 +3,7 @@
 import re
 
 _WORDS = {
-    **{word: word.upper() for word in ("duid", "mpa", "rrp", "rop", "aemo", "fcas", "lhs", "rhs", "mlf", "snsp")},
+    **{word: word.upper() for word in ("duid", "mpa", "rrp", "rop", "aemo", "fcas", "lhs", "rhs", "mlf", "snsp", "mw")},
     "mispriced": "mis-priced",
     "absolute": "abs.",
 }

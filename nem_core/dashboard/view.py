@@ -13,10 +13,13 @@ from nem_core.store import Store
 T = TypeVar("T")
 
 
-@lru_cache(maxsize=64)
-def _cached(store: Store, revision: str, study: Callable[..., Any], *arguments: Hashable) -> Any:
+def _run(store: Store, revision: str, study: Callable[..., Any], *arguments: Hashable) -> Any:
     with st.spinner("Working it out", show_time=True), store.reading():  # it shows only after half a second
         return study(store, *arguments)
+
+
+_cached = lru_cache(maxsize=64)(_run)
+_latest = lru_cache(maxsize=1)(_run)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class View:
     def get(self, study: Callable[..., T], *arguments: Hashable) -> T:
         """`study(store, span, *arguments)`."""
         return self.whole(study, self.span, *arguments)
+
+    def get_large(self, study: Callable[..., T], *arguments: Hashable) -> T:
+        """As `get`, for a result so large that only the latest is kept."""
+        return cast(T, _latest(self.store, self.revision, study, self.span, *arguments))
 
     def over(self, span: Span) -> "View":
         return replace(self, span=span)

@@ -1,6 +1,7 @@
 """The unit register, and what units were dispatched for."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import pandas as pd
 
@@ -17,23 +18,29 @@ UNIT_MW = f"""
 
 
 def register(store: Store) -> Register:
+    """The result is shared, since most studies ask for it. It must not be changed."""
     with store.reading():
-        dated = store.query("""
-            SELECT DUID AS duid, START_DATE AS start, END_DATE AS "end", REGIONID AS region,
-                DISPATCHTYPE AS dispatch_type, DISPATCHSUBTYPE AS sub_type, CONNECTIONPOINTID AS connection_point,
-                coalesce(STATIONNAME, STATIONID) AS station, TRANSMISSIONLOSSFACTOR AS tlf,
-                DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf
-            FROM DUDETAILSUMMARY LEFT JOIN STATION USING (STATIONID) ORDER BY start""")
-        listed = store.query("""
-            SELECT DUID AS duid, REGION AS region, DISPATCH_TYPE AS dispatch_type, NULL AS sub_type,
-                STATION_NAME AS station, concat(FUEL_SOURCE_PRIMARY, ' ', FUEL_SOURCE_DESCRIPTOR) AS fuel
-            FROM REGISTRATION_LIST ANTI JOIN REGISTRATION_WDR ON DUID = WDRU_DUID
-            UNION ALL SELECT WDRU_DUID, REGION, 'LOAD', 'WDR', FACILITY_NAME_WDRU_NAME, ''
-            FROM REGISTRATION_WDR""")
-        fuels = store.query("""
-            SELECT DUID AS duid, min(CO2E_ENERGY_SOURCE) AS fuel
-            FROM (SELECT DUID, GENSETID FROM DUALLOC UNION SELECT GENSETID, GENSETID FROM GENUNITS)
-            JOIN GENUNITS USING (GENSETID) GROUP BY 1""")
+        return _register(store, store.revision())
+
+
+@lru_cache(maxsize=4)
+def _register(store: Store, revision: str) -> Register:
+    dated = store.query("""
+        SELECT DUID AS duid, START_DATE AS start, END_DATE AS "end", REGIONID AS region,
+            DISPATCHTYPE AS dispatch_type, DISPATCHSUBTYPE AS sub_type, CONNECTIONPOINTID AS connection_point,
+            coalesce(STATIONNAME, STATIONID) AS station, TRANSMISSIONLOSSFACTOR AS tlf,
+            DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf
+        FROM DUDETAILSUMMARY LEFT JOIN STATION USING (STATIONID) ORDER BY start""")
+    listed = store.query("""
+        SELECT DUID AS duid, REGION AS region, DISPATCH_TYPE AS dispatch_type, NULL AS sub_type,
+            STATION_NAME AS station, concat(FUEL_SOURCE_PRIMARY, ' ', FUEL_SOURCE_DESCRIPTOR) AS fuel
+        FROM REGISTRATION_LIST ANTI JOIN REGISTRATION_WDR ON DUID = WDRU_DUID
+        UNION ALL SELECT WDRU_DUID, REGION, 'LOAD', 'WDR', FACILITY_NAME_WDRU_NAME, ''
+        FROM REGISTRATION_WDR""")
+    fuels = store.query("""
+        SELECT DUID AS duid, min(CO2E_ENERGY_SOURCE) AS fuel
+        FROM (SELECT DUID, GENSETID FROM DUALLOC UNION SELECT GENSETID, GENSETID FROM GENUNITS)
+        JOIN GENUNITS USING (GENSETID) GROUP BY 1""")
     return make_register(dated, listed, fuels)
 
 

@@ -23,6 +23,7 @@ from nem_core.tables import pre_ap_column
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
+_LONG = 31 * DAY
 _MARKETS_AT_ONCE = 3  # reading all ten FCAS markets together would take 600 MB more on a year
 
 
@@ -81,17 +82,17 @@ def _stored_columns(markets: list[str]) -> list[str]:
 def history_up_to(store: Store, at: pd.Timestamp) -> Loaded:
     """Energy's, with nothing after one interval, not even the rest of its half hour."""
     with store.reading():
-        return _load_history(store, store.revision(), Span(at, at), at, False, 0)
+        return _short_history(store, store.revision(), Span(at, at), at, False, 0)
 
 
 def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0) -> Loaded:
     """The result is shared, since one page's studies ask for the same history. It must not be changed."""
     last_settled = span.last.ceil(HALF_HOUR) if span.last <= FIVE_MINUTE_SETTLEMENT else span.last
+    cached = _long_history if span.last - span.first > _LONG else _short_history
     with store.reading():
-        return _load_history(store, store.revision(), span, last_settled, with_fcas, run)
+        return cached(store, store.revision(), span, last_settled, with_fcas, run)
 
 
-@lru_cache(maxsize=3)
 def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, with_fcas: bool, run: int) -> Loaded:
     fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
     window, rows = _price_rows(store, Span(span.first, last), run)
@@ -129,6 +130,11 @@ def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, w
     demand_mw = Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"]
     history = _with_incomplete_sums(history, may_be_capped)
     return Loaded(history, demand_mw, rrp_only, may_be_capped, declared, flows.unplaced_links)
+
+
+# Apart, so that a look at one interval does not push out a year, which takes seconds to read and 500 MB to keep.
+_short_history = lru_cache(maxsize=4)(_load_history)
+_long_history = lru_cache(maxsize=2)(_load_history)
 
 
 def _price_rows(store: Store, span: Span, run: int) -> tuple[Span, pd.DataFrame]:

@@ -28,7 +28,8 @@ class Setters:
     notes: list[str]
 
 
-def find_setters(store: Store, span: Span) -> Setters:
+def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) -> Setters:
+    """`links` is the span's separation rows, if the caller already has them."""
     times = offers.intervals_with_offers(store, span)
     prices = regions.dispatch_prices(store, span_of(times))
     prices = prices[prices["interval_end"].isin(times)]
@@ -38,7 +39,8 @@ def find_setters(store: Store, span: Span) -> Setters:
     own = rules.setting_bands(bands.merge(prices[[*_KEY, "price"]], on=_KEY), _KEY)
     own = own.assign(source=np.where(own["confirmed"], CONFIRMED, OFFER)).rename(columns={"region": "set_in"})
 
-    links = separation_rows(store, span_of(times))
+    if links is None:
+        links = separation_rows(store, span_of(times))
     places = rules.follow_links(own.rename(columns={"set_in": "region"}), _joined(links))
     found = places.merge(own[["interval_end", "set_in", "source", *_OF_THE_UNIT]], on=["interval_end", "set_in"])
     rows = prices.merge(found, "left", _KEY).fillna({"source": NONE}).astype({"band": "Int64", "buying": "boolean"})

@@ -38,7 +38,8 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     """The region must have a price in that interval."""
     span = Span(at, at)
     prices = regions.dispatch_prices(store, span).set_index("region")
-    links, found = separation.separation_rows(store, span), find_setters(store, span).rows
+    links = separation.separation_rows(store, span)
+    found = find_setters(store, span, links).rows
     setters, binding = found[found["region"] == region], constraints.binding_in_pricing_run(store, span)
     words = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
     path = setters["path"].dropna().str.split(" > ").iloc[0] if setters["path"].notna().any() else [region]

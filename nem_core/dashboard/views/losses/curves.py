@@ -115,7 +115,7 @@ def _draw_gap(view: View, equation: LossEquation, ends: tuple[str, str], x: str)
     ui.heading("The price gap that it needs")
     found = gap_needed(view.store, view.span, equation, url.read("at", parse_time, None))
     if found is None:
-        return lacks(view, "losses", "The price gap", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
+        return lacks(view, "losses", "This link's price gap", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
     forward, reverse = found.curve[found.curve.index > 0].iloc[0], found.curve[found.curve.index < 0].iloc[-1]
     needs = [
         f"it flows to {receiver} once that price less the other is above {dollars(gap)}"
