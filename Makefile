@@ -3,14 +3,21 @@ BIN := .venv/bin
 # uv is several times as fast as pip. Compiling now spares the dashboard's first start.
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+RULES := nem_core tests/administered tests/dispatch tests/intervention tests/review
+FILE_TO_REPORT := tests/ingest/test_meaning.py tests/store/test_precedence.py tests/store/test_migration.py \
+	tests/studies/prices tests/studies/test_checks.py tests/test_cli.py
 
-.PHONY: run test lint check-install check-wheels benchmarks requirements
+.PHONY: run test test-quick lint check-install check-wheels benchmarks requirements
 
 run: .venv/.run
 	$(BIN)/nemscope
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+test-quick: .venv/.dev
+	$(PYTEST) $(RULES) $(FILE_TO_REPORT)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
