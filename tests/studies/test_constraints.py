@@ -18,10 +18,13 @@ from tests import samples
 @pytest.mark.parametrize(
     ("name", "meaning"),
     [
-        ("Q^^NIL_QNI_SRAR", "read from its name: voltage stability limit, QLD1, system normal"),
-        ("V::N_HWSM_V1", "read from its name: transient or oscillatory stability limit, VIC1 and NSW1, outage"),
+        ("Q^^NIL_QNI_SRAR", "read from its name: voltage stability limit, QLD1, system normal, with a link term"),
+        (
+            "V::N_HWSM_V1",
+            "read from its name: transient or oscillatory stability limit, VIC1 and NSW1, outage, with a link term",
+        ),
         ("S>NILPENA_T1", "read from its name: thermal limit, SA1, outage"),
-        ("F_T++NIL_ML_L6", "read from its name: FCAS requirement, TAS1, system normal"),
+        ("F_T++NIL_ML_L6", "read from its name: FCAS requirement, TAS1, system normal, with a link term"),
         ("#R018834_001_RAMP_F", "read from its name: temporary constraint"),
         ("NRM_VIC1_NSW1", "read from its name: negative residue management, VIC1 and NSW1"),
         ("SYSTEM", "its name says nothing of its kind"),

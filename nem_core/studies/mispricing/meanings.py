@@ -30,6 +30,8 @@ def _meaning(name: str, description: str, limit_type: str) -> str:
         parts.append(listed(read.regions))
     if system_normal is not None:
         parts.append("system normal" if system_normal else "outage")
+    if read.has_link_term and not description:
+        parts.append("with a link term")
     words = ", ".join(part for part in parts if part)
     if description:
         return f"{words}: {description.rstrip('. ')}" if words else description.rstrip(". ")

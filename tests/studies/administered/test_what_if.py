@@ -160,3 +160,13 @@ def test_aemos_own_settings_change_nothing(fill, store, seed):
         assert reports.administered(store, "2024-07-01", **options).equals(history)
     assert reports.residues(store, "2024-07-01", **own).equals(reports.residues(store, "2024-07-01"))
     assert reports.periods(store, "2024-07-01", cpt=own["cpt"]).equals(reports.periods(store, "2024-07-01"))
+
+
+def test_a_look_at_single_intervals_does_not_push_out_a_long_history(fill, store):
+    times = samples.intervals("2025-01-01 00:05", 40 * 288)
+    fill(samples.prices(times, SA1=50.0))
+    whole = Span(times[0], times[-1])
+    long = load_history(store, whole)
+    for at in times[:6]:
+        load_history(store, Span(at, at))
+    assert load_history(store, whole) is long

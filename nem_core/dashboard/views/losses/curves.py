@@ -70,6 +70,8 @@ def draw_curves(view: View) -> None:
         ui.chart("loss-curve", figure, pd.concat(tables, names=["equation"]))
     if equation.is_market_link:
         _draw_gap(view, equation, ends, x)
+    elif any(each.is_market_link for each in study.equations if each.interconnector == equation.interconnector):
+        ui.aside("It is regulated under this equation. Choose an earlier one, for the price gap that it then needed.")
     left, right = st.columns(2)
     with left:
         factors = pd.DataFrame()

@@ -27,7 +27,7 @@ def draw(view: View) -> None:
         with st.container(horizontal=True):
             for region, before, price in now.prices.itertuples():
                 move = None if pd.isna(price - before) else f"{price - before:+,.2f}"
-                st.metric(ui.literal(region), dollars(price), move, delta_color="off")
+                st.metric(ui.literal(region), dollars(price), move, delta_color="off", delta_arrow="off")
         ui.say(f"{now.period_sentence} {now.review_sentence} {now.binding_sentence}")
         if len(now.binding):
             ui.table(
