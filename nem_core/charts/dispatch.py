@@ -1,5 +1,7 @@
 """The dispatch lab's network and offer stack."""
 
+from typing import Any
+
 import networkx as nx
 import pandas as pd
 import plotly.graph_objects as go
@@ -18,22 +20,29 @@ def _places(network: Network) -> Places:
     graph = network.graph()
     end = min(network.nodes, key=lambda node: graph.degree[node])
     layers = enumerate(nx.bfs_layers(graph, end))
-    # Each further node of a layer steps aside, so that a line to it misses the labels beneath the one above.
+    # Each further node of a layer steps aside, so that a loop is drawn as a triangle.
     return {node: (1.5 * depth - 0.9 * n, -1.0 * n) for depth, layer in layers for n, node in enumerate(layer)}
+
+
+def _note_place(network: Network, places: Places, name: str) -> dict[str, Any]:
+    """Beneath the node, or above one in the top row if a line leaves it downwards."""
+    x, y = places[name]
+    if y == 0 and any(places[neighbour][1] < y for neighbour in network.graph()[name]):
+        return {"x": x, "y": y, "yanchor": "bottom", "yshift": 42}
+    return {"x": x, "y": y, "yanchor": "top", "yshift": -46}
 
 
 def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
     places, targets_mw = _places(network), dispatched.result.targets_mw
     colours = {region: _REGION_COLOURS[n % len(_REGION_COLOURS)] for n, region in enumerate(network.references())}
-    spots, beneath = [], []
+    spots, notes = [], []
     for name, node in network.nodes.items():
         label = f"<b>{text(name)}</b><br>{dollars(dispatched.node_prices[name])}"
         spots.append(Spot(name, label, colours[node.region], "square" if node.reference else "circle"))
         own = [f"{text(unit)}: {targets_mw[unit]:,.1f} MW" for unit, g in network.generators.items() if g.node == name]
         if node.demand_mw:
             own.append(f"demand {node.demand_mw:,.0f} MW")
-        place = {"x": places[name][0], "y": places[name][1], "yanchor": "top", "yshift": -46, "showarrow": False}
-        beneath.append(place | {"text": "<br>".join(own) or " "})
+        notes.append(_note_place(network, places, name) | {"text": "<br>".join(own) or " ", "showarrow": False})
     arrows = []
     for name, line in network.lines.items():
         mw = dispatched.flows_mw[name]
@@ -45,7 +54,7 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
     key = [spot_key(text(region), colour) for region, colour in colours.items()]
     key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
     rows = 1 - round(min(y for _, y in places.values()))
-    return network_figure(spots, arrows, places, key, 200 + 130 * rows, annotations=beneath)
+    return network_figure(spots, arrows, places, key, 200 + 130 * rows, annotations=notes)
 
 
 def offer_stack(offers: pd.DataFrame) -> go.Figure:
