@@ -115,7 +115,7 @@ def _before_administered_pricing(history: History, scenario: Scenario) -> Priced
     )
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=3)  # most sliders leave the market limits alone
 def _under_market_limits(history: History, scenario: Scenario) -> Priced:
     limits = limits_under(history, scenario)
     graph = flow_graph(history.regions, corridors_under(history, scenario).values())

@@ -19,7 +19,7 @@ def _run(store: Store, revision: str, study: Callable[..., Any], *arguments: Has
 
 
 _cached = lru_cache(maxsize=64)(_run)
-_latest = lru_cache(maxsize=1)(_run)
+_latest = lru_cache(maxsize=1)(_run)  # so that a slider's move need not open the store
 
 
 @dataclass(frozen=True)

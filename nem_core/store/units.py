@@ -1,11 +1,11 @@
 """The unit register, and what units were dispatched for."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import pandas as pd
 
 from nem_core.market import FCAS, Span, span_of
+from nem_core.store.caching import kept_until_written
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
 from nem_core.units import Register, make_register
@@ -17,14 +17,9 @@ UNIT_MW = f"""
     FULL JOIN (FROM DISPATCH_UNIT_SCADA WHERE {IN_SPAN}) USING (SETTLEMENTDATE, DUID)"""
 
 
+@kept_until_written(4)
 def register(store: Store) -> Register:
     """The result is shared, since most studies ask for it. It must not be changed."""
-    with store.reading():
-        return _register(store, store.revision())
-
-
-@lru_cache(maxsize=4)
-def _register(store: Store, revision: str) -> Register:
     dated = store.query("""
         SELECT DUID AS duid, START_DATE AS start, END_DATE AS "end", REGIONID AS region,
             DISPATCHTYPE AS dispatch_type, DISPATCHSUBTYPE AS sub_type, CONNECTIONPOINTID AS connection_point,

@@ -1,7 +1,6 @@
 """Gathering loaded prices, flags and flows into the arrays that administered pricing works on."""
 
 from dataclasses import astuple, dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from nem_core.administered.trigger import find_trigger
 from nem_core.market import DAY, ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Bools, Floats, Ints, Span
 from nem_core.settings import PriceLimits, price_limits
 from nem_core.store import Store, regions, standing
+from nem_core.store.caching import kept_until_written
 from nem_core.store.fcas import priced_markets
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
 from nem_core.studies.losses.link_flows import link_flows, published_corridors, split_as_published
@@ -81,19 +81,17 @@ def _stored_columns(markets: list[str]) -> list[str]:
 
 def history_up_to(store: Store, at: pd.Timestamp) -> Loaded:
     """Energy's, with nothing after one interval, not even the rest of its half hour."""
-    with store.reading():
-        return _short_history(store, store.revision(), Span(at, at), at, False, 0)
+    return _short_history(store, Span(at, at), at, False, 0)
 
 
 def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0) -> Loaded:
     """The result is shared, since one page's studies ask for the same history. It must not be changed."""
     last_settled = span.last.ceil(HALF_HOUR) if span.last <= FIVE_MINUTE_SETTLEMENT else span.last
     cached = _long_history if span.last - span.first > _LONG else _short_history
-    with store.reading():
-        return cached(store, store.revision(), span, last_settled, with_fcas, run)
+    return cached(store, span, last_settled, with_fcas, run)
 
 
-def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, with_fcas: bool, run: int) -> Loaded:
+def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool, run: int) -> Loaded:
     fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
     window, rows = _price_rows(store, Span(span.first, last), run)
     half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
@@ -133,8 +131,8 @@ def _load_history(store: Store, revision: str, span: Span, last: pd.Timestamp, w
 
 
 # Apart, so that a look at one interval does not push out a year, which takes seconds to read and 500 MB to keep.
-_short_history = lru_cache(maxsize=4)(_load_history)
-_long_history = lru_cache(maxsize=2)(_load_history)
+_short_history = kept_until_written(4)(_load_history)
+_long_history = kept_until_written(2)(_load_history)
 
 
 def _price_rows(store: Store, span: Span, run: int) -> tuple[Span, pd.DataFrame]:

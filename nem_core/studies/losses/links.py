@@ -2,23 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import lru_cache
 
 import pandas as pd
 
 from nem_core.links import Links
 from nem_core.losses.fitting import fit_loss_shares
 from nem_core.store import Store, regions, standing
+from nem_core.store.caching import kept_until_written
 
 
+@kept_until_written(4)
 def known_links(store: Store) -> Links:
     """The result is shared, since most studies ask for it. It must not be changed."""
-    with store.reading():
-        return _known_links(store, store.revision())
-
-
-@lru_cache(maxsize=4)
-def _known_links(store: Store, revision: str) -> Links:
     links = Links(standing.link_ends(store), standing.link_versions(store), standing.terminal_versions(store))
     return replace(links, derived_shares=_derived_shares(regions.published_splits(store), links))
 

@@ -1,7 +1,6 @@
 """Which constraints caused the loaded adjustments, a month at a time."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from nem_core.market import DAY, INTERVAL, Span
 from nem_core.mispricing import rules
 from nem_core.mispricing.attribution import INFERRED, UNEXPLAINED, Attribution, attribute
 from nem_core.store import Store, constraints, local_prices, units
+from nem_core.store.caching import kept_until_written
 from nem_core.units import LOAD
 
 NO_CONSTRAINT = f"({UNEXPLAINED})"
@@ -22,14 +22,9 @@ def learning_window(span: Span) -> Span:
     return span.widened(margin, margin)
 
 
+@kept_until_written(2)  # the overview's findings, a constraint's page and the heatmap all ask for the same month
 def attribution(store: Store, span: Span) -> Attribution:
     """Coefficients for a span of up to about a month. The result is shared, and must not be changed."""
-    with store.reading():
-        return _attribution(store, store.revision(), span)
-
-
-@lru_cache(maxsize=2)  # the overview's findings, a constraint's page and the heatmap all ask for the same month
-def _attribution(store: Store, revision: str, span: Span) -> Attribution:
     span = covered_part(store, span)
     window = learning_window(span)
     adjustments, binding = local_prices.adjustments(store, window), constraints.binding(store, window)
