@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
-RULES := nem_core tests/administered tests/dispatch tests/intervention tests/review
+RULES := nem_core tests/rules
 FILE_TO_REPORT := tests/ingest/test_meaning.py tests/store/test_precedence.py tests/store/test_migration.py \
 	tests/studies/prices tests/studies/test_checks.py tests/test_cli.py
 

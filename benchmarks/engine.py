@@ -11,13 +11,13 @@ from benchmarks.loading import AEMO
 from benchmarks.market import market_store
 from benchmarks.measuring import seconds, tell
 from nem_core import reports
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import what_if
 from nem_core.charts.mispricing import heatmap_figure
-from nem_core.dispatch.case import Change
-from nem_core.dispatch.model import Model
 from nem_core.ingest import load
 from nem_core.market import Span
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import what_if
+from nem_core.rules.dispatch.case import Change
+from nem_core.rules.dispatch.model import Model
 from nem_core.store import Store, coverage
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.dispatch.replay import build_replay

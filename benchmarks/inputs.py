@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import FCAS, INTERVAL
-from nem_core.settings import read_toml
+from nem_core.rules.settings import read_toml
 
 CONSTRAINTS = 750
 REGIONS = ("NSW1", "QLD1", "SA1", "TAS1", "VIC1")

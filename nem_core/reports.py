@@ -12,11 +12,12 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import every_market, what_if
-from nem_core.dispatch.model import solve
 from nem_core.errors import InputError
 from nem_core.market import ENERGY, FCAS, Span, When, parse_time
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import every_market, what_if
+from nem_core.rules.dispatch.model import solve
+from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, regions
 from nem_core.store.coverage import table_extents
 from nem_core.studies import checks as _checks
@@ -38,7 +39,6 @@ from nem_core.studies.mispricing import local_prices as _mispricing
 from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices.setters import find_setters
 from nem_core.tables import where_to_get
-from nem_core.units import UNKNOWN
 
 Where: TypeAlias = Store | Path | str | None
 

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from nem_core.charts.network import Arrow, Places, Spot, line_key, network_figure, spot_key
 from nem_core.charts.style import BLUE, FAINT, GREY, PRICE, RED, Scale, figure, text
-from nem_core.dispatch.network import Network
-from nem_core.dispatch.treatments import Dispatched
+from nem_core.rules.dispatch.network import Network
+from nem_core.rules.dispatch.treatments import Dispatched
 from nem_core.wording import dollars
 
 _REGION_COLOURS = ("#1667a0", "#00785a", "#8a4f9e", "#946200")

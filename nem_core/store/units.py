@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from nem_core.market import FCAS, Span, span_of
+from nem_core.rules.units import Register, make_register
 from nem_core.store.caching import kept_until_written
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
-from nem_core.units import Register, make_register
 
 # Dispatch targets where loaded, and otherwise the meter.
 UNIT_MW = f"""

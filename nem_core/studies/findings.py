@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nem_core.administered.pricing import Cause
-from nem_core.administered.whatif import every_market
 from nem_core.market import ENERGY, Span
-from nem_core.mispricing.attribution import INFERRED, PUBLISHED
+from nem_core.rules.administered.pricing import Cause
+from nem_core.rules.administered.whatif import every_market
+from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
 from nem_core.store import Store, local_prices
 from nem_core.studies import intervention, review
 from nem_core.studies.administered import headlines

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.administered.whatif import every_market
 from nem_core.market import HALF_HOUR, INTERVAL, Span
-from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.rules.administered.whatif import every_market
+from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, coverage, regions
 from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from nem_core import review
 from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Span, span_of
+from nem_core.rules import review
 from nem_core.store import Store, regions, revisions
 from nem_core.wording import count, dollars, listed
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core import review
 from nem_core.market import INTERVAL, Bools, Floats, Span
+from nem_core.rules import review
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_known
-from nem_core.studies.losses.links import known_links
+from nem_core.studies.links import known_links
 from nem_core.wording import count
 
 

@@ -7,11 +7,11 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.errors import InputError
-from nem_core.losses import generators
-from nem_core.losses.regulated import built_in_equations
-from nem_core.losses.snsp import built_in_snsps
-from nem_core.losses.treatments import compare_treatments
 from nem_core.market import ALL_TIME
+from nem_core.rules.losses import generators
+from nem_core.rules.losses.regulated import built_in_equations
+from nem_core.rules.losses.snsp import built_in_snsps
+from nem_core.rules.losses.treatments import compare_treatments
 from nem_core.studies.losses.equations import loss_study
 from tests import samples
 from tests.conftest import DAY

@@ -7,9 +7,9 @@ from pytest import approx
 from nem_core import reports
 from nem_core.errors import InputError
 from nem_core.ingest.series import read_factor_series
-from nem_core.losses.regulated import BUILT_IN, LossEquation
 from nem_core.market import ALL_TIME, Span
-from nem_core.review import Decision, conduct
+from nem_core.rules.losses.regulated import BUILT_IN, LossEquation
+from nem_core.rules.review import Decision, conduct
 from nem_core.store import forecasts
 from nem_core.studies import intervention, rejections
 from nem_core.studies.losses import unit_factors

@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nem_core import reports, review
+from nem_core import reports
 from nem_core.market import ALL_TIME
-from nem_core.review import Thresholds
+from nem_core.rules import review
+from nem_core.rules.review import Thresholds
 from nem_core.studies.review import headline, review_inputs
 from tests import samples
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.ingest.demo import DEMO_FILE
-from nem_core.intervention.simulation import Step, simulate
+from nem_core.rules.intervention.simulation import Step, simulate
 from nem_core.tables import TABLES
 from tools.demo import forecasts, rows, settlement, weather, world
 

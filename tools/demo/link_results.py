@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nem_core.dispatch.case import Link
-from nem_core.dispatch.result import Result
+from nem_core.rules.dispatch.case import Link
+from nem_core.rules.dispatch.result import Result
 
 
 def link_rows(result: Result, started_from: Result) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from nem_core.dispatch.case import Bands, Purpose
-from nem_core.dispatch.result import Result
-from nem_core.intervention.simulation import Step
 from nem_core.market import BANDS, ENERGY, OPEN_ENDED, trading_day
+from nem_core.rules.dispatch.case import Bands, Purpose
+from nem_core.rules.dispatch.result import Result
+from nem_core.rules.intervention.simulation import Step
 from tools.demo.link_results import link_rows
 from tools.demo.settlement import SERVICES
 from tools.demo.world import CONSTRAINTS, LINKS, TECHNOLOGIES, YEAR_START, Plant

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from nem_core import review
-from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.history import ADMINISTERED_FLAG, MARKET_LIMIT_FLAG, SCALED_FLAG
-from nem_core.administered.simulated import simulated_history
-from nem_core.administered.whatif import every_market
-from nem_core.dispatch.result import Result
 from nem_core.market import ENERGY, Floats
+from nem_core.rules import review
+from nem_core.rules.administered.corridors import LinkFlow
+from nem_core.rules.administered.history import ADMINISTERED_FLAG, MARKET_LIMIT_FLAG, SCALED_FLAG
+from nem_core.rules.administered.simulated import simulated_history
+from nem_core.rules.administered.whatif import every_market
+from nem_core.rules.dispatch.result import Result
 from nem_core.tables import pre_ap_column
 from tools.demo.weather import BAD_INPUT_AT
 from tools.demo.world import LINKS, MARKET_CAP, MEAN_DEMAND_MW

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
-from nem_core.dispatch.case import Bands, Case, FcasOffer, Link, Trapezium, Unit
-from nem_core.intervention.methodology import Equation
-from nem_core.intervention.simulation import Interval
 from nem_core.market import INTERVAL, Floats, trading_day
+from nem_core.rules.dispatch.case import Bands, Case, FcasOffer, Link, Trapezium, Unit
+from nem_core.rules.intervention.methodology import Equation
+from nem_core.rules.intervention.simulation import Interval
 from tools.demo.world import (
     CONSTRAINTS,
     DAYS,

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from nem_core.dispatch.case import Constraint, Purpose
-from nem_core.losses.regulated import BUILT_IN, LossEquation
 from nem_core.market import ALL_TIME, ENERGY
+from nem_core.rules.dispatch.case import Constraint, Purpose
+from nem_core.rules.losses.regulated import BUILT_IN, LossEquation
 
 START = pd.Timestamp("2026-11-30")
 DAYS = 10

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from nem_core.administered import money
-from nem_core.administered.history import History
-from nem_core.administered.pricing import Cause
-from nem_core.administered.scaling import UNTOUCHED
-from nem_core.administered.whatif import Outcome
-from nem_core.links import ASSUMED_LOSS_SHARE
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT
+from nem_core.rules.administered import money
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.pricing import Cause
+from nem_core.rules.administered.scaling import UNTOUCHED
+from nem_core.rules.administered.whatif import Outcome
+from nem_core.rules.links import ASSUMED_LOSS_SHARE
 from nem_core.studies.administered.history import Loaded
 from nem_core.wording import count, moment
 

@@ -7,19 +7,19 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import money
-from nem_core.administered.history import History
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import Outcome, every_market, what_if
-from nem_core.losses.generators import price_at_connection_point
 from nem_core.market import BAND_MW, BAND_PRICES, ENERGY, INTERVAL_HOURS, Span
-from nem_core.settings import read_csv
+from nem_core.rules.administered import money
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import Outcome, every_market, what_if
+from nem_core.rules.losses.generators import price_at_connection_point
+from nem_core.rules.settings import read_csv
+from nem_core.rules.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.store import Store, units
 from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
 from nem_core.studies.losses.snsp_offers import asked_for_flows
-from nem_core.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.wording import count, dollars
 
 DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.money import dispatched_bands_mw
 from nem_core.market import BAND_MW, BAND_PRICES, BANDS, ENERGY, span_of
+from nem_core.rules.administered.money import dispatched_bands_mw
+from nem_core.rules.units import BIDIRECTIONAL, LOAD
 from nem_core.store import Store, units
 from nem_core.store.offers import unit_offers
-from nem_core.units import BIDIRECTIONAL, LOAD
 
 _KEY = ["interval_end", "duid", "market"]
 

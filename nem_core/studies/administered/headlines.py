@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.history import History
-from nem_core.administered.scenario import AS_IT_WAS
-from nem_core.administered.whatif import Outcome
 from nem_core.market import ENERGY, INTERVAL_HOURS
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.scenario import AS_IT_WAS
+from nem_core.rules.administered.whatif import Outcome
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.prices import cumulative_prices, share_of_threshold

@@ -5,20 +5,20 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import cumulative
-from nem_core.administered.corridors import Corridor, LinkFlow, net_corridors, preferring_published
-from nem_core.administered.history import History, MarketRecord, at_own_cap, dispatch_prices
-from nem_core.administered.pricing import market_limits
-from nem_core.administered.scaling import flow_graph
-from nem_core.administered.trigger import find_trigger
 from nem_core.market import DAY, ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Bools, Floats, Ints, Span
-from nem_core.settings import PriceLimits, price_limits
+from nem_core.rules.administered import cumulative
+from nem_core.rules.administered.corridors import Corridor, LinkFlow, net_corridors, preferring_published
+from nem_core.rules.administered.history import History, MarketRecord, at_own_cap, dispatch_prices
+from nem_core.rules.administered.pricing import market_limits
+from nem_core.rules.administered.scaling import flow_graph
+from nem_core.rules.administered.trigger import find_trigger
+from nem_core.rules.settings import PriceLimits, price_limits
 from nem_core.store import Store, regions, standing
 from nem_core.store.caching import kept_until_written
 from nem_core.store.fcas import priced_markets
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
+from nem_core.studies.links import known_links
 from nem_core.studies.losses.link_flows import link_flows, published_corridors, split_as_published
-from nem_core.studies.losses.links import known_links
 from nem_core.tables import pre_ap_column
 
 # A week fills the window, and a period triggered on the day before that can still be running.

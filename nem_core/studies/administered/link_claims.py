@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import money
-from nem_core.administered.history import History
-from nem_core.administered.whatif import Outcome
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Floats, Ints
+from nem_core.rules.administered import money
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.whatif import Outcome
 from nem_core.studies.administered.residues import Residue, link_residues
 
 _COLUMNS = [

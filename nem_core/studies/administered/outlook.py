@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import cumulative
-from nem_core.administered.outlook import price_that_triggers, project
-from nem_core.administered.scenario import Scenario, limits_at
-from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
 from nem_core.market import DAY, INTERVAL, Floats, Span, runs_of
-from nem_core.settings import price_limits
+from nem_core.rules.administered import cumulative
+from nem_core.rules.administered.outlook import price_that_triggers, project
+from nem_core.rules.administered.scenario import Scenario, limits_at
+from nem_core.rules.administered.whatif import what_if
+from nem_core.rules.settings import price_limits
 from nem_core.store import Store, forecasts, revisions, standing
 from nem_core.studies.administered.history import history_up_to
 from nem_core.studies.grid import Grid, first_known, to_five_minutes

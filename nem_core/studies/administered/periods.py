@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import cumulative
-from nem_core.administered.scenario import Scenario, harder_to_trigger, real_changes, threshold_basis
-from nem_core.administered.whatif import Outcome, every_market
 from nem_core.market import DAY, ENERGY, INTERVAL, OPEN_ENDED, Bools, Span
+from nem_core.rules.administered import cumulative
+from nem_core.rules.administered.scenario import Scenario, harder_to_trigger, real_changes, threshold_basis
+from nem_core.rules.administered.whatif import Outcome, every_market
 from nem_core.store import Store
 from nem_core.studies.administered.history import Loaded, load_history
 

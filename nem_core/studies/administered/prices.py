@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import cumulative, money
-from nem_core.administered.history import History
-from nem_core.administered.pricing import Cause
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import Outcome, what_if
 from nem_core.market import ENERGY, INTERVAL_HOURS, Floats, Span
+from nem_core.rules.administered import cumulative, money
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.pricing import Cause
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import Outcome, what_if
 from nem_core.store import Store
 from nem_core.studies.administered.history import Loaded, load_history
 

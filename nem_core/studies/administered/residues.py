@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.administered import money
-from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.history import History
-from nem_core.administered.scenario import links_under
-from nem_core.administered.whatif import Outcome
 from nem_core.market import INTERVAL_HOURS, Bools, Floats
+from nem_core.rules.administered import money
+from nem_core.rules.administered.corridors import LinkFlow
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.scenario import links_under
+from nem_core.rules.administered.whatif import Outcome
 
 _NO_ROWS = pd.DataFrame(
     columns=[

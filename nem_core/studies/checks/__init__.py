@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from nem_core.market import Span
-from nem_core.prices.separation import CENT_ROUNDING
+from nem_core.rules.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
 from nem_core.studies.checks import adjustments, flows, intervention, prices, separation

@@ -7,16 +7,16 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.corridors import net_corridors
-from nem_core.losses.regulated import FITTED
 from nem_core.market import Floats, Span
-from nem_core.review import links_with_thresholds
+from nem_core.rules.administered.corridors import net_corridors
+from nem_core.rules.losses.regulated import FITTED
+from nem_core.rules.review import links_with_thresholds
 from nem_core.store import Store, regions
 from nem_core.studies.grid import first_reason
+from nem_core.studies.links import known_links
 from nem_core.studies.losses import equations as losses
 from nem_core.studies.losses import loss_factors
 from nem_core.studies.losses.link_flows import link_flows
-from nem_core.studies.losses.links import known_links
 
 SHARE_ASSUMED = "that year's loss shares are not known"
 LINK_MISSING = "the flow of a parallel link is not loaded"

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from nem_core.intervention.methodology import cannot_ramp, has_tripped
 from nem_core.market import Span
+from nem_core.rules.intervention.methodology import cannot_ramp, has_tripped
 from nem_core.store import Store, runs
 from nem_core.studies.grid import first_reason
 

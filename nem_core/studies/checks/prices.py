@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.history import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
-from nem_core.administered.pricing import Cause
-from nem_core.administered.whatif import by_the_rules, what_if
 from nem_core.market import ENERGY, Bools, Span
+from nem_core.rules.administered.history import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
+from nem_core.rules.administered.pricing import Cause
+from nem_core.rules.administered.whatif import by_the_rules, what_if
 from nem_core.store import Store, regions, revisions
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.money import residue_per_hour
-from nem_core.dispatch.network import LOSS_SHARE, Network
-from nem_core.dispatch.treatments import Dispatched, Treatment, dispatch_network
+from nem_core.rules.administered.corridors import LinkFlow
+from nem_core.rules.administered.money import residue_per_hour
+from nem_core.rules.dispatch.network import LOSS_SHARE, Network
+from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
 
 # Each half hour's demand as a share of the case's: low at night, and highest in the evening.
 _DAY_SHAPE = (0.75 - 0.25 * np.cos((np.arange(48) - 12) * np.pi / 24)).round(2)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.dispatch.case import Case, Link
-from nem_core.dispatch.offers import STATE_COLUMNS
-from nem_core.dispatch.result import Result
 from nem_core.errors import MissingDataError
 from nem_core.market import ENERGY, FCAS, INTERVAL, Span
-from nem_core.review import links_with_thresholds
-from nem_core.settings import price_limits
+from nem_core.rules.dispatch.case import Case, Link
+from nem_core.rules.dispatch.offers import STATE_COLUMNS
+from nem_core.rules.dispatch.result import Result
+from nem_core.rules.review import links_with_thresholds
+from nem_core.rules.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.store.offers import unit_offers

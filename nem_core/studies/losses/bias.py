@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.losses.generators import local_bias
-from nem_core.losses.regulated import delivery_factor
 from nem_core.market import INTERVAL_HOURS, Span
-from nem_core.mispricing.attribution import INFERRED, PUBLISHED
+from nem_core.rules.losses.generators import local_bias
+from nem_core.rules.losses.regulated import delivery_factor
+from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
 from nem_core.store import Store, regions
-from nem_core.studies.losses.links import known_links
+from nem_core.studies.links import known_links
 from nem_core.studies.mispricing.terms import link_attribution
 
 _KEY = ["interval_end", "interconnector"]

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from nem_core.errors import InputError
-from nem_core.links import Links
-from nem_core.losses.fitting import fit_equations
-from nem_core.losses.regulated import FITTED, LOADED, LossEquation, built_in_equations
 from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end, financial_years
+from nem_core.rules.links import Links
+from nem_core.rules.losses.fitting import fit_equations
+from nem_core.rules.losses.regulated import FITTED, LOADED, LossEquation, built_in_equations
 from nem_core.store import Store, regions
-from nem_core.studies.losses.links import known_links
+from nem_core.studies.links import known_links
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.corridors import Corridor, LinkFlow, parallel_links, with_published_split
-from nem_core.links import Links
-from nem_core.losses.regulated import market_link_share
 from nem_core.market import Floats
+from nem_core.rules.administered.corridors import Corridor, LinkFlow, parallel_links, with_published_split
+from nem_core.rules.links import Links
+from nem_core.rules.losses.regulated import market_link_share
 from nem_core.studies.grid import Grid, first_known
 
 

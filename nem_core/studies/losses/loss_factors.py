@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.corridors import net_corridors
 from nem_core.market import Span
+from nem_core.rules.administered.corridors import net_corridors
 from nem_core.store import Store, regions
+from nem_core.studies.links import known_links
 from nem_core.studies.losses.link_flows import link_flows
-from nem_core.studies.losses.links import known_links
 
 ASSUMED_SHARE = "calculated with an assumed loss share"
 

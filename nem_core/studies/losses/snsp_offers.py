@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.administered.corridors import LinkFlow
-from nem_core.administered.money import dispatched_bands_mw
-from nem_core.losses.regulated import LossEquation
-from nem_core.losses.snsp import delivered_price
 from nem_core.market import BAND_MW, BAND_PRICES, HALF_HOUR, INTERVAL_HOURS, Floats, Span, time_of_largest
-from nem_core.settings import read_toml
+from nem_core.rules.administered.corridors import LinkFlow
+from nem_core.rules.administered.money import dispatched_bands_mw
+from nem_core.rules.losses.regulated import LossEquation
+from nem_core.rules.losses.snsp import delivered_price
+from nem_core.rules.settings import read_toml
 from nem_core.store import Store, offers, regions, standing
-from nem_core.studies.losses.links import known_links
+from nem_core.studies.links import known_links
 
 
 def directed_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:

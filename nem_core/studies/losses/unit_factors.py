@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.losses.generators import price_at_connection_point
 from nem_core.market import INTERVAL, INTERVAL_HOURS, Span, financial_years
+from nem_core.rules.losses.generators import price_at_connection_point
+from nem_core.rules.units import BIDIRECTIONAL, LOAD, UNKNOWN
 from nem_core.store import Store, regions, units
-from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN
 
 
 def factors_by_year(store: Store) -> pd.DataFrame:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import DAY, INTERVAL, Span
-from nem_core.mispricing import rules
-from nem_core.mispricing.attribution import INFERRED, UNEXPLAINED, Attribution, attribute
+from nem_core.rules.mispricing import rules
+from nem_core.rules.mispricing.attribution import INFERRED, UNEXPLAINED, Attribution, attribute
+from nem_core.rules.units import LOAD
 from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
-from nem_core.units import LOAD
 
 NO_CONSTRAINT = f"({UNEXPLAINED})"
 LONGEST_ATTRIBUTION = 31 * DAY

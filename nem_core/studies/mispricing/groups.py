@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.units import UNKNOWN
+from nem_core.rules.units import UNKNOWN
 
 ALIKE_WITHIN = 0.1
 """Two units move together if their MPAs differ, over all buckets, by less than this share of the larger's."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.market import DAY, INTERVAL_HOURS, Span
-from nem_core.mispricing import rules
+from nem_core.rules.mispricing import rules
+from nem_core.rules.units import LOAD, UNKNOWN
 from nem_core.store import Store, local_prices, regions, units
 from nem_core.tables import where_to_get
-from nem_core.units import LOAD, UNKNOWN
 from nem_core.wording import count
 
 _ONE_BUCKET = 100 * 365 * DAY

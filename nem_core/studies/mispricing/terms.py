@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import ENERGY, Span
-from nem_core.mispricing.attribution import INFERRED, PUBLISHED, Attribution, attribute
+from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED, Attribution, attribute
 from nem_core.store import Store, constraints, regions, units
 from nem_core.studies.mispricing import causes
 from nem_core.studies.prices.separation import DEGENERATE, separation_rows

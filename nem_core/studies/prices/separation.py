@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.links import Links
-from nem_core.losses.regulated import market_link_share
 from nem_core.market import INTERVAL_HOURS, Span
-from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
-from nem_core.prices import separation as rules
+from nem_core.rules.links import Links
+from nem_core.rules.losses.regulated import market_link_share
+from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.rules.prices import separation as rules
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_reason
-from nem_core.studies.losses.links import known_links
+from nem_core.studies.links import known_links
 from nem_core.tables import where_to_get
 from nem_core.wording import count
 

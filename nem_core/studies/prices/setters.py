@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.losses.generators import price_in_dispatch
 from nem_core.market import BAND_MW, BAND_PRICES, INTERVAL, Span, span_of
-from nem_core.prices import setters as rules
+from nem_core.rules.losses.generators import price_in_dispatch
+from nem_core.rules.prices import setters as rules
+from nem_core.rules.units import BIDIRECTIONAL, LOAD, UNKNOWN, Register
 from nem_core.store import Store, offers, regions, units
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.tables import where_to_get
-from nem_core.units import BIDIRECTIONAL, LOAD, UNKNOWN, Register
 from nem_core.wording import count
 
 CONFIRMED, OFFER, NONE = "offer and target", "offer", "none"

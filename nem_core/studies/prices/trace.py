@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from nem_core.links import link_name
 from nem_core.market import INTERVAL, Span
-from nem_core.mispricing.names import read_name
-from nem_core.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.rules.links import link_name
+from nem_core.rules.mispricing.names import read_name
+from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, constraints, coverage, regions
 from nem_core.studies.mispricing.meanings import meanings
 from nem_core.studies.prices import separation
 from nem_core.studies.prices.setters import CONFIRMED, NONE, find_setters
 from nem_core.studies.prices.steps import Name, Step, steps_after_dispatch
-from nem_core.units import UNKNOWN
 from nem_core.wording import count, dollars, listed
 
 _MOST_NAMED = 3

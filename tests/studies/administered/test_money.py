@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from nem_core import reports
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import what_if
 from nem_core.market import ALL_TIME, BANDS
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues, ripple
 from nem_core.studies.administered.history import load_history
 from tests import samples

@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 from nem_core import reports
-from nem_core.administered.whatif import what_if
 from nem_core.errors import InputError
 from nem_core.market import ALL_TIME
-from nem_core.settings import price_limits
+from nem_core.rules.administered.whatif import what_if
+from nem_core.rules.settings import price_limits
 from nem_core.studies.administered import prices as administered
 from nem_core.studies.administered.history import load_history
 from tests import samples

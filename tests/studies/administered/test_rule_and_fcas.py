@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 from nem_core import reports
-from nem_core.administered.sandbox import sandboxes
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import what_if
 from nem_core.market import ALL_TIME
+from nem_core.rules.administered.sandbox import sandboxes
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation
 from tests import samples
 

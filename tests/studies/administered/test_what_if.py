@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from nem_core import reports
-from nem_core.administered.whatif import every_market
 from nem_core.market import ALL_TIME, Span
+from nem_core.rules.administered.whatif import every_market
 from nem_core.studies import findings
 from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history

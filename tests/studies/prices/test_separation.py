@@ -5,7 +5,7 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import ALL_TIME
-from nem_core.studies.losses.links import known_links
+from nem_core.studies.links import known_links
 from nem_core.studies.prices import separation
 from tests import samples
 from tests.conftest import DAY

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from nem_core import reports
-from nem_core.dispatch.case import Bands, Case, Link, Unit
-from nem_core.dispatch.model import solve
 from nem_core.market import BAND_MW, BAND_PRICES
+from nem_core.rules.dispatch.case import Bands, Case, Link, Unit
+from nem_core.rules.dispatch.model import solve
 from nem_core.studies.prices.setters import setter_shares
 from nem_core.studies.prices.trace import changes, newly_binding, trace_price
 from tests import samples

@@ -3,12 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
+from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
 from nem_core.studies.administered.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.history import Loaded

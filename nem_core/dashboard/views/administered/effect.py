@@ -3,12 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.scenario import AS_IT_WAS
-from nem_core.administered.whatif import Outcome, what_if
 from nem_core.charts import series
 from nem_core.dashboard import ui
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
+from nem_core.rules.administered.scenario import AS_IT_WAS
+from nem_core.rules.administered.whatif import Outcome, what_if
 from nem_core.studies.administered import compensation, prices
 from nem_core.studies.administered.history import Loaded
 from nem_core.wording import round_dollars

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.charts.style import GREY, PRICE, region_colour
 from nem_core.dashboard import ui, url
@@ -12,6 +11,7 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered.settings import threshold_slider
 from nem_core.market import DAY, Span
+from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import prices
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.outlook import ASSUMED, Outlook, Plan, outlook, projected_periods

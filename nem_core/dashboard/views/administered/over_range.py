@@ -5,7 +5,6 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import Outcome, every_market, what_if
 from nem_core.charts import series
 from nem_core.charts.administered import grid_figure
 from nem_core.charts.style import GREY, PRICE, region_colour
@@ -15,6 +14,7 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
 from nem_core.market import ENERGY, time_of_largest
+from nem_core.rules.administered.whatif import Outcome, every_market, what_if
 from nem_core.studies.administered import headlines, prices
 from nem_core.studies.administered.caveats import price_caveats
 from nem_core.studies.administered.history import Loaded

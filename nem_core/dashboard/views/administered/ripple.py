@@ -5,13 +5,13 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import Outcome, fcas_outcomes, what_if
 from nem_core.charts.administered import strip_figure
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import effect, settings
 from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
 from nem_core.market import ENERGY
+from nem_core.rules.administered.whatif import Outcome, fcas_outcomes, what_if
 from nem_core.studies.administered import headlines, ripple
 from nem_core.studies.administered.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.history import Loaded

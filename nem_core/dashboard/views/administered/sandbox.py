@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from nem_core.administered.sandbox import sandboxes
-from nem_core.administered.scenario import Scenario
-from nem_core.administered.whatif import what_if
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
+from nem_core.rules.administered.sandbox import sandboxes
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import ripple
 from nem_core.wording import dollars
 

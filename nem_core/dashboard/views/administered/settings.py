@@ -3,11 +3,11 @@
 import numpy as np
 import streamlit as st
 
-from nem_core.administered.history import History
-from nem_core.administered.scenario import Scenario
 from nem_core.dashboard import ui, url
-from nem_core.links import link_label
 from nem_core.market import Floats
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.links import link_label
 from nem_core.wording import dollars
 
 FIXED = "A what-if holds bids and flows fixed. Traders would have answered other settings with other bids."

@@ -6,8 +6,8 @@ import streamlit as st
 from nem_core.charts.dispatch import lab_figure, offer_stack
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
-from nem_core.dispatch.network import Network, lab_cases, lab_tables, network_from_tables
-from nem_core.dispatch.treatments import Dispatched, Treatment, dispatch_network
+from nem_core.rules.dispatch.network import Network, lab_cases, lab_tables, network_from_tables
+from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
 from nem_core.studies.dispatch.networks import link_residues
 from nem_core.studies.dispatch.replay import violations
 from nem_core.wording import dollars, listed, slug

@@ -10,11 +10,11 @@ from nem_core.charts.style import BLUE, GREY, ORANGE, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.dispatch.case import NO_CHANGE, Change
-from nem_core.dispatch.model import solve
-from nem_core.dispatch.result import Result
 from nem_core.errors import MissingDataError
 from nem_core.market import ENERGY, Span, time_of_largest
+from nem_core.rules.dispatch.case import NO_CHANGE, Change
+from nem_core.rules.dispatch.model import solve
+from nem_core.rules.dispatch.result import Result
 from nem_core.store import Store, offers, regions
 from nem_core.studies.dispatch.replay import beside_published, build_replay, headline, replay_notes
 from nem_core.studies.mispricing.meanings import with_meanings

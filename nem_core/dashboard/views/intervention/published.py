@@ -9,8 +9,8 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.intervention.simulation import PRICING, STYLES, TARGET
-from nem_core.links import link_label
 from nem_core.market import ENERGY, Span
+from nem_core.rules.links import link_label
 from nem_core.store import constraints, coverage, runs
 from nem_core.studies import intervention
 from nem_core.studies.mispricing.meanings import with_meanings

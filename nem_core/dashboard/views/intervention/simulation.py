@@ -8,10 +8,10 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import BLUE, ORANGE, PRICE
 from nem_core.dashboard import ui, url
-from nem_core.intervention.methodology import ALL_RULES, Rule
-from nem_core.intervention.scenario import fired_rows, scenario_intervals, scenario_settings, step_rows
-from nem_core.intervention.simulation import simulate
 from nem_core.market import runs_of
+from nem_core.rules.intervention.methodology import ALL_RULES, Rule
+from nem_core.rules.intervention.scenario import fired_rows, scenario_intervals, scenario_settings, step_rows
+from nem_core.rules.intervention.simulation import simulate
 from nem_core.wording import count, dollars
 
 PRICING, TARGET = "Pricing run (INTERVENTION 0)", "Target run (INTERVENTION 1)"

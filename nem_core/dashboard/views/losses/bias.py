@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from nem_core.administered.whatif import what_if
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import month_of
-from nem_core.links import link_label
-from nem_core.losses import generators
+from nem_core.rules.administered.whatif import what_if
+from nem_core.rules.links import link_label
+from nem_core.rules.losses import generators
 from nem_core.store import coverage
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.residues import link_totals

@@ -10,11 +10,11 @@ from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.links import link_label
-from nem_core.losses.regulated import LossEquation
 from nem_core.market import parse_time
+from nem_core.rules.links import link_label
+from nem_core.rules.losses.regulated import LossEquation
+from nem_core.studies.links import known_links
 from nem_core.studies.losses.equations import LossStudy, equation_notes, loss_study, served_rows
-from nem_core.studies.losses.links import known_links
 from nem_core.studies.losses.snsp_offers import gap_needed
 from nem_core.wording import count, dollars, listed, moment
 

@@ -9,9 +9,9 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, financial_year
+from nem_core.rules.units import LOAD, UNKNOWN
 from nem_core.studies.losses import unit_factors
 from nem_core.studies.losses.unit_factors import year_label
-from nem_core.units import LOAD, UNKNOWN
 from nem_core.wording import count, dollars
 
 

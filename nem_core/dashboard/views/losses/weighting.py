@@ -7,9 +7,9 @@ import streamlit as st
 
 from nem_core.charts.losses import histogram_figure
 from nem_core.dashboard import ui, url
-from nem_core.dispatch.network import lab_cases, lab_tables, network_from_tables
 from nem_core.ingest.series import read_factor_series
-from nem_core.losses import generators
+from nem_core.rules.dispatch.network import lab_cases, lab_tables, network_from_tables
+from nem_core.rules.losses import generators
 from nem_core.studies.dispatch.networks import half_hourly_factors
 from nem_core.wording import count, slug
 

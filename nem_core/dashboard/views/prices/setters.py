@@ -7,9 +7,9 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import DAY, INTERVAL, Span
+from nem_core.rules.units import UNKNOWN
 from nem_core.store import offers
 from nem_core.studies.prices.setters import NO_MATCH, find_setters, setter_shares
-from nem_core.units import UNKNOWN
 from nem_core.wording import count, days_of
 
 

@@ -7,8 +7,8 @@ from nem_core.charts.prices import region_figure, stack_figure
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.links import link_name
 from nem_core.market import INTERVAL, Span, time_of_largest
+from nem_core.rules.links import link_name
 from nem_core.store import regions
 from nem_core.studies.mispricing.meanings import with_meanings
 from nem_core.studies.prices.setters import offer_stack

@@ -10,9 +10,9 @@ from nem_core.charts import series
 from nem_core.charts.review import jumps_figure
 from nem_core.charts.style import GREY, PRICE
 from nem_core.dashboard import ui, url
-from nem_core.links import link_label
 from nem_core.market import INTERVAL, Span
-from nem_core.review import Screening, Thresholds, flow_threshold_mw
+from nem_core.rules.links import link_label
+from nem_core.rules.review import Screening, Thresholds, flow_threshold_mw
 from nem_core.studies.review import ReviewInputs
 from nem_core.wording import dollars, moment
 

@@ -6,7 +6,7 @@ import streamlit as st
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.market import DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, Span, runs_of
-from nem_core.review import REVIEW_INTERVALS, Decision, Screening, conduct, not_firm
+from nem_core.rules.review import REVIEW_INTERVALS, Decision, Screening, conduct, not_firm
 from nem_core.studies.rejections import cost_sentence, prices_by_market, real_rejections, what_if_rejected
 from nem_core.studies.review import ReviewInputs
 from nem_core.wording import moment

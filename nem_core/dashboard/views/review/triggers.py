@@ -8,7 +8,7 @@ from nem_core.charts import series
 from nem_core.charts.style import GREY, region_colour
 from nem_core.dashboard import ui, url
 from nem_core.market import runs_of
-from nem_core.review import Screening, Thresholds, not_firm
+from nem_core.rules.review import Screening, Thresholds, not_firm
 from nem_core.studies.review import ReviewInputs, screened_rows
 
 
