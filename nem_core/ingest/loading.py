@@ -16,7 +16,7 @@ from nem_core.ingest.scratch import scratch_folder
 from nem_core.ingest.sections import NoTableError
 from nem_core.ingest.sources import Source, find_files
 from nem_core.ingest.staging import stage_file
-from nem_core.store import Store, merge
+from nem_core.store import Store, merge, record
 from nem_core.store.faults import explain_disk_error
 from nem_core.tables import TABLES, Table
 
@@ -32,6 +32,7 @@ class _Held:
 
     names: set[str]
     digests: set[str]
+    """Of those from which a reading would add nothing."""
     refusals: dict[str, str] = field(default_factory=dict)
     """By digest, why the store did not take a file after all."""
 
@@ -68,8 +69,8 @@ def load_each(sources: Iterable[Source], store: Store, as_table: str | None = No
     One group of files is written while the next is parsed.
     """
     table = None if as_table is None else _table_named(as_table)
-    files = merge.loaded_files(store)
-    held, group = _Held(set(files["name"]), set(files["digest"].dropna())), list[_Parsed]()
+    files = record.loaded_files(store)
+    held, group = _Held(set(files["name"]), set(files.loc[files["is_whole"], "digest"])), list[_Parsed]()
     with ExitStack() as cleanup:
         try:
             scratch = cleanup.enter_context(scratch_folder())
@@ -106,7 +107,7 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     folder = None
     try:
         with source.open() as stream:
-            if (digest := _digest(stream, as_table, source.days)) in held.digests:
+            if (digest := _digest(source, stream, as_table)) in held.digests:
                 return _Parsed(FileOutcome(name, "skipped", "Already loaded."), digest)
             folder = Path(mkdtemp(dir=scratch))
             staged = stage_file(name, stream, folder, as_table, source.days)
@@ -135,9 +136,9 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     return _Parsed(outcome, digest, file, notes, folder, replaces_sample)
 
 
-def _digest(stream: IO[bytes], as_table: Table | None, days: object) -> str:
-    """Of the bytes, and of what was asked of them."""
-    digest = hashlib.sha256(f"{as_table and as_table.name} {days}".encode())
+def _digest(source: Source, stream: IO[bytes], as_table: Table | None) -> str:
+    """Of all that the readers are given. The name is part of that: it can give the region, or choose the table."""
+    digest = hashlib.sha256(ascii((Path(source.name).name, as_table and as_table.name, source.days)).encode())
     stream.seek(0)
     while chunk := stream.read(2**20):
         digest.update(chunk)

@@ -6,18 +6,19 @@ loaded, in each table's `_ORIGINALS`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import duckdb
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from nem_core.market import ALL_TIME, DAY, INTERVAL, TRADING_DAY_START, Span
-from nem_core.store import precedence
+from nem_core.store import precedence, record
 from nem_core.store.database import Store
-from nem_core.tables import STORED, Table
+from nem_core.tables import STORED, TABLES, Table
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,8 @@ class DisagreementError(Exception):
 
 
 def loaded_files(store: Store) -> pd.DataFrame:
-    """The name and digest of each file that was loaded. One that a deletion has cut into has no digest."""
-    return store.query("SELECT name, digest FROM files")
+    """The name and digest of each whole file. To plan a fetch, prefer `record.whole_names` and `days_read_whole`."""
+    return record.loaded_files(store).query("is_whole")[["name", "digest"]]
 
 
 def add_file(store: Store, file: ParsedFile) -> None:
@@ -69,7 +70,7 @@ def add_small_files(store: Store, files: Sequence[ParsedFile]) -> None:
     with store.writing() as db:
         for table, parts in by_table.items():
             rows = pa.concat_tables(part.read().read_all() for part in parts).unify_dictionaries().combine_chunks()
-            _merge(db, Incoming(table, rows.to_reader, Span(*_extent(parts)) if table.time else ALL_TIME))
+            _merge(db, Incoming(table, rows.to_reader, _extent(parts)))
         _record(db, files)
 
 
@@ -77,38 +78,67 @@ def holds_key(store: Store, table: Table, key: dict[str, Any]) -> bool:
     return not store.query(f"SELECT 1 FROM {table.name} WHERE {_is_key(table)}", **key).empty
 
 
-def _extent(parts: Iterable[Incoming]) -> tuple[Any, Any]:
-    spans = [part.span for part in parts if part.table.time]
-    return min((span.first for span in spans), default=None), max((span.last for span in spans), default=None)
+def _extent(parts: Sequence[Incoming]) -> Span:
+    return Span(min(part.span.first for part in parts), max(part.span.last for part in parts))
 
 
 def _record(db: duckdb.DuckDBPyConnection, files: Sequence[ParsedFile]) -> None:
-    values = [value for file in files for value in (file.name, file.digest, *_extent(file.parts))]
-    db.execute(f"INSERT INTO files VALUES {', '.join(['(?, ?, ?, ?)'] * len(files))}", values)
+    dated = [(file.digest, part) for file in files for part in file.parts if part.table.time]
+    parts = [record.Part(digest, part.table, part.span, _runs(part)) for digest, part in dated]
+    record.add(db, {file.digest: file.name for file in files}, parts)
+
+
+def _runs(part: Incoming) -> list[str]:
+    if not part.table.is_forecast:
+        return []
+    column = record.run_column(part.table)
+    return sorted({str(run) for rows in part.read() for run in pc.unique(rows[column]).to_pylist()})
+
+
+def rows_in_range(store: Store, span: Span) -> int:
+    """How many rows `delete_range` would delete."""
+    dated = [table for table in TABLES.values() if table.time]
+    counts = (f"(SELECT count(*) FROM {table.name} WHERE {_inside(table, _to_delete(table, span))})" for table in dated)
+    return int(store.query(f"SELECT {' + '.join(counts)} AS n")["n"].iloc[0])
 
 
 def delete_range(store: Store, span: Span) -> dict[str, int]:
-    """Delete a range from every dated table, and say how many rows each lost. Standing tables stay."""
+    """Delete a range from every dated table, and say how many rows each of AEMO's lost. Standing tables stay."""
     deleted = {}
     with store.writing() as db:
         for table in STORED:
             if table.time:
-                inside = _inside(table, _whole_trading_days(span) if table.by_trading_day else span)
-                db.execute(f"DELETE FROM {table.originals} WHERE {inside}")
-                deleted[table.name] = db.execute(f"DELETE FROM {table.name} WHERE {inside}").fetchall()[0][0]
-        # These files are no longer whole in the store, so they must be allowed to load again.
-        db.execute("UPDATE files SET digest = NULL WHERE first <= ? AND last >= ?", [span.last, span.first])
-    return {name: rows for name, rows in deleted.items() if rows}
+                its_span = _to_delete(table, span)
+                deleted[table.name] = _delete(db, table, _inside(table, its_span))
+                if deleted[table.name]:
+                    record.free(db, table, its_span)
+    return {name: rows for name, rows in deleted.items() if rows and name in TABLES}
+
+
+def expire_forecasts(store: Store, names: list[str]) -> None:
+    """Forget these files, and delete the forecast runs that no other file brought."""
+    with store.writing() as db:
+        for name, runs in record.forget(db, names).items():
+            table = TABLES[name]
+            _delete(db, table, f"{record.run_column(table)}::VARCHAR IN (SELECT unnest(?))", runs)
 
 
 def delete_everything(store: Store) -> None:
     with store.writing() as db:
-        for name in ("files", *(table.name for table in STORED), *(table.originals for table in STORED)):
-            db.execute(f"DELETE FROM {name}")
+        record.clear(db)
+        for table in STORED:
+            _delete(db, table, "true")
 
 
-def _whole_trading_days(span: Span) -> Span:
+def _delete(db: duckdb.DuckDBPyConnection, table: Table, condition: str, *parameters: object) -> int:
+    db.execute(f"DELETE FROM {table.originals} WHERE {condition}", parameters)
+    return db.execute(f"DELETE FROM {table.name} WHERE {condition}", parameters).fetchall()[0][0]
+
+
+def _to_delete(table: Table, span: Span) -> Span:
     """A day's offer prices serve all of its intervals, so they go only when all of those do."""
+    if not table.by_trading_day:
+        return span
     return Span(span.first - INTERVAL - TRADING_DAY_START, span.last - DAY - TRADING_DAY_START)
 
 
@@ -186,13 +216,3 @@ def _is_key(table: Table) -> str:
 
 def _has_key_in(table: Table, other: str) -> str:
     return f"EXISTS (SELECT 1 FROM {other} b WHERE {' AND '.join(f'a.{name} = b.{name}' for name in table.key)})"
-
-
-def delete_forecast_runs(store: Store, five_minute: list[Any], thirty_minute: list[int], names: list[str]) -> None:
-    """Runs by RUN_DATETIME and by PREDISPATCHSEQNO, with the record of the files that they came in."""
-    with store.writing() as db:
-        for suffix in ("", "_ORIGINALS"):
-            five, thirty = f"P5MIN_REGIONSOLUTION{suffix}", f"PREDISPATCHPRICE{suffix}"
-            db.execute(f"DELETE FROM {five} WHERE list_contains(?::TIMESTAMP[], RUN_DATETIME)", [five_minute])
-            db.execute(f"DELETE FROM {thirty} WHERE list_contains(?::INT[], PREDISPATCHSEQNO)", [thirty_minute])
-        db.execute("DELETE FROM files WHERE list_contains(?::VARCHAR[], name)", [names])

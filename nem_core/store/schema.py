@@ -9,11 +9,15 @@ import duckdb
 from nem_core.errors import StoreError
 from nem_core.tables import STORED, Kind
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # A fingerprint of the declared tables and columns. A store that records another gets whichever it lacks.
 SHAPE = hashlib.sha256(repr([(table.name, list(table.columns)) for table in STORED]).encode()).hexdigest()[:16]
 
 _SQL_TYPES = {Kind.TEXT: "VARCHAR", Kind.NUMBER: "DOUBLE", Kind.INTEGER: "INTEGER"}
+_RECORD = """
+    CREATE TABLE IF NOT EXISTS files (name VARCHAR, digest VARCHAR, edition VARCHAR);
+    CREATE TABLE IF NOT EXISTS file_parts
+        (digest VARCHAR, table_name VARCHAR, first TIMESTAMP, last TIMESTAMP, runs VARCHAR[])"""
 
 
 def stored_version(db: duckdb.DuckDBPyConnection, path: Path) -> int:
@@ -45,9 +49,9 @@ def upgrade(db: duckdb.DuckDBPyConnection, version: int) -> None:
         "CREATE OR REPLACE TABLE nemscope AS SELECT ? AS format_version, ? AS shape, uuid() AS revision",
         [FORMAT_VERSION, SHAPE],
     )
-    db.execute("CREATE TABLE IF NOT EXISTS files (name VARCHAR, digest VARCHAR, first TIMESTAMP, last TIMESTAMP)")
+    db.execute(_RECORD)
     # The files may hold what the store had no place for, so they must be allowed to load again.
-    db.execute("UPDATE files SET digest = NULL")
+    db.execute("UPDATE files SET edition = NULL")
     _add_what_is_lacking(db)
 
 
@@ -75,5 +79,21 @@ def _rename_format_1(db: duckdb.DuckDBPyConnection) -> None:
         db.execute(f"ALTER TABLE {old} RENAME TO {new}")
 
 
+def _rebuild_record_of_format_2(db: duckdb.DuckDBPyConnection) -> None:
+    """Format 2 does not say which readers read a file, so none is whole. Names still mark the sample.
+
+    Nor does it say who asked for a forecast run. So each is recorded under no file, which keeps it from expiring.
+    """
+    db.execute(f"ALTER TABLE files RENAME TO old_files; {_RECORD}")
+    db.execute("INSERT INTO files (name) SELECT DISTINCT name FROM old_files; DROP TABLE old_files")
+    for table, run in (("P5MIN_REGIONSOLUTION", "RUN_DATETIME"), ("PREDISPATCHPRICE", "PREDISPATCHSEQNO")):
+        if db.execute("FROM duckdb_tables() WHERE table_name = ?", [table]).fetchall():  # format 1 has no forecasts
+            runs = f"SELECT '{table}', list(DISTINCT {run}::VARCHAR) FROM {table}"
+            db.execute(f"INSERT INTO file_parts (table_name, runs) {runs}")
+
+
 # MIGRATIONS[n] turns format n into n + 1. It need not add tables or columns, since `upgrade` does.
-MIGRATIONS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {1: _rename_format_1}
+MIGRATIONS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {
+    1: _rename_format_1,
+    2: _rebuild_record_of_format_2,
+}

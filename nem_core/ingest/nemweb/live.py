@@ -16,8 +16,8 @@ from nem_core.ingest.nemweb.needs import Search
 from nem_core.ingest.nemweb.plan import Download, Plan, fetch, finish, new_search
 from nem_core.ingest.nemweb.site import Site
 from nem_core.ingest.outcome import FileOutcome
-from nem_core.market import DAY, HALF_HOUR, INTERVAL, TRADING_DAY_START, Span, market_now, trading_day
-from nem_core.store import Store, local_prices, merge
+from nem_core.market import DAY, HALF_HOUR, INTERVAL, Span, market_now
+from nem_core.store import Store, local_prices, merge, record
 
 FORECASTS_KEPT = 7 * DAY
 LONGEST_GAP = 14 * DAY
@@ -67,17 +67,12 @@ def fetch_latest(site: Site, store: Store, plan: Plan, progress: Callable[[str, 
 
 
 def _forget_old_forecasts(store: Store) -> None:
-    names = set(merge.loaded_files(store)["name"])
+    names = set(record.loaded_files(store)["name"])
     times = {name: time for name in names if name.endswith(_LIVE) and (time := stamp(name))}
-    old = {name: time for name, time in times.items() if time < max(times.values()) - FORECASTS_KEPT}
-    unwanted = {name: time for name, time in old.items() if name.removesuffix(_LIVE) not in names}
-    five = [time for name, time in unwanted.items() if "P5MIN" in name]
-    thirty = pd.DatetimeIndex([time for name, time in unwanted.items() if "P5MIN" not in name])
-    # A 30-minute run is numbered by its trading day, and its first half hour within that.
-    day = trading_day(thirty)
-    numbers = day.strftime("%Y%m%d").astype(int) * 100 + (thirty - day - TRADING_DAY_START) // HALF_HOUR
-    if old:
-        merge.delete_forecast_runs(store, five, list(numbers), list(old))
+    if times:
+        oldest_kept = max(times.values()) - FORECASTS_KEPT
+        if old := [name for name, time in times.items() if time < oldest_kept]:
+            merge.expire_forecasts(store, old)
 
 
 @dataclass
