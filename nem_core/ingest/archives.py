@@ -48,6 +48,8 @@ class Member:
     name: str
     form: Form
     stream: IO[bytes]
+    allowance: "Allowance"
+    """For a form that is packed in a way of its own."""
 
 
 def is_companion(path: str) -> bool:
@@ -56,7 +58,7 @@ def is_companion(path: str) -> bool:
     return name.suffix.lower() in _COMPANIONS or name.name.startswith((".", "~$")) or "__MACOSX" in name.parts
 
 
-class _Allowance:
+class Allowance:
     """What a file may still unpack to."""
 
     def __init__(self, packed_bytes: int) -> None:
@@ -69,7 +71,7 @@ class _Allowance:
         if self.unpacked > self.limit or self.members > MAX_MEMBERS:
             raise InputError(
                 f"{name}: unpacks past the limit for a file of its size ({self.limit / 2**20:,.0f} MB, "
-                f"{MAX_MEMBERS:,} files). If it is real data, unpack it and load the parts."
+                f"{MAX_MEMBERS:,} files). If it is real data, unpack or split it, and load the parts."
             )
 
 
@@ -77,10 +79,10 @@ def members(name: str, stream: IO[bytes]) -> Iterator[Member]:
     """Each table-holding file inside this one, through any nesting. Read each before asking for the next."""
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    yield from _open(name, stream, _Allowance(size), depth=0)
+    yield from _open(name, stream, Allowance(size), depth=0)
 
 
-def _open(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[Member]:
+def _open(name: str, stream: IO[bytes], allowance: Allowance, depth: int) -> Iterator[Member]:
     if isinstance(stream, io.BufferedReader):
         head = stream.peek(16)[:16]
     else:
@@ -106,11 +108,11 @@ def _open(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> It
     }
     if form := binary.get(head[:4]):
         with _seekable(stream) as whole:
-            yield Member(name, form, whole)
+            yield Member(name, form, whole, allowance)
     elif name.lower().endswith(".json") or re.match(rb'\s*(\{\s*"|\[\s*\{)', head):
-        yield Member(name, "json", stream)
+        yield Member(name, "json", stream, allowance)
     else:
-        yield Member(name, "text", stream)
+        yield Member(name, "text", stream, allowance)
 
 
 @contextmanager
@@ -130,29 +132,32 @@ def _damaged(name: str, error: object) -> InputError:
     )
 
 
-def _gunzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[Member]:
+def _gunzip(name: str, stream: IO[bytes], allowance: Allowance, depth: int) -> Iterator[Member]:
     def chunks() -> Iterator[bytes]:
         unpacked = gzip.GzipFile(fileobj=stream, mode="rb")
         while chunk := unpacked.read(2**20):
             # gzip does not declare its size, so the part read so far must also keep within the ratio.
             allowance.spend(name, len(chunk))
-            _Allowance(stream.tell()).spend(name, unpacked.tell())
+            Allowance(stream.tell()).spend(name, unpacked.tell())
             yield chunk
 
     yield from _open(name, _reader(name, chunks()), allowance, depth)
 
 
-def _unzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[Member]:
+def _unzip(name: str, stream: IO[bytes], allowance: Allowance, depth: int) -> Iterator[Member]:
     try:
         archive = zipfile.ZipFile(stream)
     except Exception as error:  # zipfile reports damage through a dozen unrelated types
         raise _damaged(name, error) from error
+    # zipfile looks for the index near the end. Where a zip of zips is cut short, it finds that of an inner one.
+    if min((entry.header_offset for entry in archive.infolist()), default=0) != 0:
+        raise _damaged(name, "its index does not reach back to its first file")
     # Windows PowerShell ends a folder's entry with a backslash.
     entries = [entry for entry in archive.infolist() if entry.filename[-1:] not in ("", "/", "\\")]
     allowance.spend(name, sum(entry.file_size for entry in entries), len(entries))
     if any(entry.filename in ("xl/workbook.xml", "xl/workbook.bin") for entry in entries):
         stream.seek(0)
-        yield Member(name, "workbook", stream)
+        yield Member(name, "workbook", stream, allowance)
         return
     entries = [entry for entry in entries if not is_companion(entry.filename)]
     if not entries:

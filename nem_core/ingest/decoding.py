@@ -50,6 +50,7 @@ def blocks(name: str, stream: IO[bytes], notes: Notes) -> Iterator[tuple[int, by
             end = block.rfind(b"\n", 0, quote) + 1
             block, carried = block[:end], block[end:] + carried
         if block:
+            _require_short_records(name, block, line)
             yield line, _as_utf8(name, block, line, notes)
             line += count_byte(block, b"\n")
         if len(carried) > MAX_RECORD_BYTES:
@@ -57,11 +58,27 @@ def blocks(name: str, stream: IO[bytes], notes: Notes) -> Iterator[tuple[int, by
     if carried:
         last = _as_utf8(name, _without_lone_returns(carried.rstrip(b"\x1a") + b"\n"), line, notes)
         if len(carried) > MAX_RECORD_BYTES or open_quote(last) is not None:
-            raise InputError(
-                f"{name}, line {line}: a quote is never closed, or the line never ends. "
-                "The file may be cut short: download or export it again."
-            )
+            raise _endless(name, line)
         yield line, last
+
+
+def _require_short_records(name: str, block: bytes, line: int) -> None:
+    """Stride through a block by the longest record allowed. A record must end within each stride."""
+    start = 0
+    while len(block) - start > MAX_RECORD_BYTES:
+        end = block.rfind(b"\n", start, start + MAX_RECORD_BYTES + 1) + 1
+        while end and (quote := open_quote(block[start:end])) is not None:
+            end = block.rfind(b"\n", start, start + quote) + 1
+        if not end:
+            raise _endless(name, line + block.count(b"\n", 0, start))
+        start = end
+
+
+def _endless(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: a quote is never closed, or the line never ends within the limit of "
+        f"{MAX_RECORD_BYTES // 2**20} MB for a row. The file may be cut short: download or export it again."
+    )
 
 
 def _chunks(name: str, stream: IO[bytes]) -> Iterator[bytes]:

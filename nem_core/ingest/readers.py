@@ -24,6 +24,7 @@ from nem_core.tables import Table
 
 _MAX_JSON_BYTES = 64 * 2**20  # it is parsed whole, in memory
 _PARSERS = 2
+_TIME_BYTES, _CELL_BYTES = 20, 2  # as text, a row has a time, and at least a digit and a comma in each cell
 
 
 def read(name: str, stream: IO[bytes], spelling: Spelling, notes: Notes, as_table: Table | None) -> Iterator[Batch]:
@@ -132,12 +133,22 @@ def _columnar(member: Member, spelling: Spelling, notes: Notes, as_table: Table 
 
 
 def _open_columnar(member: Member) -> tuple[tuple[str, ...], Iterator[pa.RecordBatch]]:
+    """The size limit is applied from the metadata, before any row is unpacked."""
     if member.form == "parquet":
         parquet = pyarrow.parquet.ParquetFile(member.stream)
+        groups = [parquet.metadata.row_group(number) for number in range(parquet.num_row_groups)]
+        as_text = _least_text_bytes(sum(group.num_rows for group in groups), parquet.schema_arrow)
+        member.allowance.spend(member.name, max(as_text, sum(group.total_byte_size for group in groups)))
         return tuple(parquet.schema_arrow.names), parquet.iter_batches()
-    if member.stream.read(4) == b"FEA1":  # Feather's first version has no batches
+    if member.stream.read(4) == b"FEA1":  # Feather's first version has no batches, and is never packed
         member.stream.seek(0)
         whole = pyarrow.feather.read_table(member.stream)
         return tuple(whole.schema.names), iter(whole.to_batches())
     feather = pa.ipc.open_file(member.stream)
+    member.allowance.spend(member.name, _least_text_bytes(feather.count_rows(), feather.schema))
     return tuple(feather.schema.names), map(feather.get_batch, range(feather.num_record_batches))
+
+
+def _least_text_bytes(rows: int, schema: pa.Schema) -> int:
+    """A table's size as the shortest CSV. Its stated size is no guide: a million equal values take a few bytes."""
+    return rows * (_TIME_BYTES + _CELL_BYTES * len(schema))

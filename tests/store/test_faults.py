@@ -77,7 +77,7 @@ def test_a_full_disk(fill, store, big_file, when):
 
 def test_a_command_line_load_while_several_threads_read(fill, store, big_file):
     fill(FIRST)
-    loading = subprocess.Popen([sys.executable, "-m", "nem_core.cli", "load", big_file, "--store", store.path])
+    loading = subprocess.Popen([sys.executable, "-m", "nem_core", "load", big_file, "--store", store.path])
 
     def read(_):
         seen = set()
@@ -92,6 +92,7 @@ def test_a_command_line_load_while_several_threads_read(fill, store, big_file):
         seen = set().union(*pool.map(read, range(3)))
     assert loading.returncode == 0
     assert {5} <= seen <= {5, 60_005}
+    assert list(coverage.table_extents(store)["rows"]) == [30_000, 30_005]
 
 
 def test_several_loads_at_once_into_a_new_store(tmp_path, store):

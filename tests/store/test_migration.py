@@ -1,5 +1,6 @@
-"""A store of format 1 opens whole, and gains whatever is declared."""
+"""A store of each released format opens whole, and gains whatever is declared."""
 
+import gzip
 import hashlib
 from pathlib import Path
 
@@ -9,9 +10,10 @@ import pytest
 from nem_core import reports
 from nem_core.ingest import load
 from nem_core.market import ALL_TIME
-from nem_core.store import Store, local_prices, regions, schema
+from nem_core.store import Store, local_prices, merge, record, regions, schema
 from nem_core.tables import STORED
 
+RELEASED = Path(__file__).with_name("released")
 FLOWS = "SETTLEMENTDATE,FROM_REGIONID,TO_REGIONID,IRLF,TO_REGION_MW_LOSSES\n2025/01/01 00:05:00,VIC1,SA1,1.02,3\n"
 ROWS = """
     INSERT INTO DISPATCHPRICE (SETTLEMENTDATE, REGIONID, INTERVENTION, RRP, PRICE_STATUS, LASTCHANGED) VALUES
@@ -67,6 +69,38 @@ def test_a_store_gains_a_table_and_a_column_that_are_declared_later(put, store, 
     assert load(tmp_path / "file.csv", store)[0].status == "loaded"
     assert list(regions.published_loss_factors(store, ALL_TIME)["to_loss_mw"]) == [3]
     assert store.query("FROM APEVENT").empty
+
+
+def released(store, version):
+    store.path.write_bytes(gzip.decompress((RELEASED / f"format_{version}.gz").read_bytes()))
+    return store
+
+
+def every_row(store):
+    """By column name, since an upgrade adds columns at the end."""
+    with store.reading():
+        return [store.query(f"SELECT {', '.join(t.columns)} FROM {t.name} ORDER BY ALL").to_csv() for t in STORED]
+
+
+@pytest.mark.parametrize("version", range(1, schema.FORMAT_VERSION))
+def test_a_released_store_keeps_its_rows_and_frees_its_files(store, tmp_path, version):
+    files = sorted(RELEASED.glob("*.csv"))
+    assert reports.prices(released(store, version))[["rrp", "rop"]].to_numpy().tolist() == [[90, 17500], [70, 70]]
+    assert len(local_prices.covered_intervals(store, ALL_TIME)) == 2
+    assert {"report.csv", "revised.csv"} <= set(record.loaded_files(store)["name"])
+    assert not record.whole_names(store)
+
+    assert {outcome.status for outcome in load(files, store)} == {"loaded"}
+    load(files, fresh := Store(tmp_path / "fresh.duckdb"))
+    assert every_row(store) == every_row(fresh)
+    assert {outcome.reason for outcome in load(files, store)} == {"Already loaded."}
+
+
+def test_the_forecasts_of_format_2_never_expire(store, put):
+    released(store, 2)
+    assert put((RELEASED / "forecast.csv").read_bytes(), "the same run").status == "loaded"
+    merge.expire_forecasts(store, ["the same run", "forecast.csv"])
+    assert [len(store.query(f"FROM {name}")) for name in ("P5MIN_REGIONSOLUTION", "PREDISPATCHPRICE")] == [1, 1]
 
 
 def test_every_older_format_has_a_migration():
