@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
+from enum import Enum
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -31,6 +32,17 @@ ENERGY = "ENERGY"
 FCAS = tuple(f"{way}{speed}" for way in ("RAISE", "LOWER") for speed in ("1SEC", "6SEC", "60SEC", "5MIN", "REG"))
 BANDS = range(1, 11)
 BAND_PRICES, BAND_MW = [f"PRICEBAND{band}" for band in BANDS], [f"BANDAVAIL{band}" for band in BANDS]
+
+
+class Run(Enum):
+    """A run of dispatch. An interval has two while AEMO intervenes, and otherwise only the pricing run."""
+
+    PRICING = "pricing run"
+    """INTERVENTION 0, which sets prices."""
+    TARGET = "target run"
+    """INTERVENTION 1, which dispatches during an intervention."""
+    PHYSICAL = "physical run"
+    """Whichever dispatched: the target run where there is one, and otherwise the pricing run."""
 
 
 def trading_day(interval_end: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from nem_core.errors import InputError
-from nem_core.market import ENERGY, FCAS, Span, When, parse_time
+from nem_core.market import ENERGY, FCAS, Run, Span, When, parse_time
 from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import every_market, what_if
 from nem_core.rules.dispatch.model import solve
@@ -78,7 +78,8 @@ def coverage(store: Where = None, start: When = None, end: When = None) -> pd.Da
 def prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Five-minute prices of both intervention runs."""
     with _opened(store, start, end) as (opened, span):
-        rows = regions.prices(opened, span, run=None)
+        runs = [regions.prices(opened, span, run, columns=["rrp", "rop"]) for run in (Run.PRICING, Run.TARGET)]
+        rows = pd.concat(runs).sort_values(["interval_end", "region", "intervention"])
         half_hourly = regions.half_hourly_prices(opened, span)
         left_out = not half_hourly["interval_end"].isin(rows["interval_end"]).all()
         note = "Half-hourly prices from before October 2021 are left out. They serve only the cumulative price."

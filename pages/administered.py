@@ -17,7 +17,7 @@ VIEWS = {
 
 
 def draw(view: View) -> None:
-    loaded = view.get_large(load_history, True)
+    loaded = view.get(load_history, True)
     if loaded.shown.start == loaded.shown.stop:
         lacks(view, "administered", "A what-if on real intervals", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
         return sandbox.draw_sandbox()

@@ -18,7 +18,7 @@ def region_figure(prices: pd.DataFrame, links: pd.DataFrame, region: str, set_in
     colours = {set_in: _SETS, region: _TRACED}
     spots = [
         Spot(name, f"<b>{text(name)}</b><br>{dollars(price)}", colours.get(name, _OTHER))
-        for name, price in zip(prices["region"], prices["price"], strict=True)
+        for name, price in zip(prices["region"], prices["dispatch_price"], strict=True)
     ]
     arrows = []
     for (start, end), own in links.groupby(["from_region", "to_region"]):

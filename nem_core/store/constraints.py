@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import Run, Span
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
 
-_PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', None)}"
+_PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PHYSICAL)}"
 _ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
 _NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
 _LACKS_VERSION = "(GENCONID_EFFECTIVEDATE IS NULL OR GENCONID_VERSIONNO IS NULL)"
@@ -39,8 +39,8 @@ def binding(store: Store, span: Span) -> pd.DataFrame:
     return store.query(
         f"""WITH pricing_run AS (
             SELECT SETTLEMENTDATE, CONSTRAINTID AS GENCONID, MARGINALVALUE AS pricing_run_value, true AS listed
-            FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", 0)} AND SETTLEMENTDATE IN (
-                SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", 1)}))
+            FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", Run.PRICING)} AND SETTLEMENTDATE IN (
+                SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", Run.TARGET)}))
         SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value,
             INTERVENTION = 1 AND coalesce(pricing_run_value, 0) = 0 AS binds_only_in_target_run,
             listed IS NULL AND SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM pricing_run) AS absent_from_pricing_run
@@ -153,7 +153,7 @@ def _terms(results: str) -> str:
 def binding_in_pricing_run(store: Store, span: Span) -> pd.DataFrame:
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, CONSTRAINTID AS "constraint", MARGINALVALUE AS marginal_value
-        FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", 0)} AND MARGINALVALUE <> 0
+        FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", Run.PRICING)} AND MARGINALVALUE <> 0
         ORDER BY 1, abs(MARGINALVALUE) DESC, 2""",
         span,
     )

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from nem_core.market import FCAS, FIVE_MINUTE_SETTLEMENT, Span
+from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, Run, Span
 from nem_core.store.database import Store
 from nem_core.store.precedence import RESULT_ROUNDING
 from nem_core.store.sql import IN_SPAN, in_run
-from nem_core.tables import TABLES, Kind
+from nem_core.tables import TABLES, Kind, pre_ap_column
+
+PRICES = ("rrp", "rop", "dispatch_price")
+"""The price that settles; the price that dispatch found, before any cap; and ROP, or RRP where none is loaded."""
 
 _FIVE_MINUTE = f"{IN_SPAN} AND SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'"
 # A store of format 1 can hold the forecasts with which the current month's PRICE_AND_DEMAND file ends.
@@ -41,23 +44,53 @@ def _best(column: str) -> str:
     return f"CASE WHEN {p_outranks} THEN p.RRP ELSE coalesce({best}, p.RRP) END"
 
 
-def prices(store: Store, span: Span, columns: Sequence[str] = ("RRP", "ROP"), run: int | None = 0) -> pd.DataFrame:
-    """DISPATCHPRICE columns, named in lower case, for one run. `None` gives both runs."""
-    values = ", ".join(f"{_best(column)} AS {column.lower()}" for column in columns)
-    return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, INTERVENTION AS intervention, {values}
+def _price_expressions(market: str) -> dict[str, str]:
+    """Our name for each of a market's figures in DISPATCHPRICE, with the SQL that gives it."""
+    prefix = market.removeprefix(ENERGY)
+    rrp, rop = _best(prefix + "RRP"), _best(prefix + "ROP")
+    return {
+        "rrp": rrp,
+        "rop": rop,
+        "dispatch_price": f"coalesce({rop}, {rrp})",
+        "pre_ap_price": _best(pre_ap_column(market)),
+        "cumulative_price": _best("CUMUL_" + pre_ap_column(market)),
+        "cap_flags": _best(prefix + "APCFLAG"),
+        "suspended": _best("MARKETSUSPENDEDFLAG"),
+        "status": _best("PRICE_STATUS"),
+    }
+
+
+def prices_by_market(
+    store: Store, span: Span, run: Run, markets: Sequence[str], columns: Sequence[str] = PRICES
+) -> dict[str, pd.DataFrame]:
+    """As `prices`, for several markets in one reading."""
+    values = [f'{_price_expressions(market)[name]} AS "{market} {name}"' for market in markets for name in columns]
+    rows = store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, INTERVENTION AS intervention, {", ".join(values)}
         FROM (FROM DISPATCHPRICE WHERE {IN_SPAN}) d
         FULL JOIN (SELECT *, 0 AS INTERVENTION FROM TRADINGPRICE WHERE {_FIVE_MINUTE}) s
             USING (SETTLEMENTDATE, REGIONID, INTERVENTION)
         FULL JOIN (FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}) p USING (SETTLEMENTDATE, REGIONID, INTERVENTION)
-        WHERE {"true" if run is None else f"INTERVENTION = {int(run)}"} ORDER BY 1, 2, 3""",
+        WHERE {in_run("DISPATCHPRICE", run)} ORDER BY 1, 2""",
         span,
     )
+    key = rows[["interval_end", "region", "intervention"]]
+    return {market: key.assign(**{name: rows[f"{market} {name}"] for name in columns}) for market in markets}
+
+
+def prices(store: Store, span: Span, run: Run, market: str = ENERGY, columns: Sequence[str] = PRICES) -> pd.DataFrame:
+    """By interval_end and region, with the run's `intervention` flag. `_price_expressions` lists the columns."""
+    return prices_by_market(store, span, run, [market], columns)[market]
+
+
+def dispatch_prices(store: Store, span: Span) -> pd.DataFrame:
+    """The pricing run's energy prices, where there is one."""
+    return prices(store, span, Run.PRICING).dropna(subset="dispatch_price")
 
 
 def price_grid(store: Store, span: Span) -> pd.DataFrame:
     """RRP by interval and region."""
-    rows = prices(store, span, ["RRP"]).dropna()
+    rows = prices(store, span, Run.PRICING, columns=["rrp"]).dropna()
     return rows.pivot(index="interval_end", columns="region", values="rrp")
 
 
@@ -70,7 +103,7 @@ def half_hourly_prices(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
-def demand(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
+def demand(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """Regional demand, the different measure of it that loss equations take, and the generation on offer."""
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
@@ -82,7 +115,7 @@ def demand(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
     )
 
 
-def largest_fcas_dispatch(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
+def largest_fcas_dispatch(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """The most MW that a region was dispatched for in any one FCAS market."""
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
@@ -92,9 +125,9 @@ def largest_fcas_dispatch(store: Store, span: Span, run: int | None = None) -> p
     )
 
 
-def flows(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
-    """Interconnector targets and losses in one run. `None` is the physical run."""
-    settled = "false" if run == 1 else _FIVE_MINUTE  # settlement tables know nothing of a target run
+def flows(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """Interconnector targets and losses in one run."""
+    settled = "false" if run is Run.TARGET else _FIVE_MINUTE  # settlement tables know nothing of a target run
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector,
             coalesce(d.MWFLOW, s.MWFLOW) AS flow_mw, coalesce(d.MWLOSSES, s.MWLOSSES) AS loss_mw
@@ -105,8 +138,8 @@ def flows(store: Store, span: Span, run: int | None = None) -> pd.DataFrame:
     )
 
 
-def published_loss_factors(store: Store, span: Span, run: int | None = 0) -> pd.DataFrame:
-    """AEMO's net flow, loss factor and split of losses for each corridor. `None` is the physical run."""
+def published_loss_factors(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """AEMO's net flow, loss factor and split of losses for each corridor."""
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, FROM_REGIONID AS from_region, TO_REGIONID AS to_region,
             MWFLOW AS flow_mw, IRLF AS irlf, FROM_REGION_MW_LOSSES AS from_loss_mw, TO_REGION_MW_LOSSES AS to_loss_mw
@@ -138,13 +171,7 @@ def review_flags(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
-def dispatch_prices(store: Store, span: Span) -> pd.DataFrame:
-    """The pricing run's ROP as `price`, or RRP where there is none."""
-    rows = prices(store, span)
-    return rows.assign(price=rows["rop"].fillna(rows["rrp"])).dropna(subset="price")
-
-
-def link_results(store: Store, span: Span, run: int | None = 0) -> pd.DataFrame:
+def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """What dispatch says of each link's marginal MW: its loss factor, and the constraints that held it.
 
     `constraint` set the limit on the side with the adjustment. `held_by` set the limit that the flow is at, and is

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, Span
+from nem_core.market import ENERGY, FCAS, Run, Span
 from nem_core.store.database import Store
 from nem_core.store.precedence import RESULT_ROUNDING
 from nem_core.store.sql import IN_SPAN, in_run
@@ -51,10 +51,11 @@ def revised_prices(store: Store, span: Span) -> pd.DataFrame:
 
 def priced_mw(store: Store, span: Span) -> pd.DataFrame:
     """By interval, market and region: the MW on which a price is paid."""
+    physical = in_run("DISPATCHREGIONSUM", Run.PHYSICAL)
     mw = "TOTALDEMAND AS ENERGY, " + ", ".join(f"{market}LOCALDISPATCH AS {market}" for market in FCAS)
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, market, REGIONID AS region, mw
-        FROM (SELECT SETTLEMENTDATE, REGIONID, {mw} FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", None)})
+        FROM (SELECT SETTLEMENTDATE, REGIONID, {mw} FROM DISPATCHREGIONSUM WHERE {physical})
         UNPIVOT (mw FOR market IN ({_MARKETS}))""",
         span,
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from nem_core.market import FCAS, Span, span_of
+from nem_core.market import FCAS, Run, Span, span_of
 from nem_core.rules.units import Register, make_register
 from nem_core.store.caching import kept_until_written
 from nem_core.store.database import Store
@@ -13,11 +13,11 @@ from nem_core.store.sql import IN_SPAN, in_run
 # Dispatch targets where loaded, and otherwise the meter.
 UNIT_MW = f"""
     SELECT SETTLEMENTDATE, DUID, coalesce(TOTALCLEARED, SCADAVALUE) AS mw
-    FROM (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", None)})
+    FROM (FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", Run.PHYSICAL)})
     FULL JOIN (FROM DISPATCH_UNIT_SCADA WHERE {IN_SPAN}) USING (SETTLEMENTDATE, DUID)"""
 
 
-@kept_until_written(4)
+@kept_until_written
 def register(store: Store) -> Register:
     """The result is shared, since most studies ask for it. It must not be changed."""
     dated = store.query("""
@@ -39,7 +39,7 @@ def register(store: Store) -> Register:
     return make_register(dated, listed, fuels)
 
 
-def dispatch(store: Store, span: Span, run: int) -> pd.DataFrame:
+def dispatch(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """One run of DISPATCHLOAD, under AEMO's column names."""
     return store.query(f"FROM DISPATCHLOAD WHERE {in_run('DISPATCHLOAD', run)}", span)
 
@@ -49,7 +49,7 @@ def cleared(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.D
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, market, mw FROM (
             SELECT SETTLEMENTDATE, DUID, TOTALCLEARED AS ENERGY, {", ".join(FCAS)} FROM DISPATCHLOAD
-            WHERE {in_run("DISPATCHLOAD", None)} AND SETTLEMENTDATE IN (SELECT unnest($intervals::TIMESTAMP[]))
+            WHERE {in_run("DISPATCHLOAD", Run.PHYSICAL)} AND SETTLEMENTDATE IN (SELECT unnest($intervals::TIMESTAMP[]))
         ) UNPIVOT (mw FOR market IN (ENERGY, {", ".join(FCAS)})) WHERE mw <> 0""",
         span,
         intervals=list(intervals),
@@ -73,7 +73,7 @@ def pricing_run_targets(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
     return store.query(
         f"""SELECT interval_end, wanted.duid, TOTALCLEARED AS target_mw, AVAILABILITY AS availability_mw
         FROM DISPATCHLOAD d JOIN wanted ON SETTLEMENTDATE = interval_end AND d.DUID = wanted.duid
-        WHERE {in_run("DISPATCHLOAD", 0)}""",
+        WHERE {in_run("DISPATCHLOAD", Run.PRICING)}""",
         span_of(wanted["interval_end"]),
         wanted=wanted[["interval_end", "duid"]].drop_duplicates(),
     )

@@ -1,8 +1,10 @@
 """Published interventions: the pricing run beside the target run."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Span, span_of
+from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, regions, runs
 from nem_core.tables import where_to_get
@@ -12,18 +14,28 @@ LEAST_DRIFT_MW = 1.0
 _KEY = ["interval_end", "region"]
 
 
+def _both_runs(store: Store, span: Span, markets: Sequence[str]) -> pd.DataFrame:
+    """Each market's RRP in the two runs, in the intervals that have both."""
+
+    def prices_of(run: Run, within: Span, name: str) -> pd.DataFrame:
+        found = regions.prices_by_market(store, within, run, markets, ["rrp"])
+        rows = pd.concat(own.assign(market=market) for market, own in found.items())
+        return rows[[*_KEY, "market", "rrp"]].rename(columns={"rrp": name})
+
+    target = prices_of(Run.TARGET, span, "target_run_price")
+    pricing = prices_of(Run.PRICING, span_of(target["interval_end"]), "pricing_run_price")
+    return pricing.merge(target, on=[*_KEY, "market"])
+
+
 def run_prices(store: Store, span: Span, market: str = ENERGY) -> pd.DataFrame:
     """Intervals that have both runs. `cost` is what the pricing run's price adds to demand's bill, in $."""
-    column = "RRP" if market == ENERGY else market + "RRP"
-    target = regions.prices(store, span, [column], run=1).rename(columns={column.lower(): "target_run_price"})
-    span = span_of(target["interval_end"])
-    pricing = regions.prices(store, span, [column]).rename(columns={column.lower(): "pricing_run_price"})
-    rows = pricing[[*_KEY, "pricing_run_price"]].merge(target[[*_KEY, "target_run_price"]], on=_KEY)
+    rows = _both_runs(store, span, [market]).drop(columns="market")
+    span = span_of(rows["interval_end"])
     rows["difference"] = rows["pricing_run_price"] - rows["target_run_price"]
     times = rows["interval_end"].drop_duplicates()
     rows["episode"] = (times.diff() != INTERVAL).cumsum().reindex(rows.index).ffill().astype(int)
     if market == ENERGY:
-        rows = rows.merge(regions.demand(store, span)[[*_KEY, "demand_mw"]], "left", _KEY)
+        rows = rows.merge(regions.demand(store, span, Run.PHYSICAL)[[*_KEY, "demand_mw"]], "left", _KEY)
         rows["cost"] = rows["difference"] * rows["demand_mw"] * INTERVAL_HOURS
     return rows
 
@@ -38,18 +50,7 @@ def episodes(energy_rows: pd.DataFrame) -> pd.DataFrame:
 
 def mean_prices(store: Store, span: Span) -> pd.DataFrame:
     """Each run's mean price by market and region, over the intervals that have both."""
-    columns = {"rrp": ENERGY} | {service.lower() + "rrp": service for service in FCAS}
-    names = [column.upper() for column in columns]
-    target = regions.prices(store, span, names, run=1)
-    pricing = regions.prices(store, span_of(target["interval_end"]), names)
-    pricing, target = (
-        rows.rename(columns=columns).melt(_KEY, list(columns.values()), "market").dropna()
-        for rows in (pricing[pricing["interval_end"].isin(target["interval_end"])], target)
-    )
-    paired = pricing.rename(columns={"value": "pricing_run_price"}).merge(
-        target.rename(columns={"value": "target_run_price"}), on=[*_KEY, "market"]
-    )
-    groups = paired.groupby(["market", "region"], sort=False)
+    groups = _both_runs(store, span, (ENERGY, *FCAS)).dropna().groupby(["market", "region"], sort=False)
     means = groups[["pricing_run_price", "target_run_price"]].mean()
     difference = means["pricing_run_price"] - means["target_run_price"]
     return means.assign(difference=difference, intervals=groups.size()).reset_index()

@@ -11,7 +11,7 @@ from nem_core.store import Store, regions, standing
 from nem_core.store.caching import kept_until_written
 
 
-@kept_until_written(4)
+@kept_until_written
 def known_links(store: Store) -> Links:
     """The result is shared, since most studies ask for it. It must not be changed."""
     links = Links(standing.link_ends(store), standing.link_versions(store), standing.terminal_versions(store))

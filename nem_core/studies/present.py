@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import HALF_HOUR, INTERVAL, Span
+from nem_core.market import HALF_HOUR, INTERVAL, Run, Span
 from nem_core.rules.administered.whatif import every_market
 from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, coverage, regions
@@ -58,8 +58,8 @@ def _period_sentence(store: Store, span: Span) -> str:
 
 
 def _review_sentence(store: Store, at: pd.Timestamp) -> str:
-    statuses = regions.prices(store, Span(at - HALF_HOUR + INTERVAL, at), ["PRICE_STATUS"])
-    if statuses["price_status"].isna().all():
+    statuses = regions.prices(store, Span(at - HALF_HOUR + INTERVAL, at), Run.PRICING, columns=["status"])
+    if statuses["status"].isna().all():
         return "The files do not say whether a price is under review."
-    doubted = statuses["interval_end"][statuses["price_status"] == "NOT FIRM"].dt.strftime("%H:%M").unique()
+    doubted = statuses["interval_end"][statuses["status"] == "NOT FIRM"].dt.strftime("%H:%M").unique()
     return f"Under review: the prices of {listed(doubted)}." if len(doubted) else "No price is under review."

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Span, span_of
+from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules import review
 from nem_core.store import Store, regions, revisions
 from nem_core.wording import count, dollars, listed
@@ -14,10 +14,9 @@ _KEY = ["interval_end", "market", "region"]
 
 def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
     """Published prices by interval and region, for each market that is loaded."""
-    columns = {ENERGY: "rrp"} | {market: f"{market.lower()}rrp" for market in FCAS}
-    rows = regions.prices(store, span, [name.upper() for name in columns.values()])
-    rows = rows.set_index(["interval_end", "region"])
-    return {market: rows[name].unstack() for market, name in columns.items() if rows[name].notna().any()}
+    found = regions.prices_by_market(store, span, Run.PRICING, (ENERGY, *FCAS), ["rrp"])
+    loaded = {market: rows for market, rows in found.items() if rows["rrp"].notna().any()}
+    return {market: rows.pivot(index="interval_end", columns="region", values="rrp") for market, rows in loaded.items()}
 
 
 def what_if_rejected(store: Store, held: review.Review, published: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Bools, Floats, Span
+from nem_core.market import INTERVAL, Bools, Floats, Run, Span
 from nem_core.rules import review
 from nem_core.store import Store, regions
-from nem_core.studies.grid import Grid, first_known
+from nem_core.studies.grid import Grid
 from nem_core.studies.links import known_links
 from nem_core.wording import count
 
@@ -21,7 +21,7 @@ class ReviewInputs:
     span: Span
     times: pd.DatetimeIndex
     regions: tuple[str, ...]
-    rop: Floats
+    dispatch_price: Floats
     links: tuple[review.LinkTargets, ...]
     fcas_mw: Floats
     flagged: Floats
@@ -31,13 +31,14 @@ class ReviewInputs:
     notes: tuple[str, ...]
 
     def screen(self, thresholds: review.Thresholds = review.AEMO_THRESHOLDS) -> review.Screening:
-        return review.screen(self.times, self.regions, self.rop, self.links, self.fcas_mw, thresholds)
+        return review.screen(self.times, self.regions, self.dispatch_price, self.links, self.fcas_mw, thresholds)
 
 
 def review_inputs(store: Store, span: Span) -> ReviewInputs:
     window = span.widened(review.REVIEW_INTERVALS * INTERVAL)
-    price_rows = regions.prices(store, window)
-    prices, flows, known = Grid(price_rows, "region"), regions.flows(store, window), known_links(store)
+    price_rows = regions.prices(store, window, Run.PRICING)
+    prices = Grid(price_rows, "region")
+    flows, known = regions.flows(store, window, Run.PHYSICAL), known_links(store)
     times, expected_links = prices.times, set(review.links_with_thresholds())
     loaded_links = set(flows["interconnector"].unique())
     targets = Grid(flows, "interconnector", times, tuple(sorted(loaded_links | expected_links)))
@@ -46,14 +47,16 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
         ends = known.ends(name)
         if ends:
             links.append(review.LinkTargets(name, ends, flow_mw))
-    fcas_mw = Grid(regions.largest_fcas_dispatch(store, window), "region", times, prices.names)["fcas_mw"]
+    fcas_rows = regions.largest_fcas_dispatch(store, window, Run.PHYSICAL)
+    fcas_mw = Grid(fcas_rows, "region", times, prices.names)["fcas_mw"]
     lacks_fcas = (times > review.FCAS_TRIGGER_FROM) & np.isnan(fcas_mw).any(axis=0)
     flagged = regions.review_flags(store, window).set_index("interval_end")["flagged"].reindex(times).to_numpy(float)
-    rop = first_known(prices["rop"], prices["rrp"])
     needed = {region for link in links if link.name in expected_links for region in link.regions}
     untested = _why_untested(Grid(price_rows, "region", times, tuple(sorted(needed))), lacks_fcas)
     notes = tuple(_notes(prices, needed, loaded_links, lacks_fcas)) if len(times) else ()
-    return ReviewInputs(span, times, prices.names, rop, tuple(links), fcas_mw, flagged, untested, notes)
+    return ReviewInputs(
+        span, times, prices.names, prices["dispatch_price"], tuple(links), fcas_mw, flagged, untested, notes
+    )
 
 
 def _why_untested(every_region: Grid, lacks_fcas: Bools) -> "pd.Series[str]":
@@ -101,8 +104,10 @@ def screened_rows(inputs: ReviewInputs, screening: review.Screening, chosen: Boo
             "region": pd.Index(inputs.regions, dtype="str").take(row),
             "trigger": kind,
             "aemo_flagged": pd.Series(inputs.flagged[time]).astype("boolean"),
-            "previous_rop": np.where(np.isnan(screening.price_ratio[cells]), np.nan, inputs.rop[row, time - 1]),
-            "rop": inputs.rop[cells],
+            "previous_rop": np.where(
+                np.isnan(screening.price_ratio[cells]), np.nan, inputs.dispatch_price[row, time - 1]
+            ),
+            "rop": inputs.dispatch_price[cells],
             "price_ratio": screening.price_ratio[cells],
             "interconnector": link_names.reindex(screening.link[cells]).array,
             "flow_ratio": screening.flow_ratio[cells],

@@ -9,7 +9,7 @@ import pytest
 
 from nem_core import reports
 from nem_core.ingest import load
-from nem_core.market import ALL_TIME
+from nem_core.market import ALL_TIME, Run
 from nem_core.store import Store, local_prices, merge, record, regions, schema
 from nem_core.tables import STORED
 
@@ -53,7 +53,9 @@ def test_format_1_opens_whole(format_1, name):
 
 def test_loading_a_file_again_fills_a_new_column(format_1, put):
     assert put(FLOWS).status == "loaded"
-    assert regions.published_loss_factors(format_1, ALL_TIME)[["irlf", "to_loss_mw"]].to_numpy().tolist() == [[1.02, 3]]
+    assert regions.published_loss_factors(format_1, ALL_TIME, Run.PRICING)[
+        ["irlf", "to_loss_mw"]
+    ].to_numpy().tolist() == [[1.02, 3]]
     assert put(FLOWS).reason == "Already loaded."
 
 
@@ -67,7 +69,7 @@ def test_a_store_gains_a_table_and_a_column_that_are_declared_later(put, store, 
         db.execute("DROP TABLE APEVENT; ALTER TABLE DISPATCH_INTERCONNECTION DROP COLUMN TO_REGION_MW_LOSSES")
     monkeypatch.setattr(schema, "SHAPE", "a later one")
     assert load(tmp_path / "file.csv", store)[0].status == "loaded"
-    assert list(regions.published_loss_factors(store, ALL_TIME)["to_loss_mw"]) == [3]
+    assert list(regions.published_loss_factors(store, ALL_TIME, Run.PRICING)["to_loss_mw"]) == [3]
     assert store.query("FROM APEVENT").empty
 
 

@@ -1,7 +1,6 @@
 """Replaying a stretch of history under other settings. Bids and flows stay as they were."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -109,7 +108,7 @@ def _energy_outcome(history: History, scenario: Scenario) -> Outcome:
 def _before_administered_pricing(history: History, scenario: Scenario) -> Priced:
     """The market cap and floor, and their scaling. Where the scenario leaves those alone, the price is AEMO's."""
     unreproduced = unreproduced_prices(history)
-    as_it_was = _under_market_limits(history, AS_IT_WAS)
+    as_it_was = _under_own_market_limits(history)
     before = as_it_was
     if scenario.changes_market_limits:
         before = _under_market_limits(history, Scenario(market_cap=scenario.market_cap, regulated=scenario.regulated))
@@ -120,7 +119,11 @@ def _before_administered_pricing(history: History, scenario: Scenario) -> Priced
     )
 
 
-@lru_cache(maxsize=3)  # most sliders leave the market limits alone
+@once_per_history
+def _under_own_market_limits(history: History) -> Priced:
+    return _under_market_limits(history, AS_IT_WAS)
+
+
 def _under_market_limits(history: History, scenario: Scenario) -> Priced:
     limits = limits_under(history, scenario)
     graph = flow_graph(history.regions, corridors_under(history, scenario).values())

@@ -56,7 +56,7 @@ class Result:
                     )
         rows = pd.DataFrame(offers)
         found = offer_bands(rows.reindex(columns=rows.columns.union([*BAND_PRICES, *BAND_MW])))
-        found = setting_bands(found, ["region"])
+        found = setting_bands(found.assign(dispatch_price=found["price"]), ["region"])
         return found.loc[found["confirmed"], ["region", "duid", "band", "offer_price", "price"]].sort_values("region")
 
     def unit_table(self) -> pd.DataFrame:

@@ -43,8 +43,8 @@ def is_part_way(dispatched_mw: Floats, band_mw: Floats) -> Bools:
 
 
 def setting_bands(bands: pd.DataFrame, price_key: list[str]) -> pd.DataFrame:
-    """Those that match their `price`, with `confirmed`. Where a target confirms some, the rest tie by chance."""
-    found = bands[matches(bands["price_in_dispatch"].to_numpy(), bands["price"].to_numpy())]
+    """Those at their `dispatch_price`, with `confirmed`. Where a target confirms some, the rest tie by chance."""
+    found = bands[matches(bands["price_in_dispatch"].to_numpy(), bands["dispatch_price"].to_numpy())]
     found = found.assign(confirmed=is_part_way(found["dispatched_mw"].to_numpy(), found["band_mw"].to_numpy()))
     any_confirmed = found.groupby(price_key)["confirmed"].transform("any")
     return found[found["confirmed"] | ~any_confirmed]

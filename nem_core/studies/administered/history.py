@@ -1,11 +1,11 @@
 """Gathering loaded prices, flags and flows into the arrays that administered pricing works on."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from nem_core.market import DAY, ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Bools, Floats, Ints, Span
+from nem_core.market import DAY, ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Bools, Floats, Ints, Run, Span
 from nem_core.rules.administered import cumulative
 from nem_core.rules.administered.corridors import Corridor, LinkFlow, net_corridors, preferring_published
 from nem_core.rules.administered.history import History, MarketRecord, at_own_cap, dispatch_prices
@@ -19,11 +19,10 @@ from nem_core.store.fcas import priced_markets
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
 from nem_core.studies.links import known_links
 from nem_core.studies.losses.link_flows import link_flows, published_corridors, split_as_published
-from nem_core.tables import pre_ap_column
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
-_LONG = 31 * DAY
+_COLUMNS = ("rop", "rrp", "pre_ap_price", "cumulative_price", "cap_flags")
 _MARKETS_AT_ONCE = 3  # reading all ten FCAS markets together would take 600 MB more on a year
 
 
@@ -59,43 +58,26 @@ class _Flows:
     unplaced_links: list[str]
 
 
-@dataclass(frozen=True)
-class _Columns:
-    """One market's columns of DISPATCHPRICE."""
-
-    rop: str
-    rrp: str
-    pre_ap: str
-    cumulative: str
-    flag: str
-
-
-def _columns(market: str) -> _Columns:
-    prefix, pre_ap = market.removeprefix(ENERGY).lower(), pre_ap_column(market).lower()
-    return _Columns(f"{prefix}rop", f"{prefix}rrp", pre_ap, f"cumul_{pre_ap}", f"{prefix}apcflag")
-
-
-def _stored_columns(markets: list[str]) -> list[str]:
-    return [name.upper() for market in markets for name in astuple(_columns(market))]
-
-
+@kept_until_written
 def history_up_to(store: Store, at: pd.Timestamp) -> Loaded:
     """Energy's, with nothing after one interval, not even the rest of its half hour."""
-    return _short_history(store, Span(at, at), at, False, 0)
+    return _load_history(store, Span(at, at), at, False, Run.PRICING)
 
 
-def load_history(store: Store, span: Span, with_fcas: bool = False, run: int = 0) -> Loaded:
+@kept_until_written
+def load_history(store: Store, span: Span, with_fcas: bool = False, run: Run = Run.PRICING) -> Loaded:
     """The result is shared, since one page's studies ask for the same history. It must not be changed."""
     last_settled = span.last.ceil(HALF_HOUR) if span.last <= FIVE_MINUTE_SETTLEMENT else span.last
-    cached = _long_history if span.last - span.first > _LONG else _short_history
-    return cached(store, span, last_settled, with_fcas, run)
+    return _load_history(store, span, last_settled, with_fcas, run)
 
 
-def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool, run: int) -> Loaded:
+def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool, run: Run) -> Loaded:
     fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
     window, rows = _price_rows(store, Span(span.first, last), run)
     half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
-    everything = Grid(rows if run else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region")
+    everything = Grid(
+        rows if run is Run.TARGET else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region"
+    )
     times, names = everything.times, everything.names
     grid = Grid(rows, "region", times, names)
     half_hourly_prices = Grid(half_hourly, "region", times, names)["rrp"]
@@ -107,97 +89,89 @@ def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool,
     records = {ENERGY: _market_record(grid, ENERGY, pre_ap, declared, clock)}
     for start in range(0, len(fcas), _MARKETS_AT_ONCE):
         markets = fcas[start : start + _MARKETS_AT_ONCE]
-        own = Grid(regions.prices(store, window, _stored_columns(markets), run), "region", times, names)
-        for market in markets:
-            records[market] = _market_record(own, market, _fcas_pre_ap(own, market, limits), declared, clock)
+        for market, own_rows in regions.prices_by_market(store, window, run, markets, _COLUMNS).items():
+            own = Grid(own_rows, "region", times, names)
+            records[market] = _market_record(own, market, _fcas_pre_ap(own, limits), declared, clock)
     history = History(
         times,
         slice(int(times.searchsorted(span.first)), int(times.searchsorted(span.last, side="right"))),
         names,
         limits,
         records,
-        _flags(grid, ENERGY),
-        grid["marketsuspendedflag"] > 0,
+        _flags(grid),
+        grid["suspended"] > 0,
         flows.links,
         flows.settled_links,
         half_hourly_prices,
         flows.published_corridors,
     )
-    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_energy_price"]) & ~np.isnan(pre_ap)
+    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_price"]) & ~np.isnan(pre_ap)
     may_be_capped = rrp_only & _since_a_period_began(history, rrp_only)
     demand_mw = Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"]
     history = _with_incomplete_sums(history, may_be_capped)
     return Loaded(history, demand_mw, rrp_only, may_be_capped, declared, flows.unplaced_links)
 
 
-# Apart, so that a look at one interval does not push out a year, which takes seconds to read and 500 MB to keep.
-_short_history = kept_until_written(4)(_load_history)
-_long_history = kept_until_written(2)(_load_history)
-
-
-def _price_rows(store: Store, span: Span, run: int) -> tuple[Span, pd.DataFrame]:
+def _price_rows(store: Store, span: Span, run: Run) -> tuple[Span, pd.DataFrame]:
     """The range's prices, from as far back as its cumulative prices need."""
-    columns = ["MARKETSUSPENDEDFLAG", *_stored_columns([ENERGY])]
     lookback = LOOKBACK
     while True:
         window = span.widened(lookback)
-        rows = regions.prices(store, window, columns, run)
+        rows = regions.prices(store, window, run, columns=[*_COLUMNS, "suspended"])
         # RRP at the cap may belong to a period that began earlier still, and the 2026 rule looks past a suspension.
         first_week = rows[rows["interval_end"] < window.first + LOOKBACK]
         without_rop = first_week[first_week["rop"].isna()]
         cap = price_limits(pd.DatetimeIndex(without_rop["interval_end"])).administered_cap
-        if not ((without_rop["rrp"].abs() == cap).any() or (first_week["marketsuspendedflag"] > 0).any()):
+        if not ((without_rop["rrp"].abs() == cap).any() or (first_week["suspended"] > 0).any()):
             return window, rows
         lookback *= 2
 
 
-def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: int) -> _Flows:
+def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: Run) -> _Flows:
     links, rows = known_links(store), regions.flows(store, window, run)
-    physical = link_flows(regions.flows(store, window), times, links)
+    physical = link_flows(regions.flows(store, window, Run.PHYSICAL), times, links)
     return _Flows(
         link_flows(rows, times, links),
-        split_as_published(physical, regions.published_loss_factors(store, window, run=None), times),
+        split_as_published(physical, regions.published_loss_factors(store, window, Run.PHYSICAL), times),
         published_corridors(regions.published_loss_factors(store, window, run), times),
         [name for name in rows["interconnector"].unique() if not links.ends(name)],
     )
 
 
-def _original(grid: Grid, market: str) -> Floats:
-    columns = _columns(market)
-    return first_known(grid[columns.rop], grid[columns.pre_ap], grid[columns.rrp])
+def _original(grid: Grid) -> Floats:
+    return first_known(grid["rop"], grid["pre_ap_price"], grid["rrp"])
 
 
-def _flags(grid: Grid, market: str) -> Ints:
-    return np.nan_to_num(grid[_columns(market).flag]).astype(np.int16)
+def _flags(grid: Grid) -> Ints:
+    return np.nan_to_num(grid["cap_flags"]).astype(np.int16)
 
 
 def _energy_pre_ap(grid: Grid, limits: PriceLimits, flows: _Flows) -> Floats:
     """AEMO's own, else ROP under the market cap, else RRP where the price did not come from dispatch."""
-    dispatched = dispatch_prices(_original(grid, ENERGY), _flags(grid, ENERGY), grid["marketsuspendedflag"] > 0)
+    dispatched = dispatch_prices(_original(grid), _flags(grid), grid["suspended"] > 0)
     corridors = preferring_published(net_corridors(flows.links), flows.published_corridors)
     limited = market_limits(dispatched, limits, grid.names, flow_graph(grid.names, corridors.values()))
-    return first_known(grid["pre_ap_energy_price"], limited.price, grid["rrp"])
+    return first_known(grid["pre_ap_price"], limited.price, grid["rrp"])
 
 
-def _fcas_pre_ap(grid: Grid, market: str, limits: PriceLimits) -> Floats:
-    return first_known(grid[_columns(market).pre_ap], np.minimum(_original(grid, market), limits.market_cap))
+def _fcas_pre_ap(grid: Grid, limits: PriceLimits) -> Floats:
+    return first_known(grid["pre_ap_price"], np.minimum(_original(grid), limits.market_cap))
 
 
 def _market_record(
     grid: Grid, market: str, pre_ap: Floats, declared: pd.DataFrame, clock: cumulative.Clock
 ) -> MarketRecord:
-    columns = _columns(market)
-    published_sums = cumulative.published_sums(grid[columns.cumulative], clock, market == ENERGY)
+    published_sums = cumulative.published_sums(grid["cumulative_price"], clock, market == ENERGY)
     in_declared_period = np.full(pre_ap.shape, False)
     for period in declared[(declared["market"] == market) & declared["region"].isin(grid.names)].to_dict("records"):
         during = Span(period["first_interval"], period["last_interval"]).holds(grid.times)
         in_declared_period[grid.names.index(period["region"])] |= during
     return MarketRecord(
-        _original(grid, market),
-        grid[columns.rrp],
+        _original(grid),
+        grid["rrp"],
         pre_ap,
         cumulative.cumulative_price(pre_ap, clock, published_sums),
-        flagged=at_own_cap(_flags(grid, market)),
+        flagged=at_own_cap(_flags(grid)),
         declared=in_declared_period,
     )
 

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from nem_core.market import Floats, Span
+from nem_core.market import Floats, Run, Span
 from nem_core.rules.administered.corridors import net_corridors
 from nem_core.rules.losses.regulated import FITTED
 from nem_core.rules.review import links_with_thresholds
@@ -35,7 +35,7 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _loss_factors(store: Store, span: Span) -> pd.DataFrame:
     rows = loss_factors.loss_factor_rows(store, span)
-    rows = rows[rows["source"] == "published"].merge(factor_doubts(store, span), "left", PAIR)
+    rows = rows[rows["source"] == "published"].merge(factor_doubts(store, span, Run.PRICING), "left", PAIR)
     return rows.rename(columns={"calculated_irlf": "ours", "irlf": "aemo"}).assign(
         subject=rows["from_region"].astype("str") + "-" + rows["to_region"].astype("str"),
         rounding=rows["irlf"] * rows["relative_rounding"],
@@ -56,7 +56,7 @@ def half_last_decimal(values: Floats) -> Floats:
     return half_step
 
 
-def factor_doubts(store: Store, span: Span, run: int = 0) -> pd.DataFrame:
+def factor_doubts(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """By interval and pair of regions: relative_rounding, share_assumed and link_missing, of the calculated factor."""
     rows, known = regions.flows(store, span, run), known_links(store)
     times = pd.DatetimeIndex(rows["interval_end"].unique())

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from nem_core.market import ENERGY, Bools, Span
+from nem_core.market import ENERGY, Bools, Run, Span
 from nem_core.rules.administered.history import MARKET_LIMIT_FLAG, MATCHES_WITHIN, SCALED_FLAG
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import by_the_rules, what_if
@@ -15,20 +15,19 @@ from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
 from nem_core.studies.checks.tally import cells
 from nem_core.studies.grid import Grid, first_reason
-from nem_core.tables import pre_ap_column
 
 _MAINLAND = {"NSW1", "QLD1", "SA1", "VIC1"}
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     loaded = load_history(store, span, with_fcas=True)
-    yield "scaled prices", _limited_prices(store, span, loaded, run=0)
-    yield "scaled prices", _limited_prices(store, span, load_history(store, span, run=1), run=1)
+    yield "scaled prices", _limited_prices(store, span, loaded, Run.PRICING)
+    yield "scaled prices", _limited_prices(store, span, load_history(store, span, run=Run.TARGET), Run.TARGET)
     for market in loaded.history.markets:
         yield "cumulative price", _sums(store, span, loaded, market)
 
 
-def _limited_prices(store: Store, span: Span, loaded: Loaded, run: int) -> pd.DataFrame:
+def _limited_prices(store: Store, span: Span, loaded: Loaded, run: Run) -> pd.DataFrame:
     """Prices that either we or AEMO moved from ROP."""
     history = loaded.history
     energy, ours = history.energy, by_the_rules(history)
@@ -80,7 +79,7 @@ def _mainland_is_loaded(loaded: Loaded) -> Bools:
 
 
 def _doubts_along_paths(
-    store: Store, span: Span, run: int, rows: pd.DataFrame, paths: tuple[tuple[str, ...], ...]
+    store: Store, span: Span, run: Run, rows: pd.DataFrame, paths: tuple[tuple[str, ...], ...]
 ) -> pd.DataFrame:
     """For each scaled price, the doubts about the factors that scaled it, summed over the steps of its path."""
     totals = pd.DataFrame(0.0, rows.index, ["relative_rounding", "share_assumed", "link_missing"])
@@ -103,8 +102,8 @@ def _doubts_along_paths(
 def _sums(store: Store, span: Span, loaded: Loaded, market: str) -> pd.DataFrame:
     """One market's sums, on the basis on which AEMO tests them."""
     history, clock = loaded.history, loaded.history.clock
-    column = "CUMUL_" + pre_ap_column(market)
-    as_loaded = Grid(regions.prices(store, span, [column]), "region", history.times, history.regions)[column.lower()]
+    published = regions.prices(store, span, Run.PRICING, market, ["cumulative_price"])
+    as_loaded = Grid(published, "region", history.times, history.regions)["cumulative_price"]
     week = history.markets[market].cumulative_price
     divisor = clock.per_trading_interval if market == ENERGY else 1
     rows = cells(

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import Run, Span
 from nem_core.rules.dispatch.case import Constraint, Link, Purpose, SnspDirection, Unit
 from nem_core.rules.dispatch.offers import bands_of, unit_from_rows
 from nem_core.rules.losses.regulated import built_in_equations
@@ -55,7 +55,7 @@ def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[L
     offers = {(row["interconnector"], row["sender"]): bands_of(row) for row in _records(directed_offers(store, when))}
     demand_mw = {str(region): mw for region, mw in demand["loss_demand_mw"].fillna(demand["demand_mw"]).items()}
     found, lacking = [], []
-    for name in sorted({*equations, *regions.flows(store, Span(at, at), run=0)["interconnector"]}):
+    for name in sorted({*equations, *regions.flows(store, Span(at, at), Run.PRICING)["interconnector"]}):
         ends, equation = known.ends(name), equations.get(name)
         if not ends or not set(ends) <= set(demand_mw):
             continue

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.errors import MissingDataError
-from nem_core.market import ENERGY, FCAS, INTERVAL, Span
+from nem_core.market import ENERGY, FCAS, INTERVAL, Run, Span
 from nem_core.rules.dispatch.case import Case, Link
 from nem_core.rules.dispatch.offers import STATE_COLUMNS
 from nem_core.rules.dispatch.result import Result
@@ -42,10 +42,10 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     """The pricing run of one interval."""
     span = Span(at, at)
     offers = unit_offers(store, pd.DatetimeIndex([at]))
-    states = units.dispatch(store, span, run=0)[STATE_COLUMNS]
+    states = units.dispatch(store, span, Run.PRICING)[STATE_COLUMNS]
     register = units.register(store)
     entries = register.describe(pd.DataFrame({"duid": offers["DUID"].unique(), "interval_end": at}))
-    demand = regions.demand(store, span, run=0).set_index("region").dropna(subset="demand_mw")
+    demand = regions.demand(store, span, Run.PRICING).set_index("region").dropna(subset="demand_mw")
     invoked, terms = constraints.invoked(store, at), constraints.invoked_terms(store, at)
     links, without_equation = parts.links(store, at, demand)
     missing = []
@@ -68,7 +68,7 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         raise MissingDataError(message, *missing)
 
     placed = entries[entries["region"].isin(demand.index)]
-    fleet = parts.fleet(placed, offers, states, units.dispatch(store, Span(at - INTERVAL, at - INTERVAL), run=0))
+    fleet = parts.fleet(placed, offers, states, units.dispatch(store, Span(at - INTERVAL, at - INTERVAL), Run.PRICING))
     running = placed[placed["duid"].isin(states["DUID"])]
     usable = parts.constraints(invoked, terms, running, {link.name for link in links}, set(demand.index))
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
@@ -117,7 +117,7 @@ def _market_notes(store: Store, at: pd.Timestamp, demand: pd.DataFrame, links: t
         notes.append(f"MNSP_INTERCONNECTOR is not loaded for {', '.join(bare)}, so its terminal factors are 1.")
     if unpriced := [link.name for link in links if link.snsp and not all(way.offer for way in link.snsp)]:
         notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load MNSP_DAYOFFER and MNSP_PEROFFER.")
-    published = regions.prices(store, Span(at, at))
+    published = regions.prices(store, Span(at, at), Run.PRICING)
     if (published["rop"].isna() & published["rrp"].notna()).any():
         notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")
     return notes
@@ -151,10 +151,9 @@ def beside_published(store: Store, at: pd.Timestamp, result: Result) -> pd.DataF
     ours = {(region, ENERGY): price for region, price in result.prices.items()} | dict(result.fcas_prices)
     rows = []
     for market in (ENERGY, *FCAS):
-        prefix = market.removeprefix(ENERGY)
         if priced := [region for region in sorted(result.prices) if (region, market) in ours]:
-            loaded = regions.prices(store, Span(at, at), [f"{prefix}ROP", f"{prefix}RRP"]).set_index("region")
-            published = loaded[f"{prefix.lower()}rop"].fillna(loaded[f"{prefix.lower()}rrp"]).reindex(priced)
+            loaded = regions.prices(store, Span(at, at), Run.PRICING, market).set_index("region")
+            published = loaded["dispatch_price"].reindex(priced)
             rows += [(market, region, ours[region, market], published[region]) for region in priced]
     table = pd.DataFrame(rows, columns=["market", "region", "price", "published_price"])
     return table.assign(difference=table["price"] - table["published_price"])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL_HOURS, Span
+from nem_core.market import INTERVAL_HOURS, Run, Span
 from nem_core.rules.losses.generators import local_bias
 from nem_core.rules.losses.regulated import delivery_factor
 from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
@@ -37,7 +37,7 @@ def bias_rows(store: Store, span: Span) -> pd.DataFrame:
 
 
 def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
-    rows, links = regions.link_results(store, span, run=None), known_links(store)
+    rows, links = regions.link_results(store, span, Run.PHYSICAL), known_links(store)
     rows = rows[rows["flow_mw"] != 0].assign(mlf=np.nan, kind="regulated")
     for name, own in rows.groupby("interconnector"):
         link, times, flow_mw = str(name), pd.DatetimeIndex(own["interval_end"]), own["flow_mw"].to_numpy()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.errors import InputError
-from nem_core.market import INTERVAL, OPEN_ENDED, Span, financial_year_end, financial_years
+from nem_core.market import INTERVAL, OPEN_ENDED, Run, Span, financial_year_end, financial_years
 from nem_core.rules.links import Links
 from nem_core.rules.losses.fitting import fit_equations
 from nem_core.rules.losses.regulated import FITTED, LOADED, LossEquation, built_in_equations
@@ -55,9 +55,10 @@ def loaded_equations(links: Links) -> list[LossEquation]:
 def loss_study(store: Store, span: Span) -> LossStudy:
     """Loaded equations where they can be evaluated, else a fit, else a built-in one of the same year."""
     links = known_links(store)
-    rows = regions.flows(store, span).rename(columns={"loss_mw": "published_loss_mw"})
+    rows = regions.flows(store, span, Run.PHYSICAL).rename(columns={"loss_mw": "published_loss_mw"})
     rows = rows.assign(modelled_loss_mw=np.nan, source=None, equation=None)
-    demand = regions.demand(store, span).pivot(index="interval_end", columns="region", values="loss_demand_mw")
+    demand = regions.demand(store, span, Run.PHYSICAL)
+    demand = demand.pivot(index="interval_end", columns="region", values="loss_demand_mw")
     loaded, built_in = loaded_equations(links), built_in_equations()
     used = _model_blank_rows(rows, loaded, demand)
     fitted, problems = _fit(rows[rows["modelled_loss_mw"].isna()], links, demand)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import Run, Span
 from nem_core.rules.administered.corridors import net_corridors
 from nem_core.store import Store, regions
 from nem_core.studies.links import known_links
@@ -14,11 +14,12 @@ ASSUMED_SHARE = "calculated with an assumed loss share"
 
 def loss_factor_rows(store: Store, span: Span) -> pd.DataFrame:
     """The pricing run's factors: AEMO's where loaded, with ours beside them."""
-    flows, links = regions.flows(store, span, run=0), known_links(store)
+    flows, links = regions.flows(store, span, Run.PRICING), known_links(store)
     times = pd.DatetimeIndex(flows["interval_end"].unique())
     placed = link_flows(flows, times, links)
     key = ["interval_end", "from_region", "to_region"]
-    published = regions.published_loss_factors(store, span)[[*key, "flow_mw", "irlf"]].dropna(subset="irlf")
+    published = regions.published_loss_factors(store, span, Run.PRICING)
+    published = published[[*key, "flow_mw", "irlf"]].dropna(subset="irlf")
     parts = [published[key].head(0).assign(net_mw=np.nan, calculated_irlf=np.nan, loss_share_assumed=False)]
     for (start, end), corridor in net_corridors(placed).items():
         own = pd.DataFrame({"interval_end": times, "from_region": start, "to_region": end})

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, HALF_HOUR, INTERVAL_HOURS, Floats, Span, time_of_largest
+from nem_core.market import BAND_MW, BAND_PRICES, HALF_HOUR, INTERVAL_HOURS, Floats, Run, Span, time_of_largest
 from nem_core.rules.administered.corridors import LinkFlow
 from nem_core.rules.administered.money import dispatched_bands_mw
 from nem_core.rules.losses.regulated import LossEquation
@@ -64,8 +64,8 @@ def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestam
     """The gap at which a market link's next MW pays for its losses and its offer. None without both ends' prices."""
     name, links = equation.interconnector, known_links(store)
     ends = links.ends(name) or ()
-    prices = regions.dispatch_prices(store, span).pivot(index="interval_end", columns="region", values="price")
-    flows = regions.flows(store, span, run=0).query("interconnector == @name").set_index("interval_end")
+    prices = regions.dispatch_prices(store, span).pivot(index="interval_end", columns="region", values="dispatch_price")
+    flows = regions.flows(store, span, Run.PRICING).query("interconnector == @name").set_index("interval_end")
     loaded = flows[["flow_mw"]].join(prices.reindex(columns=list(ends))).dropna()
     if not ends or loaded.empty:
         return None

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, INTERVAL_HOURS, Span, financial_years
+from nem_core.market import INTERVAL, INTERVAL_HOURS, Run, Span, financial_years
 from nem_core.rules.losses.generators import price_at_connection_point
 from nem_core.rules.units import BIDIRECTIONAL, LOAD, UNKNOWN
 from nem_core.store import Store, regions, units
@@ -51,7 +51,7 @@ def battery_factors(factors: pd.DataFrame, year: int) -> pd.DataFrame:
 def factor_earnings(store: Store, span: Span, duid: str) -> pd.DataFrame:
     """By interval: what the unit's output earned at its connection point, less what it would have at the RRP, in $."""
     rows = units.register(store).describe(units.output(store, span, duid).assign(duid=duid))
-    rows = rows.merge(regions.prices(store, span, ["RRP"]), on=["interval_end", "region"])
+    rows = rows.merge(regions.prices(store, span, Run.PRICING, columns=["rrp"]), on=["interval_end", "region"])
     sent_mwh = np.where(rows["unit_type"] == LOAD, -rows["mw"], rows["mw"]) * INTERVAL_HOURS
     factor = np.where(sent_mwh < 0, rows["buy_loss_factor"], rows["sell_loss_factor"])
     rows["at_regional_price"] = sent_mwh * rows["rrp"]

@@ -22,7 +22,7 @@ def learning_window(span: Span) -> Span:
     return span.widened(margin, margin)
 
 
-@kept_until_written(2)  # the overview's findings, a constraint's page and the heatmap all ask for the same month
+@kept_until_written  # the overview's findings, a constraint's page and the heatmap all ask for the same month
 def attribution(store: Store, span: Span) -> Attribution:
     """Coefficients for a span of up to about a month. The result is shared, and must not be changed."""
     span = covered_part(store, span)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import DAY, INTERVAL_HOURS, Span
+from nem_core.market import DAY, INTERVAL_HOURS, Run, Span
 from nem_core.rules.mispricing import rules
 from nem_core.rules.units import LOAD, UNKNOWN
 from nem_core.store import Store, local_prices, regions, units
@@ -35,10 +35,9 @@ def base_prices(store: Store, span: Span) -> pd.DataFrame:
     `rrp` is the one that settles. `rop` is the one that dispatch saw, which in an intervention is the target run's.
     """
     key = ["interval_end", "region"]
-    runs = regions.prices(store, span, run=None).astype({"region": "str"})
-    settled = runs.loc[runs["intervention"] == 0, [*key, "rrp"]]
-    dispatched = runs.drop_duplicates(key, keep="last")[[*key, "intervention", "rop"]]
-    return dispatched.merge(settled, "left", key)
+    settled = regions.prices(store, span, Run.PRICING, columns=["rrp"])[[*key, "rrp"]]
+    dispatched = regions.prices(store, span, Run.PHYSICAL, columns=["rop"])
+    return dispatched.merge(settled, "outer", key).astype({"region": "str"})
 
 
 def _with_local_prices(store: Store, span: Span, adjustments: pd.DataFrame) -> pd.DataFrame:

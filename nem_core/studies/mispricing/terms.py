@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import ENERGY, Span
+from nem_core.market import ENERGY, Run, Span
 from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED, Attribution, attribute
 from nem_core.store import Store, constraints, regions, units
 from nem_core.studies.mispricing import causes
@@ -15,7 +15,7 @@ _COLUMNS = ["term", "kind", "market", "coefficient", "source"]
 def link_attribution(store: Store, span: Span) -> Attribution:
     """A link's adjustment is linear in the marginal values too, so links take the place of units. Up to a month."""
     window = causes.learning_window(span)
-    rows = regions.link_results(store, window, run=None)
+    rows = regions.link_results(store, window, Run.PHYSICAL)
     if rows["adjustment"].notna().any():  # without any, published equations still serve
         rows = rows.dropna(subset="adjustment")
     split = separation_rows(store, window)

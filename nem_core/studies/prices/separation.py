@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL_HOURS, Span
+from nem_core.market import INTERVAL_HOURS, Run, Span
 from nem_core.rules.links import Links
 from nem_core.rules.losses.regulated import market_link_share
 from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
@@ -65,9 +65,9 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
 
 
 def _with_prices(store: Store, span: Span, only: str | None) -> pd.DataFrame:
-    results, links = regions.link_results(store, span), known_links(store)
+    results, links = regions.link_results(store, span, Run.PRICING), known_links(store)
     prices = Grid(regions.dispatch_prices(store, span), "region")
-    price = pd.DataFrame(prices["price"].T, prices.times, prices.names)
+    price = pd.DataFrame(prices["dispatch_price"].T, prices.times, prices.names)
     without_rop = pd.DataFrame(np.isnan(prices["rop"]).T, prices.times, prices.names)
     parts = []
     for link, own in results[results["interval_end"].isin(prices.times)].groupby("interconnector"):

@@ -36,7 +36,7 @@ def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) ->
     register = units.register(store)
     offered = offers.energy_band_prices(store, span_of(times))
     bands = bands_on_offer(store, register, _candidates(prices, offered, register))
-    own = rules.setting_bands(bands.merge(prices[[*_KEY, "price"]], on=_KEY), _KEY)
+    own = rules.setting_bands(bands.merge(prices[[*_KEY, "dispatch_price"]], on=_KEY), _KEY)
     own = own.assign(source=np.where(own["confirmed"], CONFIRMED, OFFER)).rename(columns={"region": "set_in"})
 
     if links is None:
@@ -46,6 +46,7 @@ def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) ->
     rows = prices.merge(found, "left", _KEY).fillna({"source": NONE}).astype({"band": "Int64", "buying": "boolean"})
     rows["station"] = rows["station"].mask(rows["station"] == UNKNOWN, rows["duid"])
     rows = rows.sort_values([*_KEY, "duid", "band"], ignore_index=True)
+    rows["price"] = rows["dispatch_price"]  # its name in the report
     return Setters(rows[COLUMNS], _notes(store, span, rows, offered, register, links))
 
 
@@ -57,7 +58,7 @@ def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register)
     bands = offered.merge(factors[["duid", "region", "factor"]].drop_duplicates().query("factor > 0"), on="duid")
     bands["to_the_cent"] = price_in_dispatch(bands["offer_price"], bands["factor"])
     bands = bands[["duid", "region", "to_the_cent"]].drop_duplicates()
-    return prices.assign(to_the_cent=prices["price"].round(2)).merge(bands, on=["region", "to_the_cent"])
+    return prices.assign(to_the_cent=prices["dispatch_price"].round(2)).merge(bands, on=["region", "to_the_cent"])
 
 
 def bands_on_offer(store: Store, register: Register, wanted: pd.DataFrame) -> pd.DataFrame:

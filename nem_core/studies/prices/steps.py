@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Span
+from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Run, Span
 from nem_core.rules.administered.explain import explain_prices
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import what_if
@@ -37,7 +37,7 @@ def steps_after_dispatch(store: Store, at: pd.Timestamp, region: str) -> list[St
 
 
 def _intervention(store: Store, at: pd.Timestamp, region: str) -> Step | None:
-    target = regions.prices(store, Span(at, at), run=1).query("region == @region")["rrp"]
+    target = regions.prices(store, Span(at, at), Run.TARGET).query("region == @region")["rrp"]
     if target.empty:
         return None
     text = f"AEMO had intervened, so this is the pricing run's price. The target run gave {dollars(target.iloc[0])}."
@@ -72,7 +72,7 @@ def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:
         return None
     end = at.ceil(HALF_HOUR)
     published = regions.half_hourly_prices(store, Span(end, end)).query("region == @region")["rrp"].dropna()
-    six = regions.prices(store, Span(end - 5 * INTERVAL, end)).query("region == @region")["rrp"].dropna()
+    six = regions.prices(store, Span(end - 5 * INTERVAL, end), Run.PRICING).query("region == @region")["rrp"].dropna()
     mean = f"It settled on the mean of the half hour to {end:%H:%M}"
     if published.empty and len(six) < 6:
         return Step(f"{mean}, not all of which is loaded.")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span
+from nem_core.market import INTERVAL, Run, Span
 from nem_core.rules.links import link_name
 from nem_core.rules.mispricing.names import read_name
 from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
@@ -62,7 +62,7 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     if len(setters) and not coverage.count_intervals(store, "DISPATCHLOAD", span):
         lacking.append("DISPATCHLOAD")
     prices["setter"] = found.dropna(subset="duid").query("region == set_in").groupby("region")["duid"].first()
-    return Trace(steps, lacking, prices[["price", "rop", "rrp", "setter"]].reset_index(), links, setters)
+    return Trace(steps, lacking, prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index(), links, setters)
 
 
 def _setter(setters: pd.DataFrame, region: str) -> list[Step]:
@@ -149,11 +149,12 @@ def _other_constraints(binding: pd.DataFrame, path: list[str], words: dict[str, 
 def changes(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     """The region's price, demand and availability, and every link's flow, beside the interval before."""
     span = Span(at - INTERVAL, at)
-    prices, demand = regions.dispatch_prices(store, span), regions.demand(store, span, run=0)
+    prices, demand = regions.dispatch_prices(store, span), regions.demand(store, span, Run.PRICING)
     own = prices.merge(demand, "outer", ["interval_end", "region"]).query("region == @region")
-    own = own.set_index("interval_end")[["price", "demand_mw", "available_mw"]]
+    own = own.set_index("interval_end")[["dispatch_price", "demand_mw", "available_mw"]]
     own.columns = pd.Index(["Dispatch price, $/MWh", "Demand, MW", "Available generation, MW"])
-    flows = regions.flows(store, span, run=0).pivot(index="interval_end", columns="interconnector", values="flow_mw")
+    flows = regions.flows(store, span, Run.PRICING)
+    flows = flows.pivot(index="interval_end", columns="interconnector", values="flow_mw")
     both = own.join(flows.rename(columns=lambda link: f"{link_name(link)} flow, MW")).reindex([at - INTERVAL, at]).T
     rows = both.set_axis(["before", "now"], axis=1).dropna(how="all")
     return rows.assign(moved_by=rows["now"] - rows["before"]).rename_axis("quantity").reset_index()

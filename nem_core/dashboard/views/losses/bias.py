@@ -97,7 +97,7 @@ def _draw_example() -> None:
 
 def _draw_counter_price(view: View) -> None:
     ui.heading("Counter-price flows")
-    history = view.get_large(load_history).history
+    history = view.get(load_history).history
     if len(totals := link_totals(history, what_if(history))):
         ui.table("counter-price", totals.drop(columns="residue_before").rename(columns={"residue_after": "residue"}))
     else:

@@ -108,6 +108,6 @@ def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None
         return
     ui.heading(f"{region}'s offers, after loss factors")
     sellers = trace.setters[trace.setters["buying"].eq(False).fillna(False)]
-    price = trace.prices.set_index("region")["price"][region]
+    price = trace.prices.set_index("region")["dispatch_price"][region]
     figure = stack_figure(bands, set(zip(sellers["duid"], sellers["band"], strict=True)), price)
     ui.chart("offer-stack", figure, bands, lambda hit: navigation.go("mispricing", view="unit", unit=hit.custom, at=at))

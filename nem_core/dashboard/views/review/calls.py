@@ -42,7 +42,7 @@ def draw(inputs: ReviewInputs, screening: Screening, thresholds: Thresholds, cal
     times = inputs.times[around].rename("interval_end")
     left, right = st.columns(2)
     with left:
-        rop = pd.Series(inputs.rop[row, around], times)
+        rop = pd.Series(inputs.dispatch_price[row, around], times)
         jumps = pd.DataFrame({"Jump in ROP": _jump(rop), "Threshold": screening.allowed_jump[row, around], "ROP": rop})
         ui.chart("price-test", series.lines(jumps, PRICE, _STYLES, at, compress=True), jumps)
     link = next((link for link in inputs.links if link.name == call["interconnector"]), None)
