@@ -14,9 +14,10 @@ from nem_core.studies import intervention, review
 from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
+from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
-from nem_core.studies.mispricing.meanings import meanings
+from nem_core.studies.months import month_around
 from nem_core.wording import count, days_of, dollars, sentence_case
 
 
@@ -51,7 +52,7 @@ def worst_units(store: Store, span: Span) -> Finding:
 
 
 def costliest_constraints(store: Store, span: Span) -> Finding:
-    title, month = "Costliest constraints", causes.month_around(span, causes.recent_moment(store, span))
+    title, month = "Costliest constraints", month_around(span, causes.recent_moment(store, span))
     sizes = causes.sizes_by_constraint(store, month)
     totals = sizes.sum(axis=1)
     if not totals.any():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Run, Span, span_of
-from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
+from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, regions, runs
 from nem_core.tables import where_to_get
 from nem_core.wording import count

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from nem_core.market import ALL_TIME
-from nem_core.rules.mispricing.names import read_name
+from nem_core.rules.constraints import read_name
+from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.groups import group_name
 from nem_core.studies.mispricing.heatmap import Measure, group_cells, heatmap
-from nem_core.studies.mispricing.meanings import meanings
 from nem_core.studies.mispricing.terms import terms
 from tests import samples
 

@@ -12,9 +12,9 @@ from nem_core.rules.losses.regulated import BUILT_IN, LossEquation
 from nem_core.rules.review import Decision, conduct
 from nem_core.store import forecasts
 from nem_core.studies import intervention, rejections
+from nem_core.studies.link_offers import gap_needed
 from nem_core.studies.losses import unit_factors
 from nem_core.studies.losses.bias import bias_league, bias_rows
-from nem_core.studies.losses.snsp_offers import gap_needed
 from tests import samples
 
 TIMES = samples.intervals("2025-03-03 10:05", 2)

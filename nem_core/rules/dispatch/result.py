@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.market import BAND_MW, BAND_PRICES, ENERGY
+from nem_core.rules.constraints import contribution
 from nem_core.rules.dispatch.case import Case
 from nem_core.rules.mispricing import rules
 from nem_core.rules.prices.setters import offer_bands, setting_bands
@@ -37,7 +38,7 @@ class Result:
             if constraint.purpose.moves_local_prices and (value := self.marginal_values[constraint.name]):
                 for (unit, market), coefficient in constraint.unit_terms.items():
                     if market == ENERGY and unit in totals:
-                        totals[unit] += float(rules.contribution(coefficient, value))
+                        totals[unit] += float(contribution(coefficient, value))
         return totals
 
     def setters(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from nem_core.market import Bools, Floats, Span
-from nem_core.rules.mispricing import rules
+from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, contribution
 from nem_core.rules.mispricing.recovery import recover_coefficients
 
 PUBLISHED, INFERRED, UNEXPLAINED = "published", "inferred", "unexplained"
@@ -48,7 +48,7 @@ class Attribution:
                 "constraint": self.constraints.take(column[pair]),
                 "coefficient": coefficient,
                 "marginal_value": value[pair],
-                "contribution": rules.contribution(coefficient, value[pair]),
+                "contribution": contribution(coefficient, value[pair]),
                 "source": pd.Index([INFERRED, PUBLISHED]).take(self.published[column[pair], unit].astype(int)),
             }
         )
@@ -118,7 +118,7 @@ def _network_constraints(binding: pd.DataFrame) -> pd.DataFrame:
     No name marks an intervention constraint, but the pricing run goes without it.
     """
     is_intervention = binding.groupby("constraint")["absent_from_pricing_run"].transform("all").astype(bool)
-    is_other_kind = binding["constraint"].astype("str").str.startswith(rules.NOT_NETWORK_PREFIXES)
+    is_other_kind = binding["constraint"].astype("str").str.startswith(NOT_NETWORK_PREFIXES)
     return binding[~is_intervention & ~is_other_kind]
 
 

@@ -5,14 +5,6 @@ from numpy.typing import ArrayLike
 
 from nem_core.market import Bools, Floats
 
-# FCAS, non-conformance and network-support constraints, by AEMO's naming convention.
-NOT_NETWORK_PREFIXES = ("F_", "NC_", "NSA_")
-
-
-def contribution(coefficient: ArrayLike, marginal_value: ArrayLike) -> Floats:
-    """One binding constraint's part of a unit's adjustment. The parts sum to what AEMO publishes."""
-    return np.asarray(coefficient, float) * np.asarray(marginal_value, float)
-
 
 def mpa(adjustment: ArrayLike, is_load: ArrayLike) -> Floats:
     """Regional price less local price (the mis-pricing guide, sections 3.2 and 4).

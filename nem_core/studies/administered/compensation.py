@@ -19,7 +19,7 @@ from nem_core.store import Store, units
 from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
-from nem_core.studies.losses.snsp_offers import asked_for_flows
+from nem_core.studies.link_offers import asked_for_flows
 from nem_core.wording import count, dollars
 
 DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"

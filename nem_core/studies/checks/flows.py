@@ -13,10 +13,10 @@ from nem_core.rules.losses.regulated import FITTED
 from nem_core.rules.review import links_with_thresholds
 from nem_core.store import Store, regions
 from nem_core.studies.grid import first_reason
+from nem_core.studies.link_flows import link_flows
 from nem_core.studies.links import known_links
 from nem_core.studies.losses import equations as losses
 from nem_core.studies.losses import loss_factors
-from nem_core.studies.losses.link_flows import link_flows
 
 SHARE_ASSUMED = "that year's loss shares are not known"
 LINK_MISSING = "the flow of a parallel link is not loaded"

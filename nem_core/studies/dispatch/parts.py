@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from nem_core.market import Run, Span
+from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.rules.dispatch.case import Constraint, Link, Purpose, SnspDirection, Unit
 from nem_core.rules.dispatch.offers import bands_of, unit_from_rows
 from nem_core.rules.losses.regulated import built_in_equations
-from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, regions, standing
+from nem_core.studies.link_offers import directed_offers
 from nem_core.studies.links import known_links
 from nem_core.studies.losses.equations import loaded_equations
-from nem_core.studies.losses.snsp_offers import directed_offers
 
 _PURPOSES = dict(
     zip(NOT_NETWORK_PREFIXES, (Purpose.FCAS, Purpose.NON_CONFORMANCE, Purpose.NETWORK_SUPPORT), strict=True)

@@ -9,7 +9,7 @@ from nem_core.rules.losses.regulated import delivery_factor
 from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
 from nem_core.store import Store, regions
 from nem_core.studies.links import known_links
-from nem_core.studies.mispricing.terms import link_attribution
+from nem_core.studies.prices.congestion import link_attribution
 
 _KEY = ["interval_end", "interconnector"]
 

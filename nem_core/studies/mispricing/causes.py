@@ -5,21 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from nem_core.market import DAY, INTERVAL, Span
+from nem_core.market import INTERVAL, Span
 from nem_core.rules.mispricing import rules
 from nem_core.rules.mispricing.attribution import INFERRED, UNEXPLAINED, Attribution, attribute
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
+from nem_core.studies.months import learning_window, month_around
 
 NO_CONSTRAINT = f"({UNEXPLAINED})"
-LONGEST_ATTRIBUTION = 31 * DAY
-_SHORTEST_LEARNING = 7 * DAY  # a few intervals alone rarely determine any coefficient
-
-
-def learning_window(span: Span) -> Span:
-    margin = (_SHORTEST_LEARNING - min(span.last - span.first, _SHORTEST_LEARNING)) / 2
-    return span.widened(margin, margin)
 
 
 @kept_until_written  # the overview's findings, a constraint's page and the heatmap all ask for the same month
@@ -83,14 +77,6 @@ def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]
     if len(constraints.intervals_without_versions(store, span)):
         notes.append(constraints.VERSION_ASSUMED)
     return notes
-
-
-def month_around(span: Span, moment: pd.Timestamp) -> Span:
-    """The part of a span, a month at most, that holds a moment."""
-    if span.last - span.first < LONGEST_ATTRIBUTION:
-        return span
-    start = (moment - INTERVAL).normalize().replace(day=1)
-    return Span(max(span.first, start + INTERVAL), min(span.last, start + pd.offsets.MonthBegin()))
 
 
 def recent_moment(store: Store, span: Span) -> pd.Timestamp:

@@ -3,31 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import ENERGY, Run, Span
-from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED, Attribution, attribute
-from nem_core.store import Store, constraints, regions, units
+from nem_core.market import ENERGY, Span
+from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED, Attribution
+from nem_core.store import Store, constraints, units
 from nem_core.studies.mispricing import causes
-from nem_core.studies.prices.separation import DEGENERATE, separation_rows
+from nem_core.studies.prices.congestion import link_attribution
 
 _COLUMNS = ["term", "kind", "market", "coefficient", "source"]
-
-
-def link_attribution(store: Store, span: Span) -> Attribution:
-    """A link's adjustment is linear in the marginal values too, so links take the place of units. Up to a month."""
-    window = causes.learning_window(span)
-    rows = regions.link_results(store, window, Run.PHYSICAL)
-    if rows["adjustment"].notna().any():  # without any, published equations still serve
-        rows = rows.dropna(subset="adjustment")
-    split = separation_rows(store, window)
-    rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == DEGENERATE])]
-    links, binding = rows["interconnector"].unique(), constraints.binding(store, window)
-    return attribute(
-        rows.rename(columns={"interconnector": "duid"}),
-        pd.Series(links, links, "str"),
-        binding,
-        constraints.link_coefficients(store, list(binding["constraint"].unique())),
-        pd.DatetimeIndex(rows["interval_end"].unique()),
-    )
 
 
 def terms(store: Store, span: Span, constraint: str, at: pd.Timestamp) -> pd.DataFrame:

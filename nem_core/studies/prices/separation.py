@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Run, Span
+from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.rules.links import Links
 from nem_core.rules.losses.regulated import market_link_share
-from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.rules.prices import separation as rules
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_reason

@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 
 from nem_core.market import INTERVAL, Run, Span
+from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, read_name
 from nem_core.rules.links import link_name
-from nem_core.rules.mispricing.names import read_name
-from nem_core.rules.mispricing.rules import NOT_NETWORK_PREFIXES
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, constraints, coverage, regions
-from nem_core.studies.mispricing.meanings import meanings
+from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import separation
 from nem_core.studies.prices.setters import CONFIRMED, NONE, find_setters
 from nem_core.studies.prices.steps import Name, Step, steps_after_dispatch

@@ -17,7 +17,7 @@ from nem_core.rules.dispatch.model import solve
 from nem_core.rules.dispatch.result import Result
 from nem_core.store import Store, offers, regions
 from nem_core.studies.dispatch.replay import beside_published, build_replay, headline, replay_notes
-from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.meanings import with_meanings
 from nem_core.wording import dollars, listed, moment
 
 

@@ -13,7 +13,7 @@ from nem_core.market import ENERGY, Span
 from nem_core.rules.links import link_label
 from nem_core.store import constraints, coverage, runs
 from nem_core.studies import intervention
-from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.meanings import with_meanings
 from nem_core.wording import count, dollars, moment
 
 

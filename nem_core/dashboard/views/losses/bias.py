@@ -17,8 +17,8 @@ from nem_core.store import coverage
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.residues import link_totals
 from nem_core.studies.losses.bias import bias_league, bias_rows
+from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.meanings import with_meanings
 from nem_core.wording import count, days_of, dollars
 
 

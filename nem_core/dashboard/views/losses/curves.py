@@ -13,9 +13,9 @@ from nem_core.dashboard.view import View
 from nem_core.market import parse_time
 from nem_core.rules.links import link_label
 from nem_core.rules.losses.regulated import LossEquation
+from nem_core.studies.link_offers import gap_needed
 from nem_core.studies.links import known_links
 from nem_core.studies.losses.equations import LossStudy, equation_notes, loss_study, served_rows
-from nem_core.studies.losses.snsp_offers import gap_needed
 from nem_core.wording import count, dollars, listed, moment
 
 TYPICAL_DEMAND_MW = {"NSW1": 8000, "QLD1": 6000, "VIC1": 5000, "SA1": 1500, "TAS1": 1100}

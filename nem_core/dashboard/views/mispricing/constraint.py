@@ -13,9 +13,9 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.store import constraints
+from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.causes import NO_CONSTRAINT
-from nem_core.studies.mispricing.meanings import meanings
 from nem_core.studies.mispricing.terms import terms
 from nem_core.wording import count, dollars, moment, sentence_case
 

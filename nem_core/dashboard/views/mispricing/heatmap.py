@@ -10,11 +10,12 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
 from nem_core.store import coverage
+from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group, group_name
 from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap
 from nem_core.studies.mispricing.local_prices import Filters
-from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.months import month_around
 from nem_core.wording import count, days_of, dollars, duration
 
 _ROWS = {"30": "Worst 30", "100": "Worst 100", "all": "All"}
@@ -63,7 +64,7 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
         lacks(view, "mispricing", "The dollar measure", "DISPATCHLOAD")
     ui.say(headline(found, filters != Filters()))
     groups = _groups_shown(found, is_grouped, None if most == "all" else int(most))
-    month = causes.month_around(view.span, view.get(causes.recent_moment))
+    month = month_around(view.span, view.get(causes.recent_moment))
     sizes = view.over(month).get(causes.sizes_by_constraint)
     stations = found.league.drop_duplicates("duid").set_index("duid")["station"]
     cells, names = group_cells(found, groups), [group_name(group, stations, sizes) for group in groups]

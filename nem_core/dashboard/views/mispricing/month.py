@@ -9,6 +9,7 @@ from nem_core.dashboard.view import View
 from nem_core.market import parse_time
 from nem_core.store import coverage
 from nem_core.studies.mispricing import causes
+from nem_core.studies.months import month_around
 from nem_core.wording import days_of
 
 
@@ -25,7 +26,7 @@ def month_of(view: View, default: pd.Timestamp) -> View:
     """Attribution is worked a month at a time."""
     months = {days_of(month): month for month in view.get(causes.months)}
     if not months:  # no local prices are loaded
-        return view.over(causes.month_around(view.span, url.read("at", parse_time, default)))
+        return view.over(month_around(view.span, url.read("at", parse_time, default)))
     at = url.read("at", parse_time, default)
     at = at if view.span.first <= at <= view.span.last else default
     name = next((name for name, month in months.items() if at <= month.last), list(months)[-1])

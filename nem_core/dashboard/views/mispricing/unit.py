@@ -14,11 +14,11 @@ from nem_core.dashboard.views.mispricing.month import contributions, month_of, s
 from nem_core.market import Span, time_of_largest
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import units
+from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
-from nem_core.studies.mispricing.meanings import with_meanings
 from nem_core.wording import count, days_of, dollars, duration, moment
 
 LOCAL_PRICE_ON = {"RRP": "local_price", "ROP": "local_price_on_rop"}

@@ -11,7 +11,7 @@ from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.rules.links import link_label
-from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices.separation import link_parts, summarise
 from nem_core.wording import days_of, dollars
 

@@ -10,7 +10,7 @@ from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
 from nem_core.store import regions
-from nem_core.studies.mispricing.meanings import with_meanings
+from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices.setters import offer_stack
 from nem_core.studies.prices.steps import Name
 from nem_core.studies.prices.trace import Trace, changes, newly_binding, trace_price

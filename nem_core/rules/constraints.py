@@ -1,4 +1,4 @@
-"""What a constraint's id says about it, by AEMO's naming convention.
+"""Constraints: what one adds to a price, and what its id says about it, by AEMO's naming convention.
 
 AEMO's own notes give NIL as system normal and F_ as FCAS. The other symbols and the regions' letters are assumed.
 """
@@ -6,6 +6,13 @@ AEMO's own notes give NIL as system normal and F_ as FCAS. The other symbols and
 import re
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nem_core.market import Floats
+
+# FCAS, non-conformance and network-support constraints, by AEMO's naming convention.
+NOT_NETWORK_PREFIXES = ("F_", "NC_", "NSA_")
 _REGIONS = {"N": "NSW1", "Q": "QLD1", "S": "SA1", "T": "TAS1", "V": "VIC1"}
 _KINDS_BY_SYMBOL = {
     ">": "thermal limit",
@@ -27,6 +34,11 @@ _NAME = re.compile(
     (?:_?(?P<towards>[NQSTV])(?=[-_]))?""",
     re.VERBOSE,
 )
+
+
+def contribution(coefficient: ArrayLike, marginal_value: ArrayLike) -> Floats:
+    """One binding constraint's part of a unit's or a link's adjustment. The parts sum to what AEMO publishes."""
+    return np.asarray(coefficient, float) * np.asarray(marginal_value, float)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from nem_core.rules.mispricing.names import read_name
+from nem_core.rules.constraints import read_name
 from nem_core.store import Store, constraints
 from nem_core.wording import listed
 
