@@ -49,6 +49,8 @@ class Table:
     spacing: Spacing = Spacing.ANY
     half_hourly_twin: str | None = None
     """Where half-hourly rows from before October 2021 belong."""
+    five_minute_twin: str | None = None
+    """Where offers belong whose periods are five minutes."""
     version: tuple[str, ...] = ()
     """Value columns that order the versions of one key. The latest is in force."""
     status: str | None = None
@@ -121,6 +123,15 @@ _OFFER_NAMES = {
 }
 _BAND_PRICES, _BAND_MW = " ".join(BAND_PRICES), " ".join(BAND_MW)
 _TRAPEZIUM = "ENABLEMENTMIN ENABLEMENTMAX LOWBREAKPOINT HIGHBREAKPOINT"
+# The key and values that each table of half-hourly offers shares with its five-minute twin.
+_UNIT_PERIODS = (
+    _DAY | _text("DUID BIDTYPE DIRECTION") | _OFFERED | _integers("PERIODID"),
+    _numbers(_BAND_MW, "MAXAVAIL", _TRAPEZIUM) | _integers("VERSIONNO PERIODIDTO"),
+)
+_LINK_PERIODS = (
+    _DAY | _text("LINKID") | _OFFERED | _integers("VERSIONNO PERIODID"),
+    _numbers(_BAND_MW, "MAXAVAIL") | _integers("PERIODIDTO"),
+)
 _REGION = {"REGION": "REGIONID"}
 _DISPATCH_IS = "DispatchIS reports; monthly MMSDM archive"
 _TRADING_IS = "TradingIS reports; monthly MMSDM archive"
@@ -244,26 +255,32 @@ _DECLARED = (
         published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(
-        "BIDPEROFFER", "Every version of each offer's quantities. From 2021 AEMO calls it BIDOFFERPERIOD",
-        _DAY | _text("DUID BIDTYPE DIRECTION") | _OFFERED | _integers("PERIODID"),
-        _numbers(_BAND_MW, "MAXAVAIL", _TRAPEZIUM) | _integers("VERSIONNO PERIODIDTO"),
-        reports=(("OFFER", "BIDPEROFFER"), ("YESTBID", "BIDPEROFFER"), ("BIDS", "BIDOFFERPERIOD"),
-                 ("BIDS", "BIDOFFERPERIOD_SPARSE")),
+        "BIDPEROFFER", "Every version of each offer's quantities, by half hour, until 2021", *_UNIT_PERIODS,
+        reports=(("OFFER", "BIDPEROFFER"), ("YESTBID", "BIDPEROFFER")), five_minute_twin="BIDOFFERPERIOD",
         marks=("BANDAVAIL1",), defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
         published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(
-        "MNSP_DAYOFFER", "Every version of a market link's offer prices, by direction",
-        _DAY | _text("LINKID") | _OFFERED | _integers("VERSIONNO"), _numbers(_BAND_PRICES),
-        reports=(("OFFER", "MNSP_DAYOFFER"), ("BIDS", "MNSP_DAYOFFER")), marks=("PRICEBAND1",), defaults=_VERSION_1,
-        unlocks=(ADMINISTERED, LOSSES, LAB),
+        "BIDOFFERPERIOD", "Every version of each offer's quantities, by five minutes, from 2021", *_UNIT_PERIODS,
+        reports=(("BIDS", "BIDOFFERPERIOD"), ("BIDS", "BIDOFFERPERIOD_SPARSE"), ("OFFER", "BIDOFFERPERIOD")),
+        marks=("BANDAVAIL1",), defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
+        published="Next_Day_Offer reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(
-        "MNSP_PEROFFER", "Every version of a market link's quantities. From 2021 AEMO calls it MNSP_BIDOFFERPERIOD",
-        _DAY | _text("LINKID") | _OFFERED | _integers("VERSIONNO PERIODID"),
-        _numbers(_BAND_MW, "MAXAVAIL") | _integers("PERIODIDTO"),
-        reports=(("OFFER", "MNSP_PEROFFER"), ("BIDS", "MNSP_BIDOFFERPERIOD")), marks=("BANDAVAIL1",),
-        defaults={"VERSIONNO": 0}, aliases=_OFFER_NAMES, unlocks=(ADMINISTERED, LOSSES, LAB),
+        "MNSP_DAYOFFER", "Every version of a market link's offer prices, by direction",
+        _DAY | _text("LINKID") | _OFFERED | _integers("VERSIONNO"), _numbers(_BAND_PRICES),
+        reports=(("OFFER", "MNSP_DAYOFFER"), ("BIDS", "MNSP_DAYOFFER"), ("BID", "MNSP_DAYOFFER")),
+        marks=("PRICEBAND1",), defaults=_VERSION_1, unlocks=(ADMINISTERED, LOSSES, LAB),
+    ),
+    Table(
+        "MNSP_PEROFFER", "Every version of a market link's quantities, by half hour, until 2021", *_LINK_PERIODS,
+        reports=(("OFFER", "MNSP_PEROFFER"), ("BID", "MNSP_PEROFFER")), five_minute_twin="MNSP_BIDOFFERPERIOD",
+        marks=("BANDAVAIL1",), defaults={"VERSIONNO": 0}, aliases=_OFFER_NAMES, unlocks=(ADMINISTERED, LOSSES, LAB),
+    ),
+    Table(
+        "MNSP_BIDOFFERPERIOD", "Every version of a market link's quantities, by five minutes, from 2021",
+        *_LINK_PERIODS, reports=(("BIDS", "MNSP_BIDOFFERPERIOD"),),
+        marks=("BANDAVAIL1",), defaults={"VERSIONNO": 0}, aliases=_OFFER_NAMES, unlocks=(ADMINISTERED, LOSSES, LAB),
     ),
     Table(
         "P5MIN_REGIONSOLUTION", "Forecast prices of the five-minute pre-dispatch",
@@ -282,7 +299,7 @@ _DECLARED = (
     Table(
         "DISPATCH_PRICE_REVISION", "Each price that AEMO revised, before and after",
         _AT | _text("REGIONID BIDTYPE") | _RUN | _integers("VERSIONNO"), _numbers("RRP_NEW RRP_OLD"),
-        reports=(("DISPATCH", "PRICE_REVISION"),), defaults=_RUN_0 | _VERSION_1,
+        reports=(("PRICELOAD", "PRICE_REVISION"), ("DISPATCH", "PRICE_REVISION")), defaults=_RUN_0 | _VERSION_1,
         published="price revision reports; monthly MMSDM archive", unlocks=(REVIEW,),
     ),
     Table(

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import BAND_MW, BAND_PRICES, trading_day
-from nem_core.tables import STORED, TABLES
+from nem_core.tables import STORED
+from tools.demo.report_names import REPORT_NAMES
 
 
 def intervals(first, count):
@@ -15,10 +16,10 @@ def intervals(first, count):
 
 
 def report(title="DISPATCHIS", **tables):
-    """AEMO's C/I/D format, from DataFrames keyed by table name."""
+    """AEMO's C/I/D format, from DataFrames keyed by table name, or by the two names of an I row."""
     lines = [f"C,NEMP.WORLD,{title},AEMO,PUBLIC"]
     for name, frame in tables.items():
-        head = ",".join((*TABLES[name].reports[0], "1"))
+        head = f"{REPORT_NAMES.get(name, name)},1"
         text = frame.assign(_="D\0").set_index("_").to_csv(date_format="%Y/%m/%d %H:%M:%S", lineterminator="\r\n")
         lines.append(f"I,{head}" + text[1:].replace("D\0", f"D,{head}").rstrip("\r\n"))
     body = "\r\n".join(lines)

@@ -35,6 +35,8 @@ _EVERYDAY_NAMES = {
     "INTERCONNECTORID": ("INTERCONNECTOR",),
     "MWFLOW": ("FLOW", "FLOWMW"),
 }
+# Only the tables of five-minute offers have these columns. pandas keeps an I row's table name as a heading.
+_FIVE_MINUTE_NAMES = {"TRADINGDATE", "OFFERDATETIME", "BIDOFFERPERIOD", "MNSPBIDOFFERPERIOD"}
 INTERVAL_NUMBERS = ("PERIODID", "DISPATCHINTERVAL")
 _COLUMN_PER_REGION = (
     "It has a column for each region, and nothing says whether the numbers are prices or demand. Reshape it to a row "
@@ -157,6 +159,8 @@ def plain_layout(names: tuple[str, ...], file_name: str, as_table: Table | None 
         names = _with_everyday_names(as_table, names)
     shown = (*names, "REGION") if region else names
     resembled = [table for table in ([as_table] if as_table else TABLES.values()) if not lacking(table, shown)]
+    if _FIVE_MINUTE_NAMES & set(map(plain, names)):
+        resembled = list(dict.fromkeys(TABLES[table.five_minute_twin or table.name] for table in resembled))
     if not resembled:
         times_by_region = "SETTLEMENTDATE" in map(plain, names) or len(_REGION_NAMES & set(map(plain, names))) > 1
         if times_by_region and _REGION_NAMES & set(map(plain, names)):

@@ -51,19 +51,33 @@ def _in_force(versions: str) -> str:
             AND INTERVAL_DATETIME >= applies_from"""
 
 
-def _with_periods(periods: str) -> str:
-    """`in_force`, with each version's quantities. A trading day had 48 periods until 2021, and then 288."""
+def _periods(half_hourly: str, five_minute: str) -> str:
+    """The rows of a pair of tables, with the length of their periods in `minutes`. A version in both counts once.
+
+    The table gives the length. But an older store holds both kinds in the first, and so does an export that has lost
+    its table's names, so there a day that cannot be half-hourly is taken for five-minute.
+    """
     return f"""
-        WITH own AS (FROM ({periods}) WHERE {_DAYS}),
+        WITH five AS NOT MATERIALIZED (FROM ({five_minute}) WHERE {_DAYS}),
+        thirty AS (
+            FROM (FROM ({half_hourly}) WHERE {_DAYS}) ANTI JOIN five USING (SETTLEMENTDATE, {_OFFER}, OFFERDATE)),
         lengths AS (
             SELECT SETTLEMENTDATE, if(max(coalesce(PERIODIDTO, PERIODID)) > 48
                 OR SETTLEMENTDATE >= '{FIVE_MINUTE_SETTLEMENT}', 5, 30) AS minutes
-            FROM own WHERE SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM in_force) GROUP BY 1),
+            FROM ({half_hourly}) WHERE {_DAYS} GROUP BY 1)
+        SELECT *, 5 AS minutes FROM five UNION ALL BY NAME FROM thirty JOIN lengths USING (SETTLEMENTDATE)"""
+
+
+def _with_periods(half_hourly: str, five_minute: str) -> str:
+    """`in_force`, with each version's quantities."""
+    return f"""
+        WITH own AS ({_periods(half_hourly, five_minute)}),
         numbered AS (
             SELECT *, ceil(date_diff('minute', day + INTERVAL 4 HOUR, INTERVAL_DATETIME) / minutes)::INT AS period
-            FROM in_force JOIN lengths USING (SETTLEMENTDATE))
-        SELECT numbered.* EXCLUDE (VERSIONNO, LASTCHANGED), own.* EXCLUDE (SETTLEMENTDATE, {_OFFER}, OFFERDATE)
-        FROM numbered JOIN own USING (SETTLEMENTDATE, {_OFFER}, OFFERDATE)
+            FROM in_force, (VALUES (5), (30)) AS lengths(minutes))
+        SELECT numbered.* EXCLUDE (VERSIONNO, LASTCHANGED),
+            own.* EXCLUDE (SETTLEMENTDATE, {_OFFER}, OFFERDATE, minutes)
+        FROM numbered JOIN own USING (SETTLEMENTDATE, {_OFFER}, OFFERDATE, minutes)
         WHERE period BETWEEN PERIODID AND coalesce(PERIODIDTO, PERIODID)
             AND (coalesce(own.VERSIONNO, 0) = 0 OR own.VERSIONNO = coalesce(numbered.VERSIONNO, own.VERSIONNO))"""
 
@@ -99,7 +113,7 @@ def _offers(store: Store, wanted: pd.DataFrame, markets: str) -> pd.DataFrame:
             FROM BIDPEROFFER_D SEMI JOIN wanted USING (INTERVAL_DATETIME, DUID)
             WHERE INTERVAL_DATETIME BETWEEN $first AND $last AND {markets}
             UNION ALL SELECT INTERVAL_DATETIME, {_OFFER}, {_MW}, {_TRAPEZIUM}, true
-            FROM ({_with_periods(f"FROM BIDPEROFFER WHERE {markets}")}))
+            FROM ({_with_periods(f"FROM BIDPEROFFER WHERE {markets}", f"FROM BIDOFFERPERIOD WHERE {markets}")}))
         SELECT q.* EXCLUDE (by_version), {_PRICES}, {_PROFILE}
         FROM quantities q JOIN prices p USING (INTERVAL_DATETIME, DUID, BIDTYPE)
         WHERE p.DIRECTION = q.DIRECTION OR '' IN (p.DIRECTION, q.DIRECTION)
@@ -130,7 +144,8 @@ def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
         f"""WITH times AS (
             SELECT INTERVAL_DATETIME AS t FROM BIDPEROFFER_D WHERE t BETWEEN $first AND $last
             UNION SELECT SETTLEMENTDATE + INTERVAL 4 HOUR + to_minutes(5 * n)
-            FROM (SELECT DISTINCT SETTLEMENTDATE FROM BIDPEROFFER WHERE {_DAYS}), range(1, 289) AS numbers(n))
+            FROM (SELECT SETTLEMENTDATE FROM BIDPEROFFER WHERE {_DAYS}
+                UNION SELECT SETTLEMENTDATE FROM BIDOFFERPERIOD WHERE {_DAYS}), range(1, 289) AS numbers(n))
         FROM times WHERE t BETWEEN $first AND $last AND (t - INTERVAL 245 MINUTE)::DATE IN (
             SELECT SETTLEMENTDATE FROM BIDDAYOFFER_D WHERE {_DAYS}
             UNION SELECT SETTLEMENTDATE FROM BIDDAYOFFER WHERE {_DAYS})
@@ -149,7 +164,8 @@ def link_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
     return store.query(
         f"""WITH in_force AS ({_in_force(f"{as_a_unit}, NULL::TIMESTAMP AS FIRSTDISPATCH FROM MNSP_DAYOFFER")})
         SELECT INTERVAL_DATETIME AS interval_end, DUID AS link_id, {_PRICES}, {_MW}
-        FROM ({_with_periods(f"{as_a_unit} FROM MNSP_PEROFFER")}) ORDER BY 1, 2""",
+        FROM ({_with_periods(f"{as_a_unit} FROM MNSP_PEROFFER", f"{as_a_unit} FROM MNSP_BIDOFFERPERIOD")})
+        ORDER BY 1, 2""",
         None,
         wanted=_wanted(times.repeat(len(ids)), list(ids) * len(times)),
         **days,

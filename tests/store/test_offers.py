@@ -15,8 +15,10 @@ def versions(*made, day=DAY, **more):
 
 
 def periods(made, mw, count=288, day=DAY):
-    """As the 2021 table has them. Each period's MW ends in its number."""
+    """As BIDOFFERPERIOD has them, or BIDPEROFFER if there are 48. Each period's MW ends in its number."""
     rows = pd.DataFrame({"TRADINGDATE": day, "DUID": "A", "BIDTYPE": "ENERGY", "OFFERDATETIME": made}, range(count))
+    if count == 48:
+        rows = rows.rename(columns={"TRADINGDATE": "SETTLEMENTDATE", "OFFERDATETIME": "OFFERDATE"})
     return rows.assign(PERIODID=rows.index + 1, BANDAVAIL1=mw + rows.index + 1)
 
 
@@ -54,6 +56,45 @@ def test_a_row_can_stand_for_many_periods_and_what_dispatch_used_outranks_it(fil
     fill(versions(EARLY), periods(EARLY, 1000, 1).assign(PERIODIDTO=288))
     fill(samples.offers(pd.DatetimeIndex(["2023-03-03 12:00"]), "A", [30], [7])[1])
     assert offered_mw(store, "2023-03-03 12:00", "2023-03-03 12:05") == [7, 1001]
+
+
+JUNE_2021, MADE = "2021/06/02", "2021/06/01 09:00:00"
+MORNING = periods(MADE, 1000, day=JUNE_2021)[24:48]
+
+
+@pytest.mark.parametrize("form", ["BIDS", "OFFER", "plain"])
+def test_the_table_gives_a_periods_length_however_few_its_rows(fill, store, form):
+    quantities = MORNING if form == "plain" else samples.report("BIDS", **{f"{form},BIDOFFERPERIOD": MORNING})
+    fill(versions(MADE, day=JUNE_2021), quantities)
+    assert offered_mw(store, "2021-06-02 07:00", "2021-06-02 22:00") == [1036]
+
+
+def test_both_lengths_of_period_can_share_a_day_and_a_version(fill, store):
+    half_hours = periods(MADE, 2000, 48, JUNE_2021)
+    fill(versions(MADE, day=JUNE_2021), versions(MADE, day=JUNE_2021, DUID="B"))
+    fill(periods(MADE, 1000, day=JUNE_2021), half_hours, half_hours.assign(DUID="B"))
+    assert offered_mw(store, "2021-06-02 07:00") == [1036, 2006]
+
+
+@pytest.mark.parametrize(("day", "count"), [(JUNE_2021, 288), (DAY, 40)])
+def test_an_older_store_holds_five_minute_periods_with_the_half_hours(fill, store, day, count):
+    fill(versions(MADE, day=day), periods(MADE, 1000, count, day))
+    with store.writing() as db:
+        db.execute("INSERT INTO BIDPEROFFER FROM BIDOFFERPERIOD; DELETE FROM BIDOFFERPERIOD")
+    assert offered_mw(store, f"{day} 07:00") == [1036]
+    fill(periods(MADE, 1000, count, day).assign(note="loaded again"))
+    assert offered_mw(store, f"{day} 07:00") == [1036]
+
+
+@pytest.mark.parametrize(
+    ("prices", "quantities", "mw"),
+    [("BID", "BID,MNSP_PEROFFER", 1006), ("BIDS", "BIDS,MNSP_BIDOFFERPERIOD", 1036)],
+)
+def test_a_market_links_offers_under_each_name(fill, store, prices, quantities, mw):
+    day = pd.DataFrame([{"SETTLEMENTDATE": JUNE_2021, "OFFERDATE": MADE, "LINKID": "A", **samples.bands([30])}])
+    rows = periods(MADE, 1000, 48, JUNE_2021).rename(columns={"DUID": "LINKID"}).drop(columns="BIDTYPE")
+    fill(samples.report("BIDS", **{f"{prices},MNSP_DAYOFFER": day, quantities: rows}))
+    assert list(offers.link_offers(store, pd.DatetimeIndex(["2021-06-02 07:00"]))["BANDAVAIL1"]) == [mw]
 
 
 def test_a_real_market_links_offers(real):

@@ -11,6 +11,7 @@ from nem_core.ingest.demo import DEMO_FILE
 from nem_core.rules.intervention.simulation import Step, simulate
 from nem_core.tables import TABLES
 from tools.demo import forecasts, rows, settlement, weather, world
+from tools.demo.report_names import REPORT_NAMES
 
 SEED = 2026
 
@@ -51,7 +52,7 @@ def _settled(steps: list[Step]) -> list[pd.DataFrame]:
 def report_text(tables: dict[str, pd.DataFrame]) -> str:
     lines = ["C,SIMULATED,DISPATCHIS,NEMSCOPE,DEMO,Invented data. It is not AEMO's."]
     for name, frame in tables.items():
-        report = ",".join((*TABLES[name].reports[0], "1"))
+        report = f"{REPORT_NAMES[name]},1"
         header, *data = frame.to_csv(index=False, date_format="%Y/%m/%d %H:%M:%S", float_format="%.12g").splitlines()
         lines += [f"I,{report},{header}", *(f"D,{report},{line}" for line in data)]
     return "\r\n".join([*lines, f'C,"END OF REPORT",{len(lines) + 1}', ""])
