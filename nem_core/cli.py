@@ -87,7 +87,10 @@ def fetch(
     latest: Annotated[bool, typer.Option("--latest", help="In place of dates: the newest reports.")] = False,
     follow: Annotated[bool, typer.Option("--follow", help="The same, every five minutes until Ctrl+C.")] = False,
     units: Annotated[bool, typer.Option("--units", help="Also fetch unit dispatch, which is large.")] = False,
-    offers: Annotated[bool, typer.Option("--offers", help="Also fetch offers, which can be gigabytes.")] = False,
+    offers: Annotated[
+        bool | None,
+        typer.Option("--offers/--no-offers", help="Fetch offers, which can be gigabytes, or leave out an event's."),
+    ] = None,
     equations: Annotated[bool, typer.Option("--equations", help="Also fetch constraint equations.")] = False,
     forecasts: Annotated[bool, typer.Option("--forecasts", help="Also fetch pre-dispatch prices.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before downloading.")] = False,
@@ -98,7 +101,7 @@ def fetch(
     store: StoreOption = None,
 ) -> None:
     """Download from NEMWEB and load: some dates with the unit register and loss tables, or the newest reports."""
-    from nem_core.ingest.nemweb import live, plan
+    from nem_core.ingest.nemweb import fetching, live, plan, space
     from nem_core.ingest.nemweb.needs import BASICS, Need
     from nem_core.ingest.nemweb.site import Site
     from nem_core.store import Store
@@ -114,18 +117,24 @@ def fetch(
         planned = live.plan_latest(site, chosen)
     elif event in plan.EVENTS and not (start or end):
         days = plan.EVENTS[event].first, plan.EVENTS[event].last
-        planned = plan.plan_fetch(site, chosen, *days, plan.EVENT_NEEDS | extras, week_before=True)
+        needs = plan.EVENT_NEEDS - {Need.OFFERS} if offers is False else plan.EVENT_NEEDS
+        planned = plan.plan_fetch(site, chosen, *days, needs | extras, week_before=True)
     elif start and end and not event:
         planned = plan.plan_fetch(site, chosen, start, end, BASICS | extras)
     else:
         raise InputError(f"Give --from and --to, or --latest, or else --event with one of {', '.join(plan.EVENTS)}.")
     console.print(*(each.name for each in planned.downloads if dry_run), *planned.notes, planned.describe(), sep="\n")
-    if dry_run or not planned.downloads or not (yes or is_live or _may_download()):
+    for part in planned.describe_parts():
+        console.print(f"  {part}")
+    if dry_run or not planned.downloads:
+        return None
+    space.require_space(planned, chosen)
+    if not (yes or is_live or _may_download()):
         return None
     with _progress(DownloadColumn()) as progress:
         task, run = (
             progress.add_task("Fetching", total=planned.size_bytes),
-            live.fetch_latest if is_live else plan.fetch,
+            live.fetch_latest if is_live else fetching.fetch,
         )
         return _tell(run(site, chosen, planned, lambda name, n: progress.update(task, description=name, completed=n)))
 

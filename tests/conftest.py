@@ -109,3 +109,8 @@ def nemscope(monkeypatch, capfd, store):
 def _no_search_for_components(monkeypatch):
     """Each AppTest would read every installed package's metadata, which takes longer than most pages."""
     monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+
+
+@pytest.fixture(autouse=True)
+def _no_pause_between_requests(monkeypatch):
+    monkeypatch.setattr("nem_core.ingest.nemweb.site.PAUSE_SECONDS", 0)

@@ -1,4 +1,4 @@
-"""Fetching from a page: the plan and its size first, and then the download."""
+"""Fetching from a page: the plan and its size first, and then the download, in the background."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,14 +12,18 @@ from nem_core.dashboard import ui
 from nem_core.dashboard.data_choice import MINE, switch_data
 from nem_core.errors import NemscopeError
 from nem_core.ingest import FileOutcome
+from nem_core.ingest.nemweb.background import Job
 from nem_core.ingest.nemweb.needs import Need
-from nem_core.ingest.nemweb.plan import Plan, fetch, plan_fetch
+from nem_core.ingest.nemweb.plan import Plan, in_bytes, plan_fetch
 from nem_core.ingest.nemweb.site import Site
+from nem_core.ingest.nemweb.space import require_space
 from nem_core.store import Store
-from nem_core.wording import slug
+from nem_core.wording import count, slug
 
 OUTCOMES, STOPPED = "outcomes", "stopped"
 """Keys in `st.session_state`: what became of each file of the last load, and why it stopped early, if it did."""
+_STARTED, _WATCHED, _REPORTED = "job started", "job watched", "job reported"
+_LOOK_EVERY_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,20 @@ class Request:
     last: date
     needs: frozenset[Need]
     week_before: bool = False
+
+
+@st.cache_resource(show_spinner=False)
+def _jobs() -> dict[str, Job]:
+    """The latest for each store. Every tab shares them."""
+    return {}
+
+
+def latest_job() -> Job | None:
+    return _jobs().get(str(Store().path))
+
+
+def _is_running(job: Job | None) -> bool:
+    return job is not None and not job.ended.is_set()
 
 
 def draw_plan(name: str, is_asked: bool, request: Request) -> None:
@@ -44,36 +62,88 @@ def draw_plan(name: str, is_asked: bool, request: Request) -> None:
     if planned_for != request:
         return
     ui.say(plan.describe())
+    if plan.downloads:
+        st.markdown("\n".join(f"- {ui.literal(part)}" for part in plan.describe_parts()))
+        with ui.plain_errors():
+            require_space(plan, Store())
+            if _confirm(name):
+                _start(plan)
+                del st.session_state[key]
+                st.rerun()
     ui.notes(plan.notes)
     if plan.downloads:
         with st.expander("The files"):
             sizes = [(each.name, (each.file.size_bytes or np.nan) / 1e6) for each in plan.downloads]
             ui.table(f"files-{slug(name)}", pd.DataFrame(sizes, columns=["file", "MB"]))
-        if st.button("Download and load", type="primary", key=f"download {name}"):
-            _download(plan)
-            del st.session_state[key]
-            st.rerun()
 
 
-def _download(plan: Plan) -> None:
-    bar = st.progress(0.0)
+def _confirm(name: str) -> bool:
+    is_busy = _is_running(latest_job())
+    is_clicked = st.button("Download and load", type="primary", key=f"download {name}", disabled=is_busy)
+    if is_busy:
+        ui.aside("Another download is running. Wait for it, or cancel it.")
+    return is_clicked and not is_busy
 
-    def progress(name: str, done: int) -> None:
-        bar.progress(min(done / (plan.size_bytes or 1), 1.0), ui.literal(name))
 
-    take_in(fetch(Site(), Store(), plan, progress))
-    problems = [outcome.reason for outcome in st.session_state[OUTCOMES] if outcome.status == "refused"]
-    if problem := st.session_state[STOPPED] or next(iter(problems), None):
-        st.toast(ui.literal(f"{problem} The Data page has the whole report."), duration="infinite")
+def _start(plan: Plan) -> None:
+    job = Job(Site(), Store(), plan)
+    _jobs()[str(job.store.path)] = st.session_state[_STARTED] = st.session_state[_WATCHED] = job
+    job.start()
+
+
+def follow_download() -> None:
+    """On every page: the progress of a download, and once it has ended, its report."""
+    job, place = latest_job(), st.container()
+    if job is None or st.session_state.get(_REPORTED) is job:
+        return
+    if _is_running(job):
+        st.session_state[_WATCHED] = job
+        with place:
+            _draw_progress(job)
+        return
+    st.session_state[_REPORTED] = job
+    _keep_report(list(job.outcomes), job.stopped)
+    if st.session_state.get(_STARTED) is job:
+        _show_own_data()
+    if st.session_state.get(_WATCHED) is job:
+        with place:
+            _announce(job)
+
+
+@st.fragment(run_every=_LOOK_EVERY_SECONDS)
+def _draw_progress(job: Job) -> None:
+    if not _is_running(job):
+        st.rerun()
+    total_bytes = job.plan.size_bytes
+    done = f"{in_bytes(job.done_bytes)} of {in_bytes(total_bytes)}"
+    words = "Cancelling…" if job.is_cancelled else f"Downloading and loading: {done}. {job.file_in_hand}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(job.done_bytes / (total_bytes or 1), 1.0), ui.literal(words))
+        st.button("Cancel", key="cancel download", on_click=job.cancel, disabled=job.is_cancelled)
+
+
+def _announce(job: Job) -> None:
+    loaded = count(sum(outcome.status == "loaded" for outcome in job.outcomes), "file")
+    problem = job.stopped or next((outcome.reason for outcome in job.outcomes if outcome.status == "refused"), None)
+    words = f"{problem or 'The download has finished.'} {loaded} loaded. The Data page has the whole report."
+    st.toast(ui.literal(words), duration="infinite" if problem and not job.is_cancelled else "long")
 
 
 def take_in(outcomes: Iterable[FileOutcome]) -> None:
     """Keep the report across the rerun that shows the new data, even if the load stops part of the way."""
-    st.session_state[OUTCOMES], st.session_state[STOPPED], st.session_state["unrecognised"] = [], None, {}
+    _keep_report([], None)
     try:
         for outcome in outcomes:
             st.session_state[OUTCOMES].append(outcome)
     except NemscopeError as error:
         st.session_state[STOPPED] = str(error)
+    _show_own_data()
+
+
+def _keep_report(outcomes: list[FileOutcome], stopped: str | None) -> None:
+    st.session_state[OUTCOMES], st.session_state[STOPPED], st.session_state["unrecognised"] = outcomes, stopped, {}
+
+
+def _show_own_data() -> None:
     if st.query_params.get("data") != MINE and any(each.status == "loaded" for each in st.session_state[OUTCOMES]):
         switch_data(MINE)

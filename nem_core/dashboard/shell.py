@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from nem_core.dashboard import data_choice, live, navigation, ui, url
+from nem_core.dashboard import data_choice, fetching, live, navigation, ui, url
 from nem_core.dashboard.data_choice import DEMO
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
@@ -26,6 +26,8 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
     # The title, the demo's label and the page's tabs share a line, to leave the screen to its main picture.
     header = st.session_state[url.HEADER] = st.container(horizontal=True, vertical_alignment="center")
     header.title(navigation.PAGES[name][0], anchor=False, width="content")
+    with ui.plain_errors():
+        fetching.follow_download()
     source, view = data_choice.chosen_source(), None
     with ui.plain_errors():
         view = _open(source)

@@ -12,8 +12,9 @@ import pytest
 from nem_core import reports
 from nem_core.errors import FetchError
 from nem_core.ingest.nemweb.catalogue import Catalogue
+from nem_core.ingest.nemweb.fetching import fetch
 from nem_core.ingest.nemweb.needs import BASICS, Need
-from nem_core.ingest.nemweb.plan import EVENT_NEEDS, EVENTS, fetch, plan_fetch
+from nem_core.ingest.nemweb.plan import EVENT_NEEDS, EVENTS, plan_fetch
 from nem_core.ingest.nemweb.site import Site
 from tests import samples
 from tests.nemweb_server import Nemweb
@@ -174,7 +175,7 @@ def test_a_download_outlasts_faults_and_is_not_repeated(server, site, store, fau
 
 def test_a_later_fetch_carries_on_where_one_gave_up(server, site, store):
     plan = plan_fetch(site, store, "2025-01-02", "2025-01-02")
-    server.faults = ["cut", 500, 500, 500]
+    server.faults = ["cut", 500, 500, 500, 500]
     with pytest.raises(FetchError, match="it answered 500"):
         run(site, store, plan)
     assert run(site, store, plan) == ["loaded"]

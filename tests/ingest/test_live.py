@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from nem_core import reports
-from nem_core.dashboard import live
+from nem_core.dashboard import fetching, live
 from nem_core.ingest.nemweb import catalogue as folders
 from nem_core.ingest.nemweb.live import Feed
 from nem_core.ingest.nemweb.site import Site
@@ -83,13 +83,13 @@ def test_a_feed_outlasts_a_late_file_a_403_a_cut_download_and_an_outage(market, 
     market.faults = [403]
     feed.poll()
     market.dispatch(times[1], times[3])
-    market.faults = [None] * 4 + ["cut"]
+    market.faults = [None] * 3 + ["cut"]
     feed.poll()
     assert (minutes(store), feed.problem) == ([0, 5, 10, 15], None)
 
     market.dispatch(*times[4:])
     waits = []
-    for faults in ([503] * 3, [503] * 3, [None] * 5 + [503] * 3, []):
+    for faults in ([503] * 3, [503] * 3, [None] * 4 + [503] * 3, []):
         market.faults = faults
         feed.poll()
         waits.append(
@@ -186,4 +186,6 @@ def test_from_an_empty_store_to_a_filled_page(market, store, monkeypatch):
         app.button(key=f"fetch {what}").click().run()
         assert f"Files to download: {files} (0.0 MB)" in words(app)
         app.button(key=f"download {what}").click().run()
+        assert fetching.latest_job().ended.wait(60)
+        app.run()
     assert "It matches band 1 of A" in words(app)

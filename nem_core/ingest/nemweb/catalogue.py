@@ -19,6 +19,8 @@ METERS = "/Reports/CURRENT/Dispatch_SCADA/"
 OFFERS = "/Reports/CURRENT/Bidmove_Complete/"
 FIVE_MINUTE_FORECASTS = "/Reports/CURRENT/P5_Reports/"
 THIRTY_MINUTE_FORECASTS = "/Reports/CURRENT/PredispatchIS_Reports/"
+FIVE_MINUTE_FORECAST_DAYS = "/Reports/ARCHIVE/P5_Reports/"
+THIRTY_MINUTE_FORECAST_WEEKS = "/Reports/ARCHIVE/PredispatchIS_Reports/"
 FIRST_MONTH = pd.Timestamp("2015-01-01")  # before then, a month is one zip of everything
 
 _MONTH = "/Data_Archive/Wholesale_Electricity/MMSDM/{0:%Y}/MMSDM_{0:%Y_%m}/MMSDM_Historical_Data_SQLLoader/{1}/"
@@ -33,7 +35,7 @@ def monthly_table(name: str) -> tuple[str, str] | None:
 
 
 def stamp(name: str) -> datetime | None:
-    """The first time in a report's name: its interval, its day or, for a revision, when it was made."""
+    """The first time in a report's name: its interval, its (first) day or, for a revision, when it was made."""
     with suppress(ValueError):
         if found := _STAMP.search(name):
             return datetime.strptime(found[1] + (found[2] or "0000"), "%Y%m%d%H%M")

@@ -1,4 +1,8 @@
-"""The kinds of data that can be fetched, and the files that hold each for some days."""
+"""The kinds of data that can be fetched, and the files that hold each for some days.
+
+A new kind is a `Need`, its tables in `_TABLES`, and a function in `LOOK_UPS`. A look-up tries the cheapest source
+first, since a listing is read only when it is asked for.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -7,7 +11,7 @@ from enum import StrEnum
 import pandas as pd
 
 from nem_core.ingest.nemweb import catalogue as folders
-from nem_core.ingest.nemweb.catalogue import FIRST_MONTH, Catalogue, monthly_table
+from nem_core.ingest.nemweb.catalogue import FIRST_MONTH, Catalogue, monthly_table, stamp
 from nem_core.ingest.nemweb.site import RemoteFile
 from nem_core.market import DAY, HALF_HOUR, INTERVAL, market_now
 from nem_core.wording import count
@@ -62,6 +66,10 @@ class Search:
     """Those whose five-minute reports are all in the store."""
     files: dict[RemoteFile, set[pd.Timestamp] | None] = field(default_factory=dict)
     """With the days to keep of each, or None for all."""
+    need: Need = Need.DISPATCH
+    """The one that is being looked up."""
+    taken_for: dict[RemoteFile, Need] = field(default_factory=dict)
+    """The first need that took each file."""
     passed_over: set[str] = field(default_factory=set)
     """The names of files whose rows the store is known to have."""
     lacking: dict[str, list[pd.Timestamp]] = field(default_factory=dict)
@@ -69,6 +77,7 @@ class Search:
 
     def take(self, files: list[RemoteFile], only: pd.Timestamp | None = None) -> bool:
         for file in files:
+            self.taken_for.setdefault(file, self.need)
             kept = self.files.get(file, set())
             self.files[file] = None if only is None or kept is None else kept | {only}
         return bool(files)
@@ -86,12 +95,15 @@ class Search:
 
 def _take_reports(search: Search, day: pd.Timestamp) -> bool:
     """The day's archive, else its five-minute reports, unless only some are left and the month's tables are out."""
-    files = search.catalogue.between(folders.DAILY_ARCHIVES, day, day)
+    archives = search.catalogue.by_time(folders.DAILY_ARCHIVES)
+    files = list(archives.loc[day:day])
     if not files:
+        if len(archives) and day < archives.index[0] and search.monthly(day, _DISPATCH):
+            return False  # the current reports are later still
         files = search.of_day(folders.REPORTS, day)
-        if not files or (len(files) < 288 and search.monthly(day, _DISPATCH)):
+        if not files or (not _fill_a_day(files, INTERVAL) and search.monthly(day, _DISPATCH)):
             return False
-        if len(files) < 288:
+        if not _fill_a_day(files, INTERVAL):
             search.note("Only some of the five-minute reports are listed for {days}.", day)
     if day in search.whole_days:
         search.passed_over.update(file.name for file in files)
@@ -158,19 +170,44 @@ def _equations(search: Search, days: pd.DatetimeIndex) -> None:
 
 
 def _forecasts(search: Search, days: pd.DatetimeIndex) -> None:
+    """A month's table of prices is smaller than one day of whole reports, so it comes first."""
     for day in days:
-        runs = search.of_day(folders.FIVE_MINUTE_FORECASTS, day)
-        is_whole = len(runs) >= 288 or not search.monthly(day, ["P5MIN_REGIONSOLUTION"])
-        if not (search.take(runs) if is_whole else search.take(search.monthly(day, ["P5MIN_REGIONSOLUTION"]), day)):
-            search.note("No five-minute forecasts are listed for {days}.", day)
-        if search.take(search.of_day(folders.THIRTY_MINUTE_FORECASTS, day)):
-            continue
-        if search.take(search.catalogue.monthly(day, ["PREDISPATCHPRICE"], "PREDISP_ALL_DATA"), only=day):
-            continue
-        if search.take(search.monthly(day, ["PREDISPATCHPRICE", "PREDISPATCHPRICE_D"]), only=day):
-            search.note("For {days}, only the last 30-minute forecast of each half hour is listed.", day)
-        else:
-            search.note("No 30-minute forecasts are listed for {days}.", day)
+        _five_minute_forecasts(search, day)
+        _thirty_minute_forecasts(search, day)
+
+
+def _five_minute_forecasts(search: Search, day: pd.Timestamp) -> None:
+    if search.take(search.monthly(day, ["P5MIN_REGIONSOLUTION"]), only=day):
+        return
+    if search.take(search.catalogue.between(folders.FIVE_MINUTE_FORECAST_DAYS, day, day)):
+        return
+    runs = search.of_day(folders.FIVE_MINUTE_FORECASTS, day)
+    if not search.take(runs):
+        search.note("No five-minute forecasts are listed for {days}.", day)
+    elif not _fill_a_day(runs, INTERVAL):
+        search.note("Only some of the five-minute forecasts are listed for {days}.", day)
+
+
+def _thirty_minute_forecasts(search: Search, day: pd.Timestamp) -> None:
+    if search.take(search.catalogue.monthly(day, ["PREDISPATCHPRICE"], "PREDISP_ALL_DATA"), only=day):
+        return
+    runs = search.of_day(folders.THIRTY_MINUTE_FORECASTS, day)
+    if _fill_a_day(runs, HALF_HOUR):
+        search.take(runs)
+        return
+    if search.take(search.catalogue.between(folders.THIRTY_MINUTE_FORECAST_WEEKS, day - 6 * DAY, day), only=day):
+        return
+    if search.take(runs):
+        search.note("Only some of the 30-minute forecasts are listed for {days}.", day)
+    elif search.take(search.monthly(day, ["PREDISPATCHPRICE", "PREDISPATCHPRICE_D"]), only=day):
+        search.note("For {days}, only the last 30-minute forecast of each half hour is listed.", day)
+    else:
+        search.note("No 30-minute forecasts are listed for {days}.", day)
+
+
+def _fill_a_day(reports: list[RemoteFile], step: pd.Timedelta) -> bool:
+    """By their times, since a report can be issued twice."""
+    return len({stamp(file.name) for file in reports}) >= DAY // step
 
 
 def _standing(search: Search, days: pd.DatetimeIndex) -> None:

@@ -1,24 +1,19 @@
-"""Planning a fetch, and carrying it out."""
+"""Planning a fetch: which files some dates need, less those that the store has."""
 
 import re
-from collections.abc import Callable, Iterator, Set
-from contextlib import suppress
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
 
 import pandas as pd
 
 from nem_core.errors import FetchError
-from nem_core.ingest.loading import load_each
 from nem_core.ingest.nemweb.catalogue import FIRST_MONTH, Catalogue
 from nem_core.ingest.nemweb.needs import BASICS, LOOK_UPS, Need, Search, notes
-from nem_core.ingest.nemweb.site import AbsentError, RemoteFile, Site
-from nem_core.ingest.outcome import FileOutcome
-from nem_core.ingest.sources import Source
+from nem_core.ingest.nemweb.site import RemoteFile, Site
 from nem_core.market import DAY, INTERVAL, Span, When, market_now
-from nem_core.paths import cache_folder
-from nem_core.store import Store, coverage, merge
+from nem_core.store import Store, coverage, record
+from nem_core.wording import count, sentence_case
 
 _KEPT_DAYS = re.compile(r"(.*) \[(\S+) to (\S+)\]")
 WEEK = 7 * DAY
@@ -47,8 +42,9 @@ class Download:
     file: RemoteFile
     name: str
     """What the store remembers it by."""
+    need: Need
     days: tuple[pd.Timestamp, pd.Timestamp] | None = None
-    """The first and last to keep, of a month that is too large to keep whole."""
+    """The first and last to keep, of a month or week that is too large to keep whole."""
 
 
 @dataclass(frozen=True)
@@ -61,10 +57,28 @@ class Plan:
     def size_bytes(self) -> int:
         return sum(each.file.size_bytes or 0 for each in self.downloads)
 
+    def parts(self) -> dict[Need, list[Download]]:
+        found = {need: [each for each in self.downloads if each.need is need] for need in Need}
+        return {need: downloads for need, downloads in found.items() if downloads}
+
     def describe(self) -> str:
-        unsized = any(each.file.size_bytes is None for each in self.downloads)
-        size = f"{'at least ' if unsized else ''}{self.size_bytes / 1e6:,.1f} MB"
+        size = _size_in_words(self.downloads)
         return f"Files to download: {len(self.downloads):,} ({size}). Already loaded: {self.already_loaded:,}."
+
+    def describe_parts(self) -> list[str]:
+        return [
+            f"{sentence_case(need)}: {_size_in_words(downloads)} in {count(len(downloads), 'file')}"
+            for need, downloads in self.parts().items()
+        ]
+
+
+def _size_in_words(downloads: Sequence[Download]) -> str:
+    sizes = [each.file.size_bytes for each in downloads]
+    return ("at least " if None in sizes else "") + in_bytes(sum(filter(None, sizes)))
+
+
+def in_bytes(size_bytes: float) -> str:
+    return f"{size_bytes / 1e9:,.1f} GB" if size_bytes >= 1e9 else f"{size_bytes / 1e6:,.1f} MB"
 
 
 def plan_fetch(
@@ -84,6 +98,7 @@ def plan_fetch(
     if first < FIRST_MONTH:
         search.note("Nothing can be fetched from before {months}.", FIRST_MONTH)
     for need in (need for need in Need if need in needs):
+        search.need = need
         files_before = len(search.files)
         starts_early = week_before and need is Need.DISPATCH
         LOOK_UPS[need](search, pd.date_range(max(first - WEEK, FIRST_MONTH), last) if starts_early else days)
@@ -95,8 +110,8 @@ def plan_fetch(
 
 
 def new_search(site: Site, store: Store) -> Search:
-    loaded = frozenset(merge.loaded_files(store).dropna()["name"])
-    return Search(Catalogue(site), loaded, coverage.days_with_whole_reports(store))
+    whole_days = coverage.days_with_whole_reports(store).intersection(record.days_read_whole(store))
+    return Search(Catalogue(site), record.whole_names(store), whole_days)
 
 
 def finish(search: Search) -> Plan:
@@ -106,6 +121,7 @@ def finish(search: Search) -> Plan:
         kept_before.setdefault(found[1], set()).update(pd.date_range(found[2], found[3]))
     downloads, loaded = [], set(search.passed_over)
     for file, days in search.files.items():
+        need = search.taken_for[file]
         if (
             file.name in search.loaded_names
             or file.name in loaded
@@ -114,31 +130,7 @@ def finish(search: Search) -> Plan:
             loaded.add(file.name)
         elif days:
             first, last = min(days), max(days)
-            downloads.append(Download(file, f"{file.name} [{first:%Y-%m-%d} to {last:%Y-%m-%d}]", (first, last)))
+            downloads.append(Download(file, f"{file.name} [{first:%Y-%m-%d} to {last:%Y-%m-%d}]", need, (first, last)))
         else:
-            downloads.append(Download(file, file.name))
+            downloads.append(Download(file, file.name, need))
     return Plan(tuple(downloads), len(loaded), notes(search))
-
-
-def fetch(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], None]) -> Iterator[FileOutcome]:
-    """Download and load each file in turn. `progress` is told the file's name, and the plan's bytes done."""
-    absent = []
-
-    def report(name: str, before_bytes: int, held_bytes: int) -> None:
-        progress(name, before_bytes + held_bytes)
-
-    def downloads() -> Iterator[Source]:
-        done = 0
-        for each in plan.downloads:
-            try:
-                path = site.download(each.file, cache_folder() / "downloads", partial(report, each.file.name, done))
-            except AbsentError as error:  # current reports are removed as they age
-                absent.append(FileOutcome(each.name, "refused", str(error)))
-                continue
-            yield Source(each.name, path, days=each.days, is_fetched=True)
-            with suppress(PermissionError):  # on Windows, a virus scanner may have it open
-                path.unlink()
-            done += each.file.size_bytes or 0
-
-    yield from load_each(downloads(), store)
-    yield from absent

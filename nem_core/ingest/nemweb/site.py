@@ -1,29 +1,33 @@
-"""Reading NEMWEB's listings and files patiently, and from the configured host only."""
+"""Asking NEMWEB politely and patiently, and on the configured host only."""
 
 import html
+import math
 import os
 import re
-import ssl
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 from urllib.parse import unquote, urljoin, urlsplit
 
 import requests
-import truststore
-from requests.adapters import HTTPAdapter
+from urllib3.exceptions import HTTPError, InvalidHeader
+from urllib3.util import Retry
 
 from nem_core.errors import FetchError
-from nem_core.store.faults import explain_disk_error
+from nem_core.ingest.nemweb.connection import PROXY_FIX, new_session, why_no_connection
 
 NEMWEB = "https://nemweb.com.au"
+PAUSE_SECONDS = 0.1
+"""The least time between the starts of two requests."""
+OUTAGE = "it sent some other page, so it may be down for maintenance"
+_LONGEST_WAIT_SECONDS = 300
 _ENTRY = re.compile(r'(\d+)?\s*<a\s+href="([^"]+\.zip)"', re.IGNORECASE)
 _SAFE_NAME = re.compile(r"[\w#.-]+", re.ASCII)
-_SLOW_DOWN = (403, 408, 429)  # NEMWEB's 403 is a rate limit. Only 404 means absent.
+_SLOW_DOWN = (403, 408, 429)  # NEMWEB's 403 is usually a rate limit. Only 404 means absent.
 _MAX_REDIRECTS = 5
-_PROXY_FIX = "Check the system's proxy settings, or set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT."
 _BY_HAND = "Or download AEMO's files elsewhere, and upload them on the Data page or with `nemscope load`."
 T = TypeVar("T")
 
@@ -35,89 +39,66 @@ class RemoteFile:
     size_bytes: int | None
 
 
-class _TryAgainError(Exception):
+class UnavailableError(FetchError):
+    """One file cannot be had, though others may be."""
+
+
+class AbsentError(UnavailableError):
     pass
 
 
-class _BadRequestError(FetchError):
+class BadRequestError(UnavailableError):
     pass
 
 
-class AbsentError(FetchError):
+class ForbiddenError(UnavailableError):
     pass
 
 
-class _SystemCertificates(HTTPAdapter):
-    """A company's proxy signs with its own authority, which is in the system's store and not in requests' own."""
-
-    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
-        super().init_poolmanager(*arguments, **options, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
-
-    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
-        return super().proxy_manager_for(proxy, **options, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+class CancelledError(FetchError):
+    pass
 
 
-def _new_session() -> requests.Session:
-    """requests itself follows the system's proxy settings."""
-    session = requests.Session()
-    session.mount("https://", _SystemCertificates())
-    return session
+class TryAgainError(Exception):
+    """`in_the_end` is the kind of error to raise if no later try does better."""
+
+    def __init__(self, reason: str, in_the_end: type[FetchError] = FetchError) -> None:
+        super().__init__(reason)
+        self.in_the_end = in_the_end
 
 
-@dataclass(frozen=True)
+@dataclass
 class Site:
     address: str = field(default_factory=lambda: os.environ.get("NEMSCOPE_NEMWEB") or NEMWEB)
     attempts: int = 6
     first_wait_seconds: float = 1.0
     timeout_seconds: float = 30.0
-    _session: requests.Session = field(default_factory=_new_session, repr=False, compare=False)
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    """Another thread sets it to end the fetch."""
+    _session: requests.Session = field(default_factory=new_session, repr=False)
+    _next_request_at: float = -math.inf
 
     def listing(self, path: str) -> list[RemoteFile]:
         """The zips in a folder. A folder that does not exist has none."""
         url = self.address.rstrip("/") + path
         try:
-            page = self._patiently(url, lambda: self._get(url).text)
+            entries = self.patiently(url, lambda: self._entries(url))
         except AbsentError:
             return []
         files = []
-        for size, link in _ENTRY.findall(page):
+        for size, link in entries:
             target = urljoin(url, html.unescape(link).replace("#", "%23"))
             name = unquote(unquote(target.rsplit("/", 1)[-1]))
             if self._is_ours(target) and _SAFE_NAME.fullmatch(name):
                 files.append(RemoteFile(name, target, int(size) if size else None))
         return files
 
-    def download(self, file: RemoteFile, folder: Path, progress: Callable[[int], None]) -> Path:
-        """Carries on from what an earlier attempt left. `progress` is told the bytes held so far."""
-        # The size is in the name, so that part of an older issue of the file is never continued.
-        part = folder / f"{file.name}.{file.size_bytes}.part"
-        # NEMWEB has wanted `#` escaped once at some times, and twice at others.
-        other = file.url.replace("%2523", "%23") if "%2523" in file.url else file.url.replace("%23", "%2523")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            try:
-                self._patiently(file.url, lambda: self._append(file.url, part, progress))
-            except (AbsentError, _BadRequestError):
-                if other == file.url:
-                    raise
-                self._patiently(other, lambda: self._append(other, part, progress))
-            return part.replace(folder / file.name)
-        except OSError as error:
-            raise FetchError(f"Cannot save {file.name} in {folder}: {explain_disk_error(error)}") from error
-
-    def _append(self, url: str, part: Path, progress: Callable[[int], None]) -> None:
-        held = part.stat().st_size if part.exists() else 0
-        with self._get(url, {"Range": f"bytes={held}-"} if held else {}) as response:
-            resumed = response.status_code == 206 and response.headers.get("Content-Range", "").startswith(
-                f"bytes {held}-"
-            )
-            if response.status_code != 200 and not resumed:
-                part.unlink(missing_ok=True)
-                raise _TryAgainError("it would not resume")
-            with part.open("ab" if resumed else "wb") as saved:
-                for chunk in response.iter_content(2**16):
-                    saved.write(chunk)
-                    progress(saved.tell())
+    def _entries(self, url: str) -> list[tuple[str, str]]:
+        page = self.get(url, {"Accept-Encoding": "gzip"}).text
+        entries = _ENTRY.findall(page)
+        if not entries and "parent directory" not in page.lower():  # even an empty folder has that link
+            raise TryAgainError(OUTAGE)
+        return entries
 
     def _is_ours(self, url: str) -> bool:
         try:
@@ -126,62 +107,76 @@ class Site:
             return False
         return (theirs.scheme, theirs.netloc.lower()) == (ours.scheme, ours.netloc.lower())
 
-    def _get(self, url: str, headers: dict[str, str] | None = None) -> requests.Response:
+    def get(self, url: str, headers: dict[str, str]) -> requests.Response:
+        """One try, whose body is not yet read."""
         for _ in range(_MAX_REDIRECTS):
-            headers = {"Accept-Encoding": "identity", **(headers or {})}
+            self._wait_for_turn()
             response = self._session.get(
                 url, headers=headers, stream=True, timeout=self.timeout_seconds, allow_redirects=False
             )
-            status = response.status_code
-            if status < 300 or status == 416:
+            if response.status_code < 300 or response.status_code == 416:
                 return response
             response.close()
-            if status == 404:
-                raise AbsentError(f"{url} is not on the site. Try again later, or download it by hand and upload it.")
-            if status == 400:
-                raise _BadRequestError(f"{url} answered 400. Download the file by hand and upload it.")
-            if status == 407:
-                raise FetchError(f"Your proxy wants a user name and password. {_PROXY_FIX}")
-            if status in _SLOW_DOWN or status >= 500:
-                raise _TryAgainError(f"it answered {status}")
+            with suppress(KeyError, ValueError, InvalidHeader):
+                self._hold_off(Retry().parse_retry_after(response.headers["Retry-After"]))
             if not response.is_redirect:
                 break
             if not self._is_ours(url := urljoin(url, response.headers["Location"])):
                 raise FetchError(
                     f"{self.address} redirects to {url}, which was not followed. If you trust it, set NEMSCOPE_NEMWEB."
                 )
-        raise FetchError(f"{url} answered {status}. Download the file by hand and upload it.")
+        raise _error_for(url, response.status_code)
 
-    def _patiently(self, url: str, attempt: Callable[[], T]) -> T:
-        for tried in range(1, self.attempts + 1):
+    def patiently(self, url: str, attempt: Callable[[], T], held_bytes: Callable[[], int] = lambda: 0) -> T:
+        """Try, with longer and longer waits. The count starts again whenever more is held than ever before."""
+        failures, most_bytes = 0, held_bytes()
+        while True:
             try:
                 return attempt()
-            except (_TryAgainError, requests.RequestException) as error:
-                # These will not mend in a minute, so say so soon.
-                if (cause := _why_no_connection(error, self.address)) and tried >= min(2, self.attempts):
-                    raise FetchError(f"{cause} {_BY_HAND}") from error
-                reason = str(error) if isinstance(error, _TryAgainError) else "the connection stalled or broke"
-            if tried < self.attempts:
-                time.sleep(self.first_wait_seconds * 2 ** (tried - 1))
-        raise FetchError(
-            f"Gave up on {url} after {self.attempts} tries: {reason}. "
-            "Fetch again later, and it will carry on from here."
-        )
+            except (TryAgainError, requests.RequestException, HTTPError) as error:
+                if held_bytes() > most_bytes:
+                    failures, most_bytes = 0, held_bytes()
+                else:
+                    failures += 1
+                self._give_up_if_due(url, error, failures)
+            self._hold_off(self.first_wait_seconds * 2 ** (failures - 1))
+
+    def _give_up_if_due(self, url: str, error: Exception, failures: int) -> None:
+        # These will not mend in a minute, so say so soon.
+        if (cause := why_no_connection(error, self.address)) and failures >= min(2, self.attempts):
+            raise FetchError(f"{cause} {_BY_HAND}") from error
+        if failures >= self.attempts:
+            last = error if isinstance(error, TryAgainError) else TryAgainError("the connection stalled or broke")
+            raise last.in_the_end(
+                f"Gave up on {url} after {self.attempts} tries: {last}. "
+                "Fetch again later, and it will carry on from here."
+            ) from error
+
+    def _hold_off(self, seconds: float) -> None:
+        self._next_request_at = max(self._next_request_at, time.monotonic() + seconds)
+
+    def _wait_for_turn(self) -> None:
+        wait_seconds = max(self._next_request_at - time.monotonic(), 0)
+        if wait_seconds > _LONGEST_WAIT_SECONDS:
+            raise FetchError(
+                f"{self.address} asks for a pause of {math.ceil(wait_seconds / 60):,} minutes. "
+                "Fetch again after that, and it will carry on from here."
+            )
+        self.cancelled.wait(wait_seconds)
+        self.stop_if_cancelled()
+        self._hold_off(PAUSE_SECONDS)
+
+    def stop_if_cancelled(self) -> None:
+        if self.cancelled.is_set():
+            raise CancelledError("The download was cancelled. Fetch again, and it will carry on from here.")
 
 
-def _why_no_connection(error: Exception, address: str) -> str | None:
-    """The cause and the fix. None if a connection was made. A proxy's address is left out, for its password."""
-    if isinstance(error, requests.exceptions.ProxyError):
-        if refusal := re.search(r"Tunnel connection failed: (\d+[\w ]*)", str(error)):
-            return f"Your proxy refused to connect to {address}: {refusal[1]}. {_PROXY_FIX}"
-        return f"Cannot connect to your proxy. {_PROXY_FIX}"
-    if isinstance(error, requests.exceptions.SSLError):
-        if "certificate" not in str(error).lower():
-            return f"A secure connection to {address} failed. A proxy or firewall may be interfering."
-        return (
-            f"The certificate of {address} is not trusted. Behind a company's proxy, add its authority to the "
-            "system's certificate store, or name its file in REQUESTS_CA_BUNDLE."
-        )
-    if isinstance(error, ValueError | requests.ConnectTimeout) or "Max retries exceeded" in str(error):
-        return f"Cannot reach {address}. Check the network and the address."
-    return None
+def _error_for(url: str, status: int) -> Exception:
+    if status == 404:
+        return AbsentError(f"{url} is not on the site. Try again later, or download it by hand and upload it.")
+    if status == 407:
+        return FetchError(f"Your proxy wants a user name and password. {PROXY_FIX}")
+    if status in _SLOW_DOWN or status >= 500:
+        return TryAgainError(f"it answered {status}", ForbiddenError if status == 403 else FetchError)
+    kind = BadRequestError if status == 400 else UnavailableError
+    return kind(f"{url} answered {status}. Download the file by hand and upload it.")
