@@ -54,10 +54,9 @@ def draw_delete(view: View) -> None:
 def confirm_delete(view: View, first: date, last: date) -> None:
     with ui.plain_errors():
         span = Span.between(first, last)
-        extents = coverage.table_extents(view.store, span)
-        rows = extents["rows"][[bool(TABLES[name].time) for name in extents["table"]]].sum()
+        rows = merge.rows_in_range(view.store, span)
         ui.say(
-            f"This deletes {days(first, last)}: about {count(rows, 'row')}. Standing tables stay. "
+            f"This deletes {days(first, last)}: {count(rows, 'row')}. Standing tables stay. "
             "To get the rows back, load their files again."
         )
         if st.button("Delete for good", type="primary"):
