@@ -153,6 +153,38 @@ def _follow(feed: "Feed") -> None:
 
 
 @app.command()
+def delete(
+    start: From = None,
+    end: To = None,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before deleting.")] = False,
+    store: StoreOption = None,
+) -> None:
+    """Delete a date range from the store. Standing tables stay, and loading the files again brings the rows back."""
+    from nem_core.market import Span
+    from nem_core.store import Store, merge
+    from nem_core.wording import count
+
+    if not (start and end):
+        raise InputError("Give both --from and --to, so that nothing is deleted by an oversight.")
+    span, chosen = Span.between(start, end), Store(store)
+    if not (rows := merge.rows_in_range(chosen, span)):
+        console.print(f"Nothing to delete: {chosen.path} has no rows from {start} to {end}.")
+        return
+    console.print(f"This deletes {count(rows, 'row')} from {start} to {end} in {chosen.path}. Standing tables stay.")
+    if not (yes or _may_delete()):
+        raise InputError("Nothing was deleted. Answer y, or add --yes.")
+    console.print(f"Deleted {count(sum(merge.delete_range(chosen, span).values()), 'row')}.")
+
+
+def _may_delete() -> bool:
+    """No answer is a no."""
+    try:
+        return sys.stdin is not None and typer.confirm("Delete for good?", err=True)
+    except typer.Abort:
+        return False
+
+
+@app.command()
 def report(
     name: Annotated[
         str,
