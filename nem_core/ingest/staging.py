@@ -25,6 +25,9 @@ from nem_core.market import ALL_TIME, DAY, INTERVAL, Span
 from nem_core.store.merge import Incoming
 from nem_core.tables import FIRST_STATUS_INTERVALS, LOCAL_PRICE_INTERVALS, TABLES, Table
 
+# Unpacked, a day of offers takes 25 times the size of its zip, and a month tens of GB.
+_PACKED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+
 
 @dataclass
 class _Part:
@@ -39,7 +42,7 @@ class _Part:
     doubt: str | None = None
 
     def add(self, batch: Batch, path: Path) -> None:
-        with path.open("wb") as file, pa.ipc.new_stream(file, batch.rows.schema) as writer:
+        with path.open("wb") as file, pa.ipc.new_stream(file, batch.rows.schema, options=_PACKED) as writer:
             writer.write_batch(batch.rows)
         self.files.append(path)
         self.rows += batch.rows.num_rows

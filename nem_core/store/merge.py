@@ -47,11 +47,6 @@ class DisagreementError(Exception):
     values: list[Any]
 
 
-def loaded_files(store: Store) -> pd.DataFrame:
-    """The name and digest of each whole file. To plan a fetch, prefer `record.whole_names` and `days_read_whole`."""
-    return record.loaded_files(store).query("is_whole")[["name", "digest"]]
-
-
 def add_file(store: Store, file: ParsedFile) -> None:
     """Merge all of a file's rows in one transaction, streaming them."""
     with store.writing() as db:
