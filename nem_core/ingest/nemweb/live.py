@@ -17,7 +17,7 @@ from nem_core.ingest.nemweb.needs import Need, Search
 from nem_core.ingest.nemweb.plan import Download, Plan, finish, new_search
 from nem_core.ingest.nemweb.site import Site
 from nem_core.ingest.outcome import FileOutcome
-from nem_core.market import DAY, HALF_HOUR, INTERVAL, Span, market_now
+from nem_core.market import DAY, HALF_HOUR, INTERVAL, Run, Span, market_now
 from nem_core.store import Store, local_prices, merge, record, regions
 
 FORECASTS_KEPT = 7 * DAY
@@ -51,8 +51,8 @@ def plan_latest(site: Site, store: Store, with_revisions: bool = True) -> Plan:
 
 
 def _is_under_review(store: Store, newest_interval: pd.Timestamp) -> bool:
-    statuses = regions.prices(store, Span(newest_interval - _HOUR, newest_interval), ["PRICE_STATUS"])
-    return "NOT FIRM" in set(statuses["price_status"])
+    statuses = regions.prices(store, Span(newest_interval - _HOUR, newest_interval), Run.PRICING, columns=["status"])
+    return "NOT FIRM" in set(statuses["status"])
 
 
 def _newest_forecasts(search: Search, newest_interval: pd.Timestamp) -> Iterator[Download]:

@@ -13,7 +13,7 @@ from nem_core.store import Store
 from nem_core.wording import listed
 
 # Bytes for each byte of zip whose rows are kept, rounded up from AEMO's dispatch reports and offers.
-_PARSED_RATIO = 35
+_PARSED_RATIO = 2
 _STORED_RATIO = 2
 _FILES_AT_ONCE = 2  # one is stored while the next is downloaded and parsed
 
