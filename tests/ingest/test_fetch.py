@@ -3,6 +3,7 @@ import shutil
 import ssl
 import subprocess
 import sys
+from types import SimpleNamespace
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
@@ -90,6 +91,39 @@ def test_an_old_event_brings_all_that_its_page_needs(saved):
     assert whole | kept <= set(names(plan))
     assert "no local prices" in plan.notes[0]
     assert "PUBLIC_DVD_DISPATCHPRICE_202204010000.zip" in names(saved("2022-05-03", "2022-05-03", week_before=True))
+
+
+def test_an_events_offers_can_be_left_out_and_each_part_has_its_size(saved, server, nemscope, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=5e9))
+    command = "fetch", "--event", "may-2024", "--host", server.address
+    whole, without = (nemscope(*command, "--dry-run", *more)[2] for more in ([], ["--no-offers"]))
+    assert ("(7.9 GB)" in whole, "Offers: 7.6 GB in " in whole, "Unit dispatch: 98.2 MB" in whole) == (True,) * 3
+    files, fewer = ({line for line in said.splitlines() if ".zip" in line} for said in (whole, without))
+    assert fewer == {name for name in files if "OFFER" not in name}
+    code, _, said = nemscope(*command, "--yes")
+    assert (code, "leave out the offers (--no-offers)" in said) == (1, True)
+
+
+def test_forecasts_come_from_their_archives_and_a_part_of_a_day_says_so(saved, server):
+    def forecasts(day):
+        plan = saved(day, day, {Need.FORECASTS})
+        return names(plan), list(plan.notes)
+
+    week = "PUBLIC_PREDISPATCHIS_20260405_20260411.zip"
+    # The current 30-minute reports start at 15:00 on the 6th, and the five-minute ones at 14:45 on the 18th.
+    assert forecasts("2026-04-06") == (["PUBLIC_P5MIN_20260406.zip", f"{week} [2026-04-06 to 2026-04-06]"], [])
+    assert forecasts("2026-04-04")[0][1].startswith("PUBLIC_PREDISPATCHIS_20260329_20260404.zip")
+    found, notes = forecasts("2026-04-18")
+    assert (found[0], len(found), notes) == ("PUBLIC_P5MIN_20260418.zip", 1 + 48, [])
+    assert forecasts("2026-04-20")[1] == [
+        "Only some of the five-minute forecasts are listed for 2026-04-20.",
+        "Only some of the 30-minute forecasts are listed for 2026-04-20.",
+    ]
+
+
+def test_old_dates_read_no_listing_of_current_reports(saved, server):
+    saved("2022-06-12", "2022-06-13", {Need.DISPATCH, Need.CONSTRAINTS, Need.FORECASTS})
+    assert [path for path, _ in server.requests if path.startswith("/Reports")] == [DAILY]
 
 
 def test_todays_units_and_offers_say_why_they_are_not_there(saved):

@@ -38,6 +38,11 @@ class Market(Nemweb):
             content = samples.report(DISPATCHPRICE=prices, DISPATCHCONSTRAINT=binding)
             self.add(folders.REPORTS, f"PUBLIC_DISPATCHIS_{at:%Y%m%d%H%M}_0000000001.zip", content)
 
+    def revise(self, at, price):
+        firm = samples.prices([at], SA1=price).assign(PRICE_STATUS="FIRM", LASTCHANGED=at + INTERVAL)
+        name = f"PUBLIC_PRICE_REVISION_DISPATCHIS_{at + INTERVAL:%Y%m%d%H%M}10_01.zip"
+        self.add(folders.REVISIONS, name, samples.report("REVISION", DISPATCHPRICE=firm))
+
     def forecast(self, at):
         day = trading_day(pd.DatetimeIndex([at]))[0]
         five = {"RUN_DATETIME": [at], "INTERVAL_DATETIME": at + INTERVAL, "REGIONID": "SA1", "RRP": 9}
@@ -109,17 +114,31 @@ def test_a_revision_and_a_gap_beyond_the_current_reports(market, feed, store, ne
     market.add(
         folders.DAILY_ARCHIVES,
         "PUBLIC_DISPATCHIS_20250304.zip",
-        samples.report(DISPATCHPRICE=samples.prices([between], SA1=7)),
+        samples.report(DISPATCHPRICE=samples.prices([between], SA1=7).assign(LASTCHANGED=between)),
     )
-    firm = samples.prices([later], SA1=3).assign(PRICE_STATUS="FIRM", LASTCHANGED=later + INTERVAL)
-    market.add(
-        folders.REVISIONS,
-        "PUBLIC_PRICE_REVISION_DISPATCHIS_20250305100510_01.zip",
-        samples.report("REVISION", DISPATCHPRICE=firm),
-    )
+    market.revise(later, 3)
+    market.revise(between, 8)
     code, _, said = nemscope("fetch", "--latest")
-    assert (code, minutes(store)) == (0, [0, 7, 3])
+    assert (code, minutes(store)) == (0, [0, 8, 3])
     assert "cannot be filled yet" in said
+
+
+def test_following_reads_only_the_listings_that_can_have_news(market, feed, monkeypatch):
+    def listings_read(minutes_on, **more):
+        at = START + pd.Timedelta(minutes=minutes_on)
+        monkeypatch.setattr("nem_core.ingest.nemweb.live.market_now", lambda: at)
+        market.dispatch(at, **more)
+        market.requests.clear()
+        feed.poll()
+        return {path for path, _ in market.requests if path.endswith("/")} - {folders.REPORTS}
+
+    forecasts = {folders.FIVE_MINUTE_FORECASTS, folders.THIRTY_MINUTE_FORECASTS}
+    market.forecast(START + HALF_HOUR)
+    assert listings_read(0) == forecasts | {folders.REVISIONS}
+    assert listings_read(30) == set()
+    assert listings_read(35) == forecasts
+    assert listings_read(60, PRICE_STATUS="NOT FIRM") == forecasts | {folders.REVISIONS}  # an hour has passed
+    assert listings_read(65) == forecasts | {folders.REVISIONS}  # a price is under review
 
 
 def test_old_live_forecasts_go_and_the_users_own_stay(market, feed, store, fill):
