@@ -3,12 +3,16 @@
 The `_D` tables hold what dispatch used, and so outrank the others, which hold every version that was submitted.
 """
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from nem_core.market import BAND_MW, BAND_PRICES, DAY, FIVE_MINUTE_SETTLEMENT, Span, span_of, trading_day
+from nem_core.rules.offers import OFFER_MW, OFFER_PRICES
 from nem_core.store.database import Store
 
 _PRICES, _MW = ", ".join(BAND_PRICES), ", ".join([*BAND_MW, "MAXAVAIL"])
+_BANDS = ", ".join(map(" AS ".join, zip([*BAND_PRICES, *BAND_MW], [*OFFER_PRICES, *OFFER_MW], strict=True)))
 _PROFILE = "MINIMUMLOAD, T1, T2, T3, T4"
 _TRAPEZIUM = "ENABLEMENTMIN, ENABLEMENTMAX, LOWBREAKPOINT, HIGHBREAKPOINT"
 _OFFER = "DUID, BIDTYPE, DIRECTION"
@@ -82,46 +86,47 @@ def _with_periods(half_hourly: str, five_minute: str) -> str:
             AND (coalesce(own.VERSIONNO, 0) = 0 OR own.VERSIONNO = coalesce(numbered.VERSIONNO, own.VERSIONNO))"""
 
 
-def _wanted(times: pd.DatetimeIndex, duids: "pd.Series[str] | list[str]") -> pd.DataFrame:
-    return pd.DataFrame({"INTERVAL_DATETIME": times, "day": trading_day(times), "DUID": pd.Index(duids, dtype="str")})
+def _for_sql(wanted: pd.DataFrame) -> pd.DataFrame:
+    wanted = wanted[["interval_end", "duid"]].drop_duplicates().astype({"duid": "str"})
+    times = pd.DatetimeIndex(wanted["interval_end"])
+    return pd.DataFrame({"INTERVAL_DATETIME": times, "day": trading_day(times), "DUID": wanted["duid"].array})
 
 
-def unit_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
-    """Every unit's offers in these intervals, in every market, under AEMO's column names."""
-    tables = " UNION ".join(f"SELECT DUID FROM {table} WHERE {_DAYS}" for table in ("BIDDAYOFFER_D", "BIDDAYOFFER"))
-    duids = store.query(tables, None, **_days(span_of(times)))["DUID"]
-    return _offers(store, _wanted(times.repeat(len(duids)), list(duids) * len(times)), "true")
+def every_unit(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
+    """Each of these `interval_end`s with each `duid` that has an offer near them."""
+    tables = (f"SELECT DUID AS duid FROM {table} WHERE {_DAYS}" for table in ("BIDDAYOFFER_D", "BIDDAYOFFER"))
+    duids = store.query(" UNION ".join(tables), None, **_days(span_of(times)))
+    return pd.DataFrame({"interval_end": times}).merge(duids, "cross")
 
 
-def energy_offers(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
-    """The same for energy alone, and for each `duid` in its `interval_end`."""
-    wanted = wanted[["interval_end", "duid"]].drop_duplicates()
-    return _offers(store, _wanted(pd.DatetimeIndex(wanted["interval_end"]), wanted["duid"]), "BIDTYPE = 'ENERGY'")
-
-
-def _offers(store: Store, wanted: pd.DataFrame, markets: str) -> pd.DataFrame:
-    span = span_of(wanted["INTERVAL_DATETIME"])
+def unit_offers(store: Store, wanted: pd.DataFrame, markets: Sequence[str]) -> pd.DataFrame:
+    """The offers of each `duid` in its `interval_end`: a row for each market and side."""
+    span = span_of(wanted["interval_end"])
+    chosen = f"BIDTYPE IN ({', '.join(map(repr, markets))})"
     # Reports from before mid-2024 have no DIRECTION, so one offer can be stored both with and without it.
     return store.query(
-        f"""WITH in_force AS ({_in_force(f"FROM BIDDAYOFFER WHERE {markets}")}),
+        f"""WITH in_force AS ({_in_force(f"FROM BIDDAYOFFER WHERE {chosen}")}),
         prices AS (
             SELECT INTERVAL_DATETIME, {_OFFER}, {_PRICES}, {_PROFILE}, false AS by_version
-            FROM BIDDAYOFFER_D JOIN wanted USING (DUID) WHERE day = SETTLEMENTDATE AND {_DAYS} AND {markets}
+            FROM BIDDAYOFFER_D JOIN wanted USING (DUID) WHERE day = SETTLEMENTDATE AND {_DAYS} AND {chosen}
             UNION ALL SELECT INTERVAL_DATETIME, {_OFFER}, {_PRICES}, {_PROFILE}, true FROM in_force),
         quantities AS (
             SELECT INTERVAL_DATETIME, {_OFFER}, {_MW}, {_TRAPEZIUM}, false AS by_version
             FROM BIDPEROFFER_D SEMI JOIN wanted USING (INTERVAL_DATETIME, DUID)
-            WHERE INTERVAL_DATETIME BETWEEN $first AND $last AND {markets}
+            WHERE INTERVAL_DATETIME BETWEEN $first AND $last AND {chosen}
             UNION ALL SELECT INTERVAL_DATETIME, {_OFFER}, {_MW}, {_TRAPEZIUM}, true
-            FROM ({_with_periods(f"FROM BIDPEROFFER WHERE {markets}", f"FROM BIDOFFERPERIOD WHERE {markets}")}))
-        SELECT q.* EXCLUDE (by_version), {_PRICES}, {_PROFILE}
+            FROM ({_with_periods(f"FROM BIDPEROFFER WHERE {chosen}", f"FROM BIDOFFERPERIOD WHERE {chosen}")}))
+        SELECT INTERVAL_DATETIME AS interval_end, DUID AS duid, BIDTYPE AS market, q.DIRECTION = 'LOAD' AS load_side,
+            {_BANDS}, MAXAVAIL AS max_mw, MINIMUMLOAD AS min_load_mw, T1 AS t1, T2 AS t2, T3 AS t3, T4 AS t4,
+            ENABLEMENTMIN AS enablement_min_mw, LOWBREAKPOINT AS low_breakpoint_mw,
+            HIGHBREAKPOINT AS high_breakpoint_mw, ENABLEMENTMAX AS enablement_max_mw
         FROM quantities q JOIN prices p USING (INTERVAL_DATETIME, DUID, BIDTYPE)
         WHERE p.DIRECTION = q.DIRECTION OR '' IN (p.DIRECTION, q.DIRECTION)
         QUALIFY rank() OVER (PARTITION BY INTERVAL_DATETIME, DUID, BIDTYPE
             ORDER BY q.by_version, p.by_version, q.DIRECTION = '', p.DIRECTION <> q.DIRECTION) = 1
         ORDER BY INTERVAL_DATETIME, DUID, BIDTYPE, q.DIRECTION""",
         span,
-        wanted=wanted,
+        wanted=_for_sql(wanted),
         **_days(span),
     )
 
@@ -160,13 +165,13 @@ def link_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
     """Market links' offers in these intervals, by `link_id`, which stands for one direction of a link."""
     as_a_unit = "SELECT *, LINKID AS DUID, 'ENERGY' AS BIDTYPE, '' AS DIRECTION"
     days = _days(span_of(times))
-    ids = store.query(f"SELECT DISTINCT LINKID FROM MNSP_DAYOFFER WHERE {_DAYS}", None, **days)["LINKID"]
+    ids = store.query(f"SELECT DISTINCT LINKID AS duid FROM MNSP_DAYOFFER WHERE {_DAYS}", None, **days)
     return store.query(
         f"""WITH in_force AS ({_in_force(f"{as_a_unit}, NULL::TIMESTAMP AS FIRSTDISPATCH FROM MNSP_DAYOFFER")})
-        SELECT INTERVAL_DATETIME AS interval_end, DUID AS link_id, {_PRICES}, {_MW}
+        SELECT INTERVAL_DATETIME AS interval_end, DUID AS link_id, {_BANDS}, MAXAVAIL AS max_mw
         FROM ({_with_periods(f"{as_a_unit} FROM MNSP_PEROFFER", f"{as_a_unit} FROM MNSP_BIDOFFERPERIOD")})
         ORDER BY 1, 2""",
         None,
-        wanted=_wanted(times.repeat(len(ids)), list(ids) * len(times)),
+        wanted=_for_sql(pd.DataFrame({"interval_end": times}).merge(ids, "cross")),
         **days,
     )

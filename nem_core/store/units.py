@@ -39,15 +39,26 @@ def register(store: Store) -> Register:
     return make_register(dated, listed, fuels)
 
 
-def dispatch(store: Store, span: Span, run: Run) -> pd.DataFrame:
-    """One run of DISPATCHLOAD, under AEMO's column names."""
-    return store.query(f"FROM DISPATCHLOAD WHERE {in_run('DISPATCHLOAD', run)}", span)
+def states(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """What each unit's telemetry told dispatch, and the fast-start mode that dispatch left it in."""
+    regulation = ", ".join(
+        f"{way}REGAVAILABILITY AS {way}reg_available_mw, {way}REGENABLEMENTMIN AS {way}reg_min_mw, "
+        f"{way}REGENABLEMENTMAX AS {way}reg_max_mw"
+        for way in ("raise", "lower")
+    )
+    return store.query(
+        f"""SELECT DUID AS duid, INITIALMW AS initial_mw, AVAILABILITY AS unit_available_mw,
+            RAMPUPRATE AS ramp_up_mw_per_hour, RAMPDOWNRATE AS ramp_down_mw_per_hour, AGCSTATUS AS agc_status,
+            DISPATCHMODE AS mode, DISPATCHMODETIME AS minutes_in_mode, UIGF AS forecast_mw, {regulation}
+        FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", run)}""",
+        span,
+    )
 
 
 def cleared(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:
     """Each unit's physical target in each market in these intervals, where that is not zero."""
     return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, market, mw FROM (
+        f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, market, mw AS target_mw FROM (
             SELECT SETTLEMENTDATE, DUID, TOTALCLEARED AS ENERGY, {", ".join(FCAS)} FROM DISPATCHLOAD
             WHERE {in_run("DISPATCHLOAD", Run.PHYSICAL)} AND SETTLEMENTDATE IN (SELECT unnest($intervals::TIMESTAMP[]))
         ) UNPIVOT (mw FOR market IN (ENERGY, {", ".join(FCAS)})) WHERE mw <> 0""",
@@ -68,14 +79,17 @@ def dispatched_markets(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
-def pricing_run_targets(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
-    """The target and availability of each `duid` in its `interval_end`, where those are loaded."""
+def targets(store: Store, wanted: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """For each `interval_end`, `duid` and `market` that is loaded. `forecast_mw` is a wind or solar farm's UIGF."""
+    fcas = " ".join(f"WHEN '{market}' THEN {market}" for market in FCAS)
     return store.query(
-        f"""SELECT interval_end, wanted.duid, TOTALCLEARED AS target_mw, AVAILABILITY AS availability_mw
-        FROM DISPATCHLOAD d JOIN wanted ON SETTLEMENTDATE = interval_end AND d.DUID = wanted.duid
-        WHERE {in_run("DISPATCHLOAD", Run.PRICING)}""",
+        f"""SELECT interval_end, wanted.duid, market, CASE market {fcas} ELSE TOTALCLEARED END AS target_mw,
+            if(market = 'ENERGY', AVAILABILITY, NULL) AS unit_available_mw, UIGF AS forecast_mw
+        FROM DISPATCHLOAD d JOIN (SELECT DISTINCT * FROM wanted) wanted
+            ON SETTLEMENTDATE = interval_end AND d.DUID = wanted.duid
+        WHERE {in_run("DISPATCHLOAD", run)}""",
         span_of(wanted["interval_end"]),
-        wanted=wanted[["interval_end", "duid"]].drop_duplicates(),
+        wanted=wanted[["interval_end", "duid", "market"]],
     )
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, HALF_HOUR, INTERVAL_HOURS, Floats, Run, Span, time_of_largest
+from nem_core.market import HALF_HOUR, INTERVAL_HOURS, Floats, Run, Span, time_of_largest
 from nem_core.rules.administered.corridors import LinkFlow
-from nem_core.rules.administered.money import dispatched_bands_mw
 from nem_core.rules.losses.regulated import LossEquation
 from nem_core.rules.losses.snsp import delivered_price
+from nem_core.rules.offers import offer_bands
 from nem_core.rules.settings import read_toml
 from nem_core.store import Store, offers, regions, standing
 from nem_core.studies.links import known_links
@@ -24,7 +24,8 @@ def directed_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
         for link_id, sender in link.get("link_ids", {}).items()
     ]
     ids = pd.concat([pd.DataFrame(built_in, columns=["link_id", "interconnector", "sender"]), standing.link_ids(store)])
-    return offers.link_offers(store, times).merge(ids.drop_duplicates("link_id", keep="last"), on="link_id")
+    rows = offers.link_offers(store, times).merge(ids.drop_duplicates("link_id", keep="last"), on="link_id")
+    return rows.assign(buying=False, loss_factor=1.0, available_mw=rows["max_mw"], target_mw=np.nan)
 
 
 def asked_for_flows(
@@ -38,12 +39,12 @@ def asked_for_flows(
     asked = {}
     for link in market_links:
         own = rows[rows["interconnector"] == link.name]
-        at = times.get_indexer(pd.Index(own["interval_end"]))
-        flow_mw = link.flow_mw[at]
-        is_used = (own["sender"] == link.from_region).to_numpy() == (flow_mw >= 0)
-        mw = dispatched_bands_mw(own[BAND_MW].to_numpy(float), abs(flow_mw))
-        asked[link.name] = np.full(len(times), np.nan)
-        asked[link.name][at[is_used]] = (mw * own[BAND_PRICES].to_numpy(float)).sum(axis=1)[is_used] * INTERVAL_HOURS
+        flow_mw = link.flow_mw[times.get_indexer(pd.Index(own["interval_end"]))]
+        used = own.assign(target_mw=abs(flow_mw))[(own["sender"] == link.from_region) == (flow_mw >= 0)]
+        bands = offer_bands(used)
+        per_hour = (bands["offer_price"] * bands["dispatched_mw"]).groupby(bands["offer"]).sum(skipna=False)
+        per_hour = per_hour.reindex(used.index, fill_value=0).set_axis(pd.Index(used["interval_end"]))
+        asked[link.name] = per_hour.reindex(times).to_numpy(float) * INTERVAL_HOURS
     return asked
 
 
@@ -89,5 +90,5 @@ def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestam
 
 def _offer_prices(offer: pd.DataFrame, mw: Floats) -> Floats:
     """The price of the band that each flow falls in, or NaN beyond the offer."""
-    ends_mw = np.fmin(np.nan_to_num(offer[BAND_MW].to_numpy(float)[0]).cumsum(), offer["MAXAVAIL"].iloc[0])
-    return np.append(offer[BAND_PRICES].to_numpy(float)[0], np.nan)[ends_mw.searchsorted(mw)]
+    bands = offer_bands(offer)
+    return np.append(bands["offer_price"], np.nan)[bands["available_mw"].cumsum().searchsorted(mw)]

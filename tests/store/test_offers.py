@@ -23,7 +23,7 @@ def periods(made, mw, count=288, day=DAY):
 
 
 def offered_mw(store, *times):
-    return list(offers.unit_offers(store, pd.DatetimeIndex(times))["BANDAVAIL1"])
+    return list(offers.unit_offers(store, offers.every_unit(store, pd.DatetimeIndex(times)), ["ENERGY"])["mw_1"])
 
 
 def test_a_rebid_applies_from_the_first_interval_that_starts_after_it(fill, store):
@@ -94,9 +94,9 @@ def test_a_market_links_offers_under_each_name(fill, store, prices, quantities, 
     day = pd.DataFrame([{"SETTLEMENTDATE": JUNE_2021, "OFFERDATE": MADE, "LINKID": "A", **samples.bands([30])}])
     rows = periods(MADE, 1000, 48, JUNE_2021).rename(columns={"DUID": "LINKID"}).drop(columns="BIDTYPE")
     fill(samples.report("BIDS", **{f"{prices},MNSP_DAYOFFER": day, quantities: rows}))
-    assert list(offers.link_offers(store, pd.DatetimeIndex(["2021-06-02 07:00"]))["BANDAVAIL1"]) == [mw]
+    assert list(offers.link_offers(store, pd.DatetimeIndex(["2021-06-02 07:00"]))["mw_1"]) == [mw]
 
 
 def test_a_real_market_links_offers(real):
     rows = offers.link_offers(real("mmsdm/*MNSP*"), pd.DatetimeIndex(["2018-04-01 12:00"])).set_index("link_id")
-    assert list(rows.loc["BLNKTAS", ["PRICEBAND4", "BANDAVAIL4"]]) == [0.01, 594]
+    assert list(rows.loc["BLNKTAS", ["price_4", "mw_4"]]) == [0.01, 594]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Bools, Floats, Ints
 from nem_core.rules.administered.corridors import LinkFlow
@@ -46,34 +46,23 @@ def residue_shortfall(before: Floats, after: Floats) -> Floats:
     return np.maximum(before - after, 0)
 
 
-def dispatched_bands_mw(band_mw: Floats, dispatched_mw: Floats) -> Floats:
-    """A target spread over its bands, first to last. Rows are offers, and a blank band is empty."""
-    band_mw = np.nan_to_num(band_mw)
-    return np.clip(dispatched_mw[:, None] - (np.cumsum(band_mw, axis=1) - band_mw), 0, band_mw)
-
-
-def seller_claim_per_hour(
-    band_prices: ArrayLike, band_mw: Floats, dispatched_mw: Floats, uncapped: Floats, capped: Floats
-) -> Floats:
-    """The shortfall that a cap caused, over the dispatched bands (section 5). Prices are at the connection point.
+def seller_claim_per_hour(offer_price: Floats, dispatched_mw: Floats, uncapped: Floats, capped: Floats) -> Floats:
+    """The shortfall that a cap caused in each band (section 5). Prices are at the connection point.
 
     A band above the uncapped price was constrained on, and would have fallen short of its offer anyway.
     """
-    shortfall = np.maximum(np.minimum(np.asarray(band_prices, float), uncapped[:, None]) - capped[:, None], 0)
-    mw = dispatched_bands_mw(band_mw, dispatched_mw)
-    return np.asarray(np.where(mw > 0, shortfall * mw, 0).sum(axis=1))
+    shortfall = np.maximum(np.minimum(offer_price, uncapped) - capped, 0)
+    return np.where(dispatched_mw > 0, shortfall * dispatched_mw, 0)
 
 
-def prices_at_direct_cost(band_prices: Floats, direct_cost: Floats) -> Floats:
+def prices_at_direct_cost(offer_price: Floats, direct_cost: Floats) -> Floats:
     """The proposal of section 6.3 limits a claim, so a band that was offered below cost keeps its own price."""
-    return np.minimum(band_prices, direct_cost[:, None])
+    return np.minimum(offer_price, direct_cost)
 
 
-def buyer_claim_per_hour(
-    band_prices: Floats, band_mw: Floats, dispatched_mw: Floats, unfloored: Floats, floored: Floats
-) -> Floats:
-    """A scheduled load's mirror image under a floor. Its dearest band is dispatched first."""
-    return seller_claim_per_hour(-band_prices[:, ::-1], band_mw[:, ::-1], dispatched_mw, -unfloored, -floored)
+def buyer_claim_per_hour(bid_price: Floats, dispatched_mw: Floats, unfloored: Floats, floored: Floats) -> Floats:
+    """A scheduled load's mirror image under a floor."""
+    return seller_claim_per_hour(-bid_price, dispatched_mw, -unfloored, -floored)
 
 
 def cost_recovery_regions(priced: Priced, regions: Sequence[str], row: Ints, at: Ints) -> NDArray[np.object_]:

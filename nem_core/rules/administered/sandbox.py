@@ -74,8 +74,9 @@ class Sandbox:
         outcome = what_if(history, scenario)
         offers = self.offers[self.offers["region"].isin(history.regions)]
         row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
-        mw, price = offers[["dispatched_mw"]].to_numpy(float), outcome.priced.price[row, 0]
-        claims = seller_claim_per_hour(offers[["offer_price"]], mw, mw[:, 0], outcome.pre_ap[row, 0], price)
+        offer_price, mw = offers[["offer_price", "dispatched_mw"]].to_numpy(float).T
+        price = outcome.priced.price[row, 0]
+        claims = seller_claim_per_hour(offer_price, mw, outcome.pre_ap[row, 0], price)
         return offers.assign(price=price, claim_per_hour=claims)
 
 

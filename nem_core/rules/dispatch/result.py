@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, ENERGY
+from nem_core.market import ENERGY
 from nem_core.rules.constraints import contribution
 from nem_core.rules.dispatch.case import Case
 from nem_core.rules.mispricing import rules
-from nem_core.rules.prices.setters import offer_bands, setting_bands
+from nem_core.rules.offers import OFFER_MW, OFFER_PRICES, offer_bands, target_on_side_mw
+from nem_core.rules.prices.setters import setting_bands
 
 
 @dataclass(frozen=True)
@@ -47,18 +49,15 @@ class Result:
         for unit in self.case.units:
             for bands, buying in ((unit.sell, False), (unit.buy, True)):
                 if bands:
-                    mw = self.targets_mw[unit.name]
                     offers.append(
-                        dict(zip(BAND_PRICES, bands.prices, strict=False))
-                        | dict(zip(BAND_MW, bands.mw, strict=False))
-                        | {"region": unit.region, "duid": unit.name, "price": self.prices[unit.region]}
+                        dict(zip_longest(OFFER_PRICES, bands.prices))
+                        | dict(zip_longest(OFFER_MW, bands.mw))
+                        | {"region": unit.region, "duid": unit.name, "dispatch_price": self.prices[unit.region]}
                         | {"buying": buying, "loss_factor": bands.loss_factor, "available_mw": bands.available_mw}
-                        | {"target_mw": -mw if buying and not unit.is_load else mw}
+                        | {"target_mw": float(target_on_side_mw(self.targets_mw[unit.name], buying, unit.is_load))}
                     )
-        rows = pd.DataFrame(offers)
-        found = offer_bands(rows.reindex(columns=rows.columns.union([*BAND_PRICES, *BAND_MW])))
-        found = setting_bands(found.assign(dispatch_price=found["price"]), ["region"])
-        return found.loc[found["confirmed"], ["region", "duid", "band", "offer_price", "price"]].sort_values("region")
+        found = setting_bands(offer_bands(pd.DataFrame(offers)), ["region"]).sort_values("region")
+        return found.loc[found["confirmed"], ["region", "duid", "band", "offer_price", "dispatch_price"]]
 
     def unit_table(self) -> pd.DataFrame:
         units = [unit for unit in self.case.units if unit.name in self.targets_mw]

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from math import inf
 
+import numpy as np
+
 from nem_core.market import ENERGY, INTERVAL_HOURS
 from nem_core.rules.dispatch.case import Bands, Case, FcasOffer, Trapezium, Unit
 from nem_core.rules.dispatch.programme import Programme
 from nem_core.rules.losses.generators import price_at_reference_node, price_in_dispatch
+from nem_core.rules.offers import filled_mw
 
 # Penalty weights, as multiples of the market cap. Their order decides which limit gives way first.
 RAMP_WEIGHT, FAST_START_WEIGHT, AVAILABILITY_WEIGHT = 1155, 1130, 370
@@ -84,11 +87,9 @@ def _two_way_safe(unit: Unit, bands: Bands, sign: float) -> list[float]:
     """A bidirectional unit's bands end at that side's availability, which a limit on its net MW cannot enforce."""
     if not (unit.sell and unit.buy):
         return list(bands.mw)
-    left, kept = bands.available_mw, [0.0] * len(bands.mw)
-    for band in sorted(range(len(kept)), key=lambda band: sign * bands.prices[band]):
-        kept[band] = min(bands.mw[band], left)
-        left -= kept[band]
-    return kept
+    order = np.argsort(np.multiply(sign, bands.prices), kind="stable")
+    mw = np.take(bands.mw, order)
+    return list(filled_mw(bands.available_mw, mw.cumsum() - mw, mw)[order.argsort()])
 
 
 def is_enabled(unit: Unit, offer: FcasOffer) -> bool:

@@ -1,35 +1,11 @@
 """Finding the offer band that set a price (the SNSP losses report, section 3.2)."""
 
-import numpy as np
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, BANDS, Bools, Floats
-from nem_core.rules.losses.generators import price_in_dispatch
+from nem_core.market import Bools, Floats
 
 MATCHES_WITHIN = 0.0002  # $/MWh: dispatch nudges tied offers apart by less than this
 _AT_AN_EDGE_MW = 0.001
-
-
-def offer_bands(offers: pd.DataFrame) -> pd.DataFrame:
-    """A row for each band that has MW in it, with its price in dispatch and its place in the unit's range.
-
-    `offers` has AEMO's band columns, `buying`, `loss_factor`, `available_mw` and `target_mw`, which may be blank.
-    The result keeps the other columns.
-    """
-    mw = np.nan_to_num(offers[BAND_MW].to_numpy(float))
-    # A seller's cheapest band is dispatched first, and a buyer's dearest.
-    cheaper_mw = mw.cumsum(axis=1) - mw
-    dearer_mw = mw.sum(axis=1, keepdims=True) - mw.cumsum(axis=1)
-    start_mw = np.where(offers[["buying"]], dearer_mw, cheaper_mw)
-    end_mw = np.fmin(start_mw + mw, offers[["available_mw"]].to_numpy(float))
-    row, band = np.nonzero(end_mw > start_mw)
-    bands = offers.drop(columns=[*BAND_PRICES, *BAND_MW]).take(row).reset_index(drop=True)
-    bands["band"] = band + BANDS.start
-    bands["offer_price"] = offers[BAND_PRICES].to_numpy(float)[row, band]
-    bands["price_in_dispatch"] = price_in_dispatch(bands["offer_price"], bands["loss_factor"])
-    bands["band_mw"] = (end_mw - start_mw)[row, band]
-    bands["dispatched_mw"] = (bands["target_mw"] - start_mw[row, band]).clip(0, bands["band_mw"])
-    return bands
 
 
 def matches(price_in_dispatch: Floats, regional_price: Floats) -> Bools:
@@ -44,8 +20,9 @@ def is_part_way(dispatched_mw: Floats, band_mw: Floats) -> Bools:
 
 def setting_bands(bands: pd.DataFrame, price_key: list[str]) -> pd.DataFrame:
     """Those at their `dispatch_price`, with `confirmed`. Where a target confirms some, the rest tie by chance."""
+    bands = bands[bands["available_mw"] > 0]
     found = bands[matches(bands["price_in_dispatch"].to_numpy(), bands["dispatch_price"].to_numpy())]
-    found = found.assign(confirmed=is_part_way(found["dispatched_mw"].to_numpy(), found["band_mw"].to_numpy()))
+    found = found.assign(confirmed=is_part_way(found["dispatched_mw"].to_numpy(), found["available_mw"].to_numpy()))
     any_confirmed = found.groupby(price_key)["confirmed"].transform("any")
     return found[found["confirmed"] | ~any_confirmed]
 

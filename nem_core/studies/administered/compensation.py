@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, ENERGY, INTERVAL_HOURS, Span
+from nem_core.market import ENERGY, INTERVAL_HOURS, Span
 from nem_core.rules.administered import money
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.scenario import Scenario
@@ -128,7 +128,7 @@ def _unit_claims(
     outcomes: Mapping[str, Outcome],
     direct_costs: Mapping[str, float] | None = None,
 ) -> list[pd.DataFrame]:
-    offers = offers[offers["region"].isin(history.regions) & (offers["mw"] > 0)]
+    offers = offers[offers["region"].isin(history.regions) & (offers["dispatched_mw"] > 0)]
     return [
         _interval_claims(offers[offers["market"] == market], history, outcome, direct_costs)
         for market, outcome in outcomes.items()
@@ -139,24 +139,21 @@ def _unit_claims(
 def _interval_claims(
     offers: pd.DataFrame, history: History, outcome: Outcome, direct_costs: Mapping[str, float] | None
 ) -> pd.DataFrame:
-    """One market's offers that have a claim, or may have."""
+    """One market's dispatched bands that have a claim, or may have."""
     row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
     at = history.times.get_indexer(pd.Index(offers["interval_end"]))
     is_energy, buying = (offers["market"] == ENERGY).to_numpy(bool), offers["buying"].to_numpy(bool)
-    mlf = offers["buy_loss_factor"].where(buying, offers["sell_loss_factor"]).where(is_energy).fillna(1.0)
+    mlf = offers["loss_factor"].fillna(1.0)
     before = price_at_connection_point(outcome.price_before[row, at], mlf)
     after = price_at_connection_point(outcome.priced.price[row, at], mlf)
 
-    prices, band_mw, mw = offers[BAND_PRICES].to_numpy(float), offers[BAND_MW].to_numpy(float), offers["mw"].to_numpy()
-    bought = money.buyer_claim_per_hour(prices, band_mw, mw, before, after)
-    claim = np.where(buying, bought, money.seller_claim_per_hour(prices, band_mw, mw, before, after))
+    prices, mw = offers[["offer_price", "dispatched_mw"]].to_numpy(float).T
+    bought = money.buyer_claim_per_hour(prices, mw, before, after)
+    claim = np.where(buying, bought, money.seller_claim_per_hour(prices, mw, before, after))
     if direct_costs is not None:
         limited = money.prices_at_direct_cost(prices, offers["fuel"].map(direct_costs).to_numpy(float))
         burns_fuel = is_energy & ~buying & (offers["unit_type"] != DEMAND_RESPONSE)  # everybody else's offer stands
-        claim = np.where(
-            burns_fuel & (claim > 0), money.seller_claim_per_hour(limited, band_mw, mw, before, after), claim
-        )
-    claim[np.isnan(prices).all(axis=1) | np.isnan(band_mw).all(axis=1)] = np.nan
+        claim = np.where(burns_fuel & (claim > 0), money.seller_claim_per_hour(limited, mw, before, after), claim)
 
     claims = offers[["interval_end", "region", "market"]].assign(
         name=offers["duid"],

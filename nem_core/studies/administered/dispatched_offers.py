@@ -1,47 +1,22 @@
-"""Each unit's dispatch in each market, beside the offer that it was dispatched on."""
+"""Each unit's dispatch in each market, beside the bands that it was dispatched on."""
 
-import numpy as np
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, BANDS, ENERGY, span_of
-from nem_core.rules.administered.money import dispatched_bands_mw
-from nem_core.rules.units import BIDIRECTIONAL, LOAD
-from nem_core.store import Store, units
-from nem_core.store.offers import unit_offers
+from nem_core.market import ENERGY, FCAS, Run, span_of
+from nem_core.rules.offers import KEY, OFFER_MW, offer_bands, with_sides
+from nem_core.store import Store, offers, units
+from nem_core.studies.offers import read_offers
 
-_KEY = ["interval_end", "duid", "market"]
+_SIDE = [*KEY, "buying"]
 
 
 def dispatched_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:
-    """A row for each offer, in those intervals that have offers. `mw` is never negative, and may be zero."""
+    """A row for each dispatched band, in those intervals that have offers. Without an offer, its price is blank."""
     span = span_of(times)
-    offers = unit_offers(store, times)
-    offers = offers.rename(columns={"INTERVAL_DATETIME": "interval_end", "DUID": "duid", "BIDTYPE": "market"})
-    cleared = units.cleared(store, span, list(times))
-    cleared = units.register(store).describe(cleared[cleared["interval_end"].isin(offers["interval_end"])])
-
-    charging = (cleared["unit_type"] == BIDIRECTIONAL) & (cleared["mw"] < 0)
-    cleared["buying"] = (cleared["market"] == ENERGY) & ((cleared["unit_type"] == LOAD) | charging)
-    cleared["mw"] = cleared["mw"].abs()
-    rows = cleared.merge(_on_the_side_dispatched(offers, cleared), "left", _KEY)
-    two_sided = rows.duplicated(_KEY, keep=False)
-    rows.loc[two_sided, "mw"] = _cheapest_first(rows[two_sided])
-    return rows
-
-
-def _on_the_side_dispatched(offers: pd.DataFrame, cleared: pd.DataFrame) -> pd.DataFrame:
-    """A bidirectional unit offers energy on two sides, and is dispatched on one."""
-    rows = offers.merge(cleared[[*_KEY, "buying", "unit_type"]], on=_KEY)
-    other_side = rows["DIRECTION"] == np.where(rows["buying"], "GEN", "LOAD")
-    has_two_sides = (rows["unit_type"] == BIDIRECTIONAL) | rows.duplicated(_KEY, keep=False)
-    return rows[~((rows["market"] == ENERGY) & has_two_sides & other_side)].drop(columns=["buying", "unit_type"])
-
-
-def _cheapest_first(offers: pd.DataFrame) -> "pd.Series[float]":
-    """Each offer's MW, where a unit's regulation can come from either side, whichever way its energy flows."""
-    available_mw = dispatched_bands_mw(offers[BAND_MW].to_numpy(float), offers["MAXAVAIL"].fillna(np.inf).to_numpy())
-    bands = offers.loc[offers.index.repeat(len(BANDS)), [*_KEY, "mw"]]
-    bands = bands.assign(price=offers[BAND_PRICES].to_numpy(float).ravel(), available_mw=available_mw.ravel())
-    bands = bands.rename_axis("offer").reset_index().sort_values("price")
-    cheaper_mw = bands.groupby(_KEY)["available_mw"].cumsum() - bands["available_mw"]
-    return (bands["mw"] - cheaper_mw).clip(0, bands["available_mw"]).groupby(bands["offer"]).sum()
+    targets = units.cleared(store, span, list(times.intersection(offers.intervals_with_offers(store, span))))
+    targets = with_sides(units.register(store).describe(targets.assign(load_side=targets["target_mw"] < 0)))
+    offered = read_offers(store, targets, Run.PHYSICAL, (ENERGY, *FCAS)).dropna(subset=OFFER_MW, how="all")
+    bands = offer_bands(offered[offered["target_mw"] > 0]).query("dispatched_mw > 0")
+    rows = targets.merge(bands[[*_SIDE, "offer_price", "dispatched_mw"]], "left", _SIDE)
+    has_offer = rows.set_index(_SIDE).index.isin(offered.set_index(_SIDE).index)
+    return rows.fillna({"dispatched_mw": rows["target_mw"].mask(has_offer, 0)})

@@ -27,19 +27,12 @@ def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:
     return rows.astype(dict.fromkeys(numbers, float)).to_dict("records")
 
 
-def fleet(
-    entries: pd.DataFrame, offers: pd.DataFrame, states: pd.DataFrame, previous: pd.DataFrame
-) -> tuple[Unit, ...]:
+def fleet(offers: pd.DataFrame, states: pd.DataFrame, previous: pd.DataFrame) -> tuple[Unit, ...]:
     by_unit = defaultdict(list)
-    for offer in _records(offers.drop(columns="INTERVAL_DATETIME")):
-        by_unit[offer["DUID"]].append(offer)
-    previous = previous[["DUID", "DISPATCHMODE", "DISPATCHMODETIME"]]
-    state, before = ({row["DUID"]: row for row in _records(rows)} for rows in (states, previous))
-    return tuple(
-        unit_from_rows(entry, by_unit[duid], state[duid], before.get(duid, {}))
-        for entry in _records(entries)
-        if (duid := entry["duid"]) in state
-    )
+    for offer in _records(offers):
+        by_unit[offer["duid"]].append(offer)
+    state, before = ({row["duid"]: row for row in _records(rows)} for rows in (states, previous))
+    return tuple(unit_from_rows(by_unit[duid], state[duid], before.get(duid, {})) for duid in by_unit if duid in state)
 
 
 def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[Link, ...], list[str]]:

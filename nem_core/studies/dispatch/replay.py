@@ -1,4 +1,4 @@
-"""Rebuilding a real interval's dispatch from its loaded inputs. No published result of that interval is read."""
+"""Rebuilding a real interval's dispatch from its loaded inputs. No published result of that interval is used."""
 
 from dataclasses import dataclass
 
@@ -7,14 +7,14 @@ import pandas as pd
 from nem_core.errors import MissingDataError
 from nem_core.market import ENERGY, FCAS, INTERVAL, Run, Span
 from nem_core.rules.dispatch.case import Case, Link
-from nem_core.rules.dispatch.offers import STATE_COLUMNS
 from nem_core.rules.dispatch.result import Result
 from nem_core.rules.review import links_with_thresholds
 from nem_core.rules.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
-from nem_core.store.offers import unit_offers
+from nem_core.store.offers import every_unit
 from nem_core.studies.dispatch import parts
+from nem_core.studies.offers import read_offers
 from nem_core.wording import count, dollars, moment
 
 LEFT_OUT = (
@@ -24,10 +24,10 @@ LEFT_OUT = (
     "Right-hand sides, and the demand in loss equations, stay as AEMO had them"
 )
 _WITHOUT_STATE = {
-    "INITIALMW": "no ramp limit applies",
-    "RAMPUPRATE": "nothing limits a rise",
-    "RAMPDOWNRATE": "nothing limits a fall",
-    "AVAILABILITY": "the offer's MAXAVAIL stands in, without a wind or solar forecast",
+    "initial_mw": ("INITIALMW", "no ramp limit applies"),
+    "ramp_up_mw_per_hour": ("RAMPUPRATE", "nothing limits a rise"),
+    "ramp_down_mw_per_hour": ("RAMPDOWNRATE", "nothing limits a fall"),
+    "unit_available_mw": ("AVAILABILITY", "the offer's MAXAVAIL stands in, without a wind or solar forecast"),
 }
 
 
@@ -41,10 +41,9 @@ class Replay:
 def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     """The pricing run of one interval."""
     span = Span(at, at)
-    offers = unit_offers(store, pd.DatetimeIndex([at]))
-    states = units.dispatch(store, span, Run.PRICING)[STATE_COLUMNS]
-    register = units.register(store)
-    entries = register.describe(pd.DataFrame({"duid": offers["DUID"].unique(), "interval_end": at}))
+    offers = read_offers(store, every_unit(store, pd.DatetimeIndex([at])), Run.PRICING, (ENERGY, *FCAS))
+    states = units.states(store, span, Run.PRICING)
+    entries = offers.drop_duplicates("duid")
     demand = regions.demand(store, span, Run.PRICING).set_index("region").dropna(subset="demand_mw")
     invoked, terms = constraints.invoked(store, at), constraints.invoked_terms(store, at)
     links, without_equation = parts.links(store, at, demand)
@@ -55,7 +54,7 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         missing.append("DISPATCHLOAD")
     if demand.empty:
         missing.append("DISPATCHREGIONSUM")
-    if register.dated.empty or (len(offers) and entries["connection_point"].isna().all()):
+    if units.register(store).dated.empty or (len(offers) and entries["connection_point"].isna().all()):
         missing.append("DUDETAILSUMMARY")
     if invoked.empty:
         missing.append("DISPATCHCONSTRAINT")
@@ -68,8 +67,9 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
         raise MissingDataError(message, *missing)
 
     placed = entries[entries["region"].isin(demand.index)]
-    fleet = parts.fleet(placed, offers, states, units.dispatch(store, Span(at - INTERVAL, at - INTERVAL), Run.PRICING))
-    running = placed[placed["duid"].isin(states["DUID"])]
+    previous = units.states(store, Span(at - INTERVAL, at - INTERVAL), Run.PRICING)
+    fleet = parts.fleet(offers[offers["region"].isin(demand.index)].drop(columns="target_mw"), states, previous)
+    running = placed[placed["duid"].isin(states["duid"])]
     usable = parts.constraints(invoked, terms, running, {link.name for link in links}, set(demand.index))
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
     case = Case({str(region): mw for region, mw in demand["demand_mw"].items()}, fleet, links, usable, market_cap)
@@ -91,14 +91,14 @@ def _unit_notes(entries: pd.DataFrame, placed: pd.DataFrame, states: pd.DataFram
     notes = []
     if unplaced := len(entries) - len(placed):
         notes.append(f"Left out for want of a region or its demand: {count(unplaced, 'unit')}.")
-    if undispatched := (~placed["duid"].isin(states["DUID"])).sum():
+    if undispatched := (~placed["duid"].isin(states["duid"])).sum():
         notes.append(f"Left out for want of a DISPATCHLOAD row: {count(undispatched, 'unit')}.")
-    in_energy = placed[placed["duid"].isin(offers.loc[offers["BIDTYPE"] == ENERGY, "DUID"])]
+    in_energy = placed[placed["duid"].isin(offers.loc[offers["market"] == ENERGY, "duid"])]
     if without_factor := in_energy["sell_loss_factor"].isna().sum():
         notes.append(f"TRANSMISSIONLOSSFACTOR is missing for {count(without_factor, 'unit')}, so 1 stands in.")
-    for column, effect in _WITHOUT_STATE.items():
-        if blank := states.loc[states["DUID"].isin(in_energy["duid"]), column].isna().sum():
-            notes.append(f"{column} is missing for {count(blank, 'unit')}, so {effect}.")
+    for column, (published_as, effect) in _WITHOUT_STATE.items():
+        if blank := states.loc[states["duid"].isin(in_energy["duid"]), column].isna().sum():
+            notes.append(f"{published_as} is missing for {count(blank, 'unit')}, so {effect}.")
     return notes
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import BAND_MW, BAND_PRICES, INTERVAL, Span, span_of
+from nem_core.market import INTERVAL, Run, Span, span_of
 from nem_core.rules.losses.generators import price_in_dispatch
 from nem_core.rules.prices import setters as rules
-from nem_core.rules.units import BIDIRECTIONAL, LOAD, UNKNOWN, Register
+from nem_core.rules.units import UNKNOWN, Register
 from nem_core.store import Store, offers, regions, units
+from nem_core.studies.offers import read_bands
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.tables import where_to_get
 from nem_core.wording import count
@@ -35,7 +36,7 @@ def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) ->
     prices = prices[prices["interval_end"].isin(times)]
     register = units.register(store)
     offered = offers.energy_band_prices(store, span_of(times))
-    bands = bands_on_offer(store, register, _candidates(prices, offered, register))
+    bands = read_bands(store, _candidates(prices, offered, register), Run.PRICING)
     own = rules.setting_bands(bands.merge(prices[[*_KEY, "dispatch_price"]], on=_KEY), _KEY)
     own = own.assign(source=np.where(own["confirmed"], CONFIRMED, OFFER)).rename(columns={"region": "set_in"})
 
@@ -61,26 +62,14 @@ def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register)
     return prices.assign(to_the_cent=prices["dispatch_price"].round(2)).merge(bands, on=["region", "to_the_cent"])
 
 
-def bands_on_offer(store: Store, register: Register, wanted: pd.DataFrame) -> pd.DataFrame:
-    """The energy bands of each `duid` in its `interval_end`, with as much of each as the pricing run took."""
-    rows = offers.energy_offers(store, wanted).rename(columns={"INTERVAL_DATETIME": "interval_end", "DUID": "duid"})
-    rows = register.describe(rows.merge(units.pricing_run_targets(store, wanted), "left", ["interval_end", "duid"]))
-    charging = (rows["unit_type"] == BIDIRECTIONAL) & (rows["DIRECTION"] == "LOAD")
-    rows["buying"] = (rows["unit_type"] == LOAD) | charging
-    rows["loss_factor"] = rows["buy_loss_factor"].where(rows["buying"], rows["sell_loss_factor"])
-    rows["target_mw"] = rows["target_mw"].mask(charging, -rows["target_mw"])
-    # AVAILABILITY also carries a wind or solar forecast, but says nothing of a battery's charging.
-    rows["available_mw"] = rows["availability_mw"].mask(charging).fillna(rows["MAXAVAIL"])
-    kept = [*_KEY, "duid", "station", "fuel", "buying", "loss_factor", "available_mw", "target_mw"]
-    return rules.offer_bands(rows.loc[rows["loss_factor"] > 0, [*kept, *BAND_PRICES, *BAND_MW]])
-
-
 def offer_stack(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     """One region's bands on sale in one interval, cheapest first."""
     register = units.register(store)
     duids = register.dated.loc[register.dated["region"] == region, "duid"].unique()
-    bands = bands_on_offer(store, register, pd.DataFrame({"interval_end": at, "duid": duids}))
-    bands = bands[(bands["region"] == region) & ~bands["buying"]].sort_values(["price_in_dispatch", "duid"])
+    bands = read_bands(store, pd.DataFrame({"interval_end": at, "duid": duids}), Run.PRICING)
+    bands = bands.query("region == @region and not buying and available_mw > 0 and loss_factor > 0")
+    bands = bands.sort_values(["price_in_dispatch", "duid"]).rename(columns={"available_mw": "band_mw"})
+    bands["dispatched_mw"] = bands["dispatched_mw"].clip(upper=bands["band_mw"])
     return bands[["duid", "band", "fuel", "offer_price", "price_in_dispatch", "band_mw", "dispatched_mw"]]
 
 

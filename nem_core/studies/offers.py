@@ -1,0 +1,29 @@
+"""Units' loaded offers, beside their register entries and their dispatch."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from nem_core.market import ENERGY, Run
+from nem_core.rules import offers as rules
+from nem_core.store import Store, offers, units
+
+_CARRIED = ["region", "station", "fuel", "buying", "loss_factor", "available_mw", "target_mw"]
+
+
+def read_offers(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str]) -> pd.DataFrame:
+    """The offers of each `duid` in its `interval_end`, ready for `offer_bands`. `offers.every_unit` asks for all.
+
+    The columns are those of `unit_offers`, `targets` and the register, with `buying`, `loss_factor` and `available_mw`.
+    """
+    rows = offers.unit_offers(store, wanted, markets)
+    rows = rows.merge(units.targets(store, rows, run), "left", rules.KEY)
+    rows = rules.with_sides(units.register(store).describe(rows))
+    rows["available_mw"] = rules.available_mw(rows)
+    return rows.assign(target_mw=rules.shared_targets_mw(rows))
+
+
+def read_bands(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str] = (ENERGY,)) -> pd.DataFrame:
+    """Those offers' bands. Few columns are carried, since each is repeated for every band."""
+    rows = read_offers(store, wanted, run, markets)
+    return rules.offer_bands(rows[[*rules.KEY, *_CARRIED, *rules.OFFER_PRICES, *rules.OFFER_MW]])
