@@ -31,13 +31,15 @@ from nem_core.studies.administered.outlook_words import outlook_sentence
 from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
 from nem_core.studies.dispatch import replay as _replay
+from nem_core.studies.dispatch.words import replay_notes
 from nem_core.studies.intervention import cost_notes, run_prices
 from nem_core.studies.losses.equations import loss_notes, loss_study
 from nem_core.studies.losses.loss_factors import loss_factor_rows
 from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
 from nem_core.studies.prices import separation as _separation
-from nem_core.studies.prices.setters import find_setters
+from nem_core.studies.prices import setters as _setters
+from nem_core.studies.prices.words import separation_notes
 from nem_core.tables import where_to_get
 
 Where: TypeAlias = Store | Path | str | None
@@ -90,14 +92,14 @@ def separation(store: Where = None, start: When = None, end: When = None) -> pd.
     """The gap in ROP across each link, split into losses and congestion."""
     with _opened(store, start, end) as (opened, span):
         rows = _separation.separation_rows(opened, span)
-    return _noted(rows[_separation.COLUMNS], "DISPATCHINTERCONNECTORRES", _separation.separation_notes(rows))
+    return _noted(_separation.in_report(rows), "DISPATCHINTERCONNECTORRES", separation_notes(rows))
 
 
 def setters(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """The unit and band that set each price, in the intervals whose offers are loaded."""
     with _opened(store, start, end) as (opened, span):
-        found = find_setters(opened, span)
-    return _noted(found.rows, "" if found.notes else "DISPATCHPRICE", found.notes)
+        found = _setters.find_setters(opened, span)
+    return _noted(_setters.in_report(found.rows), "" if found.notes else "DISPATCHPRICE", found.notes)
 
 
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -248,7 +250,7 @@ def replay(store: Where = None, *, at: When) -> pd.DataFrame:
         rebuilt = _replay.build_replay(opened, moment)
         result = solve(rebuilt.case)
         rows = _replay.beside_published(opened, moment, result)
-    return _noted(rows[rows.pop("market") == ENERGY], "", _replay.replay_notes(rebuilt, result))
+    return _noted(rows[rows.pop("market") == ENERGY], "", replay_notes(rebuilt.notes, result))
 
 
 def review(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:

@@ -13,21 +13,20 @@ from nem_core.wording import dollars
 _TRACED, _SETS, _OTHER = "#1667a0", "#b8430b", "#646b76"
 
 
-def region_figure(prices: pd.DataFrame, links: pd.DataFrame, region: str, set_in: str | None) -> go.Figure:
-    """From a trace's prices and links. Parallel links are one arrow, of their net flow."""
+def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, set_in: str | None) -> go.Figure:
+    """From a trace's prices and corridors."""
     colours = {set_in: _SETS, region: _TRACED}
     spots = [
         Spot(name, f"<b>{text(name)}</b><br>{dollars(price)}", colours.get(name, _OTHER))
         for name, price in zip(prices["region"], prices["dispatch_price"], strict=True)
     ]
     arrows = []
-    for (start, end), own in links.groupby(["from_region", "to_region"]):
-        flow_mw, congestion = own["flow_mw"].sum(), own["congestion_part"].abs().max()
+    for start, end, flow_mw, congestion, regulated in corridors.itertuples(index=False):
         exporter, importer = (start, end) if flow_mw >= 0 else (end, start)
         label, colour = f"{abs(flow_mw):,.0f} MW", GREY
         if congestion > 0:
             label, colour = f"{label}<br>{dollars(congestion)} congestion", RED
-        arrows.append(Arrow(str(exporter), str(importer), label, colour, not own["regulated"].any(), flow_mw != 0))
+        arrows.append(Arrow(str(exporter), str(importer), label, colour, not regulated, flow_mw != 0))
     key = [spot_key("Traced", _TRACED), line_key("Congested", RED), line_key("Market link", GREY, "dash")]
     if set_in not in (None, region):
         key.insert(1, spot_key("Set here", _SETS))

@@ -4,6 +4,8 @@ These follow from the link's terms in the two regions' energy balances and in ge
 report, sections 3.6, 3.9 and 3.10).
 """
 
+from enum import StrEnum, auto
+
 import numpy as np
 
 from nem_core.market import Bools, Floats
@@ -11,6 +13,20 @@ from nem_core.market import Bools, Floats
 _FACTOR_ROUNDING = 0.5e-5  # AEMO gives MARGINALLOSS to five decimals
 CENT_ROUNDING = 0.006  # and adjustments to the cent
 SECOND_ROUNDING = 0.005  # where a link has one in each direction, both are rounded
+
+
+class Caveat(StrEnum):
+    """Why losses and congestion may not add up to a gap."""
+
+    NOT_LOADED = auto()
+    MARKET_LINK = auto()
+    DEGENERATE = auto()
+    BREAKPOINT = auto()
+    LIKELY_BREAKPOINT = auto()
+    NOT_NETWORK = auto()
+    WITHOUT_ROP = auto()
+    SHARE_ASSUMED = auto()
+    NO_REASON = auto()
 
 
 def loss_part(marginal_loss_factor: Floats, loss_share: Floats, from_price: Floats, to_price: Floats) -> Floats:

@@ -1,11 +1,21 @@
 """Finding the offer band that set a price (the SNSP losses report, section 3.2)."""
 
+from enum import StrEnum
+
 import pandas as pd
 
 from nem_core.market import Bools, Floats
 
 MATCHES_WITHIN = 0.0002  # $/MWh: dispatch nudges tied offers apart by less than this
 _AT_AN_EDGE_MW = 0.001
+
+
+class Source(StrEnum):
+    """The evidence for a setter."""
+
+    CONFIRMED = "offer and target"
+    OFFER = "offer"
+    NONE = "none"
 
 
 def matches(price_in_dispatch: Floats, regional_price: Floats) -> Bools:
@@ -31,14 +41,15 @@ def follow_links(own: pd.DataFrame, joined: pd.DataFrame) -> pd.DataFrame:
     """Where each region's price was set: in itself, or else in the nearest region along uncongested links.
 
     `own` has the interval_end and region of each price that matches an offer. `joined` has interval_end, region and
-    neighbour, both ways round. The result has interval_end, region, set_in and path.
+    neighbour, both ways round. The result has interval_end, region, set_in and path, a tuple of regions.
     """
     key = ["interval_end", "region"]
     own = own[key].drop_duplicates()
-    found = newest = own.assign(set_in=own["region"], path=own["region"])
+    found = newest = own.assign(set_in=own["region"], path=[(region,) for region in own["region"]])
     while len(newest):
         reached = joined.merge(newest.rename(columns={"region": "neighbour"}), on=["interval_end", "neighbour"])
         reached = reached.merge(found[key], "left_anti", key).drop_duplicates(key)
-        newest = reached[[*key, "set_in"]].assign(path=reached["path"] + " > " + reached["region"])
+        paths = [(*path, region) for path, region in zip(reached["path"], reached["region"], strict=True)]
+        newest = reached[[*key, "set_in"]].assign(path=paths)
         found = pd.concat([found, newest])
     return found

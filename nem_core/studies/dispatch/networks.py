@@ -13,6 +13,7 @@ from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_n
 
 # Each half hour's demand as a share of the case's: low at night, and highest in the evening.
 _DAY_SHAPE = (0.75 - 0.25 * np.cos((np.arange(48) - 12) * np.pi / 24)).round(2)
+_RESIDUES = ["model", "link", "exporter", "importer", "flow_mw", "exporter_price", "importer_price", "residue_per_hour"]
 
 
 def link_residues(network: Network, runs: Mapping[Treatment, Dispatched]) -> pd.DataFrame:
@@ -27,17 +28,17 @@ def link_residues(network: Network, runs: Mapping[Treatment, Dispatched]) -> pd.
             link = LinkFlow(name, exporter, importer, mw, line.loss_mw(mw), np.array(LOSS_SHARE), np.array(True))
             residue = residue_per_hour(link, sent_at, received_at)
             rows.append((treatment.value, name, exporter, importer, *map(float, (mw, sent_at, received_at, residue))))
-    columns = [
-        "model",
-        "link",
-        "exporter",
-        "importer",
-        "flow_mw",
-        "exporter_price",
-        "importer_price",
-        "residue_per_hour",
-    ]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=_RESIDUES)
+
+
+def compared_treatments(runs: Mapping[Treatment, Dispatched]) -> pd.DataFrame:
+    compared = {
+        treatment.value: {"Cost, $/h": run.cost_per_hour}
+        | {f"{name} output, MW": mw for name, mw in run.result.targets_mw.items()}
+        | {f"Price at {node}, $/MWh": price for node, price in run.node_prices.items()}
+        for treatment, run in runs.items()
+    }
+    return pd.DataFrame(compared).rename_axis("result").reset_index()
 
 
 def half_hourly_factors(network: Network, node: str) -> pd.DataFrame:

@@ -6,29 +6,15 @@ import pandas as pd
 
 from nem_core.errors import MissingDataError
 from nem_core.market import ENERGY, FCAS, INTERVAL, Run, Span
-from nem_core.rules.dispatch.case import Case, Link
+from nem_core.rules.dispatch.case import Case
 from nem_core.rules.dispatch.result import Result
-from nem_core.rules.review import links_with_thresholds
 from nem_core.rules.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.store.offers import every_unit
-from nem_core.studies.dispatch import parts
+from nem_core.studies.dispatch import parts, words
 from nem_core.studies.offers import read_offers
-from nem_core.wording import count, dollars, moment
-
-LEFT_OUT = (
-    "the sharing of tied offers; AEMO's second run for Basslink's "
-    "frequency controller and its re-run after a violation; fixed loadings and energy limits; and separate ramp rates "
-    "and regulation offers for the two sides of a bidirectional unit. "
-    "Right-hand sides, and the demand in loss equations, stay as AEMO had them"
-)
-_WITHOUT_STATE = {
-    "initial_mw": ("INITIALMW", "no ramp limit applies"),
-    "ramp_up_mw_per_hour": ("RAMPUPRATE", "nothing limits a rise"),
-    "ramp_down_mw_per_hour": ("RAMPDOWNRATE", "nothing limits a fall"),
-    "unit_available_mw": ("AVAILABILITY", "the offer's MAXAVAIL stands in, without a wind or solar forecast"),
-}
+from nem_core.wording import moment
 
 
 @dataclass(frozen=True)
@@ -73,77 +59,13 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     usable = parts.constraints(invoked, terms, running, {link.name for link in links}, set(demand.index))
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
     case = Case({str(region): mw for region, mw in demand["demand_mw"].items()}, fleet, links, usable, market_cap)
-    notes = []
-    if dropped := len(invoked) - len(usable):
-        notes.append(
-            f"Left out for want of an equation or one of its links: {dropped:,} of "
-            f"{count(len(invoked), 'constraint')}. Monthly files of {', '.join(EQUATION_TABLES)} hold only that "
-            "month's new versions, so load earlier months too."
-        )
+    notes = words.constraint_notes(len(invoked), len(usable))
     if len(constraints.intervals_without_versions(store, span)):
         notes.append(constraints.VERSION_ASSUMED)
-    notes += _unit_notes(entries, placed, states, offers)
-    notes += _market_notes(store, at, demand, links)
-    return Replay(at, case, tuple(notes))
-
-
-def _unit_notes(entries: pd.DataFrame, placed: pd.DataFrame, states: pd.DataFrame, offers: pd.DataFrame) -> list[str]:
-    notes = []
-    if unplaced := len(entries) - len(placed):
-        notes.append(f"Left out for want of a region or its demand: {count(unplaced, 'unit')}.")
-    if undispatched := (~placed["duid"].isin(states["duid"])).sum():
-        notes.append(f"Left out for want of a DISPATCHLOAD row: {count(undispatched, 'unit')}.")
-    in_energy = placed[placed["duid"].isin(offers.loc[offers["market"] == ENERGY, "duid"])]
-    if without_factor := in_energy["sell_loss_factor"].isna().sum():
-        notes.append(f"TRANSMISSIONLOSSFACTOR is missing for {count(without_factor, 'unit')}, so 1 stands in.")
-    for column, (published_as, effect) in _WITHOUT_STATE.items():
-        if blank := states.loc[states["duid"].isin(in_energy["duid"]), column].isna().sum():
-            notes.append(f"{published_as} is missing for {count(blank, 'unit')}, so {effect}.")
-    return notes
-
-
-def _market_notes(store: Store, at: pd.Timestamp, demand: pd.DataFrame, links: tuple[Link, ...]) -> list[str]:
-    notes = []
-    if len(demand) < 5:
-        notes.append(f"Demand is loaded only for {', '.join(demand.index)}, so this is not the whole market.")
-    elif absent := sorted(set(links_with_thresholds()) - {link.name for link in links}):
-        notes.append(f"Left out for want of a loss equation: {', '.join(absent)}.")
-    if links and demand["loss_demand_mw"].isna().any():
-        notes.append("INITIALSUPPLY or DEMANDFORECAST is missing, so loss equations take TOTALDEMAND.")
-    if smooth := [link.name for link in links if not link.breakpoints_mw]:
-        notes.append(f"LOSSMODEL is not loaded for {', '.join(smooth)}, so losses follow the smooth curve.")
+    notes += words.unit_notes(entries, placed, states, offers)
     with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
-    if bare := [link.name for link in links if link.snsp and link.name not in with_terminals]:
-        notes.append(f"MNSP_INTERCONNECTOR is not loaded for {', '.join(bare)}, so its terminal factors are 1.")
-    if unpriced := [link.name for link in links if link.snsp and not all(way.offer for way in link.snsp)]:
-        notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load MNSP_DAYOFFER and MNSP_PEROFFER.")
-    published = regions.prices(store, Span(at, at), Run.PRICING)
-    if (published["rop"].isna() & published["rrp"].notna()).any():
-        notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")
-    return notes
-
-
-def violations(result: Result) -> str:
-    return ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
-
-
-def replay_notes(replay: Replay, result: Result) -> list[str]:
-    notes = list(replay.notes)
-    if result.violations_mw:
-        notes.append(f"Violated, so that prices may include penalties: {violations(result)}.")
-    return [*notes, f"The model leaves out {LEFT_OUT}."]
-
-
-def headline(at: pd.Timestamp, energy: pd.DataFrame) -> str:
-    """`energy` is the energy rows of `beside_published`."""
-    compared = energy.dropna(subset="difference")
-    if compared.empty:
-        return f"{moment(at)} is dispatched again from its inputs. No published price is loaded to compare it with."
-    return (
-        f"Dispatched again from its inputs, {moment(at)} comes within "
-        f"{dollars(compared['difference'].abs().max(), 3)}/MWh of the published price in "
-        f"{'every region' if len(compared) >= 5 else ', '.join(compared['region'])}."
-    )
+    notes += words.market_notes(demand, links, with_terminals, regions.prices(store, span, Run.PRICING))
+    return Replay(at, case, tuple(notes))
 
 
 def beside_published(store: Store, at: pd.Timestamp, result: Result) -> pd.DataFrame:
@@ -157,3 +79,11 @@ def beside_published(store: Store, at: pd.Timestamp, result: Result) -> pd.DataF
             rows += [(market, region, ours[region, market], published[region]) for region in priced]
     table = pd.DataFrame(rows, columns=["market", "region", "price", "published_price"])
     return table.assign(difference=table["price"] - table["published_price"])
+
+
+def moves(base: Result, changed: Result) -> pd.DataFrame:
+    """The units and links that a change moved, furthest first."""
+    before, after = ({**run.flows_mw, **run.targets_mw} for run in (base, changed))
+    rows = pd.DataFrame({"before_mw": before, "after_mw": after}).rename_axis("unit_or_link")
+    rows["move_mw"] = rows["after_mw"] - rows["before_mw"]
+    return rows[rows["move_mw"].abs() > 0.005].sort_values("move_mw", key=abs, ascending=False).reset_index()

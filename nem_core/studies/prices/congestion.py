@@ -4,9 +4,10 @@ import pandas as pd
 
 from nem_core.market import Run, Span
 from nem_core.rules.mispricing.attribution import Attribution, attribute
+from nem_core.rules.prices.separation import Caveat
 from nem_core.store import Store, constraints, regions
 from nem_core.studies.months import learning_window
-from nem_core.studies.prices.separation import DEGENERATE, separation_rows
+from nem_core.studies.prices.separation import separation_rows
 
 
 def link_attribution(store: Store, span: Span) -> Attribution:
@@ -16,7 +17,7 @@ def link_attribution(store: Store, span: Span) -> Attribution:
     if rows["adjustment"].notna().any():  # without any, published equations still serve
         rows = rows.dropna(subset="adjustment")
     split = separation_rows(store, window)
-    rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == DEGENERATE])]
+    rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == Caveat.DEGENERATE])]
     links, binding = rows["interconnector"].unique(), constraints.binding(store, window)
     return attribute(
         rows.rename(columns={"interconnector": "duid"}),

@@ -10,24 +10,20 @@ from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.rules.links import Links
 from nem_core.rules.losses.regulated import market_link_share
 from nem_core.rules.prices import separation as rules
+from nem_core.rules.prices.separation import Caveat
 from nem_core.store import Store, regions
 from nem_core.studies.grid import Grid, first_reason
 from nem_core.studies.links import known_links
-from nem_core.tables import where_to_get
-from nem_core.wording import count
+from nem_core.studies.prices import words
 
-NOT_LOADED = "MARGINALLOSS or the link's adjustments are not loaded"
-MARKET_LINK = "a market link's price also holds its own offer, terminal loss factors and FCAS"
-DEGENERATE = "the published adjustment is degenerate"
-BREAKPOINT = "the flow is on a loss breakpoint"
-LIKELY_BREAKPOINT = "the flow is a whole number of MW, and so probably on a loss breakpoint"
-NOT_NETWORK = "the link is held by its own capacity or an FCAS constraint, which AEMO's adjustments leave out"
-WITHOUT_ROP = "RRP stands in for ROP"
-SHARE_ASSUMED = "the link's loss share is assumed"
-NO_REASON = "no reason is known"
-COLUMNS = [
+REPORTED = [
     *("interval_end", "interconnector", "price_gap", "loss_part", "congestion_part", "remainder", "constraint"),
     *("from_region", "to_region", "flow_mw", "remainder_reason"),
+]
+COLUMNS = [
+    *REPORTED,
+    *("caveat", "rounding", "passes_price_on", "regulated", "held_by", "marginal_loss_factor"),
+    *("without_rop", "share_assumed"),
 ]
 
 
@@ -50,18 +46,22 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
 
     not_network = (rows["held_by"] == "") | rows["held_by"].str.startswith(NOT_NETWORK_PREFIXES)
     rows["caveat"] = first_reason(
-        (rows["loss_part"].isna() | rows["adjustment"].isna(), NOT_LOADED),
-        (~rows["regulated"], MARKET_LINK),
-        (pd.Series(degenerate), DEGENERATE),
-        (rows["on_breakpoint"], BREAKPOINT),
-        (not_network, NOT_NETWORK),
-        (~rows["has_breakpoints"] & (rows["flow_mw"] == rows["flow_mw"].round()), LIKELY_BREAKPOINT),
-        (rows["without_rop"], WITHOUT_ROP),
-        (rows["share_assumed"] & (rows["adjustment"] != 0), SHARE_ASSUMED),
+        (rows["loss_part"].isna() | rows["adjustment"].isna(), Caveat.NOT_LOADED),
+        (~rows["regulated"], Caveat.MARKET_LINK),
+        (pd.Series(degenerate), Caveat.DEGENERATE),
+        (rows["on_breakpoint"], Caveat.BREAKPOINT),
+        (not_network, Caveat.NOT_NETWORK),
+        (~rows["has_breakpoints"] & (rows["flow_mw"] == rows["flow_mw"].round()), Caveat.LIKELY_BREAKPOINT),
+        (rows["without_rop"], Caveat.WITHOUT_ROP),
+        (rows["share_assumed"] & (rows["adjustment"] != 0), Caveat.SHARE_ASSUMED),
     )
     is_left = rows["remainder"].abs() > rules.CENT_ROUNDING + rows["rounding"]
-    rows["remainder_reason"] = rows["caveat"].fillna(NO_REASON).where(is_left)
-    return rows
+    rows["remainder_reason"] = rows["caveat"].fillna(Caveat.NO_REASON).where(is_left)
+    return rows[COLUMNS]
+
+
+def in_report(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[REPORTED].assign(remainder_reason=words.of_caveats(rows["remainder_reason"]))
 
 
 def _with_prices(store: Store, span: Span, only: str | None) -> pd.DataFrame:
@@ -96,24 +96,6 @@ def _link_facts(links: Links, link: str, rows: pd.DataFrame) -> dict[str, np.nda
     }
 
 
-def separation_notes(rows: pd.DataFrame) -> list[str]:
-    notes = []
-    if unsplit := (rows["caveat"] == NOT_LOADED).sum():
-        notes.append(
-            f"The gap cannot be split in {count(unsplit, 'row')}, since {NOT_LOADED}. Load "
-            f"{where_to_get('DISPATCHINTERCONNECTORRES')} whole. If an earlier NEMscope loaded it, load the same files "
-            "again, which will add those columns."
-        )
-    for reason, number in rows["remainder_reason"].value_counts().items():
-        if reason != NOT_LOADED:
-            notes.append(f"A remainder is left in {count(number, 'row')} where {reason}.")
-    if rows["without_rop"].any():
-        notes.append("Where ROP is not loaded, the gap is between RRPs, which a cap may have changed.")
-    if assumed := list(rows["interconnector"][rows["share_assumed"]].unique()):
-        notes.append(f"The loss share of {', '.join(assumed)} is assumed. Load INTERCONNECTORCONSTRAINT.")
-    return notes
-
-
 @dataclass(frozen=True)
 class Summary:
     links: list[str]
@@ -125,15 +107,15 @@ class Summary:
 
 def summarise(store: Store, span: Span) -> Summary:
     rows = separation_rows(store, span)
-    split = rows[rows["caveat"] != NOT_LOADED]
+    split = rows[rows["caveat"] != Caveat.NOT_LOADED]
     sizes = (split["congestion_part"] * split["flow_mw"]).abs().groupby(split["interconnector"]).sum()
     held = _congested(split)
     corridors, causes = _totals(held, ["corridor"]), _totals(held, ["corridor", "constraint"])
-    return Summary(list(sizes.sort_values(ascending=False).index), corridors, causes, separation_notes(rows))
+    return Summary(list(sizes.sort_values(ascending=False).index), corridors, causes, words.separation_notes(rows))
 
 
 def link_parts(store: Store, span: Span, link: str) -> pd.DataFrame:
-    return separation_rows(store, span, link)[COLUMNS]
+    return in_report(separation_rows(store, span, link))
 
 
 def _congested(rows: pd.DataFrame) -> pd.DataFrame:
@@ -141,7 +123,7 @@ def _congested(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows[rows["congestion_part"].abs() > 0]
     return rows.assign(
         corridor=rows["from_region"] + "–" + rows["to_region"],
-        constraint=rows["constraint"].fillna("(not named)"),
+        constraint=rows["constraint"].fillna(words.NOT_NAMED),
         congestion_rent=rows["congestion_part"] * rows["flow_mw"] * INTERVAL_HOURS,
     )
 

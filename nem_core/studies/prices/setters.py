@@ -8,18 +8,16 @@ import pandas as pd
 from nem_core.market import INTERVAL, Run, Span, span_of
 from nem_core.rules.losses.generators import price_in_dispatch
 from nem_core.rules.prices import setters as rules
+from nem_core.rules.prices.setters import Source
 from nem_core.rules.units import UNKNOWN, Register
 from nem_core.store import Store, offers, regions, units
 from nem_core.studies.offers import read_bands
 from nem_core.studies.prices.separation import separation_rows
-from nem_core.tables import where_to_get
-from nem_core.wording import count
+from nem_core.studies.prices.words import NO_MATCH, setter_notes
 
-CONFIRMED, OFFER, NONE = "offer and target", "offer", "none"
-NO_MATCH = "No offer matches"
 _KEY = ["interval_end", "region"]
 _OF_THE_UNIT = ["duid", "band", "buying", "offer_price", "loss_factor", "station", "fuel"]
-COLUMNS = [*_KEY, "duid", "band", "set_in", "source", "price", "path", *_OF_THE_UNIT[2:]]
+COLUMNS = [*_KEY, "duid", "band", "set_in", "source", "dispatch_price", "path", *_OF_THE_UNIT[2:]]
 
 
 @dataclass(frozen=True)
@@ -38,17 +36,33 @@ def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) ->
     offered = offers.energy_band_prices(store, span_of(times))
     bands = read_bands(store, _candidates(prices, offered, register), Run.PRICING)
     own = rules.setting_bands(bands.merge(prices[[*_KEY, "dispatch_price"]], on=_KEY), _KEY)
-    own = own.assign(source=np.where(own["confirmed"], CONFIRMED, OFFER)).rename(columns={"region": "set_in"})
+    own = own.assign(source=np.where(own["confirmed"], Source.CONFIRMED, Source.OFFER)).rename(
+        columns={"region": "set_in"}
+    )
 
     if links is None:
         links = separation_rows(store, span_of(times))
     places = rules.follow_links(own.rename(columns={"set_in": "region"}), _joined(links))
     found = places.merge(own[["interval_end", "set_in", "source", *_OF_THE_UNIT]], on=["interval_end", "set_in"])
-    rows = prices.merge(found, "left", _KEY).fillna({"source": NONE}).astype({"band": "Int64", "buying": "boolean"})
+    rows = (
+        prices.merge(found, "left", _KEY).fillna({"source": Source.NONE}).astype({"band": "Int64", "buying": "boolean"})
+    )
     rows["station"] = rows["station"].mask(rows["station"] == UNKNOWN, rows["duid"])
     rows = rows.sort_values([*_KEY, "duid", "band"], ignore_index=True)
-    rows["price"] = rows["dispatch_price"]  # its name in the report
-    return Setters(rows[COLUMNS], _notes(store, span, rows, offered, register, links))
+    left_out = regions.count_priced_intervals(store, span) - rows["interval_end"].nunique()
+    return Setters(rows[COLUMNS], setter_notes(rows, links, left_out, _without_factor(offered, rows, register)))
+
+
+def in_report(rows: pd.DataFrame) -> pd.DataFrame:
+    paths = rows["path"].map(" > ".join, na_action="ignore").astype("str")
+    return rows.assign(path=paths).rename(columns={"dispatch_price": "price"})
+
+
+def _without_factor(offered: pd.DataFrame, rows: pd.DataFrame, register: Register) -> int:
+    """How many units with offers have no loss factor at either end of the rows."""
+    ends = pd.concat([rows.head(1), rows.tail(1)])[["interval_end"]]
+    entries = register.describe(offered[["duid"]].drop_duplicates().merge(ends, "cross"))
+    return int((entries.groupby("duid")["sell_loss_factor"].count() == 0).sum())
 
 
 def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register) -> pd.DataFrame:
@@ -80,37 +94,32 @@ def _joined(links: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([forward, backward])[[*_KEY, "neighbour"]].drop_duplicates()
 
 
-def _notes(
-    store: Store, span: Span, rows: pd.DataFrame, offered: pd.DataFrame, register: Register, links: pd.DataFrame
-) -> list[str]:
-    notes, prices = [], rows.drop_duplicates(_KEY)
-    if left_out := regions.count_priced_intervals(store, span) - prices["interval_end"].nunique():
-        notes.append(
-            f"No offers are loaded for {count(left_out, 'interval')}, so those are left out. "
-            f"Load {where_to_get('BIDDAYOFFER_D')} and BIDPEROFFER_D, or YESTBID."
-        )
-    if prices.empty:
-        return notes
-    if unmatched := (prices["source"] == NONE).sum():
-        notes.append(
-            f"No loaded offer matches {unmatched:,} of {count(len(prices), 'price')}. A price can be a blend of "
-            "several, as with FCAS or a constraint on two units."
-        )
-    ends = [offered[["duid"]].drop_duplicates().assign(interval_end=at) for at in rows["interval_end"].iloc[[0, -1]]]
-    factors = register.describe(pd.concat(ends, ignore_index=True)).groupby("duid")["sell_loss_factor"].count()
-    if without_factor := (factors == 0).sum():
-        notes.append(f"For want of a loss factor, {count(without_factor, 'unit')} cannot match. Load DUDETAILSUMMARY.")
-    if (rows["source"] == OFFER).any():
-        notes.append(f'Where the source is "{OFFER}", no loaded target confirms the match. DISPATCHLOAD has targets.')
-    if links["marginal_loss_factor"].isna().all():
-        notes.append("Without MARGINALLOSS, no price is followed across a link. Load DISPATCHINTERCONNECTORRES.")
-    if prices["rop"].isna().any():
-        notes.append("Where ROP is not loaded, RRP stands in. A capped or rounded RRP can match an offer by chance.")
-    return notes
-
-
 def setter_shares(rows: pd.DataFrame, subjects: list[str]) -> "pd.Series[float]":
     """The number of prices that each fuel, station or hour's setter set. Tied units share a price equally."""
     rows = rows.assign(hour=(rows["interval_end"] - INTERVAL).dt.hour)
     rows["prices"] = 1 / rows.groupby(_KEY)["source"].transform("size")
     return rows.fillna(dict.fromkeys(("fuel", "station", "set_in"), NO_MATCH)).groupby(subjects)["prices"].sum()
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Of one region's prices."""
+
+    by_fuel: "pd.Series[float]"
+    by_place: "pd.Series[float]"
+    by_station: pd.DataFrame
+    by_hour: pd.DataFrame
+    """A column for each fuel, with the unmatched last. Each hour's shares add to one."""
+
+
+def region_shares(rows: pd.DataFrame) -> Shares:
+    fuels, places, stations = (
+        setter_shares(rows, subjects).rename("share_of_prices") / rows["interval_end"].nunique()
+        for subjects in (["fuel"], ["set_in"], ["station", "fuel", "set_in"])
+    )
+    hours = setter_shares(rows, ["hour", "fuel"]).unstack(fill_value=0)
+    hours = hours.div(hours.sum(axis=1), axis=0)[sorted(fuels.index, key=lambda fuel: fuel == NO_MATCH)]
+    league = stations.sort_values(ascending=False).reset_index()
+    return Shares(
+        fuels.sort_values(ascending=False, kind="stable"), places, league[league["station"] != NO_MATCH], hours
+    )

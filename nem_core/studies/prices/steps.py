@@ -12,8 +12,8 @@ from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import what_if
 from nem_core.store import Store, regions
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.prices import words
 from nem_core.studies.review import review_inputs
-from nem_core.wording import dollars, listed
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,7 @@ def steps_after_dispatch(store: Store, at: pd.Timestamp, region: str) -> list[St
 
 def _intervention(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     target = regions.prices(store, Span(at, at), Run.TARGET).query("region == @region")["rrp"]
-    if target.empty:
-        return None
-    text = f"AEMO had intervened, so this is the pricing run's price. The target run gave {dollars(target.iloc[0])}."
-    return Step(text, (Name("page", "intervention"),))
+    return Step(words.intervention(target.iloc[0]), (Name("page", "intervention"),)) if len(target) else None
 
 
 def _limits(store: Store, at: pd.Timestamp, region: str) -> Step | None:
@@ -49,22 +46,18 @@ def _limits(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     history, page = loaded.history, (Name("page", "administered"),)
     outcome, cell = what_if(history), (history.regions.index(region), history.shown.start)
     if loaded.rrp_only[cell] and outcome.in_period[cell]:
-        text = "The region was in an administered period. What the cap changed is unknown, since RRP is already capped."
-        return Step(text, page)
+        return Step(words.ALREADY_CAPPED, page)
     if loaded.may_be_capped[cell]:
-        return Step("An administered period had begun, and only RRP is loaded, so a cap may have changed it.", page)
+        return Step(words.MAY_BE_CAPPED, page)
     if outcome.priced.cause[cell] != Cause.NONE:
         return Step(f"After dispatch, {explain_prices(history, outcome, history.shown.start)[region]}", page)
     return None
 
 
 def _review(store: Store, at: pd.Timestamp, region: str) -> Step | None:
-    inputs, sentences = review_inputs(store, Span(at, at)), []
-    if inputs.flagged[-1] == 1:
-        sentences.append("It was first published as NOT FIRM, subject to review.")
-    if triggered := list(np.array(inputs.regions)[inputs.screen().triggered[:, -1]]):
-        sentences.append(f"The review procedure finds a trigger in {listed(triggered)}.")
-    return Step(" ".join(sentences), (Name("page", "review"),)) if sentences else None
+    inputs = review_inputs(store, Span(at, at))
+    text = words.review(inputs.flagged[-1] == 1, list(np.array(inputs.regions)[inputs.screen().triggered[:, -1]]))
+    return Step(text, (Name("page", "review"),)) if text else None
 
 
 def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:
@@ -73,7 +66,5 @@ def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     end = at.ceil(HALF_HOUR)
     published = regions.half_hourly_prices(store, Span(end, end)).query("region == @region")["rrp"].dropna()
     six = regions.prices(store, Span(end - 5 * INTERVAL, end), Run.PRICING).query("region == @region")["rrp"].dropna()
-    mean = f"It settled on the mean of the half hour to {end:%H:%M}"
-    if published.empty and len(six) < 6:
-        return Step(f"{mean}, not all of which is loaded.")
-    return Step(f"{mean}, {dollars(published.iloc[0] if len(published) else six.mean())}.")
+    mean = six.mean() if len(six) == 6 else np.nan
+    return Step(words.settlement(end, published.iloc[0] if len(published) else mean))

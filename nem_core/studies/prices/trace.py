@@ -2,22 +2,18 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import pandas as pd
 
 from nem_core.market import INTERVAL, Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, read_name
 from nem_core.rules.links import link_name
-from nem_core.rules.units import UNKNOWN
+from nem_core.rules.prices.separation import Caveat
 from nem_core.store import Store, constraints, coverage, regions
 from nem_core.studies.meanings import meanings
-from nem_core.studies.prices import separation
-from nem_core.studies.prices.setters import CONFIRMED, NONE, find_setters
+from nem_core.studies.prices import separation, words
+from nem_core.studies.prices.setters import find_setters
 from nem_core.studies.prices.steps import Name, Step, steps_after_dispatch
-from nem_core.wording import count, dollars, listed
-
-_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -27,8 +23,7 @@ class Trace:
     """The tables that would say more."""
     prices: pd.DataFrame
     """Every region's, with its setters."""
-    links: pd.DataFrame
-    """The interval's separation rows."""
+    corridors: pd.DataFrame
     setters: pd.DataFrame
     """The traced region's own rows."""
 
@@ -40,52 +35,34 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     links = separation.separation_rows(store, span)
     found = find_setters(store, span, links).rows
     setters, binding = found[found["region"] == region], constraints.binding_in_pricing_run(store, span)
-    words = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
-    path = setters["path"].dropna().str.split(" > ").iloc[0] if setters["path"].notna().any() else [region]
+    meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
+    path = next(iter(setters["path"].dropna()), (region,))
 
     steps = _setter(setters, region)
     steps += [_crossing(links, start, end) for start, end in pairwise(path)]
     for neighbour in sorted({*links["from_region"], *links["to_region"]} - set(path)):
-        steps += _gap(_between(links, neighbour, region), neighbour, region, words, setters["duid"].count() > 0)
+        steps += _gap(_between(links, neighbour, region), neighbour, region, meant, setters["duid"].count() > 0)
     named = {name.id for step in steps for name in step.names}
-    steps += _other_constraints(binding[~binding["constraint"].isin(named)], path, words)
+    steps += _other_constraints(binding[~binding["constraint"].isin(named)], path, meant)
     steps += steps_after_dispatch(store, at, region)
 
     lacking = []
     if setters.empty:
         lacking += ["BIDDAYOFFER_D", "BIDPEROFFER_D"]
-    if (links["caveat"] == separation.NOT_LOADED).all():
+    if (links["caveat"] == Caveat.NOT_LOADED).all():
         lacking.append("DISPATCHINTERCONNECTORRES")
     if not coverage.count_intervals(store, "DISPATCHCONSTRAINT", span):
         lacking.append("DISPATCHCONSTRAINT")
     if len(setters) and not coverage.count_intervals(store, "DISPATCHLOAD", span):
         lacking.append("DISPATCHLOAD")
     prices["setter"] = found.dropna(subset="duid").query("region == set_in").groupby("region")["duid"].first()
-    return Trace(steps, lacking, prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index(), links, setters)
+    prices = prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index()
+    return Trace(steps, lacking, prices, _corridors(links), setters)
 
 
 def _setter(setters: pd.DataFrame, region: str) -> list[Step]:
-    if setters.empty:
-        return []
-    first = setters.iloc[0]
-    if first["source"] == NONE:
-        return [Step("No loaded offer matches the price. It may be a blend of several, as with FCAS or a constraint.")]
-    about = [word for word in (first["station"], first["fuel"].lower()) if word not in (UNKNOWN, first["duid"])]
-    unit = f"{first['duid']} ({', '.join(about)})" if about else first["duid"]
-    verb = "was set by" if first["source"] == CONFIRMED else "matches"
-    origin = "It" if first["set_in"] == region else f"It follows {first['set_in']}'s price, which"
-    sentences = [
-        f"{origin} {verb} band {first['band']} of {unit}: "
-        f"{'a bid to consume at' if first['buying'] else 'an offer of'} {dollars(first['offer_price'])}, which is "
-        f"{dollars(first['offer_price'] / first['loss_factor'])} after its loss factor of {first['loss_factor']:.4f}."
-    ]
-    duids = list(setters["duid"].unique())
-    if others := duids[1:]:
-        tied = listed(others) if len(others) <= _MOST_NAMED else count(len(others), "other unit")
-        sentences.append(f"It tied with {tied}.")
-    if first["source"] == CONFIRMED:
-        sentences.append("Its target was part-way through that band.")
-    return [Step(" ".join(sentences), tuple(Name("unit", duid) for duid in duids[: _MOST_NAMED + 1]))]
+    duids = setters["duid"].dropna().unique()[: words.MOST_NAMED + 1]
+    return [Step(words.setter(setters, region), tuple(Name("unit", duid) for duid in duids))] if len(setters) else []
 
 
 def _between(links: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
@@ -97,52 +74,35 @@ def _between(links: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
 
 def _crossing(links: pd.DataFrame, start: str, end: str) -> Step:
     link = _between(links, start, end).query("passes_price_on").iloc[0]
-    change = f"{'added' if link['price_gap'] > 0 else 'took off'} {dollars(abs(link['price_gap']))}"
-    text = f"From {start} to {end}, {link_name(link['interconnector'])} was not congested, and its losses {change}."
-    return Step(text, (Name("link", link["interconnector"]),))
+    return Step(words.crossing(link, start, end), (Name("link", link["interconnector"]),))
 
 
-def _gap(links: pd.DataFrame, neighbour: str, region: str, words: dict[str, str], is_set: bool) -> list[Step]:
+def _gap(links: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str], is_set: bool) -> list[Step]:
     """Why a neighbour's price differs. Once the setter is known, only a link that was held back is worth a word."""
-    links = links[links["caveat"] != separation.NOT_LOADED]
-    held = (links["congestion_part"] != 0) | (links["remainder_reason"] == separation.NOT_NETWORK)
+    links = links[links["caveat"] != Caveat.NOT_LOADED]
+    held = (links["congestion_part"] != 0) | (links["remainder_reason"] == Caveat.NOT_NETWORK)
     if links.empty or (is_set and not held.any()):
         return []
-    gap, names = links["price_gap"].iloc[0], []
-    sentences = [f"{region} was {dollars(abs(gap))} {'above' if gap > 0 else 'below'} {neighbour}."]
-    for link in (links[held] if held.any() else links.head(1)).to_dict("records"):
-        sentences.append(_split(link, words))
+    named = (links[held] if held.any() else links.head(1)).to_dict("records")
+    names = []
+    for link in named:
         names.append(Name("link", link["interconnector"]))
         if pd.notna(link["constraint"]):
             names.append(Name("constraint", link["constraint"]))
-    return [Step(" ".join(sentences), tuple(names))]
+    return [Step(words.gap(named, neighbour, region, meant), tuple(names))]
 
 
-def _split(link: dict[Any, Any], words: dict[str, str]) -> str:
-    """Each part as a share of the gap, so that a negative one narrows it."""
-    sign, parts = -1 if link["price_gap"] < 0 else 1, []
-    if abs(link["congestion_part"]) > 0:
-        cause = f" from {link['constraint']} ({words[link['constraint']]})" if pd.notna(link["constraint"]) else ""
-        parts.append(f"{dollars(sign * link['congestion_part'])} of that is congestion{cause}")
-    parts.append(f"{dollars(sign * link['loss_part'])} {'is' if parts else 'of that is'} losses")
-    if pd.notna(link["remainder_reason"]):
-        why = link["remainder_reason"]
-        if why == separation.NOT_NETWORK and link["held_by"]:
-            why = f"the link is held by {link['held_by']} ({words[link['held_by']]})"
-        parts.append(f"{dollars(sign * link['remainder'])} is not explained: {why}")
-    return f"Across {link_name(link['interconnector'])}, {listed(parts)}."
-
-
-def _other_constraints(binding: pd.DataFrame, path: list[str], words: dict[str, str]) -> list[Step]:
+def _other_constraints(binding: pd.DataFrame, path: tuple[str, ...], meant: dict[str, str]) -> list[Step]:
     network = [name for name in binding["constraint"] if not name.startswith(NOT_NETWORK_PREFIXES)]
     near = [name for name in network if set(read_name(name).regions) & set(path)]
-    if not near:
-        return []
-    named = [f"{name} ({words[name]})" for name in near[: _MOST_NAMED - 1]]
-    if len(near) > len(named):
-        named.append(f"{len(near) - len(named)} more")
-    text = f"Also binding in {' or '.join(path)}: {listed(named)}."
-    return [Step(text, tuple(Name("constraint", name) for name in near[: _MOST_NAMED - 1]))]
+    names = tuple(Name("constraint", name) for name in near[: words.MOST_NAMED - 1])
+    return [Step(words.also_binding(near, path, meant), names)] if near else []
+
+
+def _corridors(links: pd.DataFrame) -> pd.DataFrame:
+    """An interval's parallel links as one: their net flow, their largest congestion, and whether any is regulated."""
+    groups = links.assign(congestion=links["congestion_part"].abs()).groupby(["from_region", "to_region"])
+    return groups.agg({"flow_mw": "sum", "congestion": "max", "regulated": "any"}).reset_index()
 
 
 def changes(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:

@@ -5,8 +5,10 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import ALL_TIME
+from nem_core.rules.prices.separation import Caveat
 from nem_core.studies.links import known_links
 from nem_core.studies.prices import separation
+from nem_core.studies.prices.words import CAVEATS
 from tests import samples
 from tests.conftest import DAY
 
@@ -37,7 +39,7 @@ def test_the_real_gaps_at_five_past_nine(day):
 def test_the_real_day_closes_off_its_breakpoints(real):
     store = real(DAY, "snapshots/2019-01-10/LOSS*", "snapshots/2019-01-10/INTERCONNECTOR*")
     rows = separation.separation_rows(store, ALL_TIME)
-    clear = rows[~rows["caveat"].isin([separation.BREAKPOINT, separation.MARKET_LINK, separation.DEGENERATE])]
+    clear = rows[~rows["caveat"].isin([Caveat.BREAKPOINT, Caveat.MARKET_LINK, Caveat.DEGENERATE])]
     assert (rows["regulated"].sum(), len(clear), (clear["congestion_part"] != 0).sum()) == (1440, 834, 136)
     assert clear["remainder"].abs().max() < 0.006
     assert list(verdict(store)[["compared", "matched"]]) == [834, 834]
@@ -47,12 +49,17 @@ def test_a_degenerate_adjustment_explains_nothing(day):
     row = reports.separation(day, "2019-05-16 12:05", "2019-05-16 12:05").iloc[0]
     assert (row["interconnector"], round(row["price_gap"], 2)) == ("N-Q-MNSP1", -78.05)
     assert row[["congestion_part", "constraint"]].isna().all()
-    assert (row["loss_part"] + row["remainder"], row["remainder_reason"]) == (approx(-78.05356), separation.DEGENERATE)
+    assert (row["loss_part"] + row["remainder"], row["remainder_reason"]) == (
+        approx(-78.05356),
+        CAVEATS[Caveat.DEGENERATE],
+    )
 
 
 def test_a_real_link_held_by_an_fcas_constraint_is_not_said_to_differ(real):
     store = real("dispatchis/*201904301035*")
-    assert reports.separation(store).set_index("interconnector")["remainder_reason"]["V-SA"] == separation.NOT_NETWORK
+    assert (
+        reports.separation(store).set_index("interconnector")["remainder_reason"]["V-SA"] == CAVEATS[Caveat.NOT_NETWORK]
+    )
     assert "All match" in verdict(store)["verdict"]
 
 
@@ -61,7 +68,7 @@ def test_a_gap_worked_by_hand_and_a_check_that_can_fail(fill, store):
     fill(samples.prices(TIMES, VIC1=100.0, SA1=200.0), link(adjustment=[-87.12, -80.0]))
     rows = reports.separation(store)
     assert list(rows["loss_part"]) == approx([12.875, 12.875], abs=0.001)
-    assert list(rows["remainder_reason"].fillna("")) == ["", separation.NO_REASON]
+    assert list(rows["remainder_reason"].fillna("")) == ["", CAVEATS[Caveat.NO_REASON]]
     assert list(verdict(store)[["compared", "matched"]]) == [2, 1]
     corridor = separation.summarise(store, ALL_TIME).corridors.iloc[0]
     assert list(corridor[["hours", "congestion_rent"]]) == approx([2 / 12, (87.12 + 80) * 200.5 / 12])

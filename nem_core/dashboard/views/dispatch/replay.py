@@ -16,9 +16,10 @@ from nem_core.rules.dispatch.case import NO_CHANGE, Change
 from nem_core.rules.dispatch.model import solve
 from nem_core.rules.dispatch.result import Result
 from nem_core.store import Store, offers, regions
-from nem_core.studies.dispatch.replay import beside_published, build_replay, headline, replay_notes
+from nem_core.studies.dispatch import words
+from nem_core.studies.dispatch.replay import beside_published, build_replay, moves
 from nem_core.studies.meanings import with_meanings
-from nem_core.wording import dollars, listed, moment
+from nem_core.wording import moment
 
 
 def choose_change(base: Result) -> Change:
@@ -42,27 +43,6 @@ def solved(store: Store, at: pd.Timestamp) -> Result:
     return solve(build_replay(store, at).case)
 
 
-def change_sentence(base: Result, changed: Result) -> str:
-    region = max(base.prices, key=lambda region: abs(changed.prices[region] - base.prices[region]))
-    before, after = dollars(base.prices[region]), dollars(changed.prices[region])
-    if before == after:
-        return "Your change moves no region's energy price by a cent."
-    penalties = " Some limits are violated, so that may include penalties." if changed.violations_mw else ""
-    return f"Your change takes {region} from {before} to {after}.{penalties}"
-
-
-def setters_sentence(result: Result) -> str:
-    rows = result.setters()
-    named = [
-        f"{region} by {listed(own['duid'] + ' band ' + own['band'].astype('str'))}"
-        for region, own in rows.groupby("region")
-    ]
-    if not named:
-        return "No one offer sets a price in this dispatch: each is a blend, as with FCAS or a constraint."
-    others = " The others follow over links, or are blends." if len(named) < len(result.prices) else ""
-    return f"Prices in this dispatch are set in {'; in '.join(named)}.{others}"
-
-
 def draw_replay(view: View) -> None:
     times = view.get(offers.intervals_with_offers)
     if times.empty:
@@ -84,21 +64,15 @@ def draw_replay(view: View) -> None:
     energy = rows[rows["market"] == ENERGY]
     prices = energy.set_index("region")[["published_price", "price"]].set_axis(["Published", "Replayed"], axis=1)
     with lead:
-        ui.say(headline(at, energy))
+        ui.say(words.headline(at, energy))
         if change != NO_CHANGE:
             prices["With your change"] = pd.Series(result.prices)
-            ui.say(change_sentence(base, result))
+            ui.say(words.change_sentence(base, result))
     ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
-    ui.say(setters_sentence(result))
+    ui.say(words.setters_sentence(result))
     if change != NO_CHANGE:
         ui.heading("What moved")
-        before, after = ({**run.flows_mw, **run.targets_mw} for run in (base, result))
-        moves = pd.DataFrame({"before_mw": before, "after_mw": after}).rename_axis("unit_or_link")
-        moves["move_mw"] = moves["after_mw"] - moves["before_mw"]
-        ui.table(
-            "moves",
-            moves[moves["move_mw"].abs() > 0.005].sort_values("move_mw", key=abs, ascending=False).reset_index(),
-        )
+        ui.table("moves", moves(base, result))
     ui.heading("Binding constraints")
     ui.table(
         "binding",
@@ -108,4 +82,4 @@ def draw_replay(view: View) -> None:
     with st.expander("FCAS prices, unit targets and local prices"):
         ui.table("replayed-prices", beside_published(view.store, at, result))
         ui.table("targets", result.unit_table())
-    return ui.notes(replay_notes(replay, result))
+    return ui.notes(words.replay_notes(replay.notes, result))

@@ -12,8 +12,8 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.rules.links import link_label
 from nem_core.studies.meanings import with_meanings
+from nem_core.studies.prices import words
 from nem_core.studies.prices.separation import link_parts, summarise
-from nem_core.wording import days_of, dollars
 
 _PARTS = {"congestion_part": "Congestion", "loss_part": "Losses", "remainder": "Not explained"}
 _STYLES: series.Styles = {
@@ -29,16 +29,7 @@ def draw(view: View) -> None:
         lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES")
         return ui.notes(found.notes)
     corridors, causes = found.corridors, found.constraints
-    if corridors.empty:
-        ui.say(f"No link was congested in the intervals loaded for {days_of(view.span)}.")
-    else:
-        worst = corridors.iloc[0]
-        cause = causes[causes["corridor"] == worst["corridor"]].iloc[0]
-        ui.say(
-            f"Over {days_of(view.span)}, congestion was dearest on {worst['corridor']}: {worst['hours']:,.1f} hours, "
-            f"with a rent of {dollars(worst['congestion_rent'], 0)}. {cause['constraint']} set the limit for "
-            f"{dollars(cause['congestion_rent'], 0)} of that. Click a point to trace its price."
-        )
+    ui.say(words.congestion_headline(corridors, causes, view.span))
     left, right = st.columns([5, 4])
     with right:
         link = url.select("Link", "link", found.links, show=link_label)
@@ -63,5 +54,5 @@ def _draw_link(rows: pd.DataFrame) -> None:
 
 
 def _show_constraint(row: "pd.Series[Any]") -> None:
-    if not row["constraint"].startswith("("):
+    if row["constraint"] != words.NOT_NAMED:
         navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=row["worst_interval"])

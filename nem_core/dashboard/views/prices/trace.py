@@ -11,10 +11,10 @@ from nem_core.market import INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
 from nem_core.store import regions
 from nem_core.studies.meanings import with_meanings
+from nem_core.studies.prices import words
 from nem_core.studies.prices.setters import offer_stack
 from nem_core.studies.prices.steps import Name
 from nem_core.studies.prices.trace import Trace, changes, newly_binding, trace_price
-from nem_core.wording import dollars, moment
 
 
 def draw(view: View) -> None:
@@ -28,7 +28,7 @@ def draw(view: View) -> None:
             lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
     with right:
         names = list(trace.prices["region"])
-        figure = region_figure(trace.prices, trace.links, region, set_in)
+        figure = region_figure(trace.prices, trace.corridors, region, set_in)
         is_region = len(figure.data) - 1
         ui.chart(
             "regions",
@@ -60,12 +60,8 @@ def _choose(prices: pd.DataFrame) -> tuple[str, pd.Timestamp]:
 
 
 def draw_paragraph(trace: Trace, at: pd.Timestamp, region: str) -> None:
-    own = trace.prices.set_index("region").loc[region].to_dict()
-    opening = f"{region} was {dollars(own['rrp'])}/MWh at {moment(at)}"
-    if pd.isna(own["rrp"]) or abs(own["rop"] - own["rrp"]) >= 0.01:
-        opening += f", from {dollars(own['rop'])} in dispatch"
     with st.container(key="trace"):
-        st.markdown(f"#### {ui.literal(opening)}", anchors=False)
+        st.markdown(f"#### {ui.literal(words.opening(trace.prices, at, region))}", anchors=False)
         for step in trace.steps:
             ui.say(step.text)
     with st.container(horizontal=True, gap="xsmall"):

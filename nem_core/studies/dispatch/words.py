@@ -1,0 +1,138 @@
+"""The sentences of the dispatch lab."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from nem_core.market import ENERGY
+from nem_core.rules.dispatch.case import Link
+from nem_core.rules.dispatch.result import Result
+from nem_core.rules.dispatch.treatments import Dispatched, Treatment
+from nem_core.rules.review import links_with_thresholds
+from nem_core.store.constraints import EQUATION_TABLES
+from nem_core.wording import count, dollars, listed, moment
+
+_MODELS = {Treatment.FULL_NETWORK: "full network", Treatment.REGIONAL: "regional model"}
+LEFT_OUT = (
+    "the sharing of tied offers; AEMO's second run for Basslink's "
+    "frequency controller and its re-run after a violation; fixed loadings and energy limits; and separate ramp rates "
+    "and regulation offers for the two sides of a bidirectional unit. "
+    "Right-hand sides, and the demand in loss equations, stay as AEMO had them"
+)
+_WITHOUT_STATE = {
+    "initial_mw": ("INITIALMW", "no ramp limit applies"),
+    "ramp_up_mw_per_hour": ("RAMPUPRATE", "nothing limits a rise"),
+    "ramp_down_mw_per_hour": ("RAMPDOWNRATE", "nothing limits a fall"),
+    "unit_available_mw": ("AVAILABILITY", "the offer's MAXAVAIL stands in, without a wind or solar forecast"),
+}
+
+
+def constraint_notes(invoked: int, usable: int) -> list[str]:
+    notes = []
+    if dropped := invoked - usable:
+        notes.append(
+            f"Left out for want of an equation or one of its links: {dropped:,} of "
+            f"{count(invoked, 'constraint')}. Monthly files of {', '.join(EQUATION_TABLES)} hold only that "
+            "month's new versions, so load earlier months too."
+        )
+    return notes
+
+
+def unit_notes(entries: pd.DataFrame, placed: pd.DataFrame, states: pd.DataFrame, offers: pd.DataFrame) -> list[str]:
+    notes = []
+    if unplaced := len(entries) - len(placed):
+        notes.append(f"Left out for want of a region or its demand: {count(unplaced, 'unit')}.")
+    if undispatched := (~placed["duid"].isin(states["duid"])).sum():
+        notes.append(f"Left out for want of a DISPATCHLOAD row: {count(undispatched, 'unit')}.")
+    in_energy = placed[placed["duid"].isin(offers.loc[offers["market"] == ENERGY, "duid"])]
+    if without_factor := in_energy["sell_loss_factor"].isna().sum():
+        notes.append(f"TRANSMISSIONLOSSFACTOR is missing for {count(without_factor, 'unit')}, so 1 stands in.")
+    for column, (published_as, effect) in _WITHOUT_STATE.items():
+        if blank := states.loc[states["duid"].isin(in_energy["duid"]), column].isna().sum():
+            notes.append(f"{published_as} is missing for {count(blank, 'unit')}, so {effect}.")
+    return notes
+
+
+def market_notes(
+    demand: pd.DataFrame, links: tuple[Link, ...], with_terminals: set[str], published: pd.DataFrame
+) -> list[str]:
+    notes = []
+    if len(demand) < 5:
+        notes.append(f"Demand is loaded only for {', '.join(demand.index)}, so this is not the whole market.")
+    elif absent := sorted(set(links_with_thresholds()) - {link.name for link in links}):
+        notes.append(f"Left out for want of a loss equation: {', '.join(absent)}.")
+    if links and demand["loss_demand_mw"].isna().any():
+        notes.append("INITIALSUPPLY or DEMANDFORECAST is missing, so loss equations take TOTALDEMAND.")
+    if smooth := [link.name for link in links if not link.breakpoints_mw]:
+        notes.append(f"LOSSMODEL is not loaded for {', '.join(smooth)}, so losses follow the smooth curve.")
+    if bare := [link.name for link in links if link.snsp and link.name not in with_terminals]:
+        notes.append(f"MNSP_INTERCONNECTOR is not loaded for {', '.join(bare)}, so its terminal factors are 1.")
+    if unpriced := [link.name for link in links if link.snsp and not all(way.offer for way in link.snsp)]:
+        notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load MNSP_DAYOFFER and MNSP_PEROFFER.")
+    if (published["rop"].isna() & published["rrp"].notna()).any():
+        notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")
+    return notes
+
+
+def violations(result: Result) -> str:
+    return ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
+
+
+def replay_notes(given: Iterable[str], result: Result) -> list[str]:
+    notes = list(given)
+    if result.violations_mw:
+        notes.append(f"Violated, so that prices may include penalties: {violations(result)}.")
+    return [*notes, f"The model leaves out {LEFT_OUT}."]
+
+
+def headline(at: pd.Timestamp, energy: pd.DataFrame) -> str:
+    """`energy` is the energy rows of `beside_published`."""
+    compared = energy.dropna(subset="difference")
+    if compared.empty:
+        return f"{moment(at)} is dispatched again from its inputs. No published price is loaded to compare it with."
+    return (
+        f"Dispatched again from its inputs, {moment(at)} comes within "
+        f"{dollars(compared['difference'].abs().max(), 3)}/MWh of the published price in "
+        f"{'every region' if len(compared) >= 5 else ', '.join(compared['region'])}."
+    )
+
+
+def change_sentence(base: Result, changed: Result) -> str:
+    region = max(base.prices, key=lambda region: abs(changed.prices[region] - base.prices[region]))
+    before, after = dollars(base.prices[region]), dollars(changed.prices[region])
+    if before == after:
+        return "Your change moves no region's energy price by a cent."
+    penalties = " Some limits are violated, so that may include penalties." if changed.violations_mw else ""
+    return f"Your change takes {region} from {before} to {after}.{penalties}"
+
+
+def setters_sentence(result: Result) -> str:
+    rows = result.setters()
+    named = [
+        f"{region} by {listed(own['duid'] + ' band ' + own['band'].astype('str'))}"
+        for region, own in rows.groupby("region")
+    ]
+    if not named:
+        return "No one offer sets a price in this dispatch: each is a blend, as with FCAS or a constraint."
+    others = " The others follow over links, or are blends." if len(named) < len(result.prices) else ""
+    return f"Prices in this dispatch are set in {'; in '.join(named)}.{others}"
+
+
+def cost_sentence(regional: Dispatched, full: Dispatched) -> str:
+    if regional.result.violations_mw or full.result.violations_mw:
+        return "The regional model or the full network cannot meet every limit, so their costs do not compare."
+    extra = round(regional.cost_per_hour - full.cost_per_hour, 2)
+    if not extra:
+        return "The regional model costs the same as the full network."
+    more = "more" if extra > 0 else "less"
+    return f"The regional model costs {dollars(abs(extra))} an hour {more} than the full network."
+
+
+def against_the_price(residues: pd.DataFrame) -> Iterator[str]:
+    is_against = (residues["exporter_price"] > residues["importer_price"] + 0.005) & (residues["flow_mw"] > 0.01)
+    for link, own in residues[is_against].groupby("link"):
+        amounts = [
+            f"{dollars(row['residue_per_hour'], 0)} an hour in the {_MODELS[row['model']]}"
+            for row in own.to_dict("records")
+        ]
+        yield f"{link} flows against the price, with a residue of {listed(amounts)}."

@@ -1,0 +1,183 @@
+"""The sentences of the prices topic. `meant` gives each constraint's meaning."""
+
+from typing import Any
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.rules.links import link_name
+from nem_core.rules.prices.separation import Caveat
+from nem_core.rules.prices.setters import Source
+from nem_core.rules.units import UNKNOWN
+from nem_core.tables import where_to_get
+from nem_core.wording import count, days_of, dollars, listed, moment
+
+MOST_NAMED = 3
+NO_MATCH = "No offer matches"
+NOT_NAMED = "(not named)"
+ALREADY_CAPPED = (
+    "The region was in an administered period. What the cap changed is unknown, since RRP is already capped."
+)
+MAY_BE_CAPPED = "An administered period had begun, and only RRP is loaded, so a cap may have changed it."
+CAVEATS = {
+    Caveat.NOT_LOADED: "MARGINALLOSS or the link's adjustments are not loaded",
+    Caveat.MARKET_LINK: "a market link's price also holds its own offer, terminal loss factors and FCAS",
+    Caveat.DEGENERATE: "the published adjustment is degenerate",
+    Caveat.BREAKPOINT: "the flow is on a loss breakpoint",
+    Caveat.LIKELY_BREAKPOINT: "the flow is a whole number of MW, and so probably on a loss breakpoint",
+    Caveat.NOT_NETWORK: (
+        "the link is held by its own capacity or an FCAS constraint, which AEMO's adjustments leave out"
+    ),
+    Caveat.WITHOUT_ROP: "RRP stands in for ROP",
+    Caveat.SHARE_ASSUMED: "the link's loss share is assumed",
+    Caveat.NO_REASON: "no reason is known",
+}
+
+
+def of_caveats(caveats: "pd.Series[str]") -> "pd.Series[str]":
+    return caveats.map(CAVEATS).astype("str")
+
+
+def separation_notes(rows: pd.DataFrame) -> list[str]:
+    notes = []
+    if unsplit := (rows["caveat"] == Caveat.NOT_LOADED).sum():
+        notes.append(
+            f"The gap cannot be split in {count(unsplit, 'row')}, since {CAVEATS[Caveat.NOT_LOADED]}. Load "
+            f"{where_to_get('DISPATCHINTERCONNECTORRES')} whole. If an earlier NEMscope loaded it, load the same files "
+            "again, which will add those columns."
+        )
+    for reason, number in rows["remainder_reason"].value_counts().items():
+        if reason != Caveat.NOT_LOADED:
+            notes.append(f"A remainder is left in {count(number, 'row')} where {CAVEATS[Caveat(str(reason))]}.")
+    if rows["without_rop"].any():
+        notes.append("Where ROP is not loaded, the gap is between RRPs, which a cap may have changed.")
+    if assumed := list(rows["interconnector"][rows["share_assumed"]].unique()):
+        notes.append(f"The loss share of {', '.join(assumed)} is assumed. Load INTERCONNECTORCONSTRAINT.")
+    return notes
+
+
+def congestion_headline(corridors: pd.DataFrame, causes: pd.DataFrame, span: Span) -> str:
+    if corridors.empty:
+        return f"No link was congested in the intervals loaded for {days_of(span)}."
+    worst = corridors.iloc[0]
+    cause = causes[causes["corridor"] == worst["corridor"]].iloc[0]
+    return (
+        f"Over {days_of(span)}, congestion was dearest on {worst['corridor']}: {worst['hours']:,.1f} hours, "
+        f"with a rent of {dollars(worst['congestion_rent'], 0)}. {cause['constraint']} set the limit for "
+        f"{dollars(cause['congestion_rent'], 0)} of that. Click a point to trace its price."
+    )
+
+
+def setter_notes(rows: pd.DataFrame, links: pd.DataFrame, left_out: int, without_factor: int) -> list[str]:
+    notes, prices = [], rows.drop_duplicates(["interval_end", "region"])
+    if left_out:
+        notes.append(
+            f"No offers are loaded for {count(left_out, 'interval')}, so those are left out. "
+            f"Load {where_to_get('BIDDAYOFFER_D')} and BIDPEROFFER_D, or YESTBID."
+        )
+    if prices.empty:
+        return notes
+    if unmatched := (prices["source"] == Source.NONE).sum():
+        notes.append(
+            f"No loaded offer matches {unmatched:,} of {count(len(prices), 'price')}. A price can be a blend of "
+            "several, as with FCAS or a constraint on two units."
+        )
+    if without_factor:
+        notes.append(f"For want of a loss factor, {count(without_factor, 'unit')} cannot match. Load DUDETAILSUMMARY.")
+    if (rows["source"] == Source.OFFER).any():
+        notes.append(
+            f'Where the source is "{Source.OFFER}", no loaded target confirms the match. DISPATCHLOAD has targets.'
+        )
+    if links["marginal_loss_factor"].isna().all():
+        notes.append("Without MARGINALLOSS, no price is followed across a link. Load DISPATCHINTERCONNECTORRES.")
+    if prices["rop"].isna().any():
+        notes.append("Where ROP is not loaded, RRP stands in. A capped or rounded RRP can match an offer by chance.")
+    return notes
+
+
+def setters_headline(rows: pd.DataFrame, fuels: "pd.Series[float]", places: "pd.Series[float]", span: Span) -> str:
+    """From one region's setters, and their shares."""
+    region, prices = rows["region"].iloc[0], count(rows["interval_end"].nunique(), "price")
+    text = f"An offer matches {1 - fuels.get(NO_MATCH, 0):.0%} of {region}'s {prices}"
+    text += f" with offers loaded over {days_of(span)}."
+    if len(matched := fuels.drop(NO_MATCH, errors="ignore")):
+        top = "Units of unknown fuel" if matched.idxmax() == UNKNOWN else matched.idxmax()
+        text += f" {top} set {matched.max():.0%}, and {places.get(region, 0):.0%} were set in {region} itself."
+    return f"{text} Tied units share a price equally."
+
+
+def opening(prices: pd.DataFrame, at: pd.Timestamp, region: str) -> str:
+    own = prices.set_index("region").loc[region].to_dict()
+    text = f"{region} was {dollars(own['rrp'])}/MWh at {moment(at)}"
+    was_changed = pd.isna(own["rrp"]) or abs(own["rop"] - own["rrp"]) >= 0.01
+    return f"{text}, from {dollars(own['rop'])} in dispatch" if was_changed else text
+
+
+def setter(setters: pd.DataFrame, region: str) -> str:
+    first = setters.iloc[0]
+    if first["source"] == Source.NONE:
+        return "No loaded offer matches the price. It may be a blend of several, as with FCAS or a constraint."
+    about = [word for word in (first["station"], first["fuel"].lower()) if word not in (UNKNOWN, first["duid"])]
+    unit = f"{first['duid']} ({', '.join(about)})" if about else first["duid"]
+    verb = "was set by" if first["source"] == Source.CONFIRMED else "matches"
+    origin = "It" if first["set_in"] == region else f"It follows {first['set_in']}'s price, which"
+    sentences = [
+        f"{origin} {verb} band {first['band']} of {unit}: "
+        f"{'a bid to consume at' if first['buying'] else 'an offer of'} {dollars(first['offer_price'])}, which is "
+        f"{dollars(first['offer_price'] / first['loss_factor'])} after its loss factor of {first['loss_factor']:.4f}."
+    ]
+    if others := list(setters["duid"].unique())[1:]:
+        tied = listed(others) if len(others) <= MOST_NAMED else count(len(others), "other unit")
+        sentences.append(f"It tied with {tied}.")
+    if first["source"] == Source.CONFIRMED:
+        sentences.append("Its target was part-way through that band.")
+    return " ".join(sentences)
+
+
+def crossing(link: "pd.Series[Any]", start: str, end: str) -> str:
+    change = f"{'added' if link['price_gap'] > 0 else 'took off'} {dollars(abs(link['price_gap']))}"
+    return f"From {start} to {end}, {link_name(link['interconnector'])} was not congested, and its losses {change}."
+
+
+def gap(links: list[dict[Any, Any]], neighbour: str, region: str, meant: dict[str, str]) -> str:
+    size = links[0]["price_gap"]
+    text = f"{region} was {dollars(abs(size))} {'above' if size > 0 else 'below'} {neighbour}."
+    return " ".join([text, *(_across(link, meant) for link in links)])
+
+
+def _across(link: dict[Any, Any], meant: dict[str, str]) -> str:
+    """Each part as a share of the gap, so that a negative one narrows it."""
+    sign, parts = -1 if link["price_gap"] < 0 else 1, []
+    if abs(link["congestion_part"]) > 0:
+        cause = f" from {link['constraint']} ({meant[link['constraint']]})" if pd.notna(link["constraint"]) else ""
+        parts.append(f"{dollars(sign * link['congestion_part'])} of that is congestion{cause}")
+    parts.append(f"{dollars(sign * link['loss_part'])} {'is' if parts else 'of that is'} losses")
+    if pd.notna(link["remainder_reason"]):
+        why = CAVEATS[link["remainder_reason"]]
+        if link["remainder_reason"] == Caveat.NOT_NETWORK and link["held_by"]:
+            why = f"the link is held by {link['held_by']} ({meant[link['held_by']]})"
+        parts.append(f"{dollars(sign * link['remainder'])} is not explained: {why}")
+    return f"Across {link_name(link['interconnector'])}, {listed(parts)}."
+
+
+def also_binding(constraints: list[str], path: tuple[str, ...], meant: dict[str, str]) -> str:
+    named = [f"{name} ({meant[name]})" for name in constraints[: MOST_NAMED - 1]]
+    if len(constraints) > len(named):
+        named.append(f"{len(constraints) - len(named)} more")
+    return f"Also binding in {' or '.join(path)}: {listed(named)}."
+
+
+def intervention(target_rrp: float) -> str:
+    return f"AEMO had intervened, so this is the pricing run's price. The target run gave {dollars(target_rrp)}."
+
+
+def review(was_flagged: bool, triggered: list[str]) -> str:
+    sentences = ["It was first published as NOT FIRM, subject to review."] if was_flagged else []
+    if triggered:
+        sentences.append(f"The review procedure finds a trigger in {listed(triggered)}.")
+    return " ".join(sentences)
+
+
+def settlement(end: pd.Timestamp, rrp: float) -> str:
+    amount = "not all of which is loaded" if pd.isna(rrp) else dollars(rrp)
+    return f"It settled on the mean of the half hour to {end:%H:%M}, {amount}."
