@@ -2,6 +2,7 @@
 
 import re
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pandas as pd
@@ -10,9 +11,13 @@ import pytest
 from nem_core import reports
 from nem_core.dashboard import fetching, live
 from nem_core.ingest.nemweb import catalogue as folders
+from nem_core.ingest.nemweb.fetching import fetch
 from nem_core.ingest.nemweb.live import Feed
+from nem_core.ingest.nemweb.needs import Need
+from nem_core.ingest.nemweb.plan import plan_fetch
 from nem_core.ingest.nemweb.site import Site
 from nem_core.market import DAY, HALF_HOUR, INTERVAL, market_now, trading_day
+from nem_core.store import record
 from tests import samples
 from tests.dashboard.apps import show, words
 from tests.nemweb_server import Nemweb
@@ -153,6 +158,22 @@ def test_old_live_forecasts_go_and_the_users_own_stay(market, feed, store, fill)
         11,
     ]
     assert sorted(store.query("FROM PREDISPATCHPRICE")["PREDISPATCHSEQNO"]) == [2025030612, 2025031112]
+
+
+def test_a_live_run_stays_if_it_was_also_loaded_or_fetched_by_date(market, feed, store, put):
+    for days in (0, 10):
+        market.dispatch(START + days * DAY)
+        market.forecast(START + days * DAY)
+        feed.poll()
+        if not days:
+            [content] = market.published[folders.FIVE_MINUTE_FORECASTS].values()
+            assert put(content, "mine.zip").status == "loaded"
+            by_date = plan_fetch(feed.site, store, "2025-03-03", "2025-03-03", {Need.FORECASTS})
+            thirty = tuple(each for each in by_date.downloads if "PREDISPATCHIS" in each.name)
+            [outcome] = fetch(feed.site, store, replace(by_date, downloads=thirty), lambda *_: None)
+            assert outcome.status == "loaded"
+    assert sum(name.endswith("(live)") for name in record.whole_names(store)) == 2, "the first two have expired"
+    assert [len(store.query(f"FROM {name}")) for name in ("P5MIN_REGIONSOLUTION", "PREDISPATCHPRICE")] == [2, 2]
 
 
 def test_the_command_follows_until_it_is_stopped(market, store, nemscope, monkeypatch):

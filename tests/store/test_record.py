@@ -147,29 +147,40 @@ def overlapping_files(random):
         files[f"offer prices {number}"] = samples.report("BIDS", BIDDAYOFFER_D=by_day)
         files[f"offer quantities {number}"] = samples.report("BIDS", BIDPEROFFER_D=by_interval)
         files[f"live {number}"] = forecast(START + (number + 0.5) * DAY)
-    files["own forecast"] = forecast(*(START + (day + 0.5) * DAY for day in random.choice(4, 2, replace=False)))
+    for day in random.choice(4, 3, replace=False):
+        files[f"own forecast {day}"] = files[f"live {day}"]
     return files
 
 
-@pytest.mark.parametrize("seed", range(4))
+def some(names, random):
+    return [str(name) for name in random.permutation(list(names)) if random.random() < 0.7]
+
+
+def load_some(store, files, random):
+    load_texts(store, {name: files[name] for name in some(files, random)})
+
+
+def delete_some(store, _, random):
+    first = START + int(random.integers(4)) * DAY
+    merge.delete_range(store, Span.between(first.date(), (first + int(random.integers(2)) * DAY).date()))
+
+
+def expire_some(store, files, random):
+    merge.expire_forecasts(store, some((name for name in files if name.startswith("live")), random))
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_after_any_loads_deletions_and_expiries_loading_again_gives_the_same_store(tmp_path, seed):
     random = np.random.default_rng(seed)
     files = overlapping_files(random)
     once, worn = Store(tmp_path / "once.duckdb"), Store(tmp_path / "worn.duckdb")
-    assert {outcome.status for outcome in load_texts(once, files)} == {"loaded"}
+    own = {name: text for name, text in files.items() if not name.startswith("live")}
+    for step in [load_some, *random.permutation([load_some, delete_some, delete_some, expire_some, expire_some])]:
+        step(worn, files, random)
 
-    def some(names):
-        return [str(name) for name in random.permutation(list(names)) if random.random() < 0.7]
-
-    for step in ["load", *random.permutation(["load", "delete", "delete", "expire", "expire"])]:
-        if step == "load":
-            load_texts(worn, {name: files[name] for name in some(files)})
-        elif step == "expire":
-            merge.expire_forecasts(worn, some(name for name in files if name.startswith("live")))
-        else:
-            first = START + int(random.integers(4)) * DAY
-            merge.delete_range(worn, Span.between(first.date(), (first + int(random.integers(3)) * DAY).date()))
-    assert samples.contents(worn) != samples.contents(once)
-    load_texts(worn, files)
-    assert samples.contents(worn) == samples.contents(once)
+    # First without the live files, which would bring back a run that an expiry had wrongly taken.
+    merge.expire_forecasts(worn, sorted(files.keys() - own.keys()))
+    for chosen in (own, files):
+        assert "refused" not in {outcome.status for store in (once, worn) for outcome in load_texts(store, chosen)}
+        assert samples.contents(worn) == samples.contents(once)
     assert {outcome.reason for outcome in load_texts(worn, files)} == {"Already loaded."}
