@@ -112,10 +112,11 @@ _RUN_0: dict[str, int | str] = {"INTERVENTION": 0}
 _VERSION = {"EFFECTIVEDATE": Kind.TIME} | _integers("VERSIONNO")
 _VERSION_1: dict[str, int | str] = {"VERSIONNO": 1}
 _PRE_AP = " ".join(prefix + pre_ap_column(market) for prefix in ("", "CUMUL_") for market in (ENERGY, *FCAS))
-_OFFER_VERSION = {"OFFERDATE": Kind.TIME} | _integers("VERSIONNO")
 _DAY = {"SETTLEMENTDATE": Kind.TIME}
 _OFFERED = {"OFFERDATE": Kind.INSTANT}
-_OFFER_NAMES = {
+_OFFER_VERSION = _OFFERED | _integers("VERSIONNO")
+_MARKET = {"PRODUCT": "BIDTYPE"}
+_OFFER_NAMES = _MARKET | {
     "TRADINGDATE": "SETTLEMENTDATE",
     "OFFERDATETIME": "OFFERDATE",
     "BIDOFFERDATE": "OFFERDATE",
@@ -235,7 +236,7 @@ _DECLARED = (
         "BIDDAYOFFER_D", "Offer prices and fast-start profiles, by trading day",
         _DAY | _text("DUID BIDTYPE DIRECTION"), _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION,
         reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), version=tuple(_OFFER_VERSION),
-        defaults={"DIRECTION": ""}, published="Bidmove_Complete reports; monthly MMSDM archive",
+        defaults={"DIRECTION": ""}, aliases=_MARKET, published="Bidmove_Complete reports; monthly MMSDM archive",
         unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(
@@ -243,7 +244,7 @@ _DECLARED = (
         {"INTERVAL_DATETIME": Kind.INTERVAL} | _text("DUID BIDTYPE DIRECTION"),
         _numbers(_BAND_MW, "MAXAVAIL", _TRAPEZIUM) | _OFFER_VERSION,
         reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), also=("PERIODID", "SETTLEMENTDATE"),
-        defaults={"DIRECTION": ""}, version=tuple(_OFFER_VERSION),
+        defaults={"DIRECTION": ""}, aliases=_MARKET, version=tuple(_OFFER_VERSION),
         published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(

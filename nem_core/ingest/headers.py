@@ -37,6 +37,9 @@ _EVERYDAY_NAMES = {
 }
 # Only the tables of five-minute offers have these columns. pandas keeps an I row's table name as a heading.
 _FIVE_MINUTE_NAMES = {"TRADINGDATE", "OFFERDATETIME", "BIDOFFERPERIOD", "MNSPBIDOFFERPERIOD"}
+# Beside one of these, SETTLEMENTDATE may be only the day, as it is in AEMO's offers: see `second_times.py`.
+_INTERVAL_ENDS = ("INTERVALDATETIME", "INTERVALEND", "INTERVALENDING")
+_OTHER_TIMES = r"(TRADING|LOCAL|MARKET|NEM|START|END)?(INTERVAL|PERIOD|DATETIME|TIME|TIMESTAMP|HOUR)(START|END|OFDAY)?"
 INTERVAL_NUMBERS = ("PERIODID", "DISPATCHINTERVAL")
 _COLUMN_PER_REGION = (
     "It has a column for each region, and nothing says whether the numbers are prices or demand. Reshape it to a row "
@@ -71,7 +74,18 @@ class Layout:
         return _positions(table, self.names)
 
     def left_out(self) -> tuple[str, ...]:
-        return tuple(_unread(self.tables, self.names)) if self.tables else ()
+        unread = _unread(self.tables, self.names) if self.tables else {}
+        return tuple(name for name, position in unread.items() if position != self.interval_end())
+
+    def interval_end(self) -> int | None:
+        """The position of a column that gives the interval, in a plain header whose SETTLEMENTDATE could too."""
+        if self.report or not any("SETTLEMENTDATE" in table.key for table in self.tables):
+            return None
+        return next((position for position, name in enumerate(self.names) if plain(name) in _INTERVAL_ENDS), None)
+
+    def other_time(self) -> str | None:
+        """A column that is left out, and whose name suggests a time of day."""
+        return next((name for name in self.left_out() if re.fullmatch(_OTHER_TIMES, plain(name))), None)
 
     def watched(self) -> dict[str, int]:
         """Columns under a plain header that are not stored, but whose values could contradict the reading."""
@@ -79,7 +93,11 @@ class Layout:
             return {}
         has_prices = any("RRP" in self.positions(table) for table in self.tables)
         unread = _unread(self.tables, self.names)
-        return {name: position for name, position in unread.items() if has_prices or plain(name) in INTERVAL_NUMBERS}
+        # Beside offers, RRP may be that of each offer's own market.
+        markets = (self.positions(table).get("BIDTYPE") for table in self.tables)
+        unread = unread | {self.names[position]: position for position in markets if position is not None}
+        telling = (*INTERVAL_NUMBERS, *_INTERVAL_ENDS)
+        return {name: position for name, position in unread.items() if has_prices or plain(name) in telling}
 
 
 @lru_cache(maxsize=1024)
@@ -106,6 +124,11 @@ def _missing_key(table: Table, names: tuple[str, ...]) -> list[str]:
 
 def _marks(table: Table) -> tuple[str, ...]:
     return table.marks or tuple(table.values) or tuple(table.key)
+
+
+def lacking_once_named(table: Table, names: tuple[str, ...]) -> list[str]:
+    """What a plain header still needs when the user has said which table it is."""
+    return lacking(table, _with_everyday_names(table, names))
 
 
 def lacking(table: Table, names: tuple[str, ...]) -> list[str]:
@@ -184,11 +207,12 @@ def plain_layout(names: tuple[str, ...], file_name: str, as_table: Table | None 
     return _checked(Layout(names, tuple(tables), doubts=tuple(doubts), region=region))
 
 
-def _evidence(table: Table, names: tuple[str, ...], file_name: str) -> tuple[int, bool]:
-    """How many of the header's columns are the table's, and then whether the file is named after it."""
+def _evidence(table: Table, names: tuple[str, ...], file_name: str) -> tuple[bool, int, bool]:
+    """Whether pandas kept the table's I row, then how many columns are the table's, then if the file has its name."""
+    has_its_row = any(report_name(names[n:]) in table.reports for n, name in enumerate(names) if name.strip() == "I")
     columns = len(_positions(table, names)) + len(set(table.also) & set(map(plain, names)))
     titles = (table.name, *(report + "IS" for report, _ in table.reports))
-    return columns, any(plain(title) in plain(file_name) for title in titles)
+    return has_its_row, columns, any(plain(title) in plain(file_name) for title in titles)
 
 
 def _region_in(file_name: str, names: tuple[str, ...]) -> str | None:

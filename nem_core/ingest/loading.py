@@ -112,14 +112,15 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
             folder = Path(mkdtemp(dir=scratch))
             staged = stage_file(name, stream, folder, as_table, source.days)
     except InputError as error:
-        refusal = FileOutcome(name, "refused", str(error), is_unrecognised=isinstance(error, NoTableError))
+        is_unrecognised = isinstance(error, NoTableError) and not as_table
+        refusal = FileOutcome(name, "refused", str(error), is_unrecognised=is_unrecognised)
         return _Parsed(refusal, folder=folder)
     except OSError as error:
         raise StoreError(f"Cannot unpack {name} in {gettempdir()}: {explain_disk_error(error)}") from error
     notes, unused = staged.notes, dict(staged.notes.skipped)
     if not staged.rows:
         # Only AEMO's reports, which name themselves, have their skipped rows counted.
-        is_plain = bool(notes.doubts) or 0 in unused.values()
+        is_plain = not as_table and (bool(notes.doubts) or 0 in unused.values())
         outcome = FileOutcome(name, "skipped", notes.why_nothing_was_read(), {}, unused, is_unrecognised=is_plain)
         is_remembered = source.is_fetched and SIMULATED not in held.names
         return _Parsed(outcome, digest, merge.ParsedFile(name, digest, ()) if is_remembered else None, folder=folder)

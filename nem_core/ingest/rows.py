@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from nem_core.ingest import second_times
 from nem_core.ingest.columns import BadValueError, typed_rows
 from nem_core.ingest.headers import Layout, plain
 from nem_core.ingest.spelling import Spelling
@@ -61,7 +62,8 @@ def batches(origin: Origin, raw: Mapping[int, pa.Array], spelling: Spelling, usu
         if is_joined:
             columns.pop("LASTCHANGED", None)  # it dates the other table's row
         rows = typed_rows(table, columns, spelling, usual_decimal)
-        doubt = _doubt(table, rows, watched)
+        rows, doubt = second_times.reconciled(table, rows, layout, raw, spelling)
+        doubt = doubt or _doubt(table, rows, watched)
         wanted = (
             _has_id(table, rows, list(columns)) if is_joined or table.is_list else _has_anything(rows, list(columns))
         )

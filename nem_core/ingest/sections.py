@@ -87,7 +87,7 @@ def explain_unknown_header(where: str, names: tuple[str, ...], notes: Notes, as_
     if as_table:
         raise NoTableError(
             f"{where}: to be read as {as_table.name}, the header ({shown}) needs "
-            f"{listed(headers.lacking(as_table, names))}. Rename or add columns."
+            f"{listed(headers.lacking_once_named(as_table, names))}. Rename or add columns."
         )
     if table := headers.near_miss(names):
         raise NoTableError(
@@ -156,7 +156,8 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
                 records, ended, titled, had_local_prices = 0, True, False, False
             else:
                 notes.is_simulated |= {"SIMULATED", "NEMSCOPE"} <= set(control)
-                titled |= any(cell.strip() in ("DISPATCHIS", "TRADINGIS") for cell in control)
+                # A price revision has DISPATCHIS in a later cell, and holds only the prices that changed.
+                titled |= len(control) > 2 and control[2].strip() in ("DISPATCHIS", "TRADINGIS")
     if not ended:
         notes.warn("no footer", f"{name}: there is no END OF REPORT footer. The file may be cut short.")
 

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nem_core.errors import InputError
-from nem_core.ingest import readers, spacing
+from nem_core.ingest import offer_versions, readers, second_times, spacing
 from nem_core.ingest.columns import TEXT, arrow_schema
 from nem_core.ingest.outcome import Notes
 from nem_core.ingest.rows import Batch, Origin, within_days
@@ -51,6 +51,16 @@ class _Part:
             self.times.append(pd.DatetimeIndex(pc.unique(batch.rows[self.table.time]).to_numpy()))
         if "PRICE_STATUS" in self.table.values:
             self.statuses.update(batch.rows["PRICE_STATUS"].dictionary.to_pylist())
+
+    def batches(self) -> Iterator[pa.RecordBatch]:
+        """With the columns of `table`, which may no longer be the one that they were parsed for."""
+        schema = arrow_schema(self.table)
+        for path in self.files:
+            with pa.OSFile(str(path)) as file:
+                rows = pa.ipc.open_stream(file).read_next_batch()
+            for lacking in (column for column in schema if column.name not in rows.column_names):
+                rows = rows.append_column(lacking, pa.nulls(rows.num_rows, lacking.type))
+            yield rows.select(schema.names)
 
 
 @dataclass(frozen=True)
@@ -126,17 +136,25 @@ def _beyond_ascii(rows: pa.RecordBatch) -> str | None:
 
 
 def _is_accepted(part: _Part, notes: Notes, as_table: Table | None) -> bool:
-    """Judge rows under a plain header by their times. Half-hourly history moves to the table that it belongs in."""
+    """Judge a plain header by its rows. Half-hourly history and versioned offers move to their own tables."""
     layout, times = part.origin.layout, _union(part.times)
     if layout.report:
         return True
     has_runs = "INTERVENTION" in layout.positions(part.table)  # as only five-minute tables do
     if part.table.half_hourly_twin and not (has_runs or as_table) and spacing.is_half_hourly_history(times):
         part.table = TABLES[part.table.half_hourly_twin]
-    if doubt := part.doubt or spacing.doubt(part.table, times, has_runs or as_table is not None):
+    offer_versions.check_direction(part.table, part.origin, part.batches(), times.max(), notes)
+    if not as_table and offer_versions.has_every_version(part.table, part.origin, part.batches()):
+        part.table = TABLES["BIDDAYOFFER"]
+    doubt = (
+        part.doubt
+        or second_times.doubt(part.table, layout, times)
+        or spacing.doubt(part.table, times, has_runs or as_table is not None)
+        or offer_versions.doubt(part.table, part.batches())
+    )
+    if doubt:
         notes.doubt(str(part.origin.file), doubt)
-        return False
-    return True
+    return not doubt
 
 
 def _staged(parts: list[_Part], notes: Notes) -> StagedFile:
@@ -158,10 +176,8 @@ def _staged(parts: list[_Part], notes: Notes) -> StagedFile:
 
 def _incoming(table: Table, parts: list[_Part]) -> Incoming:
     def batches() -> Iterator[pa.RecordBatch]:
-        for path in (path for part in parts for path in part.files):
-            with pa.OSFile(str(path)) as file:
-                rows = pa.ipc.open_stream(file).read_next_batch()
-            yield rows.select(list(table.columns))
+        for part in parts:
+            yield from part.batches()
 
     times = _times(parts)
     span = Span(times[0], times[-1]) if table.time else ALL_TIME

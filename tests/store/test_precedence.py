@@ -29,19 +29,21 @@ def test_a_firm_price_replaces_one_that_is_not(fill, store, settled, order):
 
 
 @either_order
-def test_the_offer_in_force_is_the_latest_version(fill, store, order):
+@pytest.mark.parametrize("is_report", [True, False])
+def test_the_offer_in_force_is_the_latest_version(fill, store, order, is_report):
     unit = {"DUID": "UNIT1", "BIDTYPE": "ENERGY", "DIRECTION": "GEN"}
     versions = {"OFFERDATE": ["2025/03/01 09:00", "2025/03/02 11:00"], "VERSIONNO": [1, 2], "PRICEBAND1": [3000, 1000]}
     dearer = {f"PRICEBAND{band}": 10_000 + band for band in range(2, 11)}
     empty = {f"BANDAVAIL{band}": 0 for band in range(2, 11)}
+    prices = pd.DataFrame({"SETTLEMENTDATE": "2025/03/03", **unit, **versions, **dearer})[::order]
     fill(
-        pd.DataFrame({"SETTLEMENTDATE": "2025/03/03", **unit, **versions, **dearer})[::order],
+        samples.report(BIDDAYOFFER_D=prices) if is_report else prices,
         pd.DataFrame({"INTERVAL_DATETIME": AT, **unit, "MAXAVAIL": 120, "BANDAVAIL1": 120, **empty}),
         pd.DataFrame({"SETTLEMENTDATE": AT, "DUID": "UNIT1", "TOTALCLEARED": 120}),
         samples.register(("UNIT1", "SA1", "GENERATOR")),
         samples.prices(AT, SA1=5000),
     )
-    assert list(store.query("FROM BIDDAYOFFER_D")["PRICEBAND1"]) == [1000]
+    assert list(store.query("FROM BIDDAYOFFER_D")["PRICEBAND1"]) == ([1000] if is_report else [])
     claims = reports.compensation(store, app=["SA1"], cap=600).select_dtypes("number").iloc[0]
     assert claims.max() == pytest.approx((1000 - 600) * 120 / 12)
 
