@@ -58,8 +58,7 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
 
 
 def offer_stack(offers: pd.DataFrame) -> go.Figure:
-    """Each generator's capacity at its price, cheapest first, filled as far as it was dispatched."""
-    offers = offers.sort_values("price", kind="stable")
+    """Each generator's capacity at its price, in merit order, filled as far as it was dispatched."""
     starts = offers["capacity_mw"].cumsum() - offers["capacity_mw"]
     scale = Scale.fitting(offers["price"])
     names = [text(name) for name in offers["generator"]]

@@ -45,11 +45,11 @@ def follow_links(own: pd.DataFrame, joined: pd.DataFrame) -> pd.DataFrame:
     """
     key = ["interval_end", "region"]
     own = own[key].drop_duplicates()
-    found = newest = own.assign(set_in=own["region"], path=[(region,) for region in own["region"]])
+    found = newest = own.assign(set_in=own["region"], path=own["region"].astype(object).map(lambda region: (region,)))
     while len(newest):
         reached = joined.merge(newest.rename(columns={"region": "neighbour"}), on=["interval_end", "neighbour"])
         reached = reached.merge(found[key], "left_anti", key).drop_duplicates(key)
         paths = [(*path, region) for path, region in zip(reached["path"], reached["region"], strict=True)]
-        newest = reached[[*key, "set_in"]].assign(path=paths)
+        newest = reached[[*key, "set_in"]].assign(path=pd.Series(paths, reached.index, object))
         found = pd.concat([found, newest])
     return found

@@ -31,6 +31,11 @@ def link_residues(network: Network, runs: Mapping[Treatment, Dispatched]) -> pd.
     return pd.DataFrame(rows, columns=_RESIDUES)
 
 
+def merit_order(generators: pd.DataFrame, run: Dispatched) -> pd.DataFrame:
+    dispatched = run.result.unit_table().rename(columns={"unit": "generator"})
+    return generators.merge(dispatched, on="generator").sort_values("price", kind="stable")
+
+
 def compared_treatments(runs: Mapping[Treatment, Dispatched]) -> pd.DataFrame:
     compared = {
         treatment.value: {"Cost, $/h": run.cost_per_hour}

@@ -8,7 +8,7 @@ from nem_core.dashboard import ui, url
 from nem_core.rules.dispatch.network import Network, lab_cases, lab_tables, network_from_tables
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
 from nem_core.studies.dispatch import words
-from nem_core.studies.dispatch.networks import compared_treatments, link_residues
+from nem_core.studies.dispatch.networks import compared_treatments, link_residues, merit_order
 from nem_core.wording import slug
 
 
@@ -38,7 +38,7 @@ def draw_cases() -> None:
 def _draw_network(network: Network, chosen: Dispatched, generators: pd.DataFrame) -> None:
     if broken := words.violations(chosen.result):
         st.warning(ui.literal(f"Not every limit can be met, so prices include penalties: {broken}."))
-    offers = generators.merge(chosen.result.unit_table().rename(columns={"unit": "generator"}), on="generator")
+    offers = merit_order(generators, chosen)
     prices = pd.Series(chosen.node_prices, name="price").rename_axis("node").to_frame()
     left, right = st.columns([3, 2])
     with left:
