@@ -10,7 +10,7 @@ from nem_core.dashboard.view import View
 from nem_core.market import DAY, INTERVAL, Span
 from nem_core.store import offers
 from nem_core.studies.prices import words
-from nem_core.studies.prices.setters import find_setters, region_shares
+from nem_core.studies.prices.setters import find_setters, in_report, region_shares
 
 
 def draw(view: View) -> None:
@@ -32,7 +32,7 @@ def draw(view: View) -> None:
 
     left, right = st.columns([5, 4])
     with left:
-        ui.chart("setters-by-hour", shares_figure(shares.by_hour, "Hour of day, market time (UTC+10)"), rows)
+        ui.chart("setters-by-hour", shares_figure(shares.by_hour, "Hour of day, market time (UTC+10)"), in_report(rows))
     with right:
         ui.table("setters-by-station", shares.by_station, lambda row: _trace_latest(rows, row["station"]))
     ui.table("setters-by-fuel", shares.by_fuel.reset_index())
