@@ -1,4 +1,4 @@
-"""What it means when offers under a plain header repeat a key.
+"""Checking the keys of offers under a plain header, and what it means when one repeats.
 
 AEMO's `_D` tables have one row for each. A second row is another version, or the other side of a battery's offer.
 """
@@ -13,11 +13,12 @@ from nem_core.errors import InputError
 from nem_core.ingest.headers import plain
 from nem_core.ingest.outcome import Notes
 from nem_core.ingest.rows import Origin
-from nem_core.market import BAND_MW, BAND_PRICES
+from nem_core.market import BAND_MW, BAND_PRICES, ENERGY, FCAS
 from nem_core.tables import TABLES, Table
 
 _TWO_SIDED_FROM = pd.Timestamp("2024-06-03")  # since when one DUID can both offer to sell and bid to buy
-_DAILY, _BY_INTERVAL, _EVERY_VERSION = TABLES["BIDDAYOFFER_D"], TABLES["BIDPEROFFER_D"], TABLES["BIDDAYOFFER"]
+_DAILY, _BY_INTERVAL = TABLES["BIDDAYOFFER_D"], TABLES["BIDPEROFFER_D"]
+_LABELS = {"BIDTYPE": {ENERGY, *FCAS}, "DIRECTION": {"GEN", "LOAD", "BIDIRECTIONAL", ""}}
 
 
 def has_every_version(table: Table, origin: Origin, batches: Iterable[pa.RecordBatch]) -> bool:
@@ -48,6 +49,20 @@ def check_direction(
         f"{origin.file}: it has no DIRECTION column, so a battery's bid to charge would be read as an offer to sell. "
         "If it holds any battery's offers, export it with that column.",
     )
+
+
+def check_labels(table: Table, origin: Origin, batches: Iterable[pa.RecordBatch], notes: Notes) -> None:
+    """An offer under a market or a side that AEMO does not have would be passed over, or taken for selling."""
+    if "DIRECTION" not in table.key:
+        return
+    for batch in batches:
+        for column, known in _LABELS.items():
+            if unknown := set(pc.unique(batch[column]).to_pylist()) - known:
+                choices = ", ".join(sorted(known - {""}))
+                notes.warn(
+                    column, f"{origin.file}: {column} {min(unknown)[:30]!r} is not one of {choices}. Correct it."
+                )
+                return
 
 
 def doubt(table: Table, batches: Iterable[pa.RecordBatch]) -> str | None:

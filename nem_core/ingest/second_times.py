@@ -37,7 +37,7 @@ def reconciled(
         agrees |= stated == day
     if agrees.all():
         return _with_times(rows, ends), None
-    row = agrees.argmin()
+    row = int(agrees.argmin())
     return rows, (
         f"It was not read as {table.name}, because its SETTLEMENTDATE ({stated[row]}) is neither its {name} "
         f"({ends[row]}) nor that interval's day. Keep only the end of each row's interval, as SETTLEMENTDATE."

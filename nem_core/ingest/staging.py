@@ -143,6 +143,7 @@ def _is_accepted(part: _Part, notes: Notes, as_table: Table | None) -> bool:
     has_runs = "INTERVENTION" in layout.positions(part.table)  # as only five-minute tables do
     if part.table.half_hourly_twin and not (has_runs or as_table) and spacing.is_half_hourly_history(times):
         part.table = TABLES[part.table.half_hourly_twin]
+    offer_versions.check_labels(part.table, part.origin, part.batches(), notes)
     offer_versions.check_direction(part.table, part.origin, part.batches(), times.max(), notes)
     if not as_table and offer_versions.has_every_version(part.table, part.origin, part.batches()):
         part.table = TABLES["BIDDAYOFFER"]

@@ -18,6 +18,12 @@ _TRAPEZIUM = "ENABLEMENTMIN, ENABLEMENTMAX, LOWBREAKPOINT, HIGHBREAKPOINT"
 _OFFER = "DUID, BIDTYPE, DIRECTION"
 _LONGEST_CARRY = 31 * DAY
 _DAYS = "SETTLEMENTDATE BETWEEN $first_day AND $last_day"
+# An export of BIDDAYOFFER with one version of each offer cannot be told from BIDDAYOFFER_D, and is stored there.
+_PRICE_VERSIONS = f"""FROM BIDDAYOFFER UNION ALL BY NAME
+    FROM (FROM BIDDAYOFFER_D WHERE {_DAYS}
+        AND SETTLEMENTDATE NOT IN (SELECT SETTLEMENTDATE FROM BIDDAYOFFER WHERE {_DAYS}))
+    SEMI JOIN (FROM BIDOFFERPERIOD WHERE {_DAYS} UNION ALL FROM BIDPEROFFER WHERE {_DAYS})
+    USING (SETTLEMENTDATE, {_OFFER}, OFFERDATE)"""
 
 
 def _days(span: Span) -> dict[str, pd.Timestamp]:
@@ -105,7 +111,7 @@ def unit_offers(store: Store, wanted: pd.DataFrame, markets: Sequence[str]) -> p
     chosen = f"BIDTYPE IN ({', '.join(map(repr, markets))})"
     # Reports from before mid-2024 have no DIRECTION, so one offer can be stored both with and without it.
     return store.query(
-        f"""WITH in_force AS ({_in_force(f"FROM BIDDAYOFFER WHERE {chosen}")}),
+        f"""WITH in_force AS ({_in_force(f"FROM ({_PRICE_VERSIONS}) WHERE {chosen}")}),
         prices AS (
             SELECT INTERVAL_DATETIME, {_OFFER}, {_PRICES}, {_PROFILE}, false AS by_version
             FROM BIDDAYOFFER_D JOIN wanted USING (DUID) WHERE day = SETTLEMENTDATE AND {_DAYS} AND {chosen}

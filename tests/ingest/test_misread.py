@@ -86,6 +86,20 @@ def test_every_version_of_an_offer_under_a_plain_header(put, setters, kept):
     assert setters("2025-10-01", {"10:00": 120, "18:00": 500}) == {"10:00": ("GAS1", 5), "18:00": ("GAS1", 7)}
 
 
+def test_a_lone_version_of_the_prices_serves_versioned_quantities(fill, setters):
+    offer = GAS | {"DIRECTION": "GEN", "OFFERDATE": "2025/09/30 09:00:00.250"}
+    fill(pd.DataFrame([offer | {"SETTLEMENTDATE": "2025/10/01"} | samples.bands(LADDER)]))
+    fill(pd.DataFrame([offer | {"TRADINGDATE": "2025/10/01", "PERIODID": 1, "PERIODIDTO": 288} | BAND_5]))
+    assert setters("2025-10-01", {"10:00": 120}) == {"10:00": ("GAS1", 5)}
+
+
+@pytest.mark.parametrize("label", [{"BIDTYPE": "ENERGY."}, {"DIRECTION": "CHARGE"}])
+def test_an_offers_unknown_market_or_side_is_named(put, label):
+    [(column, value)] = label.items()
+    outcome = put(pd.DataFrame([GAS | {"SETTLEMENTDATE": "2023/10/01", "PRICEBAND1": 5} | label]))
+    assert f"{column} {value!r} is not one of" in outcome.warnings[0]
+
+
 def test_an_i_row_that_pandas_kept_names_the_table(put):
     row = {"SETTLEMENTDATE": "2023/10/01", "OFFERDATE": "2023/09/30 09:00", **GAS, "PRICEBAND1": 5}
     assert put(pd.DataFrame([row])).rows == {"BIDDAYOFFER_D": 1}
