@@ -88,6 +88,7 @@ def _confirm(name: str) -> bool:
 def _start(plan: Plan) -> None:
     job = Job(Site(), Store(), plan)
     _jobs()[str(job.store.path)] = st.session_state[_STARTED] = st.session_state[_WATCHED] = job
+    _keep_report([], None)
     job.start()
 
 
@@ -103,9 +104,11 @@ def follow_download() -> None:
         return
     st.session_state[_REPORTED] = job
     _keep_report(list(job.outcomes), job.stopped)
-    if st.session_state.get(_STARTED) is job:
+    is_ours = st.session_state.get(_STARTED) is job
+    if is_ours:
         _show_own_data()
-    if st.session_state.get(_WATCHED) is job:
+    is_watched = st.session_state.get(_WATCHED) is job
+    if is_watched:
         with place:
             _announce(job)
 

@@ -45,6 +45,11 @@ def test_it_can_be_cancelled(half_done, store):
     gate.set()
     assert latest_job().ended.wait(60)
     assert ("The download was cancelled" in words(app.run()), len(reports.prices(store))) == (True, 0)
+    gate.clear()
+    next(button for button in app.button if button.label == "Show the size").click().run()
+    assert "was cancelled" not in words(app.button(key="download dates").click().run())
+    gate.set()
+    assert (latest_job().ended.wait(60), len(reports.prices(store))) == (True, 288)
 
 
 def test_an_event_leaves_out_offers_until_they_are_chosen(store, monkeypatch):

@@ -49,6 +49,7 @@ def _held_bytes(path: Path) -> int:
 
 def _append(site: Site, url: str, listed_bytes: int | None, part: Path, progress: Callable[[int], None]) -> None:
     held = _held_bytes(part)
+    progress(held)
     if held and held == listed_bytes:
         return
     with site.get(url, {"Accept-Encoding": "identity"} | ({"Range": f"bytes={held}-"} if held else {})) as response:
