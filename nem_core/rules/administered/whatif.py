@@ -50,7 +50,12 @@ class Outcome:
 
 def what_if(history: History, scenario: Scenario = AS_IT_WAS) -> Outcome:
     """Energy prices under a scenario. A price that the scenario does not move is AEMO's, to the last digit."""
-    scenario, baseline = real_changes(history, scenario), _baseline(history)
+    return replayed(history, real_changes(history, scenario))
+
+
+def replayed(history: History, scenario: Scenario) -> Outcome:
+    """With every setting applied as it is given, even one that is AEMO's own."""
+    baseline = _baseline(history)
     outcome = baseline if scenario == AS_IT_WAS else _energy_outcome(history, scenario)
     return replace(outcome, priced=_keeping_published(history, history.energy, outcome.priced, baseline.priced.price))
 
@@ -80,38 +85,42 @@ def _baseline(history: History) -> Outcome:
 
 
 def _energy_outcome(history: History, scenario: Scenario) -> Outcome:
-    limits = limits_under(history, scenario)
     before = _before_administered_pricing(history, scenario)
+    if scenario.received_prices:
+        return _summing_received_prices(history, scenario, before)
+    return _summing(history, scenario, before, before.price if scenario.changes_market_limits else None)
+
+
+def _summing_received_prices(history: History, scenario: Scenario, before: Priced) -> Outcome:
+    """One region's period changes its neighbours' later sums, and so their periods."""
+    # An interval depends only on earlier ones, so each pass is right for longer than the last.
+    summed = before.price
+    while True:
+        outcome = _summing(history, scenario, before, summed)
+        if np.array_equal(outcome.received, summed, equal_nan=True):
+            return outcome
+        summed = outcome.received
+
+
+def _summing(history: History, scenario: Scenario, before: Priced, summed: Floats | None) -> Outcome:
+    """The periods that some prices trigger, and what those do to `before`. With none, the sums stay as they were."""
+    limits = limits_under(history, scenario)
+    price_change = None if summed is None else summed - _baseline(history).pre_ap
+    trigger = find_trigger(history, ENERGY, limits, price_change, scenario.received_prices)
+    in_period = trigger.in_period | np.isin(history.regions, scenario.held)[:, None]
     corridors = corridors_under(history, scenario) if scenario.scaling else {}
     graph = flow_graph(history.regions, corridors.values())
-
-    def outcome_of_summing(prices: Floats | None) -> Outcome:
-        price_change = None if prices is None else prices - _baseline(history).pre_ap
-        trigger = find_trigger(history, ENERGY, limits, price_change, scenario.received_prices)
-        in_period = trigger.in_period | np.isin(history.regions, scenario.held)[:, None]
-        priced = administered_limits(before, limits.administered_cap, in_period, history.regions, graph)
-        if scenario.scaling:
-            priced = with_inferred_scaling(history, unreproduced_prices(history), limits, priced)
-        return Outcome(ENERGY, scenario, limits, before.price, trigger, in_period, priced)
-
-    if not scenario.received_prices:
-        return outcome_of_summing(before.price if scenario.changes_market_limits else None)
-    # One region's period changes its neighbours' later sums, and so their periods. An interval depends only on earlier
-    # ones, so each pass is right for longer than the last, and two passes that agree are right throughout.
-    outcome = outcome_of_summing(before.price)
-    while True:
-        last, outcome = outcome, outcome_of_summing(outcome.received)
-        if np.array_equal(outcome.received, last.received, equal_nan=True):
-            return outcome
+    priced = administered_limits(before, limits.administered_cap, in_period, history.regions, graph)
+    if scenario.scaling:
+        priced = with_inferred_scaling(history, unreproduced_prices(history), limits, priced)
+    return Outcome(ENERGY, scenario, limits, before.price, trigger, in_period, priced)
 
 
 def _before_administered_pricing(history: History, scenario: Scenario) -> Priced:
     """The market cap and floor, and their scaling. Where the scenario leaves those alone, the price is AEMO's."""
     unreproduced = unreproduced_prices(history)
     as_it_was = _under_own_market_limits(history)
-    before = as_it_was
-    if scenario.changes_market_limits:
-        before = _under_market_limits(history, Scenario(market_cap=scenario.market_cap, regulated=scenario.regulated))
+    before = _under_market_limits(history, scenario) if scenario.changes_market_limits else as_it_was
     return replace(
         before,
         price=np.where(before.price == as_it_was.price, unreproduced.pre_ap, before.price),

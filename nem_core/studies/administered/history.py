@@ -1,5 +1,6 @@
 """Gathering loaded prices, flags and flows into the arrays that administered pricing works on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,25 +73,17 @@ def load_history(store: Store, span: Span, with_fcas: bool = False, run: Run = R
 
 
 def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool, run: Run) -> Loaded:
-    fcas = priced_markets(store, span.widened(LOOKBACK)) if with_fcas else []
     window, rows = _price_rows(store, Span(span.first, last), run)
-    half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
-    everything = Grid(
-        rows if run is Run.TARGET else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region"
-    )
-    times, names = everything.times, everything.names
-    grid = Grid(rows, "region", times, names)
-    half_hourly_prices = Grid(half_hourly, "region", times, names)["rrp"]
-    limits, clock = price_limits(times, standing.price_limits(store)), cumulative.make_clock(times)
-    flows, declared = _flows(store, window, times, run), standing.declared_periods(store)
-
-    # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
-    pre_ap = first_known(_energy_pre_ap(grid, limits, flows), half_hourly_prices)
+    grid, half_hourly_prices = _price_grids(store, window, run, rows)
+    times, names = grid.times, grid.names
+    limits = price_limits(times, standing.price_limits(store))
+    clock = cumulative.make_clock(times)
+    flows = _flows(store, window, times, run)
+    declared = standing.declared_periods(store)
+    pre_ap = _energy_pre_ap(grid, half_hourly_prices, limits, flows)
     records = {ENERGY: _market_record(grid, ENERGY, pre_ap, declared, clock)}
-    for start in range(0, len(fcas), _MARKETS_AT_ONCE):
-        markets = fcas[start : start + _MARKETS_AT_ONCE]
-        for market, own_rows in regions.prices_by_market(store, window, run, markets, _COLUMNS).items():
-            own = Grid(own_rows, "region", times, names)
+    if with_fcas:
+        for market, own in _fcas_grids(store, span, window, run, grid):
             records[market] = _market_record(own, market, _fcas_pre_ap(own, limits), declared, clock)
     history = History(
         times,
@@ -110,6 +103,22 @@ def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool,
     demand_mw = Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"]
     history = _with_incomplete_sums(history, may_be_capped)
     return Loaded(history, demand_mw, rrp_only, may_be_capped, declared, flows.unplaced_links)
+
+
+def _price_grids(store: Store, window: Span, run: Run, rows: pd.DataFrame) -> tuple[Grid, Floats]:
+    """Energy's five-minute figures and its half-hourly prices, over every region and interval that has either."""
+    half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
+    priced = Grid(rows if run is Run.TARGET else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region")
+    half_hourly_prices = Grid(half_hourly, "region", priced.times, priced.names)["rrp"]
+    return Grid(rows, "region", priced.times, priced.names), half_hourly_prices
+
+
+def _fcas_grids(store: Store, span: Span, window: Span, run: Run, energy: Grid) -> Iterator[tuple[str, Grid]]:
+    fcas = priced_markets(store, span.widened(LOOKBACK))
+    for start in range(0, len(fcas), _MARKETS_AT_ONCE):
+        markets = fcas[start : start + _MARKETS_AT_ONCE]
+        for market, rows in regions.prices_by_market(store, window, run, markets, _COLUMNS).items():
+            yield market, Grid(rows, "region", energy.times, energy.names)
 
 
 def _price_rows(store: Store, span: Span, run: Run) -> tuple[Span, pd.DataFrame]:
@@ -138,7 +147,7 @@ def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: Run) -> _Fl
     )
 
 
-def _original(grid: Grid) -> Floats:
+def _dispatch_price(grid: Grid) -> Floats:
     return first_known(grid["rop"], grid["pre_ap_price"], grid["rrp"])
 
 
@@ -146,16 +155,17 @@ def _flags(grid: Grid) -> Ints:
     return np.nan_to_num(grid["cap_flags"]).astype(np.int16)
 
 
-def _energy_pre_ap(grid: Grid, limits: PriceLimits, flows: _Flows) -> Floats:
+def _energy_pre_ap(grid: Grid, half_hourly_prices: Floats, limits: PriceLimits, flows: _Flows) -> Floats:
     """AEMO's own, else ROP under the market cap, else RRP where the price did not come from dispatch."""
-    dispatched = dispatch_prices(_original(grid), _flags(grid), grid["suspended"] > 0)
+    dispatched = dispatch_prices(_dispatch_price(grid), _flags(grid), grid["suspended"] > 0)
     corridors = preferring_published(net_corridors(flows.links), flows.published_corridors)
     limited = market_limits(dispatched, limits, grid.names, flow_graph(grid.names, corridors.values()))
-    return first_known(grid["pre_ap_price"], limited.price, grid["rrp"])
+    # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
+    return first_known(grid["pre_ap_price"], limited.price, grid["rrp"], half_hourly_prices)
 
 
 def _fcas_pre_ap(grid: Grid, limits: PriceLimits) -> Floats:
-    return first_known(grid["pre_ap_price"], np.minimum(_original(grid), limits.market_cap))
+    return first_known(grid["pre_ap_price"], np.minimum(_dispatch_price(grid), limits.market_cap))
 
 
 def _market_record(
@@ -167,7 +177,7 @@ def _market_record(
         during = Span(period["first_interval"], period["last_interval"]).holds(grid.times)
         in_declared_period[grid.names.index(period["region"])] |= during
     return MarketRecord(
-        _original(grid),
+        _dispatch_price(grid),
         grid["rrp"],
         pre_ap,
         cumulative.cumulative_price(pre_ap, clock, published_sums),

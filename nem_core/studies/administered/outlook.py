@@ -8,17 +8,18 @@ import pandas as pd
 from nem_core.errors import InputError
 from nem_core.market import DAY, INTERVAL, Floats, Span, runs_of
 from nem_core.rules.administered import cumulative
+from nem_core.rules.administered.cumulative import Clock
 from nem_core.rules.administered.outlook import price_that_triggers, project
 from nem_core.rules.administered.scenario import Scenario, limits_at
 from nem_core.rules.administered.whatif import what_if
-from nem_core.rules.settings import price_limits
+from nem_core.rules.settings import PriceLimits, price_limits
 from nem_core.store import Store, forecasts, revisions, standing
 from nem_core.studies.administered.history import history_up_to
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
 from nem_core.tables import where_to_get
 from nem_core.wording import dollars, listed, moment
 
-FIVE_MINUTE, THIRTY_MINUTE, ASSUMED = SOURCES = "5-minute", "30-minute", "assumed"
+FIVE_MINUTE, THIRTY_MINUTE, ASSUMED = "5-minute", "30-minute", "assumed"
 COLUMNS = ["interval_end", "region", "price", "cumulative_price", "in_period", "source", "leaving_price", "threshold"]
 NEXT_HOURS = pd.Timedelta(hours=6)
 
@@ -52,49 +53,72 @@ class _Past:
     in_period: dict[str, bool]
     notes: list[str]
 
+    def week(self, region: str) -> Floats:
+        return self.weeks.get(region, np.full(cumulative.WINDOW_INTERVALS, np.nan))
+
 
 def outlook(store: Store, at: pd.Timestamp, plan: Plan) -> Outlook:
     if plan.price is not None and not np.isfinite(plan.price):
         raise InputError(f"The price cannot be {plan.price}. Give an amount in $/MWh.")
-    now, scenario = at.floor(INTERVAL), Scenario(threshold=plan.threshold)
-    past, runs = _past(store, now, scenario), _forecast_runs(store, at) if plan.with_forecasts else {}
-    ends = [now if plan.price is None else now + plan.least, *(rows["interval_end"].max() for rows in runs.values())]
+    now = at.floor(INTERVAL)
+    scenario = Scenario(threshold=plan.threshold)
+    past = _past(store, now, scenario)
+    runs = _forecast_runs(store, at) if plan.with_forecasts else {}
+    names = tuple(sorted({*past.in_period, *(region for run in runs.values() for region in run["region"])}))
+    ends = [now if plan.price is None else now + plan.least, *(run["interval_end"].max() for run in runs.values())]
     times = pd.date_range(now, max(*ends, now + NEXT_HOURS), freq=INTERVAL)
     clock = cumulative.make_clock(times)
-    limits = limits_at(
-        price_limits(times, standing.price_limits(store)), scenario, clock, clock.per_trading_interval[0]
-    )
+    dated = price_limits(times, standing.price_limits(store))
+    limits = limits_at(dated, scenario, clock, clock.per_trading_interval[0])
 
-    names = tuple(sorted({*past.in_period, *(region for rows in runs.values() for region in rows["region"])}))
-    blank = np.full((len(names), len(times) - 1), np.nan)
-    choices = [Grid(runs[s], "region", times[1:], names)["price"] if s in runs else blank for s in SOURCES[:2]]
-    choices.append(np.full(blank.shape, np.nan if plan.price is None else plan.price))
-    prices = np.clip(first_known(*choices), limits.market_floor[1:], limits.market_cap[1:])
-    sources = np.select([~np.isnan(choice) for choice in choices], SOURCES, "")
-
-    parts, states = [], {}
-    for row, region in enumerate(names):
-        week = past.weeks.get(region, np.full(cumulative.WINDOW_INTERVALS, np.nan))
-        found = project(week, prices[row], clock, limits.threshold, past.in_period.get(region, False))
-        own = pd.DataFrame({"interval_end": times[1:], "region": region, "price": prices[row], "source": sources[row]})
-        own["cumulative_price"] = found.sums / clock.per_trading_interval[1:]
-        own["in_period"] = pd.Series(found.in_period, dtype="boolean").mask(np.isnan(found.sums) & ~found.in_period)
-        parts.append(own.assign(leaving_price=found.leaving, threshold=limits.threshold[1:]))
-        states[region] = {
-            "cumulative_price": week.sum() / clock.per_trading_interval[0],
-            "threshold": limits.threshold[0],
-            "in_period": past.in_period.get(region, False),
-            "price_that_triggers": price_that_triggers(week, clock, limits.threshold, NEXT_HOURS // INTERVAL),
-            "market_cap": limits.market_cap[0],
-        }
+    parts = [_projected(name, _future(name, runs, plan, times[1:], limits), past, clock, limits) for name in names]
     rows = pd.concat(parts or [pd.DataFrame(columns=COLUMNS)]).dropna(subset="price")
     rows = rows[rows["interval_end"] <= max(ends)].sort_values(["interval_end", "region"], ignore_index=True)
-    notes = _notes(now, names, past, runs, plan)
+    states = pd.DataFrame.from_dict({name: _state(name, past, clock, limits) for name in names}, "index")
+    notes = _notes(now, names, past, runs, plan) + _limit_notes(rows, times, limits, plan)
+    return Outlook(now, rows[COLUMNS], states, notes)
+
+
+def _future(
+    region: str, runs: dict[str, pd.DataFrame], plan: Plan, times: pd.DatetimeIndex, limits: PriceLimits
+) -> pd.DataFrame:
+    """interval_end, price and source: each price from the best source that has one, within the market's limits."""
+    choices = {source: Grid(run, "region", times, (region,))["price"][0] for source, run in runs.items()}
+    choices[ASSUMED] = np.full(len(times), np.nan if plan.price is None else plan.price)
+    price = np.clip(first_known(*choices.values()), limits.market_floor[1:], limits.market_cap[1:])
+    source = np.select([~np.isnan(choice) for choice in choices.values()], list(choices), "")
+    return pd.DataFrame({"interval_end": times, "price": price, "source": source})
+
+
+def _projected(region: str, future: pd.DataFrame, past: _Past, clock: Clock, limits: PriceLimits) -> pd.DataFrame:
+    is_held = past.in_period.get(region, False)
+    found = project(past.week(region), future["price"].to_numpy(), clock, limits.threshold, is_held)
+    return future.assign(
+        region=region,
+        cumulative_price=found.sums / clock.per_trading_interval[1:],
+        in_period=pd.Series(found.in_period, dtype="boolean").mask(np.isnan(found.sums) & ~found.in_period),
+        leaving_price=found.leaving,
+        threshold=limits.threshold[1:],
+    )
+
+
+def _state(region: str, past: _Past, clock: Clock, limits: PriceLimits) -> dict[str, float]:
+    return {
+        "cumulative_price": past.week(region).sum() / clock.per_trading_interval[0],
+        "threshold": limits.threshold[0],
+        "in_period": past.in_period.get(region, False),
+        "price_that_triggers": price_that_triggers(past.week(region), clock, limits.threshold, NEXT_HOURS // INTERVAL),
+        "market_cap": limits.market_cap[0],
+    }
+
+
+def _limit_notes(rows: pd.DataFrame, times: pd.DatetimeIndex, limits: PriceLimits, plan: Plan) -> list[str]:
+    notes = []
     if (times > limits.known_until).any():
         notes.append(f"No threshold is known after {moment(limits.known_until)}, so the last known one is used.")
-    if plan.price is not None and (prices != plan.price)[sources == ASSUMED].any():
+    if (rows["price"][rows["source"] == ASSUMED] != plan.price).any():
         notes.append("The assumed price is held within the market cap and floor, as a summed price is.")
-    return Outlook(now, rows[COLUMNS], pd.DataFrame.from_dict(states, "index"), notes)
+    return notes
 
 
 def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> _Past:

@@ -5,13 +5,13 @@ import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Ints, runs_of
 from nem_core.rules.administered.corridors import Corridor
-from nem_core.rules.administered.explain import explain_prices
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.scenario import corridors_under
 from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.losses.regulated import average_factor
 from nem_core.studies.administered.residues import Residue, link_residues
+from nem_core.studies.administered.words.ripple import explain_prices
 
 _LINK_COLUMNS = [
     *("exporter", "importer", "links", "regulated", "flow_mw", "loss_factor"),

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Run, Span
-from nem_core.rules.administered.explain import explain_prices
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import what_if
 from nem_core.store import Store, regions
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.words.ripple import explain_prices
 from nem_core.studies.prices import words
 from nem_core.studies.review import review_inputs
 

@@ -142,7 +142,7 @@ def test_an_incomplete_week_never_shows_that_there_was_no_period(fill, store):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_aemos_own_settings_change_nothing(fill, store, seed):
+def test_the_ranges_own_settings_are_not_applied_to_the_week_before(fill, store, seed):
     """The published prices are random too, so that some are not what the rules give. The week before is in June."""
     random, times = np.random.default_rng(seed), samples.intervals("2024-06-24 00:05", 9 * 288)
     rop = {

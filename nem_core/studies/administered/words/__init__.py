@@ -1,0 +1,1 @@
+"""Sentences about administered pricing, by section."""

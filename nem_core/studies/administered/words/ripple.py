@@ -1,0 +1,69 @@
+"""One plain sentence for each region's price in one interval."""
+
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+
+from nem_core.rules.administered.explain import Spared, flows_at, limit_price, why_spared
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.pricing import Cause
+from nem_core.rules.administered.whatif import Outcome
+from nem_core.wording import dollars
+
+_WHY_SPARED = {
+    Spared.WITHIN_OWN_CAP: "it is in an administered period, but within the cap",
+    Spared.NO_LIMIT_APPLIED: "no cap or floor is seen to change a price",
+    Spared.SCALING_OFF: "scaling is switched off",
+    Spared.MARKET_LINK_ONLY: "it is joined only by a market link, which does not carry scaling",
+    Spared.FLOWS_UNKNOWN: "no flows are loaded for its links, so scaling is not known",
+    Spared.WITHIN_PASSED_LIMIT: "it is already within the limit passed on by {all}",
+    Spared.NOT_IMPORTING: "it does not import from {any} over the regulated links that are loaded",
+    Spared.NOT_EXPORTING: "it does not export towards {any} over the regulated links that are loaded",
+}
+_WHY_KEPT = {
+    Cause.OVERWRITTEN: "AEMO overwrote it",
+    Cause.SUSPENDED: "the market was suspended",
+}
+
+
+def explain_prices(history: History, outcome: Outcome, at: int) -> dict[str, str]:
+    """By region, for those that have a price."""
+    flows = flows_at(history, outcome, at)
+    return {
+        region: _explain(history, outcome, at, row, flows)
+        for row, region in enumerate(history.regions)
+        if not np.isnan(outcome.priced.price[row, at])
+    }
+
+
+def _explain(history: History, outcome: Outcome, at: int, row: int, flows: "nx.DiGraph[str]") -> str:
+    region, cause = history.regions[row], Cause(outcome.priced.cause[row, at])
+    was, now = dollars(history.energy.original[row, at]), dollars(outcome.priced.price[row, at])
+    if cause in _WHY_KEPT:
+        return f"{region} keeps its published {now}, because {_WHY_KEPT[cause]}."
+    if cause is Cause.AS_PUBLISHED:
+        return f"{region} is {now}, from AEMO's published price, which the loaded prices and flows do not reproduce."
+    if cause.is_scaling:
+        verb = "rises" if cause.is_floor else "falls"
+        return f"{region} {verb} from {was} to {now}: {_scaling_arithmetic(outcome, row, at, flows)}."
+    if cause is Cause.NONE:
+        reason, others = why_spared(history, outcome, at, row, flows)
+        why = _WHY_SPARED[reason].format(all=" and ".join(others), any=" or ".join(others))
+        return f"{region} stays at {now}: {why}."
+    if was == now:
+        return f"{region} is held at the {cause.label} of {now}."
+    return f"{region} is held at the {cause.label} of {now}, from {was}."
+
+
+def _scaling_arithmetic(outcome: Outcome, row: int, at: int, flows: "nx.DiGraph[str]") -> str:
+    limit, path = Cause(outcome.priced.cause[row, at]).limit, outcome.priced.path_at(row, at)
+    if not path:
+        return f"inferred from AEMO's flag that a neighbour's {limit.label} scaled it, by flows that are not loaded"
+    words = f"{path[0]}'s {limit.label} of {dollars(limit_price(outcome, limit, at))}"
+    for nearer, further in pairwise(path):
+        if limit.is_floor:
+            words += f" ÷ {flows[nearer][further]['delivered']:.4f} ({nearer} to {further})"
+        else:
+            words += f" × {flows[further][nearer]['delivered']:.4f} ({further} to {nearer})"
+    return words
