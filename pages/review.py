@@ -7,7 +7,8 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.review import calls, decision, triggers
-from nem_core.studies.review import closest_calls, headline, review_inputs, screened_rows
+from nem_core.studies.review import closest_calls, review_inputs, screened_rows
+from nem_core.studies.review.words import headline
 
 
 def draw(view: View) -> None:

@@ -14,7 +14,6 @@ import pandas as pd
 from nem_core.errors import InputError
 from nem_core.market import EARLIEST, INTERVAL, Bools, Floats, Ints
 from nem_core.rules.settings import as_of, read_toml
-from nem_core.wording import moment
 
 REVIEW_INTERVALS = 6  # the trigger and five more: 30 minutes from the trigger's start
 _AEMO = read_toml("review_thresholds.toml")
@@ -141,8 +140,8 @@ class Decision(StrEnum):
 class Review:
     intervals: pd.DatetimeIndex
     """Those that were NOT FIRM."""
-    notices: dict[pd.Timestamp, str]
-    """By the time of issue."""
+    last_good: pd.Timestamp | None
+    """The interval whose prices replace theirs, if they were rejected."""
     prices: dict[str, pd.DataFrame]
     """The firm prices of those intervals in each market, by interval and region."""
 
@@ -159,21 +158,13 @@ def conduct(
         raise InputError("A decision comes within 30 minutes of the trigger's start. Choose 1 to 6 intervals.")
     length = REVIEW_INTERVALS if decision is Decision.NONE else after_intervals
     intervals = pd.date_range(trigger, periods=length, freq=INTERVAL)
-    subject = "Prices for the interval ending {} are subject to review, and NOT FIRM."
-    notices = {time - INTERVAL: subject.format(moment(time)) for time in intervals}
-    firm = {market: frame.reindex(intervals) for market, frame in prices.items()}
-    ending = f"Prices for {moment(intervals[0])} to {intervals[-1]:%H:%M}"
-    if decision is Decision.REJECTED:
-        good = trigger - INTERVAL
-        while good in under_review:
-            good -= INTERVAL
-        if not any(good in frame.index for frame in prices.values()):
-            raise InputError(f"The last good interval, {moment(good)}, is not loaded. Load it, or widen the range.")
-        firm = {market: frame.reindex([good] * len(intervals)).set_axis(intervals) for market, frame in prices.items()}
-        text = f"{ending} are rejected for a manifestly incorrect input. "
-        text += f"Those of {good:%H:%M} replace them in every region and market, and are FIRM."
-    elif decision is Decision.ACCEPTED:
-        text = f"{ending} are accepted unchanged, and are FIRM."
-    else:
-        text = f"{ending} are accepted automatically after 30 minutes without a decision, and are FIRM."
-    return Review(intervals, notices | {intervals[-1]: text}, firm)
+    if decision is not Decision.REJECTED:
+        return Review(intervals, None, {market: frame.reindex(intervals) for market, frame in prices.items()})
+    good = trigger - INTERVAL
+    while good in under_review:
+        good -= INTERVAL
+    if not any(good in frame.index for frame in prices.values()):
+        when = f"{good.day} {good:%b %Y %H:%M}"
+        raise InputError(f"The last good interval, {when}, is not loaded. Load it, or widen the range.")
+    firm = {market: frame.reindex([good] * len(intervals)).set_axis(intervals) for market, frame in prices.items()}
+    return Review(intervals, good, firm)

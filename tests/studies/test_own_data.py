@@ -11,10 +11,12 @@ from nem_core.market import ALL_TIME, Span
 from nem_core.rules.losses.regulated import BUILT_IN, LossEquation
 from nem_core.rules.review import Decision, conduct
 from nem_core.store import forecasts
-from nem_core.studies import intervention, rejections
+from nem_core.studies import intervention
 from nem_core.studies.link_offers import gap_needed
 from nem_core.studies.losses import unit_factors
 from nem_core.studies.losses.bias import bias_league, bias_rows
+from nem_core.studies.review import rejections
+from nem_core.studies.review.words import cost_sentence
 from tests import samples
 
 TIMES = samples.intervals("2025-03-03 10:05", 2)
@@ -174,4 +176,4 @@ def test_a_rejection_lists_every_price_and_its_cost(fill, store, source):
             store, conduct(TIMES[1], Decision.REJECTED, 1, published, TIMES[1:]), published
         )
     assert rows[["original_price", "revised_price"]].to_numpy().tolist() == [[9050, 50], [40, 40], [17, 5], [5, 5]]
-    assert rejections.cost_sentence(rows).endswith("energy changes by −$900,000 and the cost of FCAS changes by −$30.")
+    assert cost_sentence(rows).endswith("energy changes by −$900,000 and the cost of FCAS changes by −$30.")

@@ -6,7 +6,8 @@ from nem_core import reports
 from nem_core.market import ALL_TIME
 from nem_core.rules import review
 from nem_core.rules.review import Thresholds
-from nem_core.studies.review import headline, review_inputs
+from nem_core.studies.review import review_inputs
+from nem_core.studies.review.words import headline
 from tests import samples
 
 SEVEN = [

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Floats, Span
+from nem_core.market import INTERVAL, Span
 from nem_core.store import Store, local_prices
 from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.groups import Group, group_units
@@ -54,43 +54,60 @@ def heatmap(
     base: str = "RRP",
 ) -> Heatmap:
     bucket = None if by_hour else bucket_for(span)
-
-    def column_of(times: pd.DatetimeIndex) -> "pd.Index[Any]":
-        return pd.Index((times - INTERVAL).hour if bucket is None else (times - INTERVAL - _EPOCH) // bucket, int)
-
-    edges = column_of(pd.DatetimeIndex([span.first, span.last]))
-    columns = pd.RangeIndex(24) if by_hour else pd.RangeIndex(edges[0], edges[1] + 1)
     covered = local_prices.covered_intervals(store, span)
-    intervals = column_of(covered).value_counts().reindex(columns).to_numpy(float)  # NaN where nothing is known
+    intervals = _intervals_by_column(span, covered, bucket)
     sums = mpa_sums(store, span, bucket, filters, with_mw=measure is Measure.DOLLARS)
     league = league_of(sums, len(covered))
-    worst_region_first = pd.Index(league["region"].unique()).get_indexer(pd.Index(league["region"]))
-    rows = pd.MultiIndex.from_frame(league[["region", "duid"]].take(np.argsort(worst_region_first, kind="stable")))
-
-    def totals(rows_of_sums: pd.DataFrame, column: str) -> Floats:
-        found = np.zeros((len(rows), len(columns)))
-        row = rows.get_indexer(pd.MultiIndex.from_frame(rows_of_sums[["region", "duid"]]))
-        place = row, rows_of_sums["bucket"].to_numpy(int) - columns.start
-        np.add.at(found, place, rows_of_sums[column].to_numpy(float))
-        return found
-
-    values = mean_mpa = totals(sums, "total_mpa") / intervals
+    rows = _worst_region_first(league)
+    cells = mean_mpa = _totals(sums, "total_mpa", rows, intervals) / intervals
     if measure is Measure.SHARE:
-        values = totals(sums, "intervals") / intervals
+        cells = _totals(sums, "intervals", rows, intervals) / intervals
     elif measure is Measure.DOLLARS:
-        values = np.where(np.isnan(intervals), np.nan, totals(sums, "dollars"))
+        cells = _totals(sums, "dollars", rows, intervals)
     elif measure is Measure.LOCAL_PRICE:
         # A filter may choose the units, but a price holds every adjustment, of either sign and any cause.
         sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
-        sums = sums[pd.MultiIndex.from_frame(sums[["region", "duid"]]).isin(rows)]
-        prices = base_prices(store, span).pivot(index="interval_end", columns="region", values=base.lower())
-        # A bucket's mean needs a price in each of its covered intervals.
-        means = prices.reindex(covered).groupby(column_of(covered)).mean(skipna=False)
-        regional = means.reindex(index=columns, columns=rows.get_level_values("region")).to_numpy(float).T
-        values = regional - totals(sums, "total_mpa") / intervals
-    labels = columns if bucket is None else pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in columns])
-    groups = group_units(pd.DataFrame(mean_mpa, rows))
-    return Heatmap(pd.DataFrame(values, rows, labels), league, measure, bucket, groups)
+        regional = _mean_prices(base_prices(store, span), base, covered, bucket)
+        regional = regional.reindex(index=rows.get_level_values("region"), columns=intervals.index).set_axis(rows)
+        cells = regional.astype(float) - _totals(sums, "total_mpa", rows, intervals) / intervals
+    if bucket is not None:
+        cells = cells.set_axis(pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in intervals.index]), axis=1)
+    return Heatmap(cells, league, measure, bucket, group_units(mean_mpa))
+
+
+def _column_of(times: pd.DatetimeIndex, bucket: pd.Timedelta | None) -> "pd.Index[Any]":
+    """The bucket's number, or without one the hour of the day."""
+    return pd.Index((times - INTERVAL).hour if bucket is None else (times - INTERVAL - _EPOCH) // bucket, int)
+
+
+def _intervals_by_column(span: Span, covered: pd.DatetimeIndex, bucket: pd.Timedelta | None) -> "pd.Series[float]":
+    """NaN where nothing is known."""
+    first, last = _column_of(pd.DatetimeIndex([span.first, span.last]), bucket)
+    columns = pd.RangeIndex(24) if bucket is None else pd.RangeIndex(first, last + 1)
+    return _column_of(covered, bucket).value_counts().reindex(columns).astype(float)
+
+
+def _worst_region_first(league: pd.DataFrame) -> pd.MultiIndex:
+    rank = pd.factorize(league["region"])[0]
+    return pd.MultiIndex.from_frame(league[["region", "duid"]].take(np.argsort(rank, kind="stable")))
+
+
+def _totals(sums: pd.DataFrame, quantity: str, rows: pd.MultiIndex, intervals: "pd.Series[float]") -> pd.DataFrame:
+    """By row and column. A covered column without a sum is zero, and any other is NaN."""
+    row = rows.get_indexer(pd.MultiIndex.from_frame(sums[["region", "duid"]]))
+    shown = sums[row >= 0]
+    found = np.tile(intervals.to_numpy() * 0, (len(rows), 1))
+    place = row[row >= 0], shown["bucket"].to_numpy(int) - intervals.index[0]
+    np.add.at(found, place, shown[quantity].to_numpy(float))
+    return pd.DataFrame(found, rows, intervals.index)
+
+
+def _mean_prices(
+    prices: pd.DataFrame, base: str, covered: pd.DatetimeIndex, bucket: pd.Timedelta | None
+) -> pd.DataFrame:
+    """By region and column. A mean needs a price in each of the column's covered intervals."""
+    by_region = prices.pivot(index="interval_end", columns="region", values=base.lower())
+    return by_region.reindex(covered).groupby(_column_of(covered, bucket)).mean(skipna=False).T
 
 
 def group_cells(found: Heatmap, groups: list[Group]) -> pd.DataFrame:

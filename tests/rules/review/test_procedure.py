@@ -4,6 +4,7 @@ import pytest
 
 from nem_core.rules import review
 from nem_core.rules.review import Decision, LinkTargets, Thresholds
+from nem_core.studies.review.words import notices
 from tests import samples
 
 
@@ -67,7 +68,7 @@ def test_each_decision(decision, energy, words):
     }
     held = review.conduct(times[3], decision, 2, prices, under_review=times[2:3])
     assert list(held.prices["ENERGY"]["SA1"]) == energy
-    assert len(held.notices) == len(energy) + 1
-    assert words in held.notices[held.intervals[-1]]
+    assert len(notices(held, decision)) == len(energy) + 1
+    assert words in notices(held, decision)[held.intervals[-1]]
     changed = [held.prices[market] != frame.loc[held.intervals] for market, frame in prices.items()]
     assert np.sum(changed) == (8 if decision is Decision.REJECTED else 0)

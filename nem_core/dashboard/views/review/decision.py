@@ -7,8 +7,9 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.market import DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, Span, runs_of
 from nem_core.rules.review import REVIEW_INTERVALS, Decision, Screening, conduct, not_firm
-from nem_core.studies.rejections import cost_sentence, prices_by_market, real_rejections, what_if_rejected
 from nem_core.studies.review import ReviewInputs
+from nem_core.studies.review.rejections import prices_by_market, real_rejections, what_if_rejected
+from nem_core.studies.review.words import cost_sentence, notices
 from nem_core.wording import moment
 
 
@@ -22,7 +23,9 @@ def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestam
         minutes = url.slider("Made after, minutes", "after", 5, 30, 15, 5, disabled=decision is Decision.NONE)
     published = view.over(Span(at, at).widened(DAY, REVIEW_INTERVALS * INTERVAL)).get(prices_by_market)
     held = conduct(at, decision, minutes // 5, published, inputs.times[not_firm(inputs.times, screening.triggered)])
-    st.markdown("\n".join(f"- **{time:%H:%M}** {ui.literal(notice)}" for time, notice in held.notices.items()))
+    st.markdown(
+        "\n".join(f"- **{time:%H:%M}** {ui.literal(notice)}" for time, notice in notices(held, decision).items())
+    )
     if decision is Decision.REJECTED:
         _draw_prices("replaced-prices", what_if_rejected(view.store, held, published))
     else:

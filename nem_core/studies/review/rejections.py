@@ -7,7 +7,6 @@ import pandas as pd
 from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules import review
 from nem_core.store import Store, regions, revisions
-from nem_core.wording import count, dollars, listed
 
 _KEY = ["interval_end", "market", "region"]
 
@@ -38,15 +37,3 @@ def _with_costs(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
     change = rows["revised_price"] - rows["original_price"]
     rows["cost_change"] = (change * rows["mw"] * INTERVAL_HOURS).mask(change == 0, 0)
     return rows.sort_values(_KEY, ignore_index=True)[[*_KEY, "original_price", "revised_price", "mw", "cost_change"]]
-
-
-def cost_sentence(rows: pd.DataFrame) -> str:
-    changed = rows[rows["original_price"] != rows["revised_price"]]
-    sentence = f"{len(changed):,} of {count(len(rows), 'price')} change"
-    parts = []
-    for name, own in (("energy", changed[changed["market"] == ENERGY]), ("FCAS", changed[changed["market"] != ENERGY])):
-        if own["cost_change"].hasnans:
-            parts.append(f"the change in the cost of {name} is unknown, without DISPATCHREGIONSUM's MW")
-        elif len(own):
-            parts.append(f"the cost of {name} changes by {dollars(own['cost_change'].sum(), 0)}")
-    return f"{sentence}: {listed(parts)}." if parts else f"{sentence}."

@@ -139,31 +139,6 @@ def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame
     return rows[(theirs | ours_alone) & inputs.span.holds(times)].reset_index(drop=True)
 
 
-def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
-    """How many triggers the screen finds, and how that compares with AEMO's flags."""
-    in_span = inputs.span.holds(inputs.times)
-    comparable = (~np.isnan(screening.price_ratio).all(axis=0) & in_span).sum()
-    triggers = (screening.triggered & in_span).sum()
-    if not comparable and not triggers:
-        return "No interval can be tested for a jump, since none has the one before it loaded."
-    sentences = [f"The procedure finds {count(triggers, 'trigger')} in {count(in_span.sum(), 'interval')}."]
-    if undecided := (screening.undecided & in_span).sum():
-        jumps = count(undecided, "price jump")
-        sentences.append(f"{jumps} cannot be fully tested, for want of a link's flow or threshold.")
-    if np.isnan(inputs.flagged[in_span]).all():
-        return " ".join([*sentences, "The loaded files do not say which intervals AEMO reviewed."])
-    reviews = agreement(inputs, screening)
-    tested = reviews[reviews["untestable"].isna()]
-    ours, theirs = tested["ours"] == 1, tested["aemo"] == 1
-    sentences.append(
-        f"We and AEMO agree on {count((ours & theirs).sum(), 'review')}, "
-        f"with {(ours & ~theirs).sum():,} ours alone and {(theirs & ~ours).sum():,} AEMO's alone."
-    )
-    for why, number in reviews["untestable"].value_counts().items():
-        sentences.append(f"{number:,} more cannot be compared, since {why}.")
-    return " ".join(sentences)
-
-
 def closest_calls(screening: review.Screening, most: int = 500) -> Bools:
     """Every trigger, and the cells that came nearest to breaching both tests."""
     closeness = np.where(np.isnan(screening.price_ratio), 0, np.fmin(screening.price_ratio, screening.flow_ratio))

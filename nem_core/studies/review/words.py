@@ -1,0 +1,61 @@
+"""The price review's headlines and notices."""
+
+import numpy as np
+import pandas as pd
+
+from nem_core.market import ENERGY, INTERVAL
+from nem_core.rules import review
+from nem_core.studies.review import ReviewInputs, agreement
+from nem_core.wording import count, dollars, listed, moment
+
+
+def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
+    """How many triggers the screen finds, and how that compares with AEMO's flags."""
+    in_span = inputs.span.holds(inputs.times)
+    comparable = (~np.isnan(screening.price_ratio).all(axis=0) & in_span).sum()
+    triggers = (screening.triggered & in_span).sum()
+    if not comparable and not triggers:
+        return "No interval can be tested for a jump, since none has the one before it loaded."
+    sentences = [f"The procedure finds {count(triggers, 'trigger')} in {count(in_span.sum(), 'interval')}."]
+    if undecided := (screening.undecided & in_span).sum():
+        jumps = count(undecided, "price jump")
+        sentences.append(f"{jumps} cannot be fully tested, for want of a link's flow or threshold.")
+    if np.isnan(inputs.flagged[in_span]).all():
+        return " ".join([*sentences, "The loaded files do not say which intervals AEMO reviewed."])
+    reviews = agreement(inputs, screening)
+    tested = reviews[reviews["untestable"].isna()]
+    ours, theirs = tested["ours"] == 1, tested["aemo"] == 1
+    sentences.append(
+        f"We and AEMO agree on {count((ours & theirs).sum(), 'review')}, "
+        f"with {(ours & ~theirs).sum():,} ours alone and {(theirs & ~ours).sum():,} AEMO's alone."
+    )
+    for why, number in reviews["untestable"].value_counts().items():
+        sentences.append(f"{number:,} more cannot be compared, since {why}.")
+    return " ".join(sentences)
+
+
+def notices(held: review.Review, decision: review.Decision) -> dict[pd.Timestamp, str]:
+    """By the time of issue."""
+    subject = "Prices for the interval ending {} are subject to review, and NOT FIRM."
+    opening = {time - INTERVAL: subject.format(moment(time)) for time in held.intervals}
+    text = f"Prices for {moment(held.intervals[0])} to {held.intervals[-1]:%H:%M}"
+    if decision is review.Decision.REJECTED:
+        text += " are rejected for a manifestly incorrect input. "
+        text += f"Those of {held.last_good:%H:%M} replace them in every region and market, and are FIRM."
+    elif decision is review.Decision.ACCEPTED:
+        text += " are accepted unchanged, and are FIRM."
+    else:
+        text += " are accepted automatically after 30 minutes without a decision, and are FIRM."
+    return opening | {held.intervals[-1]: text}
+
+
+def cost_sentence(rows: pd.DataFrame) -> str:
+    changed = rows[rows["original_price"] != rows["revised_price"]]
+    sentence = f"{len(changed):,} of {count(len(rows), 'price')} change"
+    parts = []
+    for name, own in (("energy", changed[changed["market"] == ENERGY]), ("FCAS", changed[changed["market"] != ENERGY])):
+        if own["cost_change"].hasnans:
+            parts.append(f"the change in the cost of {name} is unknown, without DISPATCHREGIONSUM's MW")
+        elif len(own):
+            parts.append(f"the cost of {name} changes by {dollars(own['cost_change'].sum(), 0)}")
+    return f"{sentence}: {listed(parts)}." if parts else f"{sentence}."
