@@ -32,11 +32,14 @@ from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
-from nem_core.studies.intervention import cost_notes, run_prices
-from nem_core.studies.losses.equations import loss_notes, loss_study
+from nem_core.studies.intervention import run_prices
+from nem_core.studies.intervention.words import cost_notes
+from nem_core.studies.losses.equations import loss_study
 from nem_core.studies.losses.loss_factors import loss_factor_rows
+from nem_core.studies.losses.words import loss_notes
 from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
+from nem_core.studies.mispricing.words import attribution_notes, local_price_notes, register_notes
 from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices import setters as _setters
 from nem_core.studies.prices.words import separation_notes
@@ -109,14 +112,14 @@ def local_prices(store: Where = None, start: When = None, end: When = None) -> p
     )
     with _opened(store, start, end) as (opened, span):
         rows = _mispricing.local_price_rows(opened, span)
-    return _with_regions(rows[columns.split()], _mispricing.local_price_notes(rows))
+    return _with_regions(rows[columns.split()], local_price_notes(rows))
 
 
 def mispricing(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """The league table of units, worst first."""
     with _opened(store, start, end) as (opened, span):
         league = _mispricing.unit_league(opened, span)
-    return _with_regions(league, _mispricing.register_notes(league))
+    return _with_regions(league, register_notes(league))
 
 
 def attribution(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -124,7 +127,7 @@ def attribution(store: Where = None, start: When = None, end: When = None) -> pd
     with _opened(store, start, end) as (opened, span):
         months = [found.rows(piece) for piece, found in _causes.attributions(opened, span)]
         rows = pd.concat(months or [_causes.attribution(opened, span).rows(span)], ignore_index=True)
-        return _noted(rows, "DISPATCH_LOCAL_PRICE", _causes.attribution_notes(opened, span, rows))
+        return _noted(rows, "DISPATCH_LOCAL_PRICE", attribution_notes(opened, span, rows))
 
 
 def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:

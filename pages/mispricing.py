@@ -7,6 +7,7 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing import constraint, heatmap, leagues, unit
 from nem_core.store import local_prices, units
 from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.words import register_notes
 from nem_core.wording import count
 
 VIEWS = {
@@ -39,7 +40,7 @@ def draw(view: View) -> None:
             constraint.draw_constraint(view)
     if not view.whole(units.registered):
         lacks(view, "mispricing", "Each unit's region and local price", "DUDETAILSUMMARY")
-    return ui.notes(mispricing.register_notes(league))
+    return ui.notes(register_notes(league))
 
 
 run_page("mispricing", draw)

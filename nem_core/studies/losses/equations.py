@@ -9,7 +9,7 @@ from nem_core.errors import InputError
 from nem_core.market import INTERVAL, OPEN_ENDED, Run, Span, financial_year_end, financial_years
 from nem_core.rules.links import Links
 from nem_core.rules.losses.fitting import fit_equations
-from nem_core.rules.losses.regulated import FITTED, LOADED, LossEquation, built_in_equations
+from nem_core.rules.losses.regulated import LOADED, LossEquation, built_in_equations
 from nem_core.store import Store, regions
 from nem_core.studies.links import known_links
 
@@ -116,29 +116,3 @@ def _with_status(equation: LossEquation, links: Links, rows: pd.DataFrame) -> Lo
     served = rows["interval_end"][equation.span.holds(rows["interval_end"])]
     at = served.max() if len(served) else equation.span.first
     return replace(equation, is_market_link=not links.regulated(equation.interconnector, pd.DatetimeIndex([at]))[0])
-
-
-def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
-    """What the modelled losses from one equation rest on."""
-    name, rows = equation.interconnector, served_rows(study.rows, equation)
-    if rows.empty:
-        return []
-    if equation.source != FITTED:
-        if equation.breakpoints_mw:
-            return []
-        return [f"LOSSMODEL is not loaded for {name} ({equation.label}), so its losses follow the smooth curve."]
-    notes = [
-        f"{name} is {equation.label}, with a root-mean-square error of {equation.fit_error_mw:.3f} MW. "
-        "A fit is not an independent match."
-    ]
-    if study.demand_mw.reindex(rows["interval_end"]).notna().sum(axis=1).max() < 2:
-        notes.append(
-            "Most links' losses also depend on regional demand, but INITIALSUPPLY and DEMANDFORECAST are not loaded. "
-            "Load DISPATCHREGIONSUM, with those columns, for a closer fit."
-        )
-    return notes
-
-
-def loss_notes(study: LossStudy) -> list[str]:
-    of_equations = (note for equation in study.equations for note in equation_notes(study, equation))
-    return [*dict.fromkeys(of_equations), *study.problems.values()]

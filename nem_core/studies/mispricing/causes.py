@@ -7,7 +7,7 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.rules.mispricing import rules
-from nem_core.rules.mispricing.attribution import INFERRED, UNEXPLAINED, Attribution, attribute
+from nem_core.rules.mispricing.attribution import UNEXPLAINED, Attribution, attribute
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
@@ -61,22 +61,6 @@ def attributions(store: Store, span: Span) -> Iterator[tuple[Span, Attribution]]
     """A span of any length, a month at a time."""
     for month in months(store, span):
         yield month, attribution(store, month)
-
-
-def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]:
-    """What some attribution rows rest on."""
-    if rows.empty:
-        return []
-    sizes = rows["contribution"].abs().groupby(rows["source"]).sum()
-    shares = ", ".join(f"{size / sizes.sum():.1%} {source}" for source, size in sizes.items())
-    notes = [f"Source of these figures: {shares}."]
-    if INFERRED in sizes:
-        notes.append("Inferred coefficients are recovered from the adjustments themselves.")
-    if UNEXPLAINED in sizes:
-        notes.append("What the loaded constraints and equations do not account for is left unexplained.")
-    if len(constraints.intervals_without_versions(store, span)):
-        notes.append(constraints.VERSION_ASSUMED)
-    return notes
 
 
 def recent_moment(store: Store, span: Span) -> pd.Timestamp:

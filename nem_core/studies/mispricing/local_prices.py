@@ -6,10 +6,8 @@ import pandas as pd
 
 from nem_core.market import DAY, INTERVAL_HOURS, Run, Span
 from nem_core.rules.mispricing import rules
-from nem_core.rules.units import LOAD, UNKNOWN
+from nem_core.rules.units import LOAD
 from nem_core.store import Store, local_prices, regions, units
-from nem_core.tables import where_to_get
-from nem_core.wording import count
 
 _ONE_BUCKET = 100 * 365 * DAY
 
@@ -62,32 +60,6 @@ def unit_series(store: Store, span: Span, duid: str) -> pd.DataFrame:
     rows = _with_local_prices(store, span, published.reindex(covered, fill_value=0.0).reset_index().assign(duid=duid))
     rows = rows.merge(units.output(store, span, duid), "left", "interval_end")
     return rows.assign(dollars=rows["mpa"] * rows["mw"] * INTERVAL_HOURS)
-
-
-def register_notes(rows: pd.DataFrame) -> list[str]:
-    """What the register does not say about the units in some described rows."""
-    notes = []
-    source = where_to_get("DUDETAILSUMMARY")
-    if unplaced := rows.loc[rows["region"] == UNKNOWN, "duid"].nunique():
-        notes.append(f"No region, and so no local price, is known for {count(unplaced, 'unit')}. Load {source}.")
-    if untyped := rows.loc[rows["unit_type"] == UNKNOWN, "duid"].nunique():
-        notes.append(
-            f"No DISPATCHTYPE is known for {count(untyped, 'unit')}, so each is signed as a generator, "
-            "which is wrong for a scheduled load."
-        )
-    return notes
-
-
-def local_price_notes(rows: pd.DataFrame) -> list[str]:
-    notes = register_notes(rows)
-    placed = rows[rows["region"] != UNKNOWN]
-    if unpriced := placed["rrp"].isna().sum():
-        notes.append(f"No RRP is loaded for {count(unpriced, 'row')}. Load {where_to_get('DISPATCHPRICE')}.")
-    if without_rop := (placed["rrp"].notna() & placed["rop"].isna()).sum():
-        notes.append(f"No ROP is loaded for {count(without_rop, 'row')}, so the local price on ROP is blank there.")
-    if (rows["intervention"] == 1).any():
-        notes.append("In an intervention, ROP is the target run's, like the adjustment. RRP is the pricing run's.")
-    return notes
 
 
 def mpa_sums(

@@ -1,10 +1,13 @@
 """The price review's headlines and notices."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from nem_core.market import ENERGY, INTERVAL
 from nem_core.rules import review
+from nem_core.rules.links import link_label
 from nem_core.studies.review import ReviewInputs, agreement
 from nem_core.wording import count, dollars, listed, moment
 
@@ -59,3 +62,18 @@ def cost_sentence(rows: pd.DataFrame) -> str:
         elif len(own):
             parts.append(f"the cost of {name} changes by {dollars(own['cost_change'].sum(), 0)}")
     return f"{sentence}: {listed(parts)}." if parts else f"{sentence}."
+
+
+def call_sentence(call: "pd.Series[Any]") -> str:
+    sentences = []
+    if pd.notna(call["price_ratio"]):
+        move = f"{dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh"
+        sentences.append(f"ROP went from {move}, {call['price_ratio']:,.2f} times the allowed jump.")
+    if call["trigger"] == "price, islanded":
+        sentences.append("Its links were all at zero.")
+    elif pd.notna(call["flow_ratio"]):
+        link, ratio = link_label(call["interconnector"]), call["flow_ratio"]
+        sentences.append(f"Against its threshold, the largest loaded flow jump was on {link}, at {ratio:,.2f} times.")
+    if call["trigger"] == "FCAS":
+        sentences.append(f"It triggered on {call['fcas_mw']:,.0f} MW in one FCAS market.")
+    return " ".join(sentences)

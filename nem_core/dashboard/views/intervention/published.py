@@ -13,30 +13,15 @@ from nem_core.market import ENERGY, Span
 from nem_core.rules.links import link_label
 from nem_core.store import constraints, coverage, runs
 from nem_core.studies import intervention
+from nem_core.studies.intervention.words import cost_notes, headline
 from nem_core.studies.meanings import with_meanings
-from nem_core.wording import count, dollars, moment
+from nem_core.wording import moment
 
 
 def two_runs(name: str, rows: pd.DataFrame, unit: str) -> None:
     """`rows` has the interval, then the pricing run's value, then the target run's."""
     both = rows.set_index("interval_end").set_axis([PRICING, TARGET], axis=1)
     ui.chart(name, series.lines(both, unit, STYLES, compress=unit == PRICE), rows)
-
-
-def headline(means: pd.DataFrame, energy: pd.DataFrame, region: str, market: str) -> str:
-    cost = (
-        f"Weighted by demand, the pricing run's energy cost less the target run's is "
-        f"{dollars(energy['cost'].sum(skipna=False), 0)} over {', '.join(sorted(energy['region'].unique()))}."
-    )
-    own = means[(means["region"] == region) & (means["market"] == market)]
-    if own.empty:
-        return f"No interval has {region}'s {market} price in both runs. {cost}"
-    mean = own.iloc[0]
-    return (
-        f"Over {count(mean['intervals'], 'interval')} with two runs, {region}'s mean {market} price was "
-        f"{dollars(mean['pricing_run_price'])}/MWh in the pricing run and {dollars(mean['target_run_price'])} "
-        f"in the target run. {cost}"
-    )
 
 
 def _choose_episode(view: View, episodes: pd.DataFrame) -> View:
@@ -64,7 +49,7 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
         ui.table("cost-by-region", energy.groupby("region", as_index=False)[["cost"]].sum(skipna=False))
     with right:
         ui.table("mean-prices", means, lambda row: url.write(region=row["region"], market=row["market"]))
-    ui.notes(intervention.cost_notes(energy))
+    ui.notes(cost_notes(energy))
     _draw_differences(view)
 
 

@@ -15,7 +15,8 @@ from nem_core.rules.links import link_label
 from nem_core.rules.losses.regulated import LossEquation
 from nem_core.studies.link_offers import gap_needed
 from nem_core.studies.links import known_links
-from nem_core.studies.losses.equations import LossStudy, equation_notes, loss_study, served_rows
+from nem_core.studies.losses.equations import LossStudy, loss_study, served_rows
+from nem_core.studies.losses.words import equation_notes, flow_sentence
 from nem_core.wording import count, dollars, listed, moment
 
 TYPICAL_DEMAND_MW = {"NSW1": 8000, "QLD1": 6000, "VIC1": 5000, "SA1": 1500, "TAS1": 1100}
@@ -30,21 +31,6 @@ def choose_demands(study: LossStudy, equations: list[LossEquation]) -> dict[str,
             f"{ui.literal(region)} demand, MW", f"demand_{region}", 0, max(2 * usual, 1000), max(usual, 0), 10
         )
     return demands
-
-
-def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, float], ends: tuple[str, str]) -> str:
-    now = equation.curve(np.array([flow_mw]), demands).iloc[0]
-    loss = (
-        f"At {flow_mw:,.0f} MW, {link_label(equation.interconnector)} loses {now['loss_mw']:,.2f} MW "
-        f"({equation.label}), with a marginal factor of {now['marginal_factor']:.4f}."
-    )
-    if np.isnan(now["from_end_mw"]):
-        return f"{loss} Its loss share is not known, so neither is its average factor."
-    terminals = ", before a market link's terminal loss factors" if equation.is_market_link else ""
-    return (
-        f"{loss} The average factor is {now['average_factor']:.4f}: {now['from_end_mw']:,.1f} MW at {ends[0]} "
-        f"and {now['to_end_mw']:,.1f} MW at {ends[1]}{terminals}."
-    )
 
 
 def draw_curves(view: View) -> None:

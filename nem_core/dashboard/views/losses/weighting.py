@@ -11,6 +11,7 @@ from nem_core.ingest.series import read_factor_series
 from nem_core.rules.dispatch.network import lab_cases, lab_tables, network_from_tables
 from nem_core.rules.losses import generators
 from nem_core.studies.dispatch.networks import half_hourly_factors
+from nem_core.studies.losses.words import weighting_sentence
 from nem_core.wording import count, slug
 
 _SOURCES = {"lab": "The lab's full network", "upload": "Your own series"}
@@ -37,7 +38,7 @@ def draw() -> None:
         )
         ui.say(
             f"{'Over' if is_upload else 'Simulated: over'} {count(len(rows), 'half hour')}, the MLF runs from "
-            f"{rows['mlf'].min():.4f} to {rows['mlf'].max():.4f}. {_sentence(found)}"
+            f"{rows['mlf'].min():.4f} to {rows['mlf'].max():.4f}. {weighting_sentence(found)}"
         )
         ui.chart("mlf-histogram", histogram_figure(rows["mlf"], marks), rows)
     return None
@@ -56,13 +57,3 @@ def _simulated() -> pd.DataFrame:
     used = nodes["node"][nodes["node"].isin(tables["generators"]["node"]) | (nodes["demand_mw"] > 0)]
     ui.aside("A day of demand, without line limits. The MLF is the node's price over the reference node's.")
     return _from_the_lab(case, url.select("Node", "node", list(used)))
-
-
-def _sentence(found: generators.WeightedMlf) -> str:
-    balance = f"Net energy is {found.net_energy_balance:.0%} of the larger direction, so"
-    if not found.is_tidal:
-        return f"{balance} one volume-weighted factor serves: {found.single:.4f}."
-    return (
-        f"{balance} the flow is tidal (assumed below {generators.DUAL_FACTOR_BALANCE:.0%}), and needs dual factors: "
-        f"{found.generating:.4f} for generating and {found.consuming:.4f} for consuming."
-    )

@@ -17,7 +17,8 @@ from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.terms import terms
-from nem_core.wording import count, dollars, moment, sentence_case
+from nem_core.studies.mispricing.words import binding_sentence
+from nem_core.wording import sentence_case
 
 
 def draw_constraint(view: View) -> None:
@@ -37,7 +38,7 @@ def draw_constraint(view: View) -> None:
     values = view.get(constraints.marginal_values, name).set_index("interval_end")
     own, strongest = rows[rows["constraint"] == name], time_of_largest(values["marginal_value"].abs())
     ui.say(f"{sentence_case(meanings(view.store, [name])[name])}.")
-    ui.say(_sentence(name, values["marginal_value"], strongest, own["duid"].nunique()))
+    ui.say(binding_sentence(name, values["marginal_value"], strongest, own["duid"].nunique()))
     _draw_charts(values, url.nearest(pd.DatetimeIndex(values.index), strongest))
     left, right = st.columns([2, 3])
     with left:
@@ -52,17 +53,6 @@ def draw_constraint(view: View) -> None:
             moved = causes.league_by(own, "duid").drop(columns=["coefficient", "source", "total_absolute_mpa"])
             ui.table("units-moved", moved, lambda row: show_unit(row["duid"]))
     return sources_note(view, own)
-
-
-def _sentence(name: str, marginal_values: "pd.Series[float]", strongest: pd.Timestamp, units: int) -> str:
-    bound = (marginal_values.abs() > 0).sum()
-    if not bound:
-        return f"It did not bind in the {count(len(marginal_values), 'interval')} in which it was invoked."
-    traced = f"It is traced to the adjustments of {count(units, 'unit')}." if units else "No unit is traced to it."
-    return (
-        f"{name} bound in {count(bound, 'interval')}, most strongly at {moment(strongest)}, "
-        f"with a marginal value of {dollars(marginal_values[strongest])}/MWh. {traced}"
-    )
 
 
 def _draw_charts(values: pd.DataFrame, at: pd.Timestamp) -> None:

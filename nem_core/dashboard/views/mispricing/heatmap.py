@@ -15,18 +15,11 @@ from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group, group_name
 from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap
 from nem_core.studies.mispricing.local_prices import Filters
+from nem_core.studies.mispricing.words import DOLLARS, MEANING, headline
 from nem_core.studies.months import month_around
-from nem_core.wording import count, days_of, dollars, duration
+from nem_core.wording import days_of, duration
 
 _ROWS = {"30": "Worst 30", "100": "Worst 100", "all": "All"}
-MEANING = (
-    "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: "
-    "positive means that a generator is constrained off, or a scheduled load constrained on."
-)
-DOLLARS = (
-    "Dollars are MPA times the unit's target, or its metered MW where no target is loaded. "
-    "A charging battery has negative MW, and so counts against a discharging one."
-)
 
 
 def choose_filters(league: pd.DataFrame) -> Filters:
@@ -100,14 +93,3 @@ def _groups_shown(found: Heatmap, is_grouped: bool, most: int | None) -> list[Gr
     rank = {unit: n for n, unit in enumerate(zip(found.league["region"], found.league["duid"], strict=True))}
     worst = set(sorted(groups, key=lambda group: rank[group.region, group.duids[0]])[:most])
     return [group for group in groups if group in worst]
-
-
-def headline(found: Heatmap, is_filtered: bool) -> str:
-    worst = found.league.iloc[0]
-    return (
-        f"{'Under these filters, the' if is_filtered else 'The'} worst of "
-        f"{count(found.league['duid'].nunique(), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
-        f"{dollars(worst['mean_absolute_mpa'])}/MWh over {count(worst['covered_intervals'], 'interval')}. "
-        f"It was constrained off in {worst['constrained_off_intervals']:,} and on in "
-        f"{worst['constrained_on_intervals']:,}. Click a group to open it, and a unit to see why."
-    )

@@ -6,10 +6,10 @@ import streamlit as st
 from nem_core import reports
 from nem_core.dashboard import ui
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.heatmap import MEANING
 from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, show_unit, sources_note
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.words import MEANING
 from nem_core.wording import count, days_of
 
 

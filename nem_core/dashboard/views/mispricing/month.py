@@ -9,6 +9,7 @@ from nem_core.dashboard.view import View
 from nem_core.market import parse_time
 from nem_core.store import coverage
 from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.words import attribution_notes
 from nem_core.studies.months import month_around
 from nem_core.wording import days_of
 
@@ -44,4 +45,4 @@ def contributions(view: View) -> pd.DataFrame:
 
 
 def sources_note(view: View, rows: pd.DataFrame) -> None:
-    ui.notes(causes.attribution_notes(view.store, view.span, rows))
+    ui.notes(attribution_notes(view.store, view.span, rows))

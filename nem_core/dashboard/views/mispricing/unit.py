@@ -1,7 +1,5 @@
 """One unit's local price, and the constraints that moved it."""
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
@@ -11,62 +9,15 @@ from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, sources_note
-from nem_core.market import Span, time_of_largest
-from nem_core.rules.units import UNKNOWN
+from nem_core.market import time_of_largest
 from nem_core.store import units
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
-from nem_core.wording import count, days_of, dollars, duration, moment
-
-LOCAL_PRICE_ON = {"RRP": "local_price", "ROP": "local_price_on_rop"}
-
-
-def owner_sentence(unit: pd.DataFrame, by_constraint: "pd.Series[float]", span: Span) -> str:
-    """How far and how often the local price was below the regional one, what did it, and the dollars."""
-    about = dict.fromkeys(word for word in unit.iloc[-1][["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
-    duid = unit["duid"].iloc[-1]
-    name = f"{duid} ({', '.join(word for word in about if word != duid)})" if about else duid
-    below, above = unit[unit["mpa"] > 0], unit[unit["mpa"] < 0]
-    sentences = [
-        f"Over {days_of(span)}, the local price of {name} was below the regional price in {len(below):,} of "
-        f"{count(len(unit), 'interval')} ({len(below) / len(unit):.0%}), and above it in {len(above):,}."
-    ]
-    if below.empty:
-        return sentences[0]
-    mean, most = dollars(below["mpa"].mean()), dollars(below["mpa"].max())
-    sentences.append(f"When below, it was so by {mean}/MWh on average, and by {most} at most.")
-    if len(by_constraint) and by_constraint.idxmax() != NO_CONSTRAINT:
-        share = by_constraint.max() / by_constraint.sum()
-        sentences.append(f"{by_constraint.idxmax()} caused {share:.0%} of that.")
-    if known := below["dollars"].count():
-        where = "" if known == len(below) else f", in the {count(known, 'interval')} whose output is loaded"
-        sentences.append(f"On its output, that gap comes to {dollars(below['dollars'].sum(), 0)}{where}.")
-    else:
-        sentences.append("The dollars are unknown without its output, from DISPATCHLOAD or DISPATCH_UNIT_SCADA.")
-    return " ".join(sentences)
-
-
-def interval_sentence(now: "pd.Series[Any]", at: pd.Timestamp, base: str, parts: pd.DataFrame) -> str:
-    """`now` is the unit's row for one interval, and `parts` its contributions then."""
-    local_price = now[LOCAL_PRICE_ON[base]]
-    sentences = [f"It had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}."]
-    sentences.append(f"Its local price on {base} {'is' if pd.isna(local_price) else 'was'} {dollars(local_price)}.")
-    if base == "RRP" and abs(now["rop"] - now["rrp"]) > 0.01:
-        seen = "the intervention's target run" if now["intervention"] == 1 else "dispatch"
-        sentences.append(f"On the ROP that {seen} saw, it was {dollars(now['local_price_on_rop'])}.")
-    league = causes.league_by(parts, "constraint")
-    named = [
-        f"{dollars(mpa)} unexplained" if constraint == NO_CONSTRAINT else f"{dollars(mpa)} from {constraint} ({source})"
-        for constraint, mpa, source in league[["constraint", "mean_mpa_when_binding", "source"]].itertuples(index=False)
-    ]
-    if len(named) > 3:
-        named[3:] = ["and smaller parts"]
-    if named:
-        sentences.append(f"That MPA is {', '.join(named)}.")
-    return " ".join(sentences)
+from nem_core.studies.mispricing.words import LOCAL_PRICE_ON, interval_sentence, owner_sentence
+from nem_core.wording import days_of, duration
 
 
 def draw_unit(view: View, league: pd.DataFrame) -> None:

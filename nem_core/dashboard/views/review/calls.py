@@ -11,10 +11,10 @@ from nem_core.charts.review import jumps_figure
 from nem_core.charts.style import GREY, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.market import INTERVAL, Span
-from nem_core.rules.links import link_label
 from nem_core.rules.review import Screening, Thresholds, flow_threshold_mw
 from nem_core.studies.review import ReviewInputs
-from nem_core.wording import dollars, moment
+from nem_core.studies.review.words import call_sentence
+from nem_core.wording import moment
 
 _MOST_DRAWN = 600
 _STYLES = {"Threshold": {"color": GREY, "dash": "dash", "shape": "hvh"}}
@@ -37,7 +37,7 @@ def draw(inputs: ReviewInputs, screening: Screening, thresholds: Thresholds, cal
     if screening.undecided[row, inputs.times.get_loc(at)]:
         kind = "Jump that cannot be fully tested"
     ui.heading(f"{kind} in {region} at {moment(at)}")
-    ui.say(_sentence(call))
+    ui.say(call_sentence(call))
     around = Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL).holds(inputs.times)
     times = inputs.times[around].rename("interval_end")
     left, right = st.columns(2)
@@ -61,21 +61,6 @@ def _chosen(inputs: ReviewInputs, calls: pd.DataFrame) -> "pd.Series[Any]":
     wanted = next(rows for rows in (in_region, at_time, calls) if len(rows))
     closeness = wanted[["price_ratio", "flow_ratio"]].min(axis=1).where(wanted["trigger"] == "", np.inf)
     return wanted.iloc[int(closeness.fillna(0).argmax())]
-
-
-def _sentence(call: "pd.Series[Any]") -> str:
-    sentences = []
-    if pd.notna(call["price_ratio"]):
-        move = f"{dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh"
-        sentences.append(f"ROP went from {move}, {call['price_ratio']:,.2f} times the allowed jump.")
-    if call["trigger"] == "price, islanded":
-        sentences.append("Its links were all at zero.")
-    elif pd.notna(call["flow_ratio"]):
-        link, ratio = link_label(call["interconnector"]), call["flow_ratio"]
-        sentences.append(f"Against its threshold, the largest loaded flow jump was on {link}, at {ratio:,.2f} times.")
-    if call["trigger"] == "FCAS":
-        sentences.append(f"It triggered on {call['fcas_mw']:,.0f} MW in one FCAS market.")
-    return " ".join(sentences)
 
 
 def _jump(values: "pd.Series[float]") -> "pd.Series[float]":

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, FIVE_MINUTE_SETTLEMENT, INTERVAL, INTERVAL_HOURS, Run, Span, span_of
+from nem_core.market import ENERGY, FCAS, INTERVAL, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, regions, runs
-from nem_core.tables import where_to_get
-from nem_core.wording import count
 
 LEAST_DRIFT_MW = 1.0
 _KEY = ["interval_end", "region"]
@@ -54,18 +52,6 @@ def mean_prices(store: Store, span: Span) -> pd.DataFrame:
     means = groups[["pricing_run_price", "target_run_price"]].mean()
     difference = means["pricing_run_price"] - means["target_run_price"]
     return means.assign(difference=difference, intervals=groups.size()).reset_index()
-
-
-def cost_notes(energy_rows: pd.DataFrame) -> list[str]:
-    notes = []
-    if without_demand := energy_rows["demand_mw"].isna().sum():
-        notes.append(
-            f"The cost is unknown in {count(without_demand, 'row')}, for want of TOTALDEMAND. "
-            f"Load {where_to_get('DISPATCHREGIONSUM')}."
-        )
-    if (energy_rows["cost"].notna() & (energy_rows["interval_end"] <= FIVE_MINUTE_SETTLEMENT)).any():
-        notes.append("Costs are at five-minute prices, though before October 2021 demand settled on half-hourly means.")
-    return notes
 
 
 def drifts(store: Store, span: Span) -> pd.DataFrame:

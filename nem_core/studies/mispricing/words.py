@@ -1,0 +1,138 @@
+"""The sentences of the mis-pricing page and reports."""
+
+from typing import Any
+
+import pandas as pd
+
+from nem_core.market import Span
+from nem_core.rules.mispricing.attribution import INFERRED, UNEXPLAINED
+from nem_core.rules.units import UNKNOWN
+from nem_core.store import Store, constraints
+from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.causes import NO_CONSTRAINT
+from nem_core.studies.mispricing.heatmap import Heatmap
+from nem_core.tables import where_to_get
+from nem_core.wording import count, days_of, dollars, moment
+
+MEANING = (
+    "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: "
+    "positive means that a generator is constrained off, or a scheduled load constrained on."
+)
+
+
+DOLLARS = (
+    "Dollars are MPA times the unit's target, or its metered MW where no target is loaded. "
+    "A charging battery has negative MW, and so counts against a discharging one."
+)
+
+
+def headline(found: Heatmap, is_filtered: bool) -> str:
+    worst = found.league.iloc[0]
+    return (
+        f"{'Under these filters, the' if is_filtered else 'The'} worst of "
+        f"{count(found.league['duid'].nunique(), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
+        f"{dollars(worst['mean_absolute_mpa'])}/MWh over {count(worst['covered_intervals'], 'interval')}. "
+        f"It was constrained off in {worst['constrained_off_intervals']:,} and on in "
+        f"{worst['constrained_on_intervals']:,}. Click a group to open it, and a unit to see why."
+    )
+
+
+LOCAL_PRICE_ON = {"RRP": "local_price", "ROP": "local_price_on_rop"}
+
+
+def owner_sentence(unit: pd.DataFrame, by_constraint: "pd.Series[float]", span: Span) -> str:
+    """How far and how often the local price was below the regional one, what did it, and the dollars."""
+    about = dict.fromkeys(word for word in unit.iloc[-1][["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
+    duid = unit["duid"].iloc[-1]
+    name = f"{duid} ({', '.join(word for word in about if word != duid)})" if about else duid
+    below, above = unit[unit["mpa"] > 0], unit[unit["mpa"] < 0]
+    sentences = [
+        f"Over {days_of(span)}, the local price of {name} was below the regional price in {len(below):,} of "
+        f"{count(len(unit), 'interval')} ({len(below) / len(unit):.0%}), and above it in {len(above):,}."
+    ]
+    if below.empty:
+        return sentences[0]
+    mean, most = dollars(below["mpa"].mean()), dollars(below["mpa"].max())
+    sentences.append(f"When below, it was so by {mean}/MWh on average, and by {most} at most.")
+    if len(by_constraint) and by_constraint.idxmax() != NO_CONSTRAINT:
+        share = by_constraint.max() / by_constraint.sum()
+        sentences.append(f"{by_constraint.idxmax()} caused {share:.0%} of that.")
+    if known := below["dollars"].count():
+        where = "" if known == len(below) else f", in the {count(known, 'interval')} whose output is loaded"
+        sentences.append(f"On its output, that gap comes to {dollars(below['dollars'].sum(), 0)}{where}.")
+    else:
+        sentences.append("The dollars are unknown without its output, from DISPATCHLOAD or DISPATCH_UNIT_SCADA.")
+    return " ".join(sentences)
+
+
+def interval_sentence(now: "pd.Series[Any]", at: pd.Timestamp, base: str, parts: pd.DataFrame) -> str:
+    """`now` is the unit's row for one interval, and `parts` its contributions then."""
+    local_price = now[LOCAL_PRICE_ON[base]]
+    sentences = [f"It had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}."]
+    sentences.append(f"Its local price on {base} {'is' if pd.isna(local_price) else 'was'} {dollars(local_price)}.")
+    if base == "RRP" and abs(now["rop"] - now["rrp"]) > 0.01:
+        seen = "the intervention's target run" if now["intervention"] == 1 else "dispatch"
+        sentences.append(f"On the ROP that {seen} saw, it was {dollars(now['local_price_on_rop'])}.")
+    league = causes.league_by(parts, "constraint")
+    named = [
+        f"{dollars(mpa)} unexplained" if constraint == NO_CONSTRAINT else f"{dollars(mpa)} from {constraint} ({source})"
+        for constraint, mpa, source in league[["constraint", "mean_mpa_when_binding", "source"]].itertuples(index=False)
+    ]
+    if len(named) > 3:
+        named[3:] = ["and smaller parts"]
+    if named:
+        sentences.append(f"That MPA is {', '.join(named)}.")
+    return " ".join(sentences)
+
+
+def binding_sentence(name: str, marginal_values: "pd.Series[float]", strongest: pd.Timestamp, units: int) -> str:
+    bound = (marginal_values.abs() > 0).sum()
+    if not bound:
+        return f"It did not bind in the {count(len(marginal_values), 'interval')} in which it was invoked."
+    traced = f"It is traced to the adjustments of {count(units, 'unit')}." if units else "No unit is traced to it."
+    return (
+        f"{name} bound in {count(bound, 'interval')}, most strongly at {moment(strongest)}, "
+        f"with a marginal value of {dollars(marginal_values[strongest])}/MWh. {traced}"
+    )
+
+
+def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]:
+    """What some attribution rows rest on."""
+    if rows.empty:
+        return []
+    sizes = rows["contribution"].abs().groupby(rows["source"]).sum()
+    shares = ", ".join(f"{size / sizes.sum():.1%} {source}" for source, size in sizes.items())
+    notes = [f"Source of these figures: {shares}."]
+    if INFERRED in sizes:
+        notes.append("Inferred coefficients are recovered from the adjustments themselves.")
+    if UNEXPLAINED in sizes:
+        notes.append("What the loaded constraints and equations do not account for is left unexplained.")
+    if len(constraints.intervals_without_versions(store, span)):
+        notes.append(constraints.VERSION_ASSUMED)
+    return notes
+
+
+def register_notes(rows: pd.DataFrame) -> list[str]:
+    """What the register does not say about the units in some described rows."""
+    notes = []
+    source = where_to_get("DUDETAILSUMMARY")
+    if unplaced := rows.loc[rows["region"] == UNKNOWN, "duid"].nunique():
+        notes.append(f"No region, and so no local price, is known for {count(unplaced, 'unit')}. Load {source}.")
+    if untyped := rows.loc[rows["unit_type"] == UNKNOWN, "duid"].nunique():
+        notes.append(
+            f"No DISPATCHTYPE is known for {count(untyped, 'unit')}, so each is signed as a generator, "
+            "which is wrong for a scheduled load."
+        )
+    return notes
+
+
+def local_price_notes(rows: pd.DataFrame) -> list[str]:
+    notes = register_notes(rows)
+    placed = rows[rows["region"] != UNKNOWN]
+    if unpriced := placed["rrp"].isna().sum():
+        notes.append(f"No RRP is loaded for {count(unpriced, 'row')}. Load {where_to_get('DISPATCHPRICE')}.")
+    if without_rop := (placed["rrp"].notna() & placed["rop"].isna()).sum():
+        notes.append(f"No ROP is loaded for {count(without_rop, 'row')}, so the local price on ROP is blank there.")
+    if (rows["intervention"] == 1).any():
+        notes.append("In an intervention, ROP is the target run's, like the adjustment. RRP is the pricing run's.")
+    return notes
