@@ -25,11 +25,11 @@ from nem_core.studies import review as _review
 from nem_core.studies.administered import compensation as _compensation
 from nem_core.studies.administered import outlook as _outlook
 from nem_core.studies.administered import prices as _administered
-from nem_core.studies.administered.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.history import load_history
-from nem_core.studies.administered.outlook_words import outlook_sentence
 from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
+from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.words.outlook import outlook_sentence
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
 from nem_core.studies.intervention import run_prices

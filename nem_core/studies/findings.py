@@ -11,9 +11,9 @@ from nem_core.rules.administered.whatif import every_market
 from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
 from nem_core.store import Store, local_prices
 from nem_core.studies import intervention, review
-from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
+from nem_core.studies.administered.words import headlines
 from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
@@ -89,7 +89,7 @@ def closeness_to_threshold(store: Store, span: Span) -> Finding:
 def capped_and_scaled(store: Store, span: Span) -> Finding:
     title, loaded = "Capped and scaled intervals", load_history(store, span, with_fcas=True)
     history, shown = loaded.history, loaded.shown
-    priced = ~np.isnan(history.energy.original[:, shown])
+    priced = ~np.isnan(history.energy.dispatch_price[:, shown])
     if not priced.any():
         return _unknown(title, "administered", "five-minute prices from DISPATCHPRICE")
     if (loaded.rrp_only[:, shown] & priced).any():

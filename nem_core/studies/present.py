@@ -8,8 +8,8 @@ from nem_core.market import HALF_HOUR, INTERVAL, Run, Span
 from nem_core.rules.administered.whatif import every_market
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, coverage, regions
-from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.words import headlines
 from nem_core.studies.meanings import with_meanings
 from nem_core.wording import count, listed
 

@@ -54,7 +54,7 @@ def settle(
         columns |= {
             prefix + "RRP": outcome.priced.price,
             prefix + "ROP": original[market],
-            pre_ap_column(market): record.pre_ap,
+            pre_ap_column(market): record.pre_ap_price,
         }
         columns["CUMUL_" + pre_ap_column(market)] = np.where(outcome.trigger.complete, outcome.trigger.sums, np.nan)
     energy = outcomes[ENERGY]

@@ -78,23 +78,23 @@ class CumulativePrice:
         return self.week_is_loaded | ~np.isnan(self.published_sums)
 
 
-def cumulative_price(pre_ap: Floats, clock: Clock, published_sums: Floats) -> CumulativePrice:
+def cumulative_price(pre_ap_price: Floats, clock: Clock, published_sums: Floats) -> CumulativePrice:
     """The last seven days' prices, summed (administered pricing report, section 2)."""
-    loaded_intervals = window_sums(~np.isnan(pre_ap), clock)
-    loaded_sums = np.where(loaded_intervals > 0, window_sums(pre_ap, clock), np.nan)
+    loaded_intervals = window_sums(~np.isnan(pre_ap_price), clock)
+    loaded_sums = np.where(loaded_intervals > 0, window_sums(pre_ap_price, clock), np.nan)
     return CumulativePrice(loaded_sums, loaded_intervals == WINDOW_INTERVALS, published_sums)
 
 
-def without_suspended(pre_ap: Floats, suspended: Bools, clock: Clock) -> tuple[Floats, Bools]:
+def without_suspended(pre_ap_price: Floats, suspended: Bools, clock: Clock) -> tuple[Floats, Bools]:
     """The sums of the last 2,016 prices that were not suspended, and whether those are all loaded.
 
     A sum stands still through a suspension, so that the stress before it still counts after it.
     """
-    sums, complete = np.empty(pre_ap.shape), np.empty(pre_ap.shape, bool)
+    sums, complete = np.empty(pre_ap_price.shape), np.empty(pre_ap_price.shape, bool)
     for row, left_out in enumerate(suspended):
         running_time = pd.DatetimeIndex(clock.times) - INTERVAL * pd.Index(left_out.cumsum())
         own = replace(clock, window_start=running_time.searchsorted(running_time - WINDOW, side="right"))
-        counted = np.where(left_out, np.nan, pre_ap[[row]])
+        counted = np.where(left_out, np.nan, pre_ap_price[[row]])
         sums[row] = window_sums(counted, own)
         complete[row] = window_sums(~np.isnan(counted), own) == WINDOW_INTERVALS
     return sums, complete

@@ -46,11 +46,10 @@ def dispatch_prices(rop: Floats, flags: Ints, suspended: Bools) -> Floats:
 class MarketRecord:
     """Energy's figures, or one FCAS market's."""
 
-    original: Floats
+    dispatch_price: Floats
     """ROP, or the nearest to it that is loaded."""
-    published: Floats
-    """RRP."""
-    pre_ap: Floats
+    rrp: Floats
+    pre_ap_price: Floats
     """After the market cap, and before administered pricing."""
     cumulative_price: cumulative.CumulativePrice
     flagged: Bools

@@ -31,7 +31,7 @@ def settled_prices(price: Floats, history: History) -> Floats:
         return price
     loaded = half_hour_totals(~np.isnan(price), history.times)
     mean = half_hour_totals(price, history.times) / np.where(loaded > 0, loaded, np.nan)
-    moved = history.half_hourly_prices + half_hour_totals(price - history.energy.published, history.times) / 6
+    moved = history.half_hourly_prices + half_hour_totals(price - history.energy.rrp, history.times) / 6
     return np.where(half_hourly, np.where((loaded < 6) & ~np.isnan(moved), moved, mean), price)
 
 

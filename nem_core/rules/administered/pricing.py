@@ -35,21 +35,27 @@ class Cause(IntEnum):
 
     @property
     def is_scaling(self) -> bool:
-        return self.name.endswith("SCALING")
+        return self in _SCALING_FROM.values()
 
     @property
     def is_floor(self) -> bool:
-        return "FLOOR" in self.name
+        return self.limit in (Cause.MARKET_FLOOR, Cause.ADMINISTERED_FLOOR)
 
     @property
     def limit(self) -> "Cause":
         """The cap or floor behind it."""
-        return Cause[self.name.removesuffix("_SCALING")]
+        return next((limit for limit, scaled in _SCALING_FROM.items() if scaled is self), self)
 
 
-SCALING_CAUSES = [cause for cause in Cause if cause.is_scaling]
-ADMINISTERED_CAUSES = [cause for cause in Cause if cause.name.startswith("ADMINISTERED")]
-LIMIT_CAUSES = [cause for cause in Cause if cause.name.startswith(("MARKET", "ADMINISTERED"))]
+_SCALING_FROM = {
+    Cause.MARKET_CAP: Cause.MARKET_CAP_SCALING,
+    Cause.MARKET_FLOOR: Cause.MARKET_FLOOR_SCALING,
+    Cause.ADMINISTERED_CAP: Cause.ADMINISTERED_CAP_SCALING,
+    Cause.ADMINISTERED_FLOOR: Cause.ADMINISTERED_FLOOR_SCALING,
+}
+SCALING_CAUSES = list(_SCALING_FROM.values())
+ADMINISTERED_CAUSES = [cause for cause in Cause if cause.limit in (Cause.ADMINISTERED_CAP, Cause.ADMINISTERED_FLOOR)]
+LIMIT_CAUSES = [*_SCALING_FROM, *SCALING_CAUSES]
 
 
 @dataclass(frozen=True)
@@ -84,8 +90,7 @@ class Priced:
         if not limited.paths:
             return self
         changed = limited.path != UNTOUCHED
-        scaled = Cause[f"{cause.name}_SCALING"]
-        causes = np.array([scaled if len(path) > 1 else cause for path in limited.paths], np.int8)
+        causes = np.array([_SCALING_FROM[cause] if len(path) > 1 else cause for path in limited.paths], np.int8)
         return Priced(
             limited.price,
             np.where(changed, causes[limited.path], self.cause),

@@ -76,7 +76,7 @@ class Sandbox:
         row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
         offer_price, mw = offers[["offer_price", "dispatched_mw"]].to_numpy(float).T
         price = outcome.priced.price[row, 0]
-        claims = seller_claim_per_hour(offer_price, mw, outcome.pre_ap[row, 0], price)
+        claims = seller_claim_per_hour(offer_price, mw, outcome.pre_ap_price[row, 0], price)
         return offers.assign(price=price, claim_per_hour=claims)
 
 

@@ -23,8 +23,13 @@ def simulated_history(
     records = {}
     for market, price in rop.items():
         corridors = net_corridors(links) if market == ENERGY else {}
-        pre_ap = market_limits(price, limits, regions, flow_graph(regions, corridors.values())).price
+        pre_ap_price = market_limits(price, limits, regions, flow_graph(regions, corridors.values())).price
         records[market] = MarketRecord(
-            price, unknown, pre_ap, cumulative.cumulative_price(pre_ap, clock, unknown), flagged=no, declared=no
+            price,
+            unknown,
+            pre_ap_price,
+            cumulative.cumulative_price(pre_ap_price, clock, unknown),
+            flagged=no,
+            declared=no,
         )
     return History(times, slice(0, len(times)), regions, limits, records, no.astype(int), no, links, links, unknown)

@@ -42,7 +42,7 @@ def find_trigger(
         sums = np.where(lower_cap, week.loaded_sums, sums) + cumulative.window_sums(price_change, clock)
         complete = week.week_is_loaded
         if skip_suspended and history.suspended.any():
-            summed = record.pre_ap + np.nan_to_num(price_change)
+            summed = record.pre_ap_price + np.nan_to_num(price_change)
             sums, complete = cumulative.without_suspended(summed, history.suspended, clock)
         aemos_stand = aemos_stand & ~(sums < week.sums - _SAME_SUM_WITHIN)
     breached = cumulative.breaches(sums, limits.threshold, clock, market == ENERGY)

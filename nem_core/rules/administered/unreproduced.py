@@ -18,7 +18,7 @@ from nem_core.rules.settings import PriceLimits
 
 @dataclass(frozen=True)
 class Unreproduced:
-    pre_ap: Floats
+    pre_ap_price: Floats
     """AEMO's price before administered pricing, as far as the files show it."""
     pre_ap_missed: Bools
     scaled_in_a_period: Bools
@@ -30,23 +30,25 @@ class Unreproduced:
 def find_unreproduced(history: History, before: Priced, after: Priced) -> Unreproduced:
     """From the rules' own prices, before and after administered pricing."""
     energy = history.energy
-    missed = _missed(after, energy.published, energy.original)
+    missed = _missed(after, energy.rrp, energy.dispatch_price)
     scaled_in_a_period = missed & has_flag(history.flags, SCALED_FLAG) & _nearer_the_administered_limit(history)
-    pre_ap = np.where(missed & ~scaled_in_a_period, energy.published, energy.pre_ap)
-    pre_ap[np.isnan(before.price)] = np.nan
-    return Unreproduced(pre_ap, _missed(before, pre_ap, energy.original), scaled_in_a_period, _any_at_limit(after))
+    pre_ap_price = np.where(missed & ~scaled_in_a_period, energy.rrp, energy.pre_ap_price)
+    pre_ap_price[np.isnan(before.price)] = np.nan
+    return Unreproduced(
+        pre_ap_price, _missed(before, pre_ap_price, energy.dispatch_price), scaled_in_a_period, _any_at_limit(after)
+    )
 
 
-def _missed(ours: Priced, aemos: Floats, original: Floats) -> Bools:
+def _missed(ours: Priced, aemos: Floats, dispatch_price: Floats) -> Bools:
     """A price that we scale nearly as AEMO did is not missed: it differs only by an assumed loss share."""
     error = abs(ours.price - aemos)
-    nearly = ours.is_scaled & (error < abs(original - aemos)) & (error < abs(aemos) / 2)
+    nearly = ours.is_scaled & (error < abs(dispatch_price - aemos)) & (error < abs(aemos) / 2)
     return (error > MATCHES_WITHIN) & ~nearly
 
 
 def _nearer_the_administered_limit(history: History) -> Bools:
     """Loss factors are near 1, so a scaled price comes from whichever limit it is nearer to, by ratio."""
-    price, limits = history.energy.published, history.limits
+    price, limits = history.energy.rrp, history.limits
     market_limit = np.where(price > 0, limits.market_cap, -limits.market_floor)
     return abs(price) < np.sqrt(limits.administered_cap * market_limit)
 
@@ -57,10 +59,12 @@ def _any_at_limit(priced: Priced) -> Bools:
 
 def starting_prices(history: History, unreproduced: Unreproduced, limits: PriceLimits) -> Floats:
     """Dispatch prices, with AEMO's own where the market cap and floor do not explain them."""
-    dispatched = dispatch_prices(history.energy.original, history.flags, history.suspended)
-    scaled_from_cap = has_flag(history.flags, SCALED_FLAG) & (unreproduced.pre_ap > 0)
-    rescaled = np.minimum(dispatched, unreproduced.pre_ap * (limits.market_cap / history.limits.market_cap))
-    return np.where(unreproduced.pre_ap_missed, np.where(scaled_from_cap, rescaled, unreproduced.pre_ap), dispatched)
+    dispatched = dispatch_prices(history.energy.dispatch_price, history.flags, history.suspended)
+    scaled_from_cap = has_flag(history.flags, SCALED_FLAG) & (unreproduced.pre_ap_price > 0)
+    rescaled = np.minimum(dispatched, unreproduced.pre_ap_price * (limits.market_cap / history.limits.market_cap))
+    return np.where(
+        unreproduced.pre_ap_missed, np.where(scaled_from_cap, rescaled, unreproduced.pre_ap_price), dispatched
+    )
 
 
 def with_inferred_scaling(history: History, unreproduced: Unreproduced, limits: PriceLimits, priced: Priced) -> Priced:
@@ -68,7 +72,7 @@ def with_inferred_scaling(history: History, unreproduced: Unreproduced, limits: 
     if not unreproduced.scaled_in_a_period.any():
         return priced
     stands = np.where(unreproduced.neighbour_is_loaded, _any_at_limit(priced), ~harder_to_trigger(history, limits))
-    published = history.energy.published
+    published = history.energy.rrp
     limit = published * (limits.administered_cap / history.limits.administered_cap)
     capped = unreproduced.scaled_in_a_period & stands & (published > 0) & (limit < priced.price)
     floored = unreproduced.scaled_in_a_period & stands & (published < 0) & (limit > priced.price)

@@ -26,7 +26,7 @@ class Outcome:
     market: str
     scenario: Scenario
     limits: PriceLimits
-    pre_ap: Floats
+    pre_ap_price: Floats
     trigger: Trigger
     in_period: Bools
     """Whether the administered cap applies, whichever market triggered it."""
@@ -40,12 +40,12 @@ class Outcome:
     @property
     def received(self) -> Floats:
         """What the 2026 rule sums: a price that a neighbour's period scaled, and otherwise the uncapped price."""
-        return np.where(self.administered & self.priced.is_scaled, self.priced.price, self.pre_ap)
+        return np.where(self.administered & self.priced.is_scaled, self.priced.price, self.pre_ap_price)
 
     @property
     def price_before(self) -> Floats:
         """Without administered pricing. Where that changed nothing, it is the final price to the last digit."""
-        return np.where(self.administered, self.pre_ap, self.priced.price)
+        return np.where(self.administered, self.pre_ap_price, self.priced.price)
 
 
 def what_if(history: History, scenario: Scenario = AS_IT_WAS) -> Outcome:
@@ -69,7 +69,7 @@ def by_the_rules(history: History) -> Priced:
 
 
 def _before_by_the_rules(history: History) -> Priced:
-    dispatched = dispatch_prices(history.energy.original, history.flags, history.suspended)
+    dispatched = dispatch_prices(history.energy.dispatch_price, history.flags, history.suspended)
     graph = flow_graph(history.regions, history.corridors.values())
     return market_limits(dispatched, history.limits, history.regions, graph)
 
@@ -105,7 +105,7 @@ def _summing_received_prices(history: History, scenario: Scenario, before: Price
 def _summing(history: History, scenario: Scenario, before: Priced, summed: Floats | None) -> Outcome:
     """The periods that some prices trigger, and what those do to `before`. With none, the sums stay as they were."""
     limits = limits_under(history, scenario)
-    price_change = None if summed is None else summed - _baseline(history).pre_ap
+    price_change = None if summed is None else summed - _baseline(history).pre_ap_price
     trigger = find_trigger(history, ENERGY, limits, price_change, scenario.received_prices)
     in_period = trigger.in_period | np.isin(history.regions, scenario.held)[:, None]
     corridors = corridors_under(history, scenario) if scenario.scaling else {}
@@ -123,7 +123,7 @@ def _before_administered_pricing(history: History, scenario: Scenario) -> Priced
     before = _under_market_limits(history, scenario) if scenario.changes_market_limits else as_it_was
     return replace(
         before,
-        price=np.where(before.price == as_it_was.price, unreproduced.pre_ap, before.price),
+        price=np.where(before.price == as_it_was.price, unreproduced.pre_ap_price, before.price),
         cause=np.where(unreproduced.pre_ap_missed & (before.cause == Cause.NONE), Cause.AS_PUBLISHED, before.cause),
     )
 
@@ -142,15 +142,15 @@ def _under_market_limits(history: History, scenario: Scenario) -> Priced:
 
 def _keeping_published(history: History, record: MarketRecord, priced: Priced, baseline_price: Floats) -> Priced:
     """AEMO's price wherever the scenario gives the baseline's, and wherever it did not come from dispatch."""
-    unmoved = (priced.price == baseline_price) & ~np.isnan(record.published)
+    unmoved = (priced.price == baseline_price) & ~np.isnan(record.rrp)
     # The rules can also change a price that AEMO did not, as when an assumed loss share tips the scale.
-    unexplained = unmoved & (abs(priced.price - record.published) > MATCHES_WITHIN) & ~priced.is_scaled
+    unexplained = unmoved & (abs(priced.price - record.rrp) > MATCHES_WITHIN) & ~priced.is_scaled
     cause = np.select(
         [history.suspended, history.not_from_dispatch, unexplained],
         [Cause.SUSPENDED, Cause.OVERWRITTEN, Cause.AS_PUBLISHED],
         priced.cause,
     )
-    price = np.where(unmoved | history.not_from_dispatch, record.published, priced.price)
+    price = np.where(unmoved | history.not_from_dispatch, record.rrp, priced.price)
     return Priced(price, cause, np.where(unexplained, UNTOUCHED, priced.path), priced.paths)
 
 
@@ -183,17 +183,17 @@ def _fcas_by_the_rules(history: History, energy: Outcome) -> dict[str, Outcome]:
     for market, record in history.fcas.items():
         price_change = None
         if scenario.market_cap is not None or scenario.received_prices:
-            price_change = np.minimum(record.original, limits.market_cap) - record.pre_ap
+            price_change = np.minimum(record.dispatch_price, limits.market_cap) - record.pre_ap_price
             price_change[history.not_from_dispatch] = 0
         triggers[market] = find_trigger(history, market, limits, price_change, scenario.received_prices)
         in_period = in_period | triggers[market].in_period
 
     outcomes = {}
     for market, record in history.fcas.items():
-        pre_ap = np.minimum(record.original, limits.market_cap)
-        price = np.where(in_period, np.minimum(pre_ap, limits.administered_cap), pre_ap)
+        pre_ap_price = np.minimum(record.dispatch_price, limits.market_cap)
+        price = np.where(in_period, np.minimum(pre_ap_price, limits.administered_cap), pre_ap_price)
         priced = Priced.untouched(price)
-        priced.cause[pre_ap < record.original] = Cause.MARKET_CAP
-        priced.cause[price < pre_ap] = Cause.ADMINISTERED_CAP
-        outcomes[market] = Outcome(market, scenario, limits, pre_ap, triggers[market], in_period, priced)
+        priced.cause[pre_ap_price < record.dispatch_price] = Cause.MARKET_CAP
+        priced.cause[price < pre_ap_price] = Cause.ADMINISTERED_CAP
+        outcomes[market] = Outcome(market, scenario, limits, pre_ap_price, triggers[market], in_period, priced)
     return outcomes

@@ -89,6 +89,15 @@ def _payers(claims: pd.DataFrame) -> pd.DataFrame:
     return paid.reindex([*DESIGNS, IMPORTERS_FUND], fill_value=0.0)
 
 
+def exposure_by_party(claims: pd.DataFrame) -> pd.DataFrame:
+    by_party = claims.groupby(["design", "party"])["exposure"].sum(min_count=1)
+    return by_party.unstack(fill_value=0).reindex(list(DESIGNS), fill_value=0)
+
+
+def exposure_by_region(claims: pd.DataFrame) -> pd.DataFrame:
+    return claims.groupby(["region", "capped"], as_index=False)[["exposure"]].sum(skipna=False)
+
+
 def total_in_words(exposures: "pd.Series[float]") -> str:
     if exposures.notna().all():
         return dollars(exposures.sum(), 0)

@@ -80,8 +80,8 @@ def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool,
     clock = cumulative.make_clock(times)
     flows = _flows(store, window, times, run)
     declared = standing.declared_periods(store)
-    pre_ap = _energy_pre_ap(grid, half_hourly_prices, limits, flows)
-    records = {ENERGY: _market_record(grid, ENERGY, pre_ap, declared, clock)}
+    pre_ap_price = _energy_pre_ap(grid, half_hourly_prices, limits, flows)
+    records = {ENERGY: _market_record(grid, ENERGY, pre_ap_price, declared, clock)}
     if with_fcas:
         for market, own in _fcas_grids(store, span, window, run, grid):
             records[market] = _market_record(own, market, _fcas_pre_ap(own, limits), declared, clock)
@@ -98,7 +98,7 @@ def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool,
         half_hourly_prices,
         flows.published_corridors,
     )
-    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_price"]) & ~np.isnan(pre_ap)
+    rrp_only = np.isnan(grid["rop"]) & np.isnan(grid["pre_ap_price"]) & ~np.isnan(pre_ap_price)
     may_be_capped = rrp_only & _since_a_period_began(history, rrp_only)
     demand_mw = Grid(regions.demand(store, window, run), "region", times, names)["demand_mw"]
     history = _with_incomplete_sums(history, may_be_capped)
@@ -169,25 +169,25 @@ def _fcas_pre_ap(grid: Grid, limits: PriceLimits) -> Floats:
 
 
 def _market_record(
-    grid: Grid, market: str, pre_ap: Floats, declared: pd.DataFrame, clock: cumulative.Clock
+    grid: Grid, market: str, pre_ap_price: Floats, declared: pd.DataFrame, clock: cumulative.Clock
 ) -> MarketRecord:
     published_sums = cumulative.published_sums(grid["cumulative_price"], clock, market == ENERGY)
-    in_declared_period = np.full(pre_ap.shape, False)
+    in_declared_period = np.full(pre_ap_price.shape, False)
     for period in declared[(declared["market"] == market) & declared["region"].isin(grid.names)].to_dict("records"):
         during = Span(period["first_interval"], period["last_interval"]).holds(grid.times)
         in_declared_period[grid.names.index(period["region"])] |= during
     return MarketRecord(
         _dispatch_price(grid),
         grid["rrp"],
-        pre_ap,
-        cumulative.cumulative_price(pre_ap, clock, published_sums),
+        pre_ap_price,
+        cumulative.cumulative_price(pre_ap_price, clock, published_sums),
         flagged=at_own_cap(_flags(grid)),
         declared=in_declared_period,
     )
 
 
 def _since_a_period_began(history: History, rrp_only: Bools) -> Bools:
-    at_cap = rrp_only & (abs(history.energy.pre_ap) == history.limits.administered_cap)
+    at_cap = rrp_only & (abs(history.energy.pre_ap_price) == history.limits.administered_cap)
     in_period = find_trigger(history, ENERGY, history.limits).in_period
     return cumulative.since_a_period_began(in_period, at_cap, history.clock)
 

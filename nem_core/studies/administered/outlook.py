@@ -14,7 +14,8 @@ from nem_core.rules.administered.scenario import Scenario, limits_at
 from nem_core.rules.administered.whatif import what_if
 from nem_core.rules.settings import PriceLimits, price_limits
 from nem_core.store import Store, forecasts, revisions, standing
-from nem_core.studies.administered.history import history_up_to
+from nem_core.studies.administered.history import Loaded, history_up_to
+from nem_core.studies.administered.prices import cumulative_prices
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
 from nem_core.tables import where_to_get
 from nem_core.wording import dollars, listed, moment
@@ -43,6 +44,14 @@ class Outlook:
     now: pd.DataFrame
     """By region: cumulative_price, threshold, in_period, price_that_triggers and market_cap. Blank is unknown."""
     notes: list[str]
+
+    @property
+    def shares_of_threshold(self) -> "pd.Series[float]":
+        return self.now["cumulative_price"] / self.now["threshold"]
+
+    @property
+    def highest_region(self) -> str:
+        return str(self.rows.groupby("region")["cumulative_price"].max().fillna(0).idxmax())
 
 
 @dataclass(frozen=True)
@@ -133,7 +142,9 @@ def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> _Past:
     for row, region in enumerate(history.regions):
         if trigger.complete[row, at]:
             total = trigger.sums[row, at] + undone[row].sum()
-            weeks[region] = cumulative.window_prices(history.energy.pre_ap[row] + undone[row], total, history.clock, at)
+            weeks[region] = cumulative.window_prices(
+                history.energy.pre_ap_price[row] + undone[row], total, history.clock, at
+            )
     if (trigger.complete & ~history.energy.cumulative_price.week_is_loaded)[:, at].any():
         notes.append("The week is not all loaded, so the rest of AEMO's published sum is assumed to be spread evenly.")
     if loaded.may_be_capped[:, at].any():
@@ -181,3 +192,18 @@ def projected_periods(found: Outlook) -> pd.DataFrame:
         parts.append(runs_of(pd.DatetimeIndex(own["interval_end"])).assign(region=region))
     periods = pd.concat(parts or [runs_of(pd.DatetimeIndex([])).assign(region="")], ignore_index=True)
     return periods.rename(columns={"first": "first_interval", "last": "last_interval"})
+
+
+def telling_start(loaded: Loaded) -> pd.Timestamp:
+    """Some hours before the range's first period, or else its end."""
+    times = loaded.history.times[loaded.shown]
+    held = times[np.flatnonzero(what_if(loaded.history).in_period[:, loaded.shown].any(axis=0))]
+    return times[times >= held[0].floor("h") - pd.Timedelta(hours=6)][0] if len(held) else times[-1]
+
+
+def what_happened(loaded: Loaded, region: str) -> pd.DataFrame:
+    """By interval: cumulative_price and price, each only where uncapped prices show it."""
+    outcome = what_if(loaded.history)
+    sums = loaded.by_interval(np.where(outcome.trigger.complete, cumulative_prices(loaded.history, outcome), np.nan))
+    uncapped = loaded.by_interval(np.where(loaded.may_be_capped, np.nan, outcome.pre_ap_price))
+    return pd.DataFrame({"cumulative_price": sums[region], "price": uncapped[region]})

@@ -10,7 +10,7 @@ from nem_core.market import ENERGY, INTERVAL_HOURS, Floats, Span
 from nem_core.rules.administered import cumulative, money
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
-from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.scenario import AS_IT_WAS, Scenario
 from nem_core.rules.administered.whatif import Outcome, what_if
 from nem_core.store import Store
 from nem_core.studies.administered.history import Loaded, load_history
@@ -18,16 +18,16 @@ from nem_core.studies.administered.history import Loaded, load_history
 
 def price_rows(history: History, outcome: Outcome) -> pd.DataFrame:
     record, priced = history.markets[outcome.market], outcome.priced
-    at, row = np.nonzero(~np.isnan(record.original[:, history.shown].T))
+    at, row = np.nonzero(~np.isnan(record.dispatch_price[:, history.shown].T))
     at += history.shown.start
     paths = [*priced.paths, ()]  # an untouched price's index of -1 finds the empty path
     return pd.DataFrame(
         {
             "interval_end": history.times[at],
             "region": pd.Index(history.regions, dtype="str").take(row),
-            "original_price": record.original[row, at],
+            "original_price": record.dispatch_price[row, at],
             "price": priced.price[row, at],
-            "published_price": record.published[row, at],
+            "published_price": record.rrp[row, at],
             "cause": pd.Index([cause.label if cause else None for cause in Cause]).take(priced.cause[row, at]),
             "set_by": pd.Index([path[0] if path else None for path in paths], dtype="str").take(priced.path[row, at]),
             "path": pd.Index([" > ".join(path) or None for path in paths], dtype="str").take(priced.path[row, at]),
@@ -70,8 +70,8 @@ def cost_change(loaded: Loaded, price: Floats, reference: Floats) -> "pd.Series[
 def headroom_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
     """Each region's cumulative price, and how many more intervals at the market cap would trigger a period."""
     threshold, cap = outcome.limits.threshold[at], outcome.limits.market_cap[at]
-    summed = outcome.received if outcome.scenario.received_prices else outcome.pre_ap
-    prices = np.where(np.isnan(summed), history.markets[outcome.market].pre_ap, summed)
+    summed = outcome.received if outcome.scenario.received_prices else outcome.pre_ap_price
+    prices = np.where(np.isnan(summed), history.markets[outcome.market].pre_ap_price, summed)
     sums, complete = outcome.trigger.sums[:, at], outcome.trigger.complete[:, at]
     headroom = [
         cumulative.headroom_intervals(prices[row], sums[row], threshold, cap, history.clock, at)
@@ -100,8 +100,10 @@ def cap_sweep(store: Store, span: Span, scenario: Scenario, caps: tuple[float, .
     return pd.DataFrame(costs, pd.Index(caps, name="administered_cap"))
 
 
-def effects(loaded: Loaded, outcome: Outcome, reference: Floats) -> pd.DataFrame:
-    """By region: what a scenario's energy prices do to customers' cost, against some reference prices."""
+def effects(loaded: Loaded, outcome: Outcome, claims: pd.DataFrame) -> pd.DataFrame:
+    """By region: a scenario against history. A claim that has no region leaves every region's exposure unknown."""
+    reference = what_if(loaded.history).priced.price
+    exposure = claims.groupby("region")["exposure"].sum(skipna=False).reindex(loaded.history.regions, fill_value=0)
     price = loaded.by_interval(outcome.priced.price)
     return pd.DataFrame(
         {
@@ -109,5 +111,27 @@ def effects(loaded: Loaded, outcome: Outcome, reference: Floats) -> pd.DataFrame
             "mean_price": price.mean(),
             "intervals_changed": ((price - loaded.by_interval(reference)).abs() > 0).sum(),
             "intervals_in_period": outcome.in_period[:, loaded.shown].sum(axis=1),
+            "exposure": np.nan if claims["region"].hasnans else exposure,
         }
     ).rename_axis("region")
+
+
+def overall_effect(loaded: Loaded, outcome: Outcome) -> tuple[float, int | None]:
+    """The change in cost, and the intervals changed: from history, or for history from no administered pricing."""
+    is_history = outcome.scenario == AS_IT_WAS
+    if is_history and loaded.may_be_capped[:, loaded.shown].any():
+        return np.nan, None  # with RRP alone, what a real period changed is not known, and so is not zero
+    reference = outcome.price_before if is_history else what_if(loaded.history).priced.price
+    changed = (abs(outcome.priced.price - reference) > 0)[:, loaded.shown].any(axis=0)
+    return cost_change(loaded, outcome.priced.price, reference).sum(skipna=False), int(changed.sum())
+
+
+def moved_sums(loaded: Loaded, outcome: Outcome, other: Outcome) -> pd.DataFrame:
+    """The cumulative prices of `other`, in the regions where they differ from the outcome's by a dollar or more."""
+    own, others = (loaded.by_interval(cumulative_prices(loaded.history, each)) for each in (outcome, other))
+    return others.loc[:, (others - own).abs().max() >= 1]
+
+
+def most_changed_region(loaded: Loaded, outcome: Outcome) -> str:
+    change = loaded.history.markets[outcome.market].dispatch_price - outcome.priced.price
+    return str(loaded.by_interval(change).abs().sum().idxmax())

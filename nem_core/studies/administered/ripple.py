@@ -10,8 +10,8 @@ from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.scenario import corridors_under
 from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.losses.regulated import average_factor
+from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.residues import Residue, link_residues
-from nem_core.studies.administered.words.ripple import explain_prices
 
 _LINK_COLUMNS = [
     *("exporter", "importer", "links", "regulated", "flow_mw", "loss_factor"),
@@ -28,20 +28,18 @@ def most_telling(history: History, outcome: Outcome) -> int:
     """The interval in which most regions were changed, and of those the one with the highest price."""
     changed = outcome.priced.is_limited[:, history.shown].sum(axis=0)
     widest = np.flatnonzero(changed == changed.max()) + history.shown.start
-    highest = np.nan_to_num(history.energy.original[:, widest], nan=-np.inf).max(axis=0)
+    highest = np.nan_to_num(history.energy.dispatch_price[:, widest], nan=-np.inf).max(axis=0)
     return int(widest[highest.argmax()])
 
 
 def region_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
-    sentences = explain_prices(history, outcome, at)
     return pd.DataFrame(
         {
             "region": history.regions,
-            "original_price": history.energy.original[:, at],
+            "original_price": history.energy.dispatch_price[:, at],
             "price": outcome.priced.price[:, at],
             "in_period": outcome.in_period[:, at],
             "hops": [_hops(outcome, row, at) for row in range(len(history.regions))],
-            "explanation": [sentences.get(region, f"No price is loaded for {region}.") for region in history.regions],
         }
     )
 
@@ -85,3 +83,17 @@ def held_runs(history: History, outcome: Outcome) -> pd.DataFrame:
     """Each region's unbroken stretches of the range in which the administered cap applied."""
     times, held = history.times[history.shown], outcome.in_period[:, history.shown]
     return pd.concat(runs_of(times[own]).assign(region=name) for name, own in zip(history.regions, held, strict=True))
+
+
+def highest_prices(loaded: Loaded) -> "pd.Series[float]":
+    """By interval: the dearest region's dispatch price."""
+    return loaded.by_interval(loaded.history.energy.dispatch_price).max(axis=1)
+
+
+def cap_to_try(loaded: Loaded, outcome: Outcome) -> tuple[str, int] | None:
+    """Where no limit changed a price: the region with the highest, and a round cap that a tenth of its prices pass."""
+    prices = loaded.by_interval(loaded.history.energy.dispatch_price)
+    if len(affected(loaded.history, outcome)) or prices.isna().all(axis=None):
+        return None
+    region = str(prices.max().idxmax())
+    return region, max(int(prices[region].quantile(0.9) // 10 * 10), 10)

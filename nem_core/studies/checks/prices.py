@@ -32,15 +32,15 @@ def _limited_prices(store: Store, span: Span, loaded: Loaded, run: Run) -> pd.Da
     history = loaded.history
     energy, ours = history.energy, by_the_rules(history)
     trigger = what_if(history).trigger
-    moved = (ours.cause != Cause.NONE) | (abs(energy.published - energy.original) > MATCHES_WITHIN)
+    moved = (ours.cause != Cause.NONE) | (abs(energy.rrp - energy.dispatch_price) > MATCHES_WITHIN)
     flagged_at_own_limit = history.flags & (MARKET_LIMIT_FLAG | SCALED_FLAG) == MARKET_LIMIT_FLAG
-    at_administered_cap = abs(energy.published) == history.limits.administered_cap
+    at_administered_cap = abs(energy.rrp) == history.limits.administered_cap
     rows = cells(
         history.times,
         history.regions,
-        moved & ~np.isnan(energy.published) & span.holds(history.times),
+        moved & ~np.isnan(energy.rrp) & span.holds(history.times),
         ours=ours.price,
-        aemo=energy.published,
+        aemo=energy.rrp,
         path=np.where(ours.is_scaled, ours.path, -1),
         not_from_dispatch=history.not_from_dispatch,
         without_rop=loaded.rrp_only,
@@ -74,7 +74,7 @@ def _mainland_is_loaded(loaded: Loaded) -> Bools:
     for region in _MAINLAND:
         own = [link for link in history.links if region in (link.from_region, link.to_region)]
         whole &= np.any([~np.isnan(link.flow_mw + link.loss_mw) for link in own], axis=0)
-        whole &= ~np.isnan(history.markets[ENERGY].original[history.regions.index(region)])
+        whole &= ~np.isnan(history.markets[ENERGY].dispatch_price[history.regions.index(region)])
     return whole
 
 

@@ -9,8 +9,8 @@ from nem_core import reports
 from nem_core.market import ALL_TIME, Span
 from nem_core.rules.administered.whatif import every_market
 from nem_core.studies import findings
-from nem_core.studies.administered import headlines
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.words import headlines
 from tests import samples
 
 WEEK = 2016

@@ -10,14 +10,9 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
-from nem_core.studies.administered.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.history import Loaded
-
-_RECOVERY = (
-    "The report leaves the existing recovery to the Rules. It is assumed to fall on customers in the region whose own "
-    "cap or floor set the price. The last row is the report's second way (section 6.4): customers in the importing "
-    "region fund the residue that is negative."
-)
+from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.words.claims import recovery_sentence
 
 
 def draw(view: View, loaded: Loaded) -> None:
@@ -46,14 +41,13 @@ def draw(view: View, loaded: Loaded) -> None:
 
 
 def _draw_designs(found: compensation.Exposures) -> None:
-    by_party = found.rows.groupby(["design", "party"])["exposure"].sum(min_count=1)
-    totals = by_party.unstack(fill_value=0).reindex(list(compensation.DESIGNS), fill_value=0)
+    totals = compensation.exposure_by_party(found.rows)
     ui.chart("designs", series.bars(totals / 1e6, "Design", "Exposure, $ million"), totals)
     if len(found.payers.columns):
         ui.heading("Whose customers would pay, in $")
         payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
         ui.table("payers", payers)
-        ui.aside(_RECOVERY + (" Claims that are unknown are not counted." if found.rows["exposure"].hasnans else ""))
+        ui.aside(recovery_sentence(found.rows))
 
 
 def _draw_claims(claims: pd.DataFrame) -> None:
@@ -65,6 +59,6 @@ def _draw_claims(claims: pd.DataFrame) -> None:
         own = own[own["market"].isna() | (own["market"] == market)]
     left, right = st.columns([2, 4])
     with left:
-        ui.table("claims-by-region", own.groupby(["region", "capped"], as_index=False)[["exposure"]].sum(skipna=False))
+        ui.table("claims-by-region", compensation.exposure_by_region(own))
     with right:
         ui.table("claims", own)

@@ -1,6 +1,5 @@
 """When a period would start and end, from any time."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -11,11 +10,17 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered.settings import threshold_slider
 from nem_core.market import DAY, Span
-from nem_core.rules.administered.whatif import what_if
-from nem_core.studies.administered import prices
 from nem_core.studies.administered.history import Loaded, load_history
-from nem_core.studies.administered.outlook import ASSUMED, Outlook, Plan, outlook, projected_periods
-from nem_core.studies.administered.outlook_words import outlook_sentence
+from nem_core.studies.administered.outlook import (
+    ASSUMED,
+    Outlook,
+    Plan,
+    outlook,
+    projected_periods,
+    telling_start,
+    what_happened,
+)
+from nem_core.studies.administered.words.outlook import leaving_sentence, outlook_sentence
 from nem_core.wording import dollars
 
 _PRICES = [-1000, -100, 0, 50, 100, 150, 200, 300, 450, 600, 800, 1000, 1500, 2000, 3000, 5000, 7500, 10_000, 15_000]
@@ -25,17 +30,16 @@ _HAPPENED, _FORECAST, _ASSUMED, _LEAVING = "What happened", "Forecast", "Assumed
 def draw(view: View, loaded: Loaded) -> None:
     history = loaded.history
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
-        at = url.time_input("Look ahead from", history.times[loaded.shown], _default_time(loaded))
+        at = url.time_input("Look ahead from", history.times[loaded.shown], telling_start(loaded))
         amounts = sorted({*_PRICES, int(history.limits.market_cap[-1])})
         price = url.scale("Assumed price, after the forecasts", "price", amounts, 100, lambda n: dollars(n, 0))
         threshold = threshold_slider(history)
         days = url.buttons("Days", "days", {2: "2", 4: "4", 8: "8"})
         with_forecasts = url.toggle("Use forecasts", "forecasts", True)
     found = view.whole(outlook, at, Plan(price, with_forecasts, threshold, days * DAY))
-    shares = found.now["cumulative_price"] / found.now["threshold"]
-    peaks = found.rows.groupby("region")["cumulative_price"].max().fillna(0)
+    shares = found.shares_of_threshold
     labels = {name: ui.literal(name if pd.isna(share) else f"{name} {share:.0%}") for name, share in shares.items()}
-    region = str(url.buttons("Region", "region", labels, peaks.idxmax(), label_visibility="collapsed"))
+    region = str(url.buttons("Region", "region", labels, found.highest_region, label_visibility="collapsed"))
     ui.say(outlook_sentence(found, region))
     if pd.isna(shares[region]):
         lacks(view.over(Span(at - 7 * DAY, at)), "administered", "An outlook from here", "DISPATCHPRICE")
@@ -47,23 +51,13 @@ def draw(view: View, loaded: Loaded) -> None:
     ui.notes(found.notes)
 
 
-def _default_time(loaded: Loaded) -> pd.Timestamp:
-    """Some hours before the range's first period, or else its end."""
-    times = loaded.history.times[loaded.shown]
-    held = times[np.flatnonzero(what_if(loaded.history).in_period[:, loaded.shown].any(axis=0))]
-    return times[times >= held[0].floor("h") - pd.Timedelta(hours=6)][0] if len(held) else times[-1]
-
-
 def _draw_charts(view: View, found: Outlook, region: str) -> None:
     rows = found.rows[found.rows["region"] == region].set_index("interval_end")
     actual = view.over(Span(found.at - 2 * DAY, rows.index.max())).get(load_history)
     if region not in actual.history.regions:
         return
-    outcome, colour = what_if(actual.history), region_colour(region)
-    sums = actual.by_interval(prices.cumulative_prices(actual.history, outcome))[region]
-    is_sure = actual.by_interval(outcome.trigger.complete.astype(float))[region] == 1
-    uncapped = actual.by_interval(np.where(actual.may_be_capped, np.nan, outcome.pre_ap))[region]
-    happened = {"cumulative_price": sums.where(is_sure), "price": uncapped}
+    happened = what_happened(actual, region)
+    colour = region_colour(region)
     styles: series.Styles = {
         _HAPPENED: {"color": GREY},
         _FORECAST: {"color": colour, "width": 2.5},
@@ -87,9 +81,5 @@ def _draw_charts(view: View, found: Outlook, region: str) -> None:
     with right:
         each = lines("price").assign(**{_LEAVING: rows["leaving_price"]}).loc[found.at :]
         ui.chart("outlook-prices", series.lines(each, PRICE, styles, compress=True, height=380), each)
-    day = rows["leaving_price"].head(288)
-    if day.notna().all():
-        ui.aside(
-            f"The old prices that leave the window in the next 24 hours average {dollars(day.mean())}/MWh, so a day "
-            "that averages less lowers the sum. What happened is drawn only where its uncapped prices are known."
-        )
+    if sentence := leaving_sentence(rows):
+        ui.aside(sentence)

@@ -15,10 +15,11 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.rules.administered.whatif import Outcome, every_market, what_if
-from nem_core.studies.administered import headlines, prices
-from nem_core.studies.administered.caveats import price_caveats
+from nem_core.studies.administered import prices
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.periods import period_rows, whole_periods
+from nem_core.studies.administered.words import headlines
+from nem_core.studies.administered.words.caveats import price_caveats
 from nem_core.wording import moment
 
 
@@ -68,9 +69,9 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
     if outcome.scenario.received_prices:
         without = every_market(history, replace(outcome.scenario, received_prices=False))[outcome.market]
         ui.say(f"{headlines.rule_sentence(loaded, outcome, without)} Dotted lines are the sums without it.")
-        for region, old in loaded.by_interval(prices.cumulative_prices(history, without)).items():
-            if (old - sums[str(region)]).abs().max() >= 1:
-                sums[f"{region} without"], styles[f"{region} without"] = old, styles[str(region)] | {"dash": "dot"}
+        for region, old in prices.moved_sums(loaded, outcome, without).items():
+            sums[f"{region} without"] = old
+            styles[f"{region} without"] = styles[str(region)] | {"dash": "dot"}
     sums["Threshold"] = prices.thresholds(history, outcome)[loaded.shown]
     figure = series.lines(
         sums, f"{outcome.market} cumulative price, $", styles, at, series.period_bands(periods), height=300
@@ -84,9 +85,11 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
 def _draw_prices(loaded: Loaded, outcome: Outcome) -> None:
     history = loaded.history
     ui.heading("Prices before and after")
-    before, after = (loaded.by_interval(p) for p in (history.markets[outcome.market].original, outcome.priced.price))
+    before, after = (
+        loaded.by_interval(p) for p in (history.markets[outcome.market].dispatch_price, outcome.priced.price)
+    )
     names = {name: ui.literal(name) for name in history.regions}
-    region = url.buttons("Region", "region", names, str((before - after).abs().sum().idxmax()))
+    region = url.buttons("Region", "region", names, prices.most_changed_region(loaded, outcome))
     both = pd.DataFrame({"Dispatch price": before[region], "After caps and scaling": after[region]})
     styles: series.Styles = {
         "Dispatch price": {"color": GREY},

@@ -12,9 +12,11 @@ from nem_core.dashboard.views.administered import effect, settings
 from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
 from nem_core.market import ENERGY
 from nem_core.rules.administered.whatif import Outcome, fcas_outcomes, what_if
-from nem_core.studies.administered import headlines, ripple
-from nem_core.studies.administered.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
+from nem_core.studies.administered.words import headlines
+from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.words.ripple import explained_regions
 from nem_core.wording import count, dollars, moment
 
 
@@ -26,11 +28,11 @@ def draw(view: View, loaded: Loaded) -> None:
     times = history.times[loaded.shown]
     at = url.nearest(times, history.times[ripple.most_telling(history, outcome)])
     position = int(history.times.searchsorted(at))
-    regions, links = ripple.region_rows(history, outcome, position), ripple.link_rows(history, outcome, position)
+    regions, links = explained_regions(history, outcome, position), ripple.link_rows(history, outcome, position)
     with graph:  # first, since it is what a slider is moved to see
         draw_graph(regions, links)
     affected = history.times[ripple.affected(history, outcome)]
-    highest = loaded.by_interval(history.energy.original).max(axis=1)
+    highest = ripple.highest_prices(loaded)
     figure = strip_figure(highest, ripple.held_runs(history, outcome), affected, at)
     ui.chart("strip", figure, highest.to_frame("highest_price"), lambda click: url.write(at=click.x))
     with lead:
@@ -55,10 +57,8 @@ def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, scaled: i
         sentence += f" {headlines.rule_sentence(loaded, outcome, without)}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         ui.say(sentence)
-        prices = loaded.by_interval(history.energy.original)
-        if not len(ripple.affected(history, outcome)) and prices.notna().any(axis=None):
-            region = str(prices.max().idxmax())
-            cap = max(int(prices[region].quantile(0.9) // 10 * 10), 10)
+        if suggestion := ripple.cap_to_try(loaded, outcome):
+            region, cap = suggestion
             navigation.link("administered", ui.literal(f"Try a {dollars(cap, 0)} cap in {region}"), app=region, cap=cap)
 
 

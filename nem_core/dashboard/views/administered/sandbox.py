@@ -10,7 +10,8 @@ from nem_core.rules.administered.sandbox import sandboxes
 from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import ripple
-from nem_core.wording import dollars
+from nem_core.studies.administered.words.claims import sandbox_sentence
+from nem_core.studies.administered.words.ripple import explained_regions
 
 
 def draw_sandbox() -> None:
@@ -34,7 +35,7 @@ def draw_sandbox() -> None:
     with result, ui.plain_errors():
         history, scenario = case.history(), Scenario(cap, held=case.held, scaling=scaling)
         outcome = what_if(history, scenario)
-        regions, links = ripple.region_rows(history, outcome, 0), ripple.link_rows(history, outcome, 0)
+        regions, links = explained_regions(history, outcome, 0), ripple.link_rows(history, outcome, 0)
         left, right = st.columns([3, 2])
         with left:
             draw_graph(regions, links)
@@ -43,8 +44,5 @@ def draw_sandbox() -> None:
         if len(links):
             ui.table("flows", links)
         if len(claims := case.claims_per_hour(scenario)):
-            ui.say(
-                f"Generators could claim up to {dollars(claims['claim_per_hour'].sum())} an hour, "
-                "at their offer prices."
-            )
+            ui.say(sandbox_sentence(claims))
             ui.table("sandbox-claims", claims)

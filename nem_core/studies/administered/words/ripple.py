@@ -4,11 +4,13 @@ from itertools import pairwise
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from nem_core.rules.administered.explain import Spared, flows_at, limit_price, why_spared
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import Outcome
+from nem_core.studies.administered.ripple import region_rows
 from nem_core.wording import dollars
 
 _WHY_SPARED = {
@@ -39,7 +41,7 @@ def explain_prices(history: History, outcome: Outcome, at: int) -> dict[str, str
 
 def _explain(history: History, outcome: Outcome, at: int, row: int, flows: "nx.DiGraph[str]") -> str:
     region, cause = history.regions[row], Cause(outcome.priced.cause[row, at])
-    was, now = dollars(history.energy.original[row, at]), dollars(outcome.priced.price[row, at])
+    was, now = dollars(history.energy.dispatch_price[row, at]), dollars(outcome.priced.price[row, at])
     if cause in _WHY_KEPT:
         return f"{region} keeps its published {now}, because {_WHY_KEPT[cause]}."
     if cause is Cause.AS_PUBLISHED:
@@ -67,3 +69,9 @@ def _scaling_arithmetic(outcome: Outcome, row: int, at: int, flows: "nx.DiGraph[
         else:
             words += f" × {flows[further][nearer]['delivered']:.4f} ({further} to {nearer})"
     return words
+
+
+def explained_regions(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
+    sentences = explain_prices(history, outcome, at)
+    said = [sentences.get(region, f"No price is loaded for {region}.") for region in history.regions]
+    return region_rows(history, outcome, at).assign(explanation=said)

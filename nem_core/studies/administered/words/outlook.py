@@ -50,3 +50,14 @@ def _basis(rows: pd.DataFrame) -> str:
         return "forecast prices"
     price = f"an assumed {dollars(assumed['price'].iloc[0], 0)}"
     return price if len(assumed) == len(rows) else f"forecast prices and then {price}"
+
+
+def leaving_sentence(rows: pd.DataFrame) -> str | None:
+    """Of one region's outlook."""
+    day = rows["leaving_price"].head(288)
+    if day.notna().all():
+        return (
+            f"The old prices that leave the window in the next 24 hours average {dollars(day.mean())}/MWh, so a day "
+            "that averages less lowers the sum. What happened is drawn only where its uncapped prices are known."
+        )
+    return None

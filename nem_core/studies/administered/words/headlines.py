@@ -55,7 +55,7 @@ def cumulative_peak(history: History, outcomes: Mapping[str, Outcome]) -> Peak |
 
 def _sums_are_complete(history: History, outcomes: Mapping[str, Outcome]) -> bool:
     for market, outcome in outcomes.items():
-        priced = ~np.isnan(history.markets[market].pre_ap)
+        priced = ~np.isnan(history.markets[market].pre_ap_price)
         if (priced & ~outcome.trigger.complete)[:, history.shown].any():
             return False
     return True
@@ -93,7 +93,7 @@ def capped_sentence(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> str:
     elif loaded.rrp_only[:, loaded.shown].any():
         sentence = "Only RRP is loaded, which comes after any cap or floor, so what those changed is unknown."
     else:
-        highest = loaded.by_interval(history.energy.original).max().max()
+        highest = loaded.by_interval(history.energy.dispatch_price).max().max()
         sentence = (
             f"{opening}, no cap or floor is seen to change an energy price: the highest was {dollars(highest)}/MWh."
         )

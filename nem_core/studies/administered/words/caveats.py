@@ -33,7 +33,7 @@ def _of_settings(loaded: Loaded, outcome: Outcome) -> list[str]:
             "The 2026 rule is applied, whatever its start date. A sum is assumed to reach back past a suspension, to "
             "the last 2,016 prices that were not suspended."
         )
-    at_market_cap = loaded.rrp_only & (history.energy.original >= history.limits.market_cap)
+    at_market_cap = loaded.rrp_only & (history.energy.dispatch_price >= history.limits.market_cap)
     if (at_market_cap & (outcome.limits.market_cap > history.limits.market_cap)).any():
         notes.append("Without ROP, how far a price at the market cap would have risen is unknown. Load DISPATCHPRICE.")
     return notes
@@ -41,16 +41,16 @@ def _of_settings(loaded: Loaded, outcome: Outcome) -> list[str]:
 
 def _of_fcas(loaded: Loaded, outcome: Outcome) -> list[str]:
     record, notes = loaded.history.markets[outcome.market], []
-    if (~np.isnan(record.pre_ap) & ~outcome.trigger.complete)[:, loaded.shown].any():
+    if (~np.isnan(record.pre_ap_price) & ~outcome.trigger.complete)[:, loaded.shown].any():
         notes.append(_SHORT_WEEK)
-    if (outcome.in_period & (record.original == loaded.history.limits.administered_cap))[:, loaded.shown].any():
+    if (outcome.in_period & (record.dispatch_price == loaded.history.limits.administered_cap))[:, loaded.shown].any():
         notes.append(f"Some {outcome.market} prices are at the cap as loaded, so their sums may be understated.")
     return notes
 
 
 def _of_sums(loaded: Loaded, outcome: Outcome) -> list[str]:
     history, shown, notes = loaded.history, loaded.shown, []
-    priced = ~np.isnan(history.energy.pre_ap)
+    priced = ~np.isnan(history.energy.pre_ap_price)
     was_complete = history.energy.cumulative_price.complete
     if loaded.may_be_capped[:, shown].any():
         notes.append(
@@ -106,7 +106,7 @@ def residue_caveats(history: History) -> list[str]:
     if names := [link.name for link in history.settled_links if _in_range(history, link.mlfs_assumed)]:
         notes.append(f"Terminal loss factors of 1 are assumed for {', '.join(names)}. Load MNSP_INTERCONNECTOR.")
     if history.settled_links and (history.times <= FIVE_MINUTE_SETTLEMENT).any():
-        priced = ~np.isnan(history.energy.published)
+        priced = ~np.isnan(history.energy.rrp)
         part_loaded = (
             priced & (money.half_hour_totals(priced, history.times) < 6) & np.isnan(history.half_hourly_prices)
         )
