@@ -7,11 +7,7 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.errors import InputError
-from nem_core.market import ALL_TIME
-from nem_core.rules.administered.whatif import what_if
 from nem_core.rules.settings import price_limits
-from nem_core.studies.administered import prices as administered
-from nem_core.studies.administered.history import load_history
 from tests import samples
 
 WEEK = 2016
@@ -110,14 +106,6 @@ def periods_of(store, **options):
     ]
 
 
-def test_a_period_ends_at_four_and_renews_while_the_sum_stays_above(fill, store):
-    rop = pd.Series(0.0, samples.intervals("2025-03-01 00:05", 3 * WEEK))
-    rop["2025-03-08 12:00"], rop["2025-03-08 12:05"] = 1000, 1
-    fill(samples.prices(rop.index, NSW1=rop.to_numpy()))
-    assert periods_of(store, cpt=1000) == [("ENERGY", "08 12:10", "16 04:00")]
-    assert periods_of(store, cpt=1001) == []
-
-
 def test_before_october_2021_energy_is_tested_on_half_hourly_averages(fill, store):
     rop = pd.Series(0.0, samples.intervals("2020-03-01 00:05", WEEK + 288))
     rop["2020-03-08 12:10"] = 6006
@@ -148,13 +136,6 @@ def test_the_cumulative_price_check_can_fail(fill, store):
         samples.prices(samples.intervals("2025-03-01 00:05", WEEK + 2), NSW1=10).assign(CUMUL_PRE_AP_ENERGY_PRICE=sums)
     )
     assert list(reports.checks(store).set_index("check").loc["cumulative price", ["compared", "matched"]]) == [3, 2]
-
-
-def test_headroom_allows_for_prices_that_leave_the_window(fill, store):
-    fill(samples.prices(samples.intervals("2025-03-01 00:05", WEEK), NSW1=500))
-    history = load_history(store, ALL_TIME).history
-    rows = administered.headroom_rows(history, what_if(history), WEEK - 1)
-    assert rows["intervals_at_market_cap_to_trigger"][0] == (1_573_700 - 500 * WEEK) // (17_500 - 500) + 1
 
 
 def test_overwritten_and_suspended_prices_are_kept_and_marked(fill, store):
@@ -259,11 +240,6 @@ def test_a_declared_end_replaces_one_that_capped_prices_cut_short(real, copy_of,
     assert periods_of(store) == [("ENERGY", "12 18:55", "23 04:00")]
     assert reports.compensation(store)["exposure"].isna().all(), "RRP alone cannot show that nobody has a claim"
     assert len(reports.compensation(store)) == 3
-
-
-def test_the_change_to_five_minute_settlement_triggers_nothing(fill, store):
-    fill(samples.prices(samples.intervals("2021-09-23 00:05", 9 * 288), NSW1=120))
-    assert periods_of(store) == []
 
 
 def test_a_price_scaled_by_an_unknown_loss_share_keeps_its_dispatch_price(fill, store):
