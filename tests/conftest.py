@@ -1,13 +1,15 @@
+import hashlib
 import os
 import shutil
-from functools import cache
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from nem_core.__main__ import main
 from nem_core.ingest import load
 from nem_core.ingest.demo import demo_store
+from nem_core.paths import cache_folder
 from nem_core.store import Store
 
 AEMO = Path(__file__).resolve().parents[2] / "shared" / "aemo"
@@ -31,17 +33,35 @@ def aemo():
 
 
 @pytest.fixture(scope="session")
-def real(aemo, tmp_path_factory):
-    """A store of the files that match some patterns, built once. Tests must not change it."""
+def built_once(tmp_path_factory):
+    """A folder that the first worker to ask for it fills, and that the others then share."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
-    @cache
-    def build(*patterns):
-        store = Store(tmp_path_factory.mktemp("real") / "store.duckdb")
-        outcomes = load([aemo / pattern for pattern in patterns], store)
-        assert [outcome.reason for outcome in outcomes if outcome.status == "refused"] == []
-        return store
+    def built_once(name, build):
+        folder = shared / f"built-{hashlib.sha256(name.encode()).hexdigest()[:12]}"
+        with FileLock(f"{folder}.lock"):
+            if not (folder / "done").exists():
+                folder.mkdir(exist_ok=True)
+                build(folder)
+                (folder / "done").touch()
+        return folder
 
-    return build
+    return built_once
+
+
+@pytest.fixture(scope="session")
+def real(aemo, built_once):
+    """A store of the files that match some patterns. Tests must not change it."""
+
+    def real(*patterns):
+        def build(folder):
+            outcomes = load([aemo / pattern for pattern in patterns], folder / "store.duckdb")
+            assert [outcome.reason for outcome in outcomes if outcome.status == "refused"] == []
+
+        return Store(built_once(repr(patterns), build) / "store.duckdb")
+
+    return real
 
 
 @pytest.fixture(scope="session")
@@ -50,7 +70,12 @@ def day(real):
 
 
 @pytest.fixture(scope="session")
-def demo(_own_folders):
+def demo(_own_folders, built_once):
+    """Each worker has a cache folder of its own, and copies the demo's store into it."""
+    built = built_once("demo", lambda folder: shutil.copy(demo_store().path, folder))
+    for file in built.glob("*.duckdb"):
+        if not (cache_folder() / file.name).exists():
+            shutil.copy(file, cache_folder())
     return demo_store()
 
 

@@ -49,7 +49,7 @@ def test_every_chart_is_bounded(monkeypatch, fill, store):
     assert len(reports.review(store)) > 2 * MOST_MARKS
     drawn = []
     monkeypatch.setattr(ui, "chart", lambda name, figure, *_, **__: drawn.append((name, *sizes(figure))))
-    list(every_view(monkeypatch, store, NEED_NO_DATA))
+    list(every_view(monkeypatch, store, without=NEED_NO_DATA))
     assert {"review-timeline", "near-misses", "heatmap", "strip", "run-prices"} <= {name for name, *_ in drawn}
     limits = MOST_MARKS, MOST_LINE_POINTS, MOST_CELLS
     assert [chart for chart in drawn if np.greater(chart[1:], limits).any()] == []

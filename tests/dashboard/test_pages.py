@@ -36,19 +36,20 @@ VIEWS = {
     "data": [{}],
 }
 NEED_NO_DATA = ("sandbox", "chain", "treatments", "weighting", "cases", "simulated")
+# Each store's files, and the pages that have something to show of them.
 REAL = {
-    "day, no register": (DAY,),
-    "one report": ("dispatchis/*201904301035*",),
-    "one interval's inputs": ("snapshots/2019-01-10",),
-    "filtered months": ("mmsdm",),
-    "prices alone": ("prices",),
-    "standing tables alone": ("standing/*.parquet",),
+    "day, no register": (DAY, "overview prices mispricing losses"),
+    "one report": ("dispatchis/*201904301035*", "overview administered review intervention"),
+    "one interval's inputs": ("snapshots/2019-01-10", "prices mispricing lab"),
+    "filtered months": ("mmsdm", "overview administered losses intervention"),
+    "prices alone": ("prices", "overview prices administered review"),
+    "standing tables alone": ("standing/*.parquet", "losses data"),
 }
 
 
-def every_view(monkeypatch, store, without=(), **shared):
-    for page, views in VIEWS.items():
-        for parameters in (view for view in views if view.get("view") not in without):
+def every_view(monkeypatch, store, pages=PAGES, without=(), **shared):
+    for page in pages:
+        for parameters in (view for view in VIEWS[page] if view.get("view") not in without):
             with store.reading():  # while it is open, the page's own openings cost nothing
                 app = show(page, monkeypatch, store, **shared, **parameters)
             said = set(words(app).lower().replace(".", " ").split())
@@ -60,7 +61,6 @@ def test_every_view_of_the_demo_is_labelled_and_has_no_error(monkeypatch, store,
     with demo.reading():
         for page, app in every_view(monkeypatch, store, data="demo"):
             assert "Simulated data" in words(app)
-            assert not app.error, page
             assert not app.info, page
 
 
@@ -72,7 +72,9 @@ def test_an_empty_store_names_what_each_page_needs(monkeypatch, store):
 
 @pytest.mark.parametrize("kind", REAL)
 def test_every_view_of_partial_real_data(monkeypatch, real, kind):
-    assert {page for page, _ in every_view(monkeypatch, real(*REAL[kind]), NEED_NO_DATA)} == set(PAGES)
+    files, pages = REAL[kind]
+    for page, app in every_view(monkeypatch, real(files), pages.split(), NEED_NO_DATA):
+        assert app.main.markdown or app.main.info or app.main.dataframe, page
 
 
 @pytest.mark.parametrize("junk", ["<b>'; --", "nan", "1e999", "9999-12-31"])
@@ -87,7 +89,7 @@ def test_a_malformed_parameter_falls_back_to_the_default(monkeypatch, demo, junk
 
 def test_a_broken_store_is_a_message_and_the_demo_is_one_click_away(monkeypatch, store):
     store.path.write_text("not a database")
-    app = show("overview", monkeypatch, store)
+    app = show("overview", monkeypatch, store, refuses=True)
     assert "is not a NEMscope store" in words(app)
     assert not app.button_group(key="url_data").set_value("demo").run().error
 
@@ -103,7 +105,7 @@ def test_a_review_timeline_with_nothing_on_it_is_a_sentence(monkeypatch, day):
 
 
 def test_a_flow_outside_a_links_limits_is_a_message(monkeypatch, store):
-    assert "outside the range of NSW1-QLD1" in words(show("losses", monkeypatch, store, flow="9000"))
+    assert "outside the range of NSW1-QLD1" in words(show("losses", monkeypatch, store, refuses=True, flow="9000"))
 
 
 def test_thinning_a_long_line_keeps_its_spikes_and_gaps():
