@@ -8,7 +8,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain
 from typing import IO
@@ -36,6 +36,17 @@ class Section:
     data: bytes
     origin: Origin
     delimiter: str
+
+
+@dataclass(frozen=True)
+class _Report:
+    """What has been read of one of AEMO's reports. A file can hold several, end to end."""
+
+    layout: Layout | None = None
+    lines: int = 0
+    titled: bool = False
+    had_local_prices: bool = False
+    ended: bool = False
 
 
 class NoTableError(InputError):
@@ -120,56 +131,58 @@ def _cells(line: str, delimiter: str) -> tuple[str, ...]:
 
 def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: str, notes: Notes) -> Iterator[Section]:
     """AEMO's own format: `C` comment rows, and an `I` header row before each table's `D` rows."""
-    layout: Layout | None = None
-    titled = had_local_prices = ended = False
-    records = 0
+    report = _Report()
     for first_line, block in blocks:
         for offset, data, rows, control in _cut_at_controls(block, delimiter):
             line = first_line + offset
-            records += rows
-            if layout is None and rows:
-                raise InputError(f"{name}, line {line}: a D row comes before any I row. Restore the header row.")
-            if layout and layout.tables and data.strip():
-                # A report that has lost its title still shows as prices that follow local prices.
-                whole_report = titled or (had_local_prices and layout.report == ("DISPATCH", "PRICE"))
-                origin = Origin(layout, name if name in notes.not_unicode else None, whole_report)
-                yield Section(name, line, data, origin, delimiter)
-            elif layout and layout.report and rows:
-                _check_unused(name, line, data, delimiter, layout)
-                notes.skipped[" ".join(layout.report).strip()] += rows
-            ended = ended and not rows
-            if not control:
-                continue
-            records += 1
-            if control[0].strip() == "I":
+            if report.layout and report.layout.tables and data.strip():
+                yield Section(name, line, data, _origin(name, report.layout, report, notes), delimiter)
+            elif rows:
+                notes.skipped[_unused_table(name, line, data, delimiter, report.layout)] += rows
+            report = replace(report, lines=report.lines + rows + bool(control), ended=report.ended and not rows)
+            if control:
                 with _at(name, line + data.count(b"\n")):
-                    layout = headers.report_layout(control)
-                note_layout(name, layout, notes)
-                had_local_prices |= layout.report == ("DISPATCH", "LOCAL_PRICE")
-            elif len(control) > 2 and control[1].strip().upper() == "END OF REPORT":
-                stated = re.sub(r"\.0+$|\D", "", control[2])
-                if stated != str(records):
-                    notes.warn(
-                        "footer",
-                        f"{name}: the footer counts {stated} lines but there are {records}. It may have been filtered.",
-                    )
-                records, ended, titled, had_local_prices = 0, True, False, False
-            else:
-                notes.is_simulated |= {"SIMULATED", "NEMSCOPE"} <= set(control)
-                # A price revision has DISPATCHIS in a later cell, and holds only the prices that changed.
-                titled |= len(control) > 2 and control[2].strip() in ("DISPATCHIS", "TRADINGIS")
-    if not ended:
+                    report = _after_control(name, report, control, notes)
+    if not report.ended:
         notes.warn("no footer", f"{name}: there is no END OF REPORT footer. The file may be cut short.")
 
 
-def _check_unused(name: str, line: int, data: bytes, delimiter: str, layout: Layout) -> None:
-    """Rows that we want must not be skipped unseen because their own header row is missing."""
+def _origin(name: str, layout: Layout, report: _Report, notes: Notes) -> Origin:
+    # A report that has lost its title still shows as prices that follow local prices.
+    whole_report = report.titled or (report.had_local_prices and layout.report == ("DISPATCH", "PRICE"))
+    return Origin(layout, name if name in notes.not_unicode else None, whole_report)
+
+
+def _after_control(name: str, report: _Report, cells: tuple[str, ...], notes: Notes) -> _Report:
+    """What is known of the report once this header, footer or title has been read."""
+    if cells[0].strip() == "I":
+        layout = headers.report_layout(cells)
+        note_layout(name, layout, notes)
+        has_local_prices = layout.report == ("DISPATCH", "LOCAL_PRICE")
+        return replace(report, layout=layout, had_local_prices=report.had_local_prices or has_local_prices)
+    if len(cells) > 2 and cells[1].strip().upper() == "END OF REPORT":
+        stated = re.sub(r"\.0+$|\D", "", cells[2])
+        if stated != str(report.lines):
+            doubt = f"the footer counts {stated} lines but there are {report.lines}. It may have been filtered."
+            notes.warn("footer", f"{name}: {doubt}")
+        return _Report(report.layout, ended=True)
+    notes.is_simulated |= {"SIMULATED", "NEMSCOPE"} <= set(cells)
+    # A price revision has DISPATCHIS in a later cell, and holds only the prices that changed.
+    is_title = len(cells) > 2 and cells[2].strip() in ("DISPATCHIS", "TRADINGIS")
+    return replace(report, titled=report.titled or is_title)
+
+
+def _unused_table(name: str, line: int, data: bytes, delimiter: str, layout: Layout | None) -> str:
+    """The name of a table that we skip. Rows that we want must not go with it because their header row is missing."""
+    if layout is None or layout.report is None:
+        raise InputError(f"{name}, line {line}: a D row comes before any I row. Restore the header row.")
     last = _cells(data.rstrip().rsplit(b"\n", 1)[-1].decode(), delimiter)
     if last and last[0] == "D" and (report := headers.report_name(last)) != layout.report:
         line += data.rstrip().count(b"\n")
         raise InputError(
             f"{name}, line {line}: this {' '.join(report)} row has no I row above it. Restore the header row."
         )
+    return " ".join(layout.report).strip()
 
 
 def _cut_at_controls(block: bytes, delimiter: str) -> Iterator[tuple[int, bytes, int, tuple[str, ...]]]:
