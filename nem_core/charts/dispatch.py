@@ -1,19 +1,17 @@
-"""The dispatch lab's network and offer stack."""
+"""The dispatch lab's network."""
 
 from typing import Any
 
 import networkx as nx
-import pandas as pd
 import plotly.graph_objects as go
 
 from nem_core.charts.network import Arrow, Places, Spot, line_key, network_figure, spot_key
-from nem_core.charts.style import BLUE, FAINT, GREY, PRICE, RED, Scale, figure, text
+from nem_core.charts.style import GREY, RED, text
 from nem_core.rules.dispatch.network import Network
 from nem_core.rules.dispatch.treatments import Dispatched
 from nem_core.wording import dollars
 
 _REGION_COLOURS = ("#1667a0", "#00785a", "#8a4f9e", "#946200")
-_FULL_WITHIN_MW = 0.01
 
 
 def _places(network: Network) -> Places:
@@ -33,9 +31,11 @@ def _note_place(network: Network, places: Places, name: str) -> dict[str, Any]:
 
 
 def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
-    places, targets_mw = _places(network), dispatched.result.targets_mw
+    places = _places(network)
+    targets_mw = dispatched.result.targets_mw
     colours = {region: _REGION_COLOURS[n % len(_REGION_COLOURS)] for n, region in enumerate(network.references())}
-    spots, notes = [], []
+    spots = []
+    notes = []
     for name, node in network.nodes.items():
         label = f"<b>{text(name)}</b><br>{dollars(dispatched.node_prices[name])}"
         spots.append(Spot(name, label, colours[node.region], "square" if node.reference else "circle"))
@@ -47,37 +47,11 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
     for name, line in network.lines.items():
         mw = dispatched.flows_mw[name]
         start, end = (line.from_node, line.to_node) if mw >= 0 else (line.to_node, line.from_node)
-        colour = RED if abs(mw) > line.limit_mw - _FULL_WITHIN_MW else GREY
+        colour = RED if line.is_full(mw) else GREY
         label = f"{text(name)}<br>{abs(mw):,.1f} MW"
         slopes = places[start][1] != places[end][1]  # above, two such lines' labels would meet inside a loop
-        arrows.append(Arrow(start, end, label, colour, line.snsp, abs(mw) > _FULL_WITHIN_MW, label_below=slopes))
+        arrows.append(Arrow(start, end, label, colour, line.snsp, round(mw, 1) != 0, label_below=slopes))
     key = [spot_key(text(region), colour) for region, colour in colours.items()]
     key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
     rows = 1 - round(min(y for _, y in places.values()))
     return network_figure(spots, arrows, places, key, 200 + 130 * rows, annotations=notes)
-
-
-def offer_stack(offers: pd.DataFrame) -> go.Figure:
-    """Each generator's capacity at its price, in merit order, filled as far as it was dispatched."""
-    starts = offers["capacity_mw"].cumsum() - offers["capacity_mw"]
-    scale = Scale.fitting(offers["price"])
-    names = [text(name) for name in offers["generator"]]
-    traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": starts.tolist(),
-            "offset": 0,
-            "width": offers[column].tolist(),
-            "y": scale(offers["price"]).tolist(),
-            "hovertext": [
-                f"{n}: {mw:,.1f} MW at {dollars(p)}"
-                for n, mw, p in zip(names, offers[column], offers["price"], strict=True)
-            ],
-            "hoverinfo": "text+name",
-            "marker": {"color": colour, "line": {"width": 1, "color": GREY}},
-        }
-        for name, column, colour in (("Offered", "capacity_mw", FAINT), ("Dispatched", "target_mw", BLUE))
-    ]
-    traces[0] |= {"text": names, "textposition": "outside", "cliponaxis": False}
-    return figure(traces, "Cumulative capacity, MW", PRICE, barmode="overlay", yaxis=scale.axis("Offer, " + PRICE))

@@ -62,15 +62,19 @@ def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
 
 def _drawn(arrow: Arrow, places: Places, is_second: bool) -> tuple[dict[str, Any], dict[str, Any]]:
     """An arrow's trace and its label. A second arrow between two places bends, and is labelled on the other side."""
-    start, end = np.array(places[arrow.start]), np.array(places[arrow.end])
+    start = np.array(places[arrow.start])
+    end = np.array(places[arrow.end])
     along = (end - start) / (np.hypot(*(end - start)) or 1)
-    right, up = -along[1], along[0]  # the way from the arrow to its label: above it, or to the right if it is steep
+    right = -along[1]  # the way from the arrow to its label: above it, or to the right if it is steep
+    up = along[0]
     is_steep = abs(up) <= abs(right) / 4
     if (right if is_steep else up) <= 0:
-        right, up = -right, -up
+        right = -right
+        up = -up
     middle = (start + end) / 2
     if is_second or arrow.label_below:
-        right, up = -right, -up
+        right = -right
+        up = -up
     if is_second:
         middle += 0.15 * np.array([right, up])
     x, y = np.array([start, middle + 0.06 * along, end]).T.tolist()
@@ -96,7 +100,8 @@ def network_figure(
 ) -> go.Figure:
     """The spots are the last trace, so that they cover the arrows' ends."""
     traces = [{"type": "scatter", "x": [None], "y": [None], **entry} for entry in key]
-    labels, joined = [], set()
+    labels = []
+    joined = set()
     for arrow in arrows:
         pair = frozenset((arrow.start, arrow.end))
         trace, label = _drawn(arrow, places, is_second=pair in joined)

@@ -1,6 +1,5 @@
 """One interval's regions and offer stack, and who set prices over a day."""
 
-from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,9 @@ from nem_core.charts.network import Arrow, Spot, line_key, network_figure, regio
 from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PRICE, RED, Scale, figure, fuel_colour, text
 from nem_core.wording import dollars
 
-_TRACED, _SETS, _OTHER = "#1667a0", "#b8430b", "#646b76"
+_TRACED = "#1667a0"
+_SETS = "#b8430b"
+_OTHER = "#646b76"
 
 
 def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, set_in: str | None) -> go.Figure:
@@ -23,9 +24,11 @@ def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, se
     arrows = []
     for start, end, flow_mw, congestion, regulated in corridors.itertuples(index=False):
         exporter, importer = (start, end) if flow_mw >= 0 else (end, start)
-        label, colour = f"{abs(flow_mw):,.0f} MW", GREY
+        label = f"{abs(flow_mw):,.0f} MW"
+        colour = GREY
         if congestion > 0:
-            label, colour = f"{label}<br>{dollars(congestion)} congestion", RED
+            label = f"{label}<br>{dollars(congestion)} congestion"
+            colour = RED
         arrows.append(Arrow(str(exporter), str(importer), label, colour, not regulated, flow_mw != 0))
     key = [spot_key("Traced", _TRACED), line_key("Congested", RED), line_key("Market link", GREY, "dash")]
     if set_in not in (None, region):
@@ -33,14 +36,13 @@ def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, se
     return network_figure(spots, arrows, region_places(list(prices["region"])), key, 400)
 
 
-def stack_figure(bands: pd.DataFrame, setters: Collection[tuple[str, int]], price: float) -> go.Figure:
-    """Bands in order of price, each as wide as its MW. A level line is the regional price."""
+def stack_figure(bands: pd.DataFrame, price: float | None = None) -> go.Figure:
+    """Bands in order of price, each as wide as its MW. With a region's `price`, those that `set_price` are marked."""
     bands = bands.assign(start_mw=bands["band_mw"].cumsum() - bands["band_mw"])
-    sets = pd.Series([band in setters for band in zip(bands["duid"], bands["band"], strict=True)], bands.index, bool)
-    scale = Scale(knee=max(abs(price), 20) / 2, is_wide=True)
+    scale = Scale.fitting(bands["price_in_dispatch"]) if price is None else Scale(max(abs(price), 20) / 2, is_wide=True)
 
     def bars(name: str, rows: pd.DataFrame, width: str, colour: str) -> dict[str, Any]:
-        described = rows[["duid", "band", "band_mw", "price_in_dispatch"]].itertuples(index=False)
+        described = rows[["duid", "band", width, "price_in_dispatch"]].itertuples(index=False)
         return {
             "type": "bar",
             "name": name,
@@ -50,23 +52,26 @@ def stack_figure(bands: pd.DataFrame, setters: Collection[tuple[str, int]], pric
             "offset": 0,
             "marker": {"color": colour, "line": {"width": 0.5, "color": GREY}},
             "customdata": rows["duid"].tolist(),
-            "hovertext": [f"{text(duid)} band {n}: {mw:,.0f} MW at {dollars(at)}" for duid, n, mw, at in described],
-            "hoverinfo": "text",
+            "hovertext": [f"{text(duid)} band {n}: {mw:,.1f} MW at {dollars(at)}" for duid, n, mw, at in described],
+            "hoverinfo": "text+name",
         }
 
     traces = [bars("Offered", bands, "band_mw", FAINT)]
     if (bands["dispatched_mw"] > 0).any():
         traces.append(bars("Dispatched", bands[bands["dispatched_mw"] > 0], "dispatched_mw", BLUE))
-    level, marks = float(scale(price)), []
-    if sets.any():
-        traces.append(bars("Set the price", bands[sets], "band_mw", ORANGE))
-        first = bands[sets].iloc[0]
-        label = f"{text(first['duid'])} band {first['band']}"
-        marks.append({"x": first["start_mw"] + first["band_mw"] / 2, "y": level, "text": label, "ax": -50, "ay": -35})
-    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
-    price_line = line | {"line": {"color": ORANGE, "dash": "dot"}}
-    layout: dict[str, Any] = {"shapes": [price_line], "annotations": marks, "showlegend": True}
-    return figure(traces, "Cumulative MW on offer", "", barmode="overlay", yaxis=scale.axis(PRICE), **layout)
+    layout: dict[str, Any] = {"barmode": "overlay", "yaxis": scale.axis(f"Offer, {PRICE}"), "showlegend": True}
+    if price is None:  # a worked case, whose few generators can all be named
+        traces[0] |= {"text": list(map(text, bands["duid"])), "textposition": "outside", "cliponaxis": False}
+    else:
+        level = float(scale(price))
+        line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+        layout["shapes"] = [line | {"line": {"color": ORANGE, "dash": "dot"}}]
+        if len(setters := bands[bands["set_price"]]):
+            traces.append(bars("Set the price", setters, "band_mw", ORANGE))
+            first = setters.iloc[0]
+            mark = {"x": first["start_mw"] + first["band_mw"] / 2, "y": level, "ax": -50, "ay": -35}
+            layout["annotations"] = [mark | {"text": f"{text(first['duid'])} band {first['band']}"}]
+    return figure(traces, "Cumulative MW on offer", "", **layout)
 
 
 def shares_figure(shares: pd.DataFrame, x: str) -> go.Figure:

@@ -21,7 +21,8 @@ def with_sides(rows: pd.DataFrame) -> pd.DataFrame:
 
     `rows` has KEY, the register's entry, `target_mw`, and `load_side` for the consuming side of a unit with two.
     """
-    is_energy, is_load = rows["market"] == ENERGY, rows["unit_type"] == LOAD
+    is_energy = rows["market"] == ENERGY
+    is_load = rows["unit_type"] == LOAD
     has_two_sides = (rows["unit_type"] == BIDIRECTIONAL) | rows.duplicated(KEY, keep=False)
     buying = is_energy & rows["load_side"].where(has_two_sides, is_load)
     return rows.assign(

@@ -63,7 +63,8 @@ class GapNeeded:
 
 def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestamp | None) -> GapNeeded | None:
     """The gap at which a market link's next MW pays for its losses and its offer. None without both ends' prices."""
-    name, links = equation.interconnector, known_links(store)
+    name = equation.interconnector
+    links = known_links(store)
     ends = links.ends(name) or ()
     prices = regions.dispatch_prices(store, span).pivot(index="interval_end", columns="region", values="dispatch_price")
     flows = regions.flows(store, span, Run.PRICING).query("interconnector == @name").set_index("interval_end")
@@ -77,7 +78,8 @@ def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestam
     offered = directed_offers(store, when).query("interconnector == @name").set_index("sender")
     curves = []
     for sender, sign, most_mw in ((ends[1], -1, -equation.min_mw), (ends[0], 1, equation.max_mw)):
-        mw, price = np.linspace(0.01, most_mw, 120), float(loaded[sender][at])
+        mw = np.linspace(0.01, most_mw, 120)
+        price = float(loaded[sender][at])
         mlfs = {
             end: float(np.nan_to_num(mlf[0], nan=1)) for end, mlf in links.terminal_factors(name, sender, when).items()
         }

@@ -164,7 +164,8 @@ class Case:
         self._check_constraints()
 
     def _check_constraints(self) -> None:
-        units, links = {unit.name for unit in self.units}, {link.name for link in self.links}
+        units = {unit.name for unit in self.units}
+        links = {link.name for link in self.links}
         for constraint in self.constraints:
             unknown = ({name for name, _ in constraint.unit_terms} - units) | (set(constraint.link_terms) - links)
             unknown |= {region for region, _ in constraint.region_terms} - set(self.demand_mw)

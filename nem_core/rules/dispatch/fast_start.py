@@ -11,7 +11,8 @@ _RUNNING_MW = 0.005
 
 def advance(profile: FastStart, free_target_mw: float) -> float | None:
     """Minutes since starting, at the interval's end, given the target of a first pass that ignores profiles."""
-    since, wanted = profile.minutes_since_start, free_target_mw > _RUNNING_MW
+    since = profile.minutes_since_start
+    wanted = free_target_mw > _RUNNING_MW
     if since is None or since >= sum(profile.minutes):
         return (since or 0) + _INTERVAL_MINUTES if wanted else None
     return since + _INTERVAL_MINUTES

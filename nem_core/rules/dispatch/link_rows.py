@@ -38,7 +38,8 @@ class LinkRows:
 
     def unphysical_by(self, values: Floats) -> float:
         """How far the solution's losses, or its offer cost, are from those of its flow."""
-        filled_mw, widths_mw = values[self.segments], np.diff(self.points_mw)
+        filled_mw = values[self.segments]
+        widths_mw = np.diff(self.points_mw)
         claimed = np.array([curve[0] + np.diff(curve) / widths_mw @ filled_mw for curve in self.curves])
         physical = np.array([np.interp(values[self.flow], self.points_mw, curve) for curve in self.curves])
         return float(abs(claimed - physical).max())
@@ -49,11 +50,14 @@ class LinkRows:
         When power is worth less than nothing, a plain programme fills the lossiest segments first, or runs an
         SNSP both ways at once, to be rid of it.
         """
-        filled_mw, flow_mw, widths_mw = values[self.segments], values[self.flow], np.diff(self.points_mw)
+        filled_mw = values[self.segments]
+        flow_mw = values[self.flow]
+        widths_mw = np.diff(self.points_mw)
         if self.unphysical_by(values) < _PHYSICAL_WITHIN:
             return None
         # Between the first segment with room and the last one in use, they are out of order.
-        has_room, in_use = np.flatnonzero(filled_mw < widths_mw - 1e-9), np.flatnonzero(filled_mw > 1e-9)
+        has_room = np.flatnonzero(filled_mw < widths_mw - 1e-9)
+        in_use = np.flatnonzero(filled_mw > 1e-9)
         if not len(has_room) or not len(in_use) or has_room[0] >= in_use[-1]:
             return None
         return int(np.clip(abs(self.points_mw - flow_mw).argmin(), has_room[0] + 1, in_use[-1]))
@@ -61,7 +65,8 @@ class LinkRows:
 
 def link_curves(link: Link, flow_mw: Floats) -> Curves:
     """A regulated link (section 3.6), or an SNSP (3.7), which is in effect one link in each direction."""
-    loss_mw, size_mw = link.loss_mw(flow_mw), abs(flow_mw)
+    loss_mw = link.loss_mw(flow_mw)
+    size_mw = abs(flow_mw)
     if not link.snsp:
         return Curves(*end_flows_mw(flow_mw, loss_mw, link.loss_share), np.zeros_like(flow_mw))
     forward, reverse = link.snsp
@@ -82,7 +87,9 @@ def _offer_cost(offer: Bands | None, mw: Floats) -> Floats:
 
 def _points_mw(link: Link, breakpoints_mw: Sequence[float]) -> Floats:
     """The flows at which a slope changes: the loss curve's breakpoints, and an SNSP's zero and offer bands."""
-    low, high, points = link.min_mw, link.max_mw, list(breakpoints_mw)
+    low = link.min_mw
+    high = link.max_mw
+    points = list(breakpoints_mw)
     if link.snsp:
         forward, reverse = (way.offer for way in link.snsp)
         points.append(0.0)
@@ -97,11 +104,13 @@ def _points_mw(link: Link, breakpoints_mw: Sequence[float]) -> Floats:
 
 def add_link(lp: Programme, link: Link, breakpoints_mw: Sequence[float]) -> LinkRows:
     points = _points_mw(link, breakpoints_mw)
-    curves, widths_mw = link_curves(link, points), np.diff(points)
+    curves = link_curves(link, points)
+    widths_mw = np.diff(points)
     if not link.snsp:  # dispatch sees the chords between breakpoints, even where a limit falls between two
         chords = np.unique([*breakpoints_mw, *points[(points < min(breakpoints_mw)) | (points > max(breakpoints_mw))]])
         curves = Curves(*(np.interp(points, chords, curve) for curve in link_curves(link, chords)))
-    first, prices = lp.columns, np.diff(curves.offer_cost) / widths_mw
+    first = lp.columns
+    prices = np.diff(curves.offer_cost) / widths_mw
     segments = [lp.column(price, upper=mw) for price, mw in zip(prices, widths_mw, strict=True)]
     lp.column(curves.offer_cost[0], 1, 1)  # the cost of the lowest flow, from which the segments count
 
@@ -110,5 +119,7 @@ def add_link(lp: Programme, link: Link, breakpoints_mw: Sequence[float]) -> Link
         lp.row({column: 1.0} | dict(zip(segments, -np.diff(curve) / widths_mw, strict=True)), curve[0], curve[0])
         return column
 
-    flow, from_end, to_end = total(points), total(curves.from_end_mw), total(curves.to_end_mw)
+    flow = total(points)
+    from_end = total(curves.from_end_mw)
+    to_end = total(curves.to_end_mw)
     return LinkRows(flow, from_end, to_end, slice(first, first + len(segments)), points, curves)

@@ -52,7 +52,8 @@ class Model:
     """A case built once. Each solve starts from the case itself, whatever was solved before."""
 
     def __init__(self, case: Case, breakpoints_mw: Mapping[str, Sequence[float]] | None = None) -> None:
-        self.case, lp = case, Programme()
+        self.case = case
+        lp = Programme()
         self._units = {unit.name: add_unit(lp, unit, case) for unit in case.units}
         self._links = {}
         for link in case.links:
@@ -76,7 +77,8 @@ class Model:
         self._totals = {key: lp.column(lower=-inf) for key in needed}
         self._total_rows = {key: lp.row(parts[key] | {column: -1}, 0, 0) for key, column in self._totals.items()}
         self._constraints = {c.name: self._add_constraint(lp, c) for c in case.constraints}
-        self._slacks, self._solver = lp.slacks, lp.solver()
+        self._slacks = lp.slacks
+        self._solver = lp.solver()
 
     def _add_constraint(self, lp: Programme, constraint: Constraint) -> int:
         """A generic constraint (section 3.10)."""
@@ -93,7 +95,8 @@ class Model:
         """Two passes, as at AEMO: the first decides which fast-start units run, and the second keeps their profiles."""
         bounds = self._bounds(change)
         solution = self._physical_optimum(bounds)
-        started, broken = {}, False
+        started = {}
+        broken = False
         for unit in self.case.units:
             rows = self._units[unit.name]
             if unit.fast_start and rows.profile_row is not None and unit.name not in change.units_out:
@@ -122,7 +125,8 @@ class Model:
 
     def _physical_optimum(self, bounds: Bounds) -> Solution:
         """Best-first branch and bound on links' ranges. Positive prices need no branch at all."""
-        order, queue = count(), list[tuple[float, int, Bounds, Solution]]()
+        order = count()
+        queue = list[tuple[float, int, Bounds, Solution]]()
         branches = [bounds]
         while True:
             for branch in branches:
@@ -142,7 +146,9 @@ class Model:
         """The link whose losses are furthest from physical, held below a flow and above it. None if all are."""
         for link in sorted(self._links.values(), key=lambda link: -link.unphysical_by(solution.values)):
             if (point := link.split_point(solution.values)) is not None:
-                below, above, cut = bounds.copy(), bounds.copy(), link.segments.start + point
+                below = bounds.copy()
+                above = bounds.copy()
+                cut = link.segments.start + point
                 below.columns[UPPER, cut : link.segments.stop] = 0
                 above.columns[LOWER, link.segments.start : cut] = bounds.columns[UPPER, link.segments.start : cut]
                 return [below, above]
@@ -161,7 +167,9 @@ class Model:
         slacks = np.fromiter(self._slacks, int)
         for column in slacks[values[slacks] > 1e-6]:
             violations[self._slacks[column]] += float(values[column])
-        mw, dual, totals = values.tolist(), duals.tolist(), self._total_rows.items()
+        mw = values.tolist()
+        dual = duals.tolist()
+        totals = self._total_rows.items()
         targets = {
             (name, market): mw[column] for name, rows in self._units.items() for market, column in rows.targets.items()
         }

@@ -51,6 +51,9 @@ class Line:
     def loss_mw(self, flow_mw: Floats) -> Floats:
         return self.loss_parameter * flow_mw**2
 
+    def is_full(self, flow_mw: float) -> bool:
+        return abs(flow_mw) > self.limit_mw - 0.01
+
     def ends_mw(self, flow_mw: float) -> tuple[float, float]:
         from_end, to_end = end_flows_mw(flow_mw, self.loss_mw(np.array(flow_mw)), LOSS_SHARE)
         return float(from_end), float(to_end)

@@ -69,7 +69,9 @@ def _fcas_offer(offer: Row, state: Row, has_energy: bool) -> FcasOffer | None:
         return None
     shape = Trapezium(*(_number(offer, corner.name, 0) for corner in fields(Trapezium)))
     lower_slope, upper_slope = slopes(shape, bands.available_mw)
-    low, high, available_mw = shape.enablement_min_mw, shape.enablement_max_mw, bands.available_mw
+    low = shape.enablement_min_mw
+    high = shape.enablement_max_mw
+    available_mw = bands.available_mw
     if service.endswith("REG"):
         if _number(state, "agc_status", 1) == 0:
             return None

@@ -10,7 +10,8 @@ import numpy as np
 from nem_core.errors import SolveError
 from nem_core.market import Floats
 
-LOWER, UPPER = 0, 1
+LOWER = 0
+UPPER = 1
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Programme:
         self._costs: list[float] = []
         self._column_bounds: list[tuple[float, float]] = []
         self._row_bounds: list[tuple[float, float]] = []
-        self._starts, self._indices = [0], list[int]()
+        self._starts = [0]
+        self._indices = list[int]()
         self._coefficients: list[float] = []
         self.slacks: dict[int, str] = {}
         """What each penalty column violates."""
@@ -76,7 +78,8 @@ class Programme:
         for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
             highs.setOptionValue(option, value)
         lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = self.columns, self.rows
+        lp.num_col_ = self.columns
+        lp.num_row_ = self.rows
         lp.col_cost_ = np.array(self._costs)
         lp.col_lower_, lp.col_upper_ = bounds.columns
         lp.row_lower_, lp.row_upper_ = bounds.rows
@@ -91,7 +94,8 @@ class Programme:
 
 class Solver:
     def __init__(self, highs: highspy.Highs, bounds: Bounds) -> None:
-        self._highs, self._current = highs, bounds
+        self._highs = highs
+        self._current = bounds
         self.original = bounds.copy()
 
     def solve(self, bounds: Bounds) -> Solution | None:

@@ -45,7 +45,8 @@ def dispatch_by_region(network: Network, losses_in_balance: bool) -> tuple[Resul
         measured_mw = {name: _lhs(equations[name], result, metered_mw) - flows_mw.get(name, 0) for name in equations}
         if _agree(demand_mw, case.demand_mw) and _agree(measured_mw, offsets_mw):
             return result, flows_mw
-        case, offsets_mw = replace(case, demand_mw=demand_mw), measured_mw
+        case = replace(case, demand_mw=demand_mw)
+        offsets_mw = measured_mw
     raise SolveError("Regional demand and losses do not settle, as when two offers tie. Change one price slightly.")
 
 
@@ -90,7 +91,8 @@ def _interconnector(network: Network, name: str, line: Line) -> Link:
     regions = network.nodes[line.from_node].region, network.nodes[line.to_node].region
     link = Link(name, *regions, _metered_mw(line, -line.limit_mw), _metered_mw(line, line.limit_mw))
     if line.snsp:
-        from_mlf, to_mlf = network.mlf(line.from_node), network.mlf(line.to_node)
+        from_mlf = network.mlf(line.from_node)
+        to_mlf = network.mlf(line.to_node)
         ways = SnspDirection(from_mlf, to_mlf), SnspDirection(to_mlf, from_mlf)
         return replace(link, loss_mw=lambda mw: line.loss_mw(line.flow_given_end_mw(mw, mw < 0)), snsp=ways)
     # A regulated link stands for the whole path between the two reference nodes (section 2.6).

@@ -33,7 +33,8 @@ class Dispatched:
 def dispatch_network(network: Network, treatment: Treatment) -> Dispatched:
     if treatment is Treatment.FULL_NETWORK:
         result = solve(_nodal_case(network))
-        prices, flows = result.prices, result.flows_mw
+        prices = result.prices
+        flows = result.flows_mw
     else:
         result, flows = dispatch_by_region(network, treatment is Treatment.IN_BALANCE)
         prices = {

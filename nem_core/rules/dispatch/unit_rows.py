@@ -12,8 +12,11 @@ from nem_core.rules.losses.generators import price_at_reference_node, price_in_d
 from nem_core.rules.offers import filled_mw
 
 # Penalty weights, as multiples of the market cap. Their order decides which limit gives way first.
-RAMP_WEIGHT, FAST_START_WEIGHT, AVAILABILITY_WEIGHT = 1155, 1130, 370
-JOINT_RAMP_WEIGHT, TRAPEZIUM_WEIGHT = 155, 70
+RAMP_WEIGHT = 1155
+FAST_START_WEIGHT = 1130
+AVAILABILITY_WEIGHT = 370
+JOINT_RAMP_WEIGHT = 155
+TRAPEZIUM_WEIGHT = 70
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,8 @@ class UnitRows:
 
 
 def add_unit(lp: Programme, unit: Unit, case: Case) -> UnitRows:
-    first_column, first_row = lp.columns, lp.rows
+    first_column = lp.columns
+    first_row = lp.rows
     targets: dict[str, int] = {}
     injection: dict[int, float] = {}
     profile_row = None
@@ -66,7 +70,8 @@ def _available_range_mw(unit: Unit) -> tuple[float, float]:
 def _add_energy(lp: Programme, unit: Unit, case: Case) -> tuple[int, dict[int, float]]:
     """Prices are divided by the loss factor, and MW are not (SNSP losses report, section 3.2; or else 4.1)."""
     target = lp.column(lower=-inf)
-    total, injection = {target: -1.0 if unit.is_load else 1.0}, {}
+    total = {target: -1.0 if unit.is_load else 1.0}
+    injection = {}
     for bands, sign in ((unit.sell, 1.0), (unit.buy, -1.0)):
         if bands:
             factor = bands.loss_factor if case.losses_in_balance else 1.0
@@ -75,7 +80,8 @@ def _add_energy(lp: Programme, unit: Unit, case: Case) -> tuple[int, dict[int, f
             for price, mw in zip(prices, _two_way_safe(unit, bands, sign), strict=True):
                 if mw:
                     column = lp.column(sign * price, upper=mw)
-                    total[column], injection[column] = -sign, sign * factor
+                    total[column] = -sign
+                    injection[column] = sign * factor
     lp.row(total, 0, 0)
     lowest, highest = _available_range_mw(unit)
     lp.row({target: 1}, lowest or -inf, highest, AVAILABILITY_WEIGHT * case.market_cap, f"{unit.name} availability")
@@ -98,7 +104,8 @@ def is_enabled(unit: Unit, offer: FcasOffer) -> bool:
         return False
     if offer.trapezium is None or not (unit.sell or unit.buy):
         return True
-    low, high = offer.trapezium.enablement_min_mw, offer.trapezium.enablement_max_mw
+    low = offer.trapezium.enablement_min_mw
+    high = offer.trapezium.enablement_max_mw
     lowest, highest = _available_range_mw(unit)
     return (
         highest >= low and lowest <= high and (unit.initial_mw is None or low <= max(unit.initial_mw, lowest) <= high)
@@ -124,8 +131,10 @@ def _add_joint_limits(
             at_top = {energy: 1, targets[offer.service]: upper_slope}
             at_bottom = {energy: 1, targets[offer.service]: -lower_slope}
             if not offer.service.endswith("REG"):
-                at_top, at_bottom = at_top | up, at_bottom | down
-            penalty, name = TRAPEZIUM_WEIGHT * market_cap, f"{unit.name} {offer.service} trapezium"
+                at_top = at_top | up
+                at_bottom = at_bottom | down
+            penalty = TRAPEZIUM_WEIGHT * market_cap
+            name = f"{unit.name} {offer.service} trapezium"
             lp.row(at_top, -inf, shape.enablement_max_mw, penalty, name)
             lp.row(at_bottom, shape.enablement_min_mw, inf, penalty, name)
 

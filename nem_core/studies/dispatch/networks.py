@@ -18,7 +18,8 @@ _RESIDUES = ["model", "link", "exporter", "importer", "flow_mw", "exporter_price
 
 def link_residues(network: Network, runs: Mapping[Treatment, Dispatched]) -> pd.DataFrame:
     """Each line between regions, in the direction of its flow, settled at the two reference nodes' prices."""
-    rows, references = [], network.references()
+    rows = []
+    references = network.references()
     for treatment, run in runs.items():
         for name, line in ((name, line) for name, line in network.lines.items() if network.is_link(name)):
             ends = [network.nodes[node].region for node in (line.from_node, line.to_node)]
@@ -31,9 +32,15 @@ def link_residues(network: Network, runs: Mapping[Treatment, Dispatched]) -> pd.
     return pd.DataFrame(rows, columns=_RESIDUES)
 
 
-def merit_order(generators: pd.DataFrame, run: Dispatched) -> pd.DataFrame:
-    dispatched = run.result.unit_table().rename(columns={"unit": "generator"})
-    return generators.merge(dispatched, on="generator").sort_values("price", kind="stable")
+def against_the_price(residues: pd.DataFrame) -> pd.DataFrame:
+    return residues[(residues["exporter_price"] > residues["importer_price"] + 0.005) & (residues["flow_mw"] > 0.01)]
+
+
+def merit_order(network: Network, run: Dispatched) -> pd.DataFrame:
+    """Each generator as one band, at its own offer."""
+    bands = [(name, 1, g.price, g.capacity_mw, run.result.targets_mw[name]) for name, g in network.generators.items()]
+    rows = pd.DataFrame(bands, columns=["duid", "band", "price_in_dispatch", "band_mw", "dispatched_mw"])
+    return rows.sort_values("price_in_dispatch", kind="stable")
 
 
 def compared_treatments(runs: Mapping[Treatment, Dispatched]) -> pd.DataFrame:
@@ -50,7 +57,8 @@ def half_hourly_factors(network: Network, node: str) -> pd.DataFrame:
     """A day of a node's MLF and net output, from the full network without its limits (SNSP report, section 2.4)."""
     no_limit_mw = 1.5 * sum(own.demand_mw for own in network.nodes.values())
     lines = {name: replace(line, limit_mw=no_limit_mw) for name, line in network.lines.items()}
-    reference, by_share = network.references()[network.nodes[node].region], {}
+    reference = network.references()[network.nodes[node].region]
+    by_share = {}
     for share in set(_DAY_SHAPE):
         nodes = {name: replace(own, demand_mw=own.demand_mw * share) for name, own in network.nodes.items()}
         run = dispatch_network(Network(nodes, lines, network.generators), Treatment.FULL_NETWORK)

@@ -37,7 +37,8 @@ def fleet(offers: pd.DataFrame, states: pd.DataFrame, previous: pd.DataFrame) ->
 
 def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[Link, ...], list[str]]:
     """The links between loaded regions, and the names of any that were in dispatch and have no equation."""
-    known, when = known_links(store), pd.DatetimeIndex([at])
+    known = known_links(store)
+    when = pd.DatetimeIndex([at])
     equations = {
         e.interconnector: e for e in (*built_in_equations(), *loaded_equations(known)) if e.span.holds(when)[0]
     }
@@ -47,9 +48,11 @@ def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[L
     }
     offers = {(row["interconnector"], row["sender"]): bands_of(row) for row in _records(directed_offers(store, when))}
     demand_mw = {str(region): mw for region, mw in demand["loss_demand_mw"].fillna(demand["demand_mw"]).items()}
-    found, lacking = [], []
+    found = []
+    lacking = []
     for name in sorted({*equations, *regions.flows(store, Span(at, at), Run.PRICING)["interconnector"]}):
-        ends, equation = known.ends(name), equations.get(name)
+        ends = known.ends(name)
+        equation = equations.get(name)
         if not ends or not set(ends) <= set(demand_mw):
             continue
         if equation is None or pd.isna(equation.loss_mw(1.0, demand_mw) + equation.loss_share):

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.errors import MissingDataError
-from nem_core.market import ENERGY, FCAS, INTERVAL, Run, Span
+from nem_core.market import ENERGY, FCAS, INTERVAL, Run, Span, time_of_largest
 from nem_core.rules.dispatch.case import Case
 from nem_core.rules.dispatch.result import Result
 from nem_core.rules.settings import price_limits
 from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
-from nem_core.store.offers import every_unit
+from nem_core.store.offers import every_unit, intervals_with_offers
 from nem_core.studies.dispatch import parts, words
 from nem_core.studies.offers import read_offers
 from nem_core.wording import moment
@@ -19,7 +19,6 @@ from nem_core.wording import moment
 
 @dataclass(frozen=True)
 class Replay:
-    at: pd.Timestamp
     case: Case
     notes: tuple[str, ...]
 
@@ -31,24 +30,21 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     states = units.states(store, span, Run.PRICING)
     entries = offers.drop_duplicates("duid")
     demand = regions.demand(store, span, Run.PRICING).set_index("region").dropna(subset="demand_mw")
-    invoked, terms = constraints.invoked(store, at), constraints.invoked_terms(store, at)
+    invoked = constraints.invoked(store, at)
+    terms = constraints.invoked_terms(store, at)
     links, without_equation = parts.links(store, at, demand)
-    missing = []
-    if offers.empty:
-        missing += ["BIDDAYOFFER_D", "BIDPEROFFER_D"]
-    if states.empty:
-        missing.append("DISPATCHLOAD")
-    if demand.empty:
-        missing.append("DISPATCHREGIONSUM")
-    if units.register(store).dated.empty or (len(offers) and entries["connection_point"].isna().all()):
-        missing.append("DUDETAILSUMMARY")
-    if invoked.empty:
-        missing.append("DISPATCHCONSTRAINT")
-    if terms.empty or invoked["sense"].isna().all():
-        missing += EQUATION_TABLES
-    if without_equation or (not links and len(demand) != 1):
-        missing += ["INTERCONNECTORCONSTRAINT", "LOSSFACTORMODEL", "LOSSMODEL"]
-    if missing:
+    lacks_register = units.register(store).dated.empty or (len(offers) and offers["connection_point"].isna().all())
+    lacks_losses = without_equation or (not links and len(demand) != 1)
+    is_lacking = {
+        ("BIDDAYOFFER_D", "BIDPEROFFER_D"): offers.empty,
+        ("DISPATCHLOAD",): states.empty,
+        ("DISPATCHREGIONSUM",): demand.empty,
+        ("DUDETAILSUMMARY",): lacks_register,
+        ("DISPATCHCONSTRAINT",): invoked.empty,
+        EQUATION_TABLES: terms.empty or invoked["sense"].isna().all(),
+        ("INTERCONNECTORCONSTRAINT", "LOSSFACTORMODEL", "LOSSMODEL"): lacks_losses,
+    }
+    if missing := [table for tables in is_lacking if is_lacking[tables] for table in tables]:
         message = f"Replaying {moment(at)} needs {', '.join(missing)} for that interval. Load them."
         raise MissingDataError(message, *missing)
 
@@ -59,13 +55,19 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     usable = parts.constraints(invoked, terms, running, {link.name for link in links}, set(demand.index))
     market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
     case = Case({str(region): mw for region, mw in demand["demand_mw"].items()}, fleet, links, usable, market_cap)
-    notes = words.constraint_notes(len(invoked), len(usable))
+    dropped = len(invoked) - len(usable)
+    notes = [words.dropped_constraints(dropped, len(invoked))] if dropped else []
     if len(constraints.intervals_without_versions(store, span)):
         notes.append(constraints.VERSION_ASSUMED)
     notes += words.unit_notes(entries, placed, states, offers)
     with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
     notes += words.market_notes(demand, links, with_terminals, regions.prices(store, span, Run.PRICING))
-    return Replay(at, case, tuple(notes))
+    return Replay(case, tuple(notes))
+
+
+def widest_spread(store: Store, span: Span) -> pd.Timestamp:
+    """The interval with offers in which the regions' prices differ most."""
+    return time_of_largest(regions.price_grid(store, span).reindex(intervals_with_offers(store, span)).std(axis=1))
 
 
 def beside_published(store: Store, at: pd.Timestamp, result: Result) -> pd.DataFrame:

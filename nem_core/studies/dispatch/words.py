@@ -13,11 +13,11 @@ from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.wording import count, dollars, listed, moment
 
 _MODELS = {Treatment.FULL_NETWORK: "full network", Treatment.REGIONAL: "regional model"}
-LEFT_OUT = (
-    "the sharing of tied offers; AEMO's second run for Basslink's "
+_LEFT_OUT = (
+    "The model leaves out the sharing of tied offers; AEMO's second run for Basslink's "
     "frequency controller and its re-run after a violation; fixed loadings and energy limits; and separate ramp rates "
     "and regulation offers for the two sides of a bidirectional unit. "
-    "Right-hand sides, and the demand in loss equations, stay as AEMO had them"
+    "Right-hand sides, and the demand in loss equations, stay as AEMO had them."
 )
 _WITHOUT_STATE = {
     "initial_mw": ("INITIALMW", "no ramp limit applies"),
@@ -27,15 +27,11 @@ _WITHOUT_STATE = {
 }
 
 
-def constraint_notes(invoked: int, usable: int) -> list[str]:
-    notes = []
-    if dropped := invoked - usable:
-        notes.append(
-            f"Left out for want of an equation or one of its links: {dropped:,} of "
-            f"{count(invoked, 'constraint')}. Monthly files of {', '.join(EQUATION_TABLES)} hold only that "
-            "month's new versions, so load earlier months too."
-        )
-    return notes
+def dropped_constraints(dropped: int, invoked: int) -> str:
+    return (
+        f"Left out for want of an equation or one of its links: {dropped:,} of {count(invoked, 'constraint')}. Monthly "
+        f"files of {', '.join(EQUATION_TABLES)} hold only that month's new versions, so load earlier months too."
+    )
 
 
 def unit_notes(entries: pd.DataFrame, placed: pd.DataFrame, states: pd.DataFrame, offers: pd.DataFrame) -> list[str]:
@@ -75,14 +71,12 @@ def market_notes(
 
 
 def violations(result: Result) -> str:
-    return ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
+    broken = ", ".join(f"{name} by {mw:,.4g} MW" for name, mw in result.violations_mw.items())
+    return f"Violated, so that prices may include penalties: {broken}."
 
 
 def replay_notes(given: Iterable[str], result: Result) -> list[str]:
-    notes = list(given)
-    if result.violations_mw:
-        notes.append(f"Violated, so that prices may include penalties: {violations(result)}.")
-    return [*notes, f"The model leaves out {LEFT_OUT}."]
+    return [*given, violations(result), _LEFT_OUT] if result.violations_mw else [*given, _LEFT_OUT]
 
 
 def headline(at: pd.Timestamp, energy: pd.DataFrame) -> str:
@@ -99,7 +93,8 @@ def headline(at: pd.Timestamp, energy: pd.DataFrame) -> str:
 
 def change_sentence(base: Result, changed: Result) -> str:
     region = max(base.prices, key=lambda region: abs(changed.prices[region] - base.prices[region]))
-    before, after = dollars(base.prices[region]), dollars(changed.prices[region])
+    before = dollars(base.prices[region])
+    after = dollars(changed.prices[region])
     if before == after:
         return "Your change moves no region's energy price by a cent."
     penalties = " Some limits are violated, so that may include penalties." if changed.violations_mw else ""
@@ -129,8 +124,7 @@ def cost_sentence(regional: Dispatched, full: Dispatched) -> str:
 
 
 def against_the_price(residues: pd.DataFrame) -> Iterator[str]:
-    is_against = (residues["exporter_price"] > residues["importer_price"] + 0.005) & (residues["flow_mw"] > 0.01)
-    for link, own in residues[is_against].groupby("link"):
+    for link, own in residues.groupby("link"):
         amounts = [
             f"{dollars(row['residue_per_hour'], 0)} an hour in the {_MODELS[row['model']]}"
             for row in own.to_dict("records")

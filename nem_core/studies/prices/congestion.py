@@ -18,7 +18,8 @@ def link_attribution(store: Store, span: Span) -> Attribution:
         rows = rows.dropna(subset="adjustment")
     split = separation_rows(store, window)
     rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == Caveat.DEGENERATE])]
-    links, binding = rows["interconnector"].unique(), constraints.binding(store, window)
+    links = rows["interconnector"].unique()
+    binding = constraints.binding(store, window)
     return attribute(
         rows.rename(columns={"interconnector": "duid"}),
         pd.Series(links, links, "str"),

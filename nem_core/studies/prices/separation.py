@@ -7,12 +7,11 @@ import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
-from nem_core.rules.links import Links
 from nem_core.rules.losses.regulated import market_link_share
 from nem_core.rules.prices import separation as rules
 from nem_core.rules.prices.separation import Caveat
 from nem_core.store import Store, regions
-from nem_core.studies.grid import Grid, first_reason
+from nem_core.studies.grid import first_reason
 from nem_core.studies.links import known_links
 from nem_core.studies.prices import words
 
@@ -33,10 +32,12 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
     from_price, to_price, factor, share, adjustment = (
         rows[name].to_numpy() for name in ("from_price", "to_price", "marginal_loss_factor", "share", "adjustment")
     )
-    gap, losses = to_price - from_price, rules.loss_part(factor, share, from_price, to_price)
+    gap = to_price - from_price
+    losses = rules.loss_part(factor, share, from_price, to_price)
     congestion = rules.congestion_part(adjustment)
     degenerate = rules.is_degenerate(gap, losses, congestion, from_price, to_price)
-    rows["price_gap"], rows["loss_part"] = gap, losses
+    rows["price_gap"] = gap
+    rows["loss_part"] = losses
     rows["congestion_part"] = np.where(degenerate, np.nan, congestion)
     rows["constraint"] = rows["constraint"].mask(degenerate)
     rows["remainder"] = gap - np.nan_to_num(losses) - rows["congestion_part"].fillna(0)
@@ -65,35 +66,34 @@ def in_report(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_prices(store: Store, span: Span, only: str | None) -> pd.DataFrame:
-    results, links = regions.link_results(store, span, Run.PRICING), known_links(store)
-    prices = Grid(regions.dispatch_prices(store, span), "region")
-    price = pd.DataFrame(prices["dispatch_price"].T, prices.times, prices.names)
-    without_rop = pd.DataFrame(np.isnan(prices["rop"]).T, prices.times, prices.names)
-    parts = []
-    for link, own in results[results["interval_end"].isin(prices.times)].groupby("interconnector"):
-        ends, times = links.ends(str(link)), pd.DatetimeIndex(own["interval_end"])
-        if ends and set(ends) <= set(prices.names) and only in (None, link):
-            own = own.assign(from_region=ends[0], to_region=ends[1], **_link_facts(links, str(link), own))
-            own[["from_price", "to_price"]] = price[list(ends)].reindex(times).to_numpy()
-            own["without_rop"] = without_rop[list(ends)].reindex(times).any(axis=1).to_numpy()
-            parts.append(own)
-    if not parts:
-        flags = dict.fromkeys(("regulated", "share_assumed", "has_breakpoints", "on_breakpoint", "without_rop"), False)
-        return results.head(0).assign(from_region="", to_region="", from_price=0.0, to_price=0.0, share=0.0, **flags)
-    return pd.concat(parts).dropna(subset=["from_price", "to_price"]).sort_index().reset_index(drop=True)
-
-
-def _link_facts(links: Links, link: str, rows: pd.DataFrame) -> dict[str, np.ndarray]:
-    times, flow_mw = pd.DatetimeIndex(rows["interval_end"]), rows["flow_mw"].to_numpy()
-    regulated, share = links.regulated(link, times), links.loss_share_in_use(link, times)
-    has_breakpoints, on_breakpoint = links.breakpoints(link, times, flow_mw)
-    return {
-        "regulated": regulated,
-        "share": np.where(regulated, share.share, market_link_share(flow_mw)),
-        "share_assumed": regulated & share.assumed,
-        "has_breakpoints": has_breakpoints,
-        "on_breakpoint": on_breakpoint,
+    """Each link's results, with its two regions, their prices, and what is known of its losses."""
+    rows = regions.link_results(store, span, Run.PRICING)
+    links = known_links(store)
+    ends = {
+        link: ends for link in rows["interconnector"].unique() if only in (None, link) and (ends := links.ends(link))
     }
+    prices = regions.dispatch_prices(store, span)
+    rows = rows.join(pd.DataFrame(ends.values(), list(ends), ["from_region", "to_region"], "str"), "interconnector")
+    for end in ("from", "to"):
+        own = prices[["interval_end", "region", "dispatch_price", "rop"]]
+        rows = rows.merge(own.set_axis(["interval_end", f"{end}_region", f"{end}_price", f"{end}_rop"], axis=1))
+    rows["without_rop"] = rows["from_rop"].isna() | rows["to_rop"].isna()
+    share = np.zeros(len(rows))
+    regulated, assumed, has_breakpoints, on_breakpoint = np.full((4, len(rows)), False)
+    for link, at in rows.groupby("interconnector").indices.items():
+        times = pd.DatetimeIndex(rows["interval_end"].iloc[at])
+        in_use = links.loss_share_in_use(str(link), times)
+        share[at] = in_use.share
+        assumed[at] = in_use.assumed
+        regulated[at] = links.regulated(str(link), times)
+        has_breakpoints[at], on_breakpoint[at] = links.breakpoints(str(link), times, rows["flow_mw"].to_numpy()[at])
+    return rows.assign(
+        regulated=regulated,
+        share=np.where(regulated, share, market_link_share(rows["flow_mw"].to_numpy())),
+        share_assumed=regulated & assumed,
+        has_breakpoints=has_breakpoints,
+        on_breakpoint=on_breakpoint,
+    )
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,8 @@ def summarise(store: Store, span: Span) -> Summary:
     split = rows[rows["caveat"] != Caveat.NOT_LOADED]
     sizes = (split["congestion_part"] * split["flow_mw"]).abs().groupby(split["interconnector"]).sum()
     held = _congested(split)
-    corridors, causes = _totals(held, ["corridor"]), _totals(held, ["corridor", "constraint"])
+    corridors = _totals(held, ["corridor"])
+    causes = _totals(held, ["corridor", "constraint"])
     return Summary(list(sizes.sort_values(ascending=False).index), corridors, causes, words.separation_notes(rows))
 
 

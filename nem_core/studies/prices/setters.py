@@ -36,17 +36,15 @@ def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) ->
     offered = offers.energy_band_prices(store, span_of(times))
     bands = read_bands(store, _candidates(prices, offered, register), Run.PRICING)
     own = rules.setting_bands(bands.merge(prices[[*_KEY, "dispatch_price"]], on=_KEY), _KEY)
-    own = own.assign(source=np.where(own["confirmed"], Source.CONFIRMED, Source.OFFER)).rename(
-        columns={"region": "set_in"}
-    )
+    own["source"] = np.where(own["confirmed"], Source.CONFIRMED, Source.OFFER)
 
     if links is None:
         links = separation_rows(store, span_of(times))
-    places = rules.follow_links(own.rename(columns={"set_in": "region"}), _joined(links))
+    places = rules.follow_links(own, _joined(links))
+    own = own.rename(columns={"region": "set_in"})
     found = places.merge(own[["interval_end", "set_in", "source", *_OF_THE_UNIT]], on=["interval_end", "set_in"])
-    rows = (
-        prices.merge(found, "left", _KEY).fillna({"source": Source.NONE}).astype({"band": "Int64", "buying": "boolean"})
-    )
+    rows = prices.merge(found.astype({"band": "Int64", "buying": "boolean"}), "left", _KEY)
+    rows["source"] = rows["source"].fillna(Source.NONE)
     rows["station"] = rows["station"].mask(rows["station"] == UNKNOWN, rows["duid"])
     rows = rows.sort_values([*_KEY, "duid", "band"], ignore_index=True)
     left_out = regions.count_priced_intervals(store, span) - rows["interval_end"].nunique()
@@ -77,14 +75,16 @@ def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register)
 
 
 def offer_stack(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
-    """One region's bands on sale in one interval, cheapest first."""
+    """One region's bands on sale in one interval, cheapest first, and whether each set its price."""
     register = units.register(store)
     duids = register.dated.loc[register.dated["region"] == region, "duid"].unique()
     bands = read_bands(store, pd.DataFrame({"interval_end": at, "duid": duids}), Run.PRICING)
-    bands = bands.query("region == @region and not buying and available_mw > 0 and loss_factor > 0")
+    bands = bands.merge(regions.dispatch_prices(store, Span(at, at)).query("region == @region"), on=_KEY)
+    bands["set_price"] = bands.index.isin(rules.setting_bands(bands, _KEY).index)
+    bands = bands.query("not buying and available_mw > 0 and loss_factor > 0")
     bands = bands.sort_values(["price_in_dispatch", "duid"]).rename(columns={"available_mw": "band_mw"})
     bands["dispatched_mw"] = bands["dispatched_mw"].clip(upper=bands["band_mw"])
-    return bands[["duid", "band", "fuel", "offer_price", "price_in_dispatch", "band_mw", "dispatched_mw"]]
+    return bands[["duid", "band", "fuel", "offer_price", "price_in_dispatch", "band_mw", "dispatched_mw", "set_price"]]
 
 
 def _joined(links: pd.DataFrame) -> pd.DataFrame:

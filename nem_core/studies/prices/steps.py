@@ -1,7 +1,7 @@
 """What became of a price after dispatch: an intervention, a cap, a review and settlement."""
 
 from dataclasses import dataclass
-from typing import Literal
+from enum import StrEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,18 @@ from nem_core.studies.prices import words
 from nem_core.studies.review import review_inputs
 
 
+class Kind(StrEnum):
+    UNIT = auto()
+    CONSTRAINT = auto()
+    LINK = auto()
+    PAGE = auto()
+
+
 @dataclass(frozen=True)
 class Name:
     """Something that has a view of its own."""
 
-    kind: Literal["unit", "constraint", "link", "page"]
+    kind: Kind
     id: str
 
 
@@ -38,13 +45,15 @@ def steps_after_dispatch(store: Store, at: pd.Timestamp, region: str) -> list[St
 
 def _intervention(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     target = regions.prices(store, Span(at, at), Run.TARGET).query("region == @region")["rrp"]
-    return Step(words.intervention(target.iloc[0]), (Name("page", "intervention"),)) if len(target) else None
+    return Step(words.intervention(target.iloc[0]), (Name(Kind.PAGE, "intervention"),)) if len(target) else None
 
 
 def _limits(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     loaded = load_history(store, Span(at, at))
-    history, page = loaded.history, (Name("page", "administered"),)
-    outcome, cell = what_if(history), (history.regions.index(region), history.shown.start)
+    history = loaded.history
+    page = (Name(Kind.PAGE, "administered"),)
+    outcome = what_if(history)
+    cell = (history.regions.index(region), history.shown.start)
     if loaded.rrp_only[cell] and outcome.in_period[cell]:
         return Step(words.ALREADY_CAPPED, page)
     if loaded.may_be_capped[cell]:
@@ -57,7 +66,7 @@ def _limits(store: Store, at: pd.Timestamp, region: str) -> Step | None:
 def _review(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     inputs = review_inputs(store, Span(at, at))
     text = words.review(inputs.flagged[-1] == 1, list(np.array(inputs.regions)[inputs.screen().triggered[:, -1]]))
-    return Step(text, (Name("page", "review"),)) if text else None
+    return Step(text, (Name(Kind.PAGE, "review"),)) if text else None
 
 
 def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:

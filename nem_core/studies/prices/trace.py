@@ -13,7 +13,7 @@ from nem_core.store import Store, constraints, coverage, regions
 from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import separation, words
 from nem_core.studies.prices.setters import find_setters
-from nem_core.studies.prices.steps import Name, Step, steps_after_dispatch
+from nem_core.studies.prices.steps import Kind, Name, Step, steps_after_dispatch
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,7 @@ class Trace:
     prices: pd.DataFrame
     """Every region's, with its setters."""
     corridors: pd.DataFrame
-    setters: pd.DataFrame
-    """The traced region's own rows."""
+    set_in: str | None
 
 
 def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
@@ -34,7 +33,8 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     prices = regions.dispatch_prices(store, span).set_index("region")
     links = separation.separation_rows(store, span)
     found = find_setters(store, span, links).rows
-    setters, binding = found[found["region"] == region], constraints.binding_in_pricing_run(store, span)
+    setters = found[found["region"] == region]
+    binding = constraints.binding_in_pricing_run(store, span)
     meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
     path = next(iter(setters["path"].dropna()), (region,))
 
@@ -57,12 +57,12 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
         lacking.append("DISPATCHLOAD")
     prices["setter"] = found.dropna(subset="duid").query("region == set_in").groupby("region")["duid"].first()
     prices = prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index()
-    return Trace(steps, lacking, prices, _corridors(links), setters)
+    return Trace(steps, lacking, prices, _corridors(links), path[0] if setters["duid"].count() else None)
 
 
 def _setter(setters: pd.DataFrame, region: str) -> list[Step]:
     duids = setters["duid"].dropna().unique()[: words.MOST_NAMED + 1]
-    return [Step(words.setter(setters, region), tuple(Name("unit", duid) for duid in duids))] if len(setters) else []
+    return [Step(words.setter(setters, region), tuple(Name(Kind.UNIT, duid) for duid in duids))] if len(setters) else []
 
 
 def _between(links: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
@@ -74,7 +74,7 @@ def _between(links: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
 
 def _crossing(links: pd.DataFrame, start: str, end: str) -> Step:
     link = _between(links, start, end).query("passes_price_on").iloc[0]
-    return Step(words.crossing(link, start, end), (Name("link", link["interconnector"]),))
+    return Step(words.crossing(link, start, end), (Name(Kind.LINK, link["interconnector"]),))
 
 
 def _gap(links: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str], is_set: bool) -> list[Step]:
@@ -86,16 +86,16 @@ def _gap(links: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str]
     named = (links[held] if held.any() else links.head(1)).to_dict("records")
     names = []
     for link in named:
-        names.append(Name("link", link["interconnector"]))
+        names.append(Name(Kind.LINK, link["interconnector"]))
         if pd.notna(link["constraint"]):
-            names.append(Name("constraint", link["constraint"]))
+            names.append(Name(Kind.CONSTRAINT, link["constraint"]))
     return [Step(words.gap(named, neighbour, region, meant), tuple(names))]
 
 
 def _other_constraints(binding: pd.DataFrame, path: tuple[str, ...], meant: dict[str, str]) -> list[Step]:
     network = [name for name in binding["constraint"] if not name.startswith(NOT_NETWORK_PREFIXES)]
     near = [name for name in network if set(read_name(name).regions) & set(path)]
-    names = tuple(Name("constraint", name) for name in near[: words.MOST_NAMED - 1])
+    names = tuple(Name(Kind.CONSTRAINT, name) for name in near[: words.MOST_NAMED - 1])
     return [Step(words.also_binding(near, path, meant), names)] if near else []
 
 
@@ -108,7 +108,8 @@ def _corridors(links: pd.DataFrame) -> pd.DataFrame:
 def changes(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     """The region's price, demand and availability, and every link's flow, beside the interval before."""
     span = Span(at - INTERVAL, at)
-    prices, demand = regions.dispatch_prices(store, span), regions.demand(store, span, Run.PRICING)
+    prices = regions.dispatch_prices(store, span)
+    demand = regions.demand(store, span, Run.PRICING)
     own = prices.merge(demand, "outer", ["interval_end", "region"]).query("region == @region")
     own = own.set_index("interval_end")[["dispatch_price", "demand_mw", "available_mw"]]
     own.columns = pd.Index(["Dispatch price, $/MWh", "Demand, MW", "Available generation, MW"])

@@ -69,7 +69,8 @@ def congestion_headline(corridors: pd.DataFrame, causes: pd.DataFrame, span: Spa
 
 
 def setter_notes(rows: pd.DataFrame, links: pd.DataFrame, left_out: int, without_factor: int) -> list[str]:
-    notes, prices = [], rows.drop_duplicates(["interval_end", "region"])
+    notes = []
+    prices = rows.drop_duplicates(["interval_end", "region"])
     if left_out:
         notes.append(
             f"No offers are loaded for {count(left_out, 'interval')}, so those are left out. "
@@ -97,7 +98,8 @@ def setter_notes(rows: pd.DataFrame, links: pd.DataFrame, left_out: int, without
 
 def setters_headline(rows: pd.DataFrame, fuels: "pd.Series[float]", places: "pd.Series[float]", span: Span) -> str:
     """From one region's setters, and their shares."""
-    region, prices = rows["region"].iloc[0], count(rows["interval_end"].nunique(), "price")
+    region = rows["region"].iloc[0]
+    prices = count(rows["interval_end"].nunique(), "price")
     text = f"An offer matches {1 - fuels.get(NO_MATCH, 0):.0%} of {region}'s {prices}"
     text += f" with offers loaded over {days_of(span)}."
     if len(matched := fuels.drop(NO_MATCH, errors="ignore")):
@@ -147,7 +149,8 @@ def gap(links: list[dict[Any, Any]], neighbour: str, region: str, meant: dict[st
 
 def _across(link: dict[Any, Any], meant: dict[str, str]) -> str:
     """Each part as a share of the gap, so that a negative one narrows it."""
-    sign, parts = -1 if link["price_gap"] < 0 else 1, []
+    sign = -1 if link["price_gap"] < 0 else 1
+    parts = []
     if abs(link["congestion_part"]) > 0:
         cause = f" from {link['constraint']} ({meant[link['constraint']]})" if pd.notna(link["constraint"]) else ""
         parts.append(f"{dollars(sign * link['congestion_part'])} of that is congestion{cause}")

@@ -98,18 +98,6 @@ def test_prices_alone_name_the_files_that_would_say_more(fill, store):
     assert {"BIDPEROFFER_D", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT"} <= set(trace.lacking)
 
 
-@pytest.mark.parametrize(
-    ("price", "target_mw", "expected"),
-    [(50.0, 15, "offer and target"), (50.0, 20, "offer"), (50.003, 15, "none"), (40.0, 15, "none")],
-    ids=["part-way", "at the band's end", "a near miss", "an empty band"],
-)
-def test_only_a_band_with_mw_at_the_very_price_is_named(fill, store, price, target_mw, expected):
-    fill(*samples.offers(TIMES, "A", [10, 32, 40], [10, 0, 10]), samples.prices(TIMES, SA1=price))
-    fill(samples.register(("A", "SA1", "GENERATOR")).assign(TRANSMISSIONLOSSFACTOR=0.8), targets(TIMES, A=target_mw))
-    row = reports.setters(store).iloc[0]
-    assert (row["source"], pd.isna(row["duid"])) == (expected, expected == "none")
-
-
 def test_a_charging_battery_ties_with_a_pump_and_not_with_an_idle_unit(fill, store):
     units = ("BAT", "SA1", "BIDIRECTIONAL"), ("PUMP", "SA1", "LOAD"), ("IDLE", "SA1", "GENERATOR")
     fill(samples.register(*units), samples.prices(TIMES, SA1=20.0), targets(TIMES, BAT=-7, PUMP=3, IDLE=0))

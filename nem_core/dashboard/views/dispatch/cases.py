@@ -3,12 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core.charts.dispatch import lab_figure, offer_stack
+from nem_core.charts.dispatch import lab_figure
+from nem_core.charts.prices import stack_figure
 from nem_core.dashboard import ui, url
 from nem_core.rules.dispatch.network import Network, lab_cases, lab_tables, network_from_tables
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
 from nem_core.studies.dispatch import words
-from nem_core.studies.dispatch.networks import compared_treatments, link_residues, merit_order
+from nem_core.studies.dispatch.networks import against_the_price, compared_treatments, link_residues, merit_order
 from nem_core.wording import slug
 
 
@@ -30,26 +31,26 @@ def draw_cases() -> None:
         is_edited = not all(rows.equals(lab_tables(case)[name]) for name, rows in tables.items())
         costs = words.cost_sentence(runs[Treatment.REGIONAL], runs[Treatment.FULL_NETWORK])
         ui.say(costs if is_edited else f"{lab_cases()[case]} {costs}")
-        _draw_network(network, runs[treatment], tables["generators"])
+        _draw_network(network, runs[treatment])
         _draw_residues(network, runs)
         _draw_tables(runs, runs[treatment])
 
 
-def _draw_network(network: Network, chosen: Dispatched, generators: pd.DataFrame) -> None:
-    if broken := words.violations(chosen.result):
-        st.warning(ui.literal(f"Not every limit can be met, so prices include penalties: {broken}."))
-    offers = merit_order(generators, chosen)
+def _draw_network(network: Network, chosen: Dispatched) -> None:
+    if chosen.result.violations_mw:
+        st.warning(ui.literal(words.violations(chosen.result)))
+    offers = merit_order(network, chosen)
     prices = pd.Series(chosen.node_prices, name="price").rename_axis("node").to_frame()
     left, right = st.columns([3, 2])
     with left:
         ui.chart("network", lab_figure(network, chosen), prices)
     with right:
-        ui.chart("offer-stack", offer_stack(offers), offers)
+        ui.chart("offer-stack", stack_figure(offers), offers)
 
 
 def _draw_residues(network: Network, runs: dict[Treatment, Dispatched]) -> None:
     rows = link_residues(network, {name: runs[name] for name in (Treatment.FULL_NETWORK, Treatment.REGIONAL)})
-    for sentence in words.against_the_price(rows):
+    for sentence in words.against_the_price(against_the_price(rows)):
         ui.say(sentence)
     if len(rows):
         ui.table("link-residues", rows.sort_values("link", kind="stable"))

@@ -11,13 +11,13 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.errors import MissingDataError
-from nem_core.market import ENERGY, Span, time_of_largest
+from nem_core.market import ENERGY, Span
 from nem_core.rules.dispatch.case import NO_CHANGE, Change
 from nem_core.rules.dispatch.model import solve
 from nem_core.rules.dispatch.result import Result
-from nem_core.store import Store, offers, regions
+from nem_core.store import Store, offers
 from nem_core.studies.dispatch import words
-from nem_core.studies.dispatch.replay import beside_published, build_replay, moves
+from nem_core.studies.dispatch.replay import beside_published, build_replay, moves, widest_spread
 from nem_core.studies.meanings import with_meanings
 from nem_core.wording import moment
 
@@ -51,13 +51,13 @@ def draw_replay(view: View) -> None:
             "It also needs DISPATCHLOAD, DISPATCHREGIONSUM, DISPATCHCONSTRAINT, the unit register, "
             "and the constraint and loss equations."
         )
-    spread = view.get(regions.price_grid).reindex(times).std(axis=1)
-    at = url.scrubber(times, time_of_largest(spread))
+    at = url.scrubber(times, view.get(widest_spread))
     try:
         replay = view.whole(build_replay, at)
     except MissingDataError as error:
         return lacks(view.over(Span(at, at)), "lab", f"Replaying {moment(at)}", *error.tables)
-    base, lead = view.whole(solved, at), st.container()
+    base = view.whole(solved, at)
+    lead = st.container()
     change = choose_change(base)
     result = base if change == NO_CHANGE else solve(replay.case, change)
     rows = beside_published(view.store, at, base)

@@ -28,7 +28,8 @@ def draw(view: View) -> None:
     if not found.links:
         lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES")
         return ui.notes(found.notes)
-    corridors, causes = found.corridors, found.constraints
+    corridors = found.corridors
+    causes = found.constraints
     ui.say(words.congestion_headline(corridors, causes, view.span))
     left, right = st.columns([5, 4])
     with right:
@@ -47,7 +48,8 @@ def draw(view: View) -> None:
 
 
 def _draw_link(rows: pd.DataFrame) -> None:
-    start, end = rows["from_region"].iloc[0], rows["to_region"].iloc[0]
+    start = rows["from_region"].iloc[0]
+    end = rows["to_region"].iloc[0]
     parts = rows.set_index("interval_end")[list(_PARTS)].rename(columns=_PARTS)
     figure = series.lines(parts, f"{end} less {start}, {PRICE}", _STYLES, compress=True, height=320)
     ui.chart("separation", figure, rows, lambda click: url.write(view="trace", at=click.x, region=end))

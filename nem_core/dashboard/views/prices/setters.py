@@ -18,7 +18,8 @@ def draw(view: View) -> None:
     if times.empty:
         return lacks(view, "prices", "Finding who set a price", "BIDPEROFFER_D", "BIDDAYOFFER_D")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chooser, month = st.container(width="content"), times[-1] - 31 * DAY + INTERVAL
+        chooser = st.container(width="content")
+        month = times[-1] - 31 * DAY + INTERVAL
         if times[0] < month and not url.toggle("The whole range, which takes a few seconds a month", "all", False):
             view = view.over(Span(month, times[-1]))
     found = view.get(find_setters)

@@ -13,14 +13,13 @@ from nem_core.store import regions
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices import words
 from nem_core.studies.prices.setters import offer_stack
-from nem_core.studies.prices.steps import Name
+from nem_core.studies.prices.steps import Kind, Name
 from nem_core.studies.prices.trace import Trace, changes, newly_binding, trace_price
 
 
 def draw(view: View) -> None:
     region, at = _choose(view.get(regions.price_grid))
     trace = view.whole(trace_price, at, region)
-    set_in = next(iter(trace.setters["set_in"].dropna()), None)
     left, right = st.columns([5, 4], gap="medium")
     with left:
         draw_paragraph(trace, at, region)
@@ -28,7 +27,7 @@ def draw(view: View) -> None:
             lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
     with right:
         names = list(trace.prices["region"])
-        figure = region_figure(trace.prices, trace.corridors, region, set_in)
+        figure = region_figure(trace.prices, trace.corridors, region, trace.set_in)
         is_region = len(figure.data) - 1
         ui.chart(
             "regions",
@@ -38,10 +37,10 @@ def draw(view: View) -> None:
         )
     left, right = st.columns([5, 4], gap="medium")
     with right:
-        _draw_changes(view, at, region)
+        ui.heading(f"Since {at - INTERVAL:%H:%M}")
+        ui.table("changes", view.whole(changes, at, region))
     with left:
-        if len(trace.setters):
-            _draw_stack(view, trace, at, set_in or region)
+        _draw_stack(view, trace, at, trace.set_in or region)
         _draw_newly_binding(view, at)
 
 
@@ -51,7 +50,8 @@ def _choose(prices: pd.DataFrame) -> tuple[str, pd.Timestamp]:
         names = {name: ui.literal(name) for name in prices.columns}
         region = url.buttons("Region", "region", names, str(prices.max().idxmax()))
         own = prices[region].dropna()
-        times, peak = pd.DatetimeIndex(own.index), time_of_largest(prices.max(axis=1))
+        times = pd.DatetimeIndex(own.index)
+        peak = time_of_largest(prices.max(axis=1))
         at = url.time_input("Interval end, market time", times, peak if peak in times else time_of_largest(own))
         for icon, label, others in (("left", "Earlier", times[times < at][-1:]), ("right", "Later", times[times > at])):
             step = {"on_click": url.write, "kwargs": {"at": others.min()}, "disabled": others.empty}
@@ -70,17 +70,12 @@ def draw_paragraph(trace: Trace, at: pd.Timestamp, region: str) -> None:
 
 
 def _link(name: Name, at: pd.Timestamp, region: str) -> None:
-    if name.kind == "page":
+    if name.kind == Kind.PAGE:
         navigation.link(name.id, at=at, region=region)
-    elif name.kind == "link":
+    elif name.kind == Kind.LINK:
         navigation.link("losses", ui.literal(link_name(name.id)), link=name.id)
     else:
-        navigation.link("mispricing", ui.literal(name.id), view=name.kind, at=at, **{str(name.kind): name.id})
-
-
-def _draw_changes(view: View, at: pd.Timestamp, region: str) -> None:
-    ui.heading(f"Since {at - INTERVAL:%H:%M}")
-    ui.table("changes", view.whole(changes, at, region))
+        navigation.link("mispricing", ui.literal(name.id), view=name.kind.value, at=at, **{str(name.kind): name.id})
 
 
 def _draw_newly_binding(view: View, at: pd.Timestamp) -> None:
@@ -103,7 +98,5 @@ def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None
     if bands.empty:
         return
     ui.heading(f"{region}'s offers, after loss factors")
-    sellers = trace.setters[trace.setters["buying"].eq(False).fillna(False)]
-    price = trace.prices.set_index("region")["dispatch_price"][region]
-    figure = stack_figure(bands, set(zip(sellers["duid"], sellers["band"], strict=True)), price)
+    figure = stack_figure(bands, trace.prices.set_index("region")["dispatch_price"][region])
     ui.chart("offer-stack", figure, bands, lambda hit: navigation.go("mispricing", view="unit", unit=hit.custom, at=at))
