@@ -28,6 +28,10 @@ def _of_each_year(shares: Mapping[int, float], times: pd.DatetimeIndex, otherwis
     return np.array([shares.get(int(year), otherwise) for year in years], np.float64)[positions]
 
 
+def built_in_links(between: frozenset[str]) -> list[str]:
+    return [link for link, facts in read_toml("links.toml").items() if set(facts["ends"]) == between]
+
+
 def link_name(link: str) -> str:
     return str(_built_in(link).get("name", link))
 

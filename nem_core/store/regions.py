@@ -138,6 +138,17 @@ def flows(store: Store, span: Span, run: Run) -> pd.DataFrame:
     )
 
 
+def metered_flows(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """Each link's flow as its interval began. During an intervention only the physical run's is a real reading."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector,
+            coalesce(d.METEREDMWFLOW, s.METEREDMWFLOW) AS metered_mw
+        FROM (FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)}) d
+        FULL JOIN (FROM TRADINGINTERCONNECT WHERE {_FIVE_MINUTE}) s USING (SETTLEMENTDATE, INTERCONNECTORID)""",
+        span,
+    )
+
+
 def published_loss_factors(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """AEMO's net flow, loss factor and split of losses for each corridor."""
     return store.query(

@@ -14,6 +14,9 @@ from nem_core.rules.administered.corridors import LinkFlow
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Priced
 
+HALF_CENT = 0.005
+_FLOAT_NOISE = 1e-7
+
 
 def half_hour_totals(values: Floats | Bools, times: pd.DatetimeIndex) -> Floats:
     """For each interval, the sum of the known values in its half hour."""
@@ -38,7 +41,13 @@ def settled_prices(price: Floats, history: History) -> Floats:
 def residue_per_hour(link: LinkFlow, from_price: Floats, to_price: Floats) -> Floats:
     """What the importer pays for the MW received, less what the exporter is paid for the MW sent (section 3.1)."""
     from_end_mw, to_end_mw = link.end_flows_mw()
-    return to_price * to_end_mw - from_price * from_end_mw
+    residue = to_price * to_end_mw - from_price * from_end_mw
+    return np.where(abs(residue) < _FLOAT_NOISE, 0.0, residue)  # a scaled price is meant to leave exactly none
+
+
+def is_negative(residue: Floats) -> Bools:
+    """Whether an interval's residue, in $, would show on a bill as below zero."""
+    return residue < -HALF_CENT
 
 
 def residue_shortfall(before: Floats, after: Floats) -> Floats:

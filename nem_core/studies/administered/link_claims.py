@@ -1,5 +1,7 @@
 """What market links, and the holders of regulated links' residues, could claim for administered prices."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,8 @@ from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Floats, I
 from nem_core.rules.administered import money
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.whatif import Outcome
-from nem_core.studies.administered.residues import Residue, link_residues
+from nem_core.rules.residues import LOOP, Direction, loop_is_netted
+from nem_core.studies.administered.residues import Residue, link_residues, loop_shortfalls
 
 _COLUMNS = [
     *("interval_end", "party", "name", "region", "market", "capped"),
@@ -29,11 +32,35 @@ def link_claims(
             claim = _claim(history, outcome, [residue], regulated=False, asked=offered.get(residue.link.name, np.nan))
             claims.append(claim.assign(party="network service provider", negative_residue=np.nan))
     if make_good:
-        for corridor in dict.fromkeys(residue.link.regions for residue in residues):
-            parallel = [residue for residue in residues if residue.link.regions == corridor]
-            claims.append(_claim(history, outcome, parallel, regulated=True).assign(party="residue holders"))
+        claims += [claim.assign(party="residue holders") for claim in _holders_claims(history, outcome, residues)]
     rows = pd.concat(claims or [pd.DataFrame()]).reindex(columns=_COLUMNS)
     return rows.assign(market=ENERGY, capped="indirectly")
+
+
+def _holders_claims(history: History, outcome: Outcome, residues: list[Residue]) -> Iterator[pd.DataFrame]:
+    """A corridor's lost residue. Once the loop is netted, its holders claim the fall in what it pays them instead."""
+    shortfalls = loop_shortfalls(history, outcome) if loop_is_netted(history.times).any() else {}
+    for corridor in dict.fromkeys(residue.link.regions for residue in residues):
+        parallel = [residue for residue in residues if residue.link.regions == corridor]
+        claim = _claim(history, outcome, parallel, regulated=True)
+        yield claim[~loop_is_netted(pd.DatetimeIndex(claim["interval_end"]))] if corridor <= set(LOOP) else claim
+        for direction, lost in shortfalls.items():
+            if set(direction) == corridor:
+                yield _loop_claim(history, outcome, parallel, direction, lost)
+
+
+def _loop_claim(
+    history: History, outcome: Outcome, parallel: list[Residue], direction: Direction, lost: Floats
+) -> pd.DataFrame:
+    at = np.flatnonzero(((lost != 0) & loop_is_netted(history.times))[history.shown]) + int(history.shown.start)
+    exporter, importer = direction
+    (third,) = set(LOOP) - set(direction)  # its price moves the net that is shared
+    payer = pd.Series(index=range(len(at)), dtype="str")
+    for region in (importer, exporter, third):
+        if region in history.regions:
+            payer = payer.fillna(_payers(history, outcome, np.full(len(at), region), at))
+    # What the loop pays is never negative, so there is nothing for the importer to fund.
+    return _rows(history, parallel, at, payer).assign(exposure=lost[at], negative_residue=0.0, importer=importer)
 
 
 def _claim(
@@ -53,14 +80,17 @@ def _claim(
     exporter = np.where(flow_mw[at] >= 0, first.from_region, first.to_region)
     # A residue falls when a cap lowers the importer's price, or else when a floor raises the exporter's.
     payer = _payers(history, outcome, importer, at).fillna(_payers(history, outcome, exporter, at))
+    negative = np.clip(-after[at], 0, lost[at])
+    return _rows(history, parallel, at, payer).assign(exposure=lost[at], negative_residue=negative, importer=importer)
+
+
+def _rows(history: History, parallel: list[Residue], at: Ints, payer: "pd.Series[str]") -> pd.DataFrame:
+    first = parallel[0].link
     return pd.DataFrame(
         {
             "interval_end": history.times[at],
             "name": ", ".join(residue.link.name for residue in parallel),
             "region": f"{first.from_region}-{first.to_region}",
-            "exposure": lost[at],
-            "negative_residue": np.clip(-after[at], 0, lost[at]),
-            "importer": importer,
             "payer": payer.fillna("unknown"),
         }
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Bools, Floats
+from nem_core.rules import residues as billing
 from nem_core.rules.administered import money
 from nem_core.rules.administered.corridors import LinkFlow
 from nem_core.rules.administered.history import History
@@ -34,7 +35,7 @@ class Residue:
 
 
 def link_residues(history: History, outcome: Outcome) -> list[Residue]:
-    """From settled prices and physical flows. Every page and report takes its residues from here."""
+    """From settled prices and the physical run's targets. `studies/residues` has them on metered flow."""
     before = pd.DataFrame(money.settled_prices(outcome.price_before, history), history.regions)
     after = pd.DataFrame(money.settled_prices(outcome.priced.price, history), history.regions)
     residues = []
@@ -52,6 +53,27 @@ def link_residues(history: History, outcome: Outcome) -> list[Residue]:
             )
         )
     return residues
+
+
+def loop_shortfalls(history: History, outcome: Outcome) -> dict[billing.Direction, Floats]:
+    """How much less the netted loop pays each direction's holders after administered pricing, in $ by interval.
+
+    It is unknown where one of the loop's prices changed and an arm's residue is not known.
+    """
+    arms = [link for link in links_under(history.settled_links, outcome.scenario) if link.regions <= set(billing.LOOP)]
+    before, after = (
+        dict(zip(history.regions, money.settled_prices(price, history), strict=True))
+        for price in (outcome.price_before, outcome.priced.price)
+    )
+    changed = np.any([abs(after[region] - before[region]) > 0 for region in billing.LOOP if region in after], axis=0)
+    paid_before, paid_after = (
+        billing.paid_to_holders(billing.corridor_residues(arms, prices), prices, history.times)
+        for prices in (before, after)
+    )
+    return {
+        direction: np.where(changed, money.residue_shortfall(paid_before[direction], paid), 0)
+        for direction, paid in paid_after.items()
+    }
 
 
 def residue_rows(history: History, outcome: Outcome) -> pd.DataFrame:
@@ -86,10 +108,10 @@ def link_totals(history: History, outcome: Outcome) -> pd.DataFrame:
                     "interconnector": residue.link.name,
                     "intervals": np.count_nonzero(~np.isnan(after)),
                     "counter_price_intervals": np.count_nonzero(residue.counter_price[history.shown]),
-                    "negative_residue_intervals": np.count_nonzero(after < 0),
+                    "negative_residue_intervals": np.count_nonzero(money.is_negative(after)),
                     "residue_before": np.nansum(before),
                     "residue_after": np.nansum(after),
-                    "negative_residue": after[after < 0].sum(),
+                    "negative_residue": after[money.is_negative(after)].sum(),
                 }
             )
     return pd.DataFrame(rows)

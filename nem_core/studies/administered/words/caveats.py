@@ -4,15 +4,25 @@ import numpy as np
 
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT
 from nem_core.rules.administered import money
+from nem_core.rules.administered.corridors import parallel_links
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.scaling import UNTOUCHED
 from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.links import ASSUMED_LOSS_SHARE
+from nem_core.rules.residues import LOOP, LOOP_NETTED_FROM, carries_regulated_flow, loop_is_netted
 from nem_core.studies.administered.history import Loaded
-from nem_core.wording import count, moment
+from nem_core.wording import count, days, moment
 
 _SHORT_WEEK = "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."
+_ON_TARGETS = (
+    "Residues here are on dispatch targets, so they can be far from AEMO's bill, which follows metered flow. "
+    "The billed-residues report, and Residues on the Prices page, are on metered flow."
+)
+_LOOP_ASSUMED = (
+    f"From {days(LOOP_NETTED_FROM, LOOP_NETTED_FROM)}, residue holders on the NSW-VIC-SA loop share its net residue, "
+    "if that is positive, by net trade times price gap. The date and the sharing are assumed: no bill confirms them."
+)
 
 
 def price_caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
@@ -92,19 +102,42 @@ def _of_scaling(loaded: Loaded, outcome: Outcome) -> list[str]:
             "No flows are loaded for some capped intervals, so their scaling is not known. "
             "Load DISPATCHINTERCONNECTORRES."
         )
-    if guessed := [link.name for link in history.settled_links if _in_range(history, link.share_assumed)]:
+    return notes + of_loss_shares(history)
+
+
+def of_loss_shares(history: History) -> list[str]:
+    guessed = [link.name for link in history.settled_links if _in_range(history, link.share_assumed)]
+    if not guessed:
+        return []
+    return [
+        f"The loss share of {', '.join(guessed)} is assumed to be the last one known, or else {ASSUMED_LOSS_SHARE}, "
+        "wherever AEMO's own loss factor and split of losses are not loaded. Load INTERCONNECTORCONSTRAINT."
+    ]
+
+
+def residue_caveats(history: History) -> list[str]:
+    notes = [_ON_TARGETS] if history.settled_links else []
+    if names := [link.name for link in history.settled_links if _in_range(history, link.mlfs_assumed)]:
+        notes.append(f"Terminal loss factors of 1 are assumed for {', '.join(names)}. Load MNSP_INTERCONNECTOR.")
+    return notes + of_half_hours(history)
+
+
+def of_loop(history: History) -> list[str]:
+    """For figures that say what residue holders are paid."""
+    arms = [parallel for parallel in parallel_links(history.settled_links) if parallel[0].regions <= set(LOOP)]
+    has_flow = [np.any([carries_regulated_flow(link) for link in parallel], axis=0) for parallel in arms]
+    arms_loaded = np.where(loop_is_netted(history.times), np.sum(has_flow, axis=0), 0)
+    notes = [_LOOP_ASSUMED] if _in_range(history, arms_loaded > 0) else []
+    if _in_range(history, (arms_loaded > 0) & (arms_loaded < len(LOOP))):
         notes.append(
-            f"The loss share of {', '.join(guessed)} is assumed to be the last one known, or else "
-            f"{ASSUMED_LOSS_SHARE}, wherever AEMO's own loss factor and split of losses are not loaded. "
-            "Load INTERCONNECTORCONSTRAINT."
+            "Where the flow on one of the loop's three arms is not loaded, what their holders are paid is unknown. "
+            "Load DISPATCHINTERCONNECTORRES whole."
         )
     return notes
 
 
-def residue_caveats(history: History) -> list[str]:
+def of_half_hours(history: History) -> list[str]:
     notes = []
-    if names := [link.name for link in history.settled_links if _in_range(history, link.mlfs_assumed)]:
-        notes.append(f"Terminal loss factors of 1 are assumed for {', '.join(names)}. Load MNSP_INTERCONNECTOR.")
     if history.settled_links and (history.times <= FIVE_MINUTE_SETTLEMENT).any():
         priced = ~np.isnan(history.energy.rrp)
         part_loaded = (
