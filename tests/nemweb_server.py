@@ -5,6 +5,8 @@ import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+OUTAGE_PAGES = {"maintenance": b"<!DOCTYPE html><h1>Back soon</h1>", "plain notice": b"Back soon", "blank": b""}
+
 
 class Nemweb(ThreadingHTTPServer):
     def __init__(self, tls=None):
@@ -35,8 +37,8 @@ class _Handler(BaseHTTPRequestHandler):
         site.agents.add(self.headers["User-Agent"])
         fault, body = site.faults.pop(0) if site.faults else None, site.pages.get(self.path)
         start = int(wanted[6:-1]) if wanted and fault != "no ranges" else 0
-        if fault == "maintenance":
-            body, start = b"<!DOCTYPE html><h1>Back soon</h1>", 0
+        if fault in OUTAGE_PAGES:
+            body, start = OUTAGE_PAGES[fault], 0
         if isinstance(fault, tuple):
             self.send_response(fault[0])
             self.send_header("Retry-After", fault[1])

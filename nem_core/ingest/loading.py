@@ -22,6 +22,8 @@ from nem_core.tables import TABLES, Table
 
 # A transaction costs far more than parsing a five-minute report, so small files are stored many at a time.
 _SMALL_FILE_ROWS, _GROUP_FILES, _GROUP_ROWS = 20_000, 100, 300_000
+# A download stays on the disk until its group is stored, and a day of forecasts is 57 MB for few rows.
+_GROUP_BYTES = 20_000_000
 SIMULATED = "(the simulated sample)"
 _KEPT_APART = "It is simulated, and this store holds your own data. Choose Demo, or another store with --store."
 
@@ -47,6 +49,7 @@ class _Parsed:
     notes: Notes = field(default_factory=Notes)
     folder: Path | None = None
     replaces_sample: bool = False
+    size_bytes: int = 0
 
     @property
     def rows(self) -> int:
@@ -109,6 +112,7 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
         with source.open() as stream:
             if (digest := _digest(source, stream, as_table)) in held.digests:
                 return _Parsed(FileOutcome(name, "skipped", "Already loaded."), digest)
+            size_bytes = stream.tell()
             folder = Path(mkdtemp(dir=scratch))
             staged = stage_file(name, stream, folder, as_table, source.days)
     except InputError as error:
@@ -134,7 +138,7 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     held.names.add(file.name)
     held.digests.add(digest)
     outcome = FileOutcome(name, "loaded", "", staged.rows, unused, notes.warnings(), tuple(notes.left_out))
-    return _Parsed(outcome, digest, file, notes, folder, replaces_sample)
+    return _Parsed(outcome, digest, file, notes, folder, replaces_sample, size_bytes)
 
 
 def _digest(source: Source, stream: IO[bytes], as_table: Table | None) -> str:
@@ -150,6 +154,8 @@ def _can_wait(group: list[_Parsed]) -> bool:
     """A large file ends a group. So does the sample, which a later file may have to remove."""
     last = group[-1]
     if last.rows > _SMALL_FILE_ROWS or last.notes.is_simulated:
+        return False
+    if sum(parsed.size_bytes for parsed in group) > _GROUP_BYTES:
         return False
     return len(group) < _GROUP_FILES and 0 < sum(parsed.rows for parsed in group) <= _GROUP_ROWS
 

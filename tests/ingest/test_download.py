@@ -24,6 +24,7 @@ from nem_core.store import Store, merge
 from tests import samples
 from tests.ingest import test_fetch
 from tests.ingest.test_fetch import DAILY, DAY, NAME, run
+from tests.nemweb_server import OUTAGE_PAGES
 
 server, site = test_fetch.server, test_fetch.site
 
@@ -90,12 +91,13 @@ def test_a_long_pause_is_told_and_still_kept_by_the_next_try(server, site, waits
     assert len(server.requests) == 1
 
 
-def test_a_maintenance_page_is_an_outage_and_an_empty_folder_is_not(server, site, store):
+@pytest.mark.parametrize("page", OUTAGE_PAGES)
+def test_a_maintenance_page_is_an_outage_and_an_empty_folder_is_not(server, site, store, page):
     plan = plan_to(site, store)
-    server.faults = ["maintenance"] * 4
+    server.faults = [page] * 4
     with pytest.raises(FetchError, match="down for maintenance"):
         plan_to(site, store)
-    server.faults = ["cut"] + ["maintenance"] * 4
+    server.faults = ["cut"] + [page] * 4
     with pytest.raises(FetchError, match="down for maintenance"):
         run(site, store, plan)
     assert run(site, store, plan) == ["loaded"]
@@ -121,6 +123,12 @@ def test_a_file_that_is_not_of_its_listed_size_is_refused(server, site, store, s
     other, refused = fetch(site, store, plan_to(site, store, "2025-01-03"), lambda *_: None)
     assert (other.status, refused.status, len(reports.prices(store))) == ("loaded", "refused", 1)
     assert f"the {len(DAY):,} bytes that are listed" in refused.reason
+
+
+def test_a_damaged_file_of_its_listed_size_is_no_outage(server, site, store):
+    offer_days(server, "2025-01-03")
+    server.pages[DAILY + NAME] = test_fetch.NOISE.ljust(len(DAY))
+    assert run(site, store, plan_to(site, store, "2025-01-03")) == ["refused", "loaded"]
 
 
 def test_one_forbidden_file_does_not_end_the_fetch_but_five_in_a_row_do(server, site, store):
@@ -149,6 +157,14 @@ def test_finished_downloads_are_kept_until_they_are_stored(server, site, store, 
     assert (run(site, store, plan), server.requests, kept()) == (["loaded"] * 3, [], [])
 
 
+def test_large_files_of_few_rows_do_not_pile_up(server, site, store, monkeypatch):
+    monkeypatch.setattr(loading, "_GROUP_BYTES", len(test_fetch.NOISE))
+    offer_days(server, "2025-01-06")
+    numbers_kept = []
+    list(fetch(site, store, plan_to(site, store, "2025-01-06"), lambda *_: numbers_kept.append(len(kept()))))
+    assert max(numbers_kept) == 2, "the check of free space allows for two"
+
+
 def test_two_fetches_of_one_file_do_not_collide(server, store, tmp_path):
     gate = server.gates[DAILY + NAME] = threading.Event()
     stores = [store, store, Store(tmp_path / "other.duckdb")]
@@ -173,12 +189,12 @@ def test_what_any_fetch_left_is_taken_up_for_a_fortnight(server):
 def test_cancelling_stores_the_finished_files_and_keeps_the_part(server, site, store):
     path = offer_days(server, "2025-01-03")[1]
     gate = server.gates[path] = threading.Event()
-    job = Job(Site(server.address), store, plan_to(site, store, "2025-01-03"))
+    job = Job(Site(server.address, timeout_seconds=60), store, plan_to(site, store, "2025-01-03"))
     job.start()
-    wait_until(lambda: job.done_bytes > len(DAY))
+    wait_until(lambda: job.done_bytes == len(DAY) + len(server.pages[path]) // 2)
     job.cancel()
+    assert job.ended.wait(30), "it must not wait for the stalled download"
     gate.set()
-    assert job.ended.wait(60)
     assert ("cancelled" in job.stopped, len(reports.prices(store))) == (True, 288)
     assert run(site, store, plan_to(site, store, "2025-01-03")) == ["loaded"]
     assert [wanted is None for asked, wanted in server.requests if asked == path] == [True, False]

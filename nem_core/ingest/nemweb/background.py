@@ -27,7 +27,7 @@ class Job:
         threading.Thread(target=self._run, daemon=True).start()
 
     def cancel(self) -> None:
-        self.site.cancelled.set()
+        self.site.cancel()
 
     @property
     def is_cancelled(self) -> bool:

@@ -74,9 +74,9 @@ class Site:
     first_wait_seconds: float = 1.0
     timeout_seconds: float = 30.0
     cancelled: threading.Event = field(default_factory=threading.Event)
-    """Another thread sets it to end the fetch."""
     _session: requests.Session = field(default_factory=new_session, repr=False)
     _next_request_at: float = -math.inf
+    _response: requests.Response | None = field(default=None, repr=False)
 
     def listing(self, path: str) -> list[RemoteFile]:
         """The zips in a folder. A folder that does not exist has none."""
@@ -111,7 +111,7 @@ class Site:
         """One try, whose body is not yet read."""
         for _ in range(_MAX_REDIRECTS):
             self._wait_for_turn()
-            response = self._session.get(
+            response = self._response = self._session.get(
                 url, headers=headers, stream=True, timeout=self.timeout_seconds, allow_redirects=False
             )
             if response.status_code < 300 or response.status_code == 416:
@@ -134,6 +134,7 @@ class Site:
             try:
                 return attempt()
             except (TryAgainError, requests.RequestException, HTTPError) as error:
+                self.stop_if_cancelled()
                 if held_bytes() > most_bytes:
                     failures, most_bytes = 0, held_bytes()
                 else:
@@ -165,6 +166,13 @@ class Site:
         self.cancelled.wait(wait_seconds)
         self.stop_if_cancelled()
         self._hold_off(PAUSE_SECONDS)
+
+    def cancel(self) -> None:
+        """End the fetch from another thread, without waiting for a stalled download to time out."""
+        self.cancelled.set()
+        if self._response is not None:
+            with suppress(ValueError, RuntimeError, OSError):  # it has already ended
+                self._response.raw.shutdown()
 
     def stop_if_cancelled(self) -> None:
         if self.cancelled.is_set():

@@ -17,6 +17,8 @@ from nem_core.ingest.nemweb.site import (
 )
 from nem_core.store.faults import explain_disk_error
 
+_ZIP_MARK = b"PK"
+
 
 def download(site: Site, file: RemoteFile, folder: Path, progress: Callable[[int], None]) -> Path:
     """Carries on from what an earlier attempt left. `progress` is told the bytes held so far."""
@@ -61,15 +63,18 @@ def _append(site: Site, url: str, listed_bytes: int | None, part: Path, progress
         # Unlike `iter_content`, this gives up every byte that came before a break.
         chunks = iter(partial(response.raw.read1, 2**16, decode_content=True), b"")
         first = next(chunks, b"")
-        if not is_resumed and first.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        # A damaged file of the listed size is no outage: the readers will refuse it, and the rest go on.
+        is_the_file = first[:2] == _ZIP_MARK or response.headers.get("Content-Length") == str(listed_bytes)
+        if not (is_resumed or is_the_file):
             raise TryAgainError(OUTAGE)
         with part.open("ab" if is_resumed else "wb") as saved:
             for chunk in chain([first], chunks):
+                site.stop_if_cancelled()  # first, since what is read after a cancel may still be encrypted
                 saved.write(chunk)
                 progress(saved.tell())
-                site.stop_if_cancelled()
                 if listed_bytes is not None and saved.tell() > listed_bytes:
                     break
+    site.stop_if_cancelled()
     _check_size(url, listed_bytes, part)
 
 
