@@ -56,6 +56,18 @@ def days_read_whole(store: Store) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(days["day"])
 
 
+def intervals_ever_reported(store: Store, span: Span) -> pd.DatetimeIndex:
+    """Those within any file of local prices that was loaded, even if its rows have been deleted since."""
+    intervals = store.query(
+        """SELECT DISTINCT unnest(generate_series(first, last, INTERVAL 5 MINUTE)) AS t
+        FROM file_parts WHERE table_name = $name AND last >= $since AND first <= $until""",
+        name=LOCAL_PRICE_INTERVALS.name,
+        since=span.first,
+        until=span.last,
+    )
+    return pd.DatetimeIndex(intervals["t"])
+
+
 def add(db: duckdb.DuckDBPyConnection, names_by_digest: dict[str, str], parts: Sequence[Part]) -> None:
     """Record files as whole, in place of any earlier record of them."""
     digests = list(names_by_digest)

@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from types import SimpleNamespace
 
+import filelock
 import pandas as pd
 import pytest
 
@@ -12,12 +13,12 @@ from nem_core import reports
 from nem_core.dashboard import fetching, live
 from nem_core.ingest.nemweb import catalogue as folders
 from nem_core.ingest.nemweb.fetching import fetch
-from nem_core.ingest.nemweb.live import Feed
+from nem_core.ingest.nemweb.live import Feed, plan_latest
 from nem_core.ingest.nemweb.needs import Need
 from nem_core.ingest.nemweb.plan import plan_fetch
 from nem_core.ingest.nemweb.site import Site
-from nem_core.market import DAY, HALF_HOUR, INTERVAL, market_now, trading_day
-from nem_core.store import record
+from nem_core.market import DAY, HALF_HOUR, INTERVAL, Span, market_now, trading_day
+from nem_core.store import merge, record
 from tests import samples
 from tests.dashboard.apps import show, words
 from tests.nemweb_server import Nemweb
@@ -128,6 +129,39 @@ def test_a_revision_and_a_gap_beyond_the_current_reports(market, feed, store, ne
     assert "cannot be filled yet" in said
 
 
+def come_back_after(days, market, feed):
+    market.dispatch(START)
+    feed.poll()
+    market.published.clear()
+    market.dispatch(START + days * DAY)
+
+
+def test_a_gap_is_tried_again_until_it_is_filled_but_deleted_dates_stay_deleted(market, feed, store, nemscope):
+    come_back_after(2, market, feed)
+    assert "cannot be filled yet" in nemscope("fetch", "--latest")[2]
+    name, times = "PUBLIC_DISPATCHIS_20250304.zip", samples.intervals("2025-03-04 00:05", 288)
+    market.add(folders.DAILY_ARCHIVES, name, samples.report(DISPATCHPRICE=samples.prices(times, SA1=7)))
+    assert (nemscope("fetch", "--latest")[0], minutes(store).count(7)) == (0, 288)
+    merge.delete_range(store, Span.between("2025-03-04", "2025-03-04"))
+    assert plan_latest(feed.site, store).downloads == ()
+
+
+@pytest.mark.parametrize(("days", "said"), [(3, "cannot be filled yet"), (16, "since 2025-03-03 is over 14 days")])
+def test_following_tells_of_a_gap_that_it_leaves(market, feed, nemscope, monkeypatch, days, said):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    come_back_after(days, market, feed)
+    monkeypatch.setattr("nem_core.cli.time", SimpleNamespace(sleep=stop))
+    assert said in nemscope("fetch", "--follow")[2]
+
+
+def test_a_second_program_says_why_it_fetched_nothing(market, store, nemscope):
+    market.dispatch(START)
+    with filelock.FileLock(f"{store.path}.live.lock"):
+        assert "Another NEMscope is fetching" in nemscope("fetch", "--latest")[2]
+
+
 def test_following_reads_only_the_listings_that_can_have_news(market, feed, monkeypatch):
     def listings_read(minutes_on, **more):
         at = START + pd.Timedelta(minutes=minutes_on)
@@ -143,7 +177,8 @@ def test_following_reads_only_the_listings_that_can_have_news(market, feed, monk
     assert listings_read(30) == set()
     assert listings_read(35) == forecasts
     assert listings_read(60, PRICE_STATUS="NOT FIRM") == forecasts | {folders.REVISIONS}  # an hour has passed
-    assert listings_read(65) == forecasts | {folders.REVISIONS}  # a price is under review
+    assert listings_read(70) == forecasts
+    assert listings_read(75) == forecasts | {folders.REVISIONS}  # a price is under review
 
 
 def test_old_live_forecasts_go_and_the_users_own_stay(market, feed, store, fill):
@@ -224,7 +259,7 @@ def test_from_an_empty_store_to_a_filled_page(market, store, monkeypatch):
     app = show("prices", monkeypatch, store, at=f"{times[1]:%Y-%m-%dT%H:%M}")
     for what, files in (("Explaining a price", 4), ("Saying more", 1)):
         app.button(key=f"fetch {what}").click().run()
-        assert f"Files to download: {files} (0.0 MB)" in words(app)
+        assert re.search(rf"Files to download: {files} \([1-9] kB\)", words(app))
         app.button(key=f"download {what}").click().run()
         assert fetching.latest_job().ended.wait(60)
         app.run()

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import filelock
@@ -17,40 +16,53 @@ from nem_core.ingest.nemweb.needs import Need, Search
 from nem_core.ingest.nemweb.plan import Download, Plan, finish, new_search
 from nem_core.ingest.nemweb.site import Site
 from nem_core.ingest.outcome import FileOutcome
-from nem_core.market import DAY, HALF_HOUR, INTERVAL, Run, Span, market_now
+from nem_core.market import ALL_TIME, DAY, HALF_HOUR, INTERVAL, Run, Span, market_now
 from nem_core.store import Store, local_prices, merge, record, regions
+from nem_core.wording import duration
 
 FORECASTS_KEPT = 7 * DAY
 LONGEST_GAP = 14 * DAY
 _FORECASTS = {folders.FIVE_MINUTE_FORECASTS: "PUBLIC_P5MIN", folders.THIRTY_MINUTE_FORECASTS: "PUBLIC_PREDISPATCH"}
 _HOUR = 2 * HALF_HOUR
+_REVIEW_WAIT = 3 * INTERVAL
 _LIVE = " (live)"  # ends the stored name of a forecast that nobody asked for by date, and that may therefore go
 
 
-def plan_latest(site: Site, store: Store, with_revisions: bool = True) -> Plan:
-    """The newest that the listings show, whatever the clock says, and what is missing since the last run."""
+def plan_latest(site: Site, store: Store, looks_back: bool = True) -> Plan:
+    """The newest that the listings show, whatever the clock says, and what is missing since the last run.
+
+    Without `looks_back`, the listings of revised prices and daily archives are not read.
+    """
     search = new_search(site, store)
     reports = search.catalogue.by_time(folders.REPORTS)
     if reports.empty:
         raise FetchError(f"{site.address} lists no current DispatchIS reports. Try again later.")
     times = pd.DatetimeIndex(reports.index)
-    held = local_prices.covered_intervals(store, Span(times[-1] - LONGEST_GAP, times[-1]))
-    if holds_demo(store):
-        held = held[:0]
+    held = times[:0] if holds_demo(store) else _recently_held(search, store, times[-1])
     # From the first that is held, not the last, since a report can be listed after a later one.
     since = held[0] if len(held) else times[-1]
-    has_older_gap = len(held) > 0 and held[-1] + INTERVAL < times[0]
-    if has_older_gap:
-        _take_older_gap(search, held[-1], times[0])
+    has_older_gap = looks_back and _take_older_gaps(search, store, held, times[0])
     search.take(list(reports[(times >= since) & ~times.isin(held)]))
-    if with_revisions or _is_under_review(store, times[-1]):
+    if looks_back:
         first = since.normalize() if has_older_gap else since  # an archive brings its whole day
         search.take(search.catalogue.between(folders.REVISIONS, first, times[-1] + DAY))
     plan = finish(search)
     return replace(plan, downloads=(*plan.downloads, *_newest_forecasts(search, times[-1])))
 
 
-def _is_under_review(store: Store, newest_interval: pd.Timestamp) -> bool:
+def _recently_held(search: Search, store: Store, newest_interval: pd.Timestamp) -> pd.DatetimeIndex:
+    oldest = newest_interval - LONGEST_GAP
+    held = local_prices.covered_intervals(store, Span(oldest, newest_interval))
+    if held.empty and len(earlier := local_prices.covered_intervals(store, Span(ALL_TIME.first, oldest))):
+        sentence = f"The gap since {{days}} is over {duration(LONGEST_GAP)}, so it is not filled. Fetch it by date."
+        search.note(sentence, earlier[-1])
+    return held
+
+
+def _is_under_review(store: Store) -> bool:
+    newest_interval = regions.last_priced_interval(store)
+    if newest_interval is None:
+        return False
     statuses = regions.prices(store, Span(newest_interval - _HOUR, newest_interval), Run.PRICING, columns=["status"])
     return "NOT FIRM" in set(statuses["status"])
 
@@ -66,19 +78,28 @@ def _newest_forecasts(search: Search, newest_interval: pd.Timestamp) -> Iterator
                 yield Download(file, file.name + _LIVE, Need.FORECASTS)
 
 
-def _take_older_gap(search: Search, last_held: pd.Timestamp, oldest_listed: pd.Timestamp) -> None:
-    """Current reports go back two days. Before that there are daily archives."""
-    for day in pd.date_range(last_held.normalize(), (oldest_listed - 2 * INTERVAL).normalize()):
+def _take_older_gaps(search: Search, store: Store, held: pd.DatetimeIndex, oldest_listed: pd.Timestamp) -> bool:
+    """Current reports go back two days. Before that there are daily archives. What the user deleted is no gap."""
+    if held.empty or held[0] >= oldest_listed:
+        return False
+    seen = held.union(record.intervals_ever_reported(store, Span(held[0], oldest_listed)))
+    missing = pd.date_range(held[0], oldest_listed - INTERVAL, freq=INTERVAL).difference(seen)
+    for day in (missing - INTERVAL).normalize().unique():
         if not search.take(search.catalogue.between(folders.DAILY_ARCHIVES, day, day)):
-            search.note("The gap on {days} cannot be filled yet. Fetch those dates later.", day)
+            search.note("The gap on {days} cannot be filled yet. A later run will try again.", day)
+    return not missing.empty
 
 
 def fetch_latest(site: Site, store: Store, plan: Plan, progress: Callable[[str, int], None]) -> Iterator[FileOutcome]:
     """One program at a time, since a second would only download the same files."""
     store.path.parent.mkdir(parents=True, exist_ok=True)
-    with suppress(filelock.Timeout), filelock.FileLock(f"{store.path}.live.lock", blocking=False):
-        yield from fetch(site, store, plan, progress)
-        _forget_old_forecasts(store)
+    try:
+        with filelock.FileLock(f"{store.path}.live.lock", blocking=False):
+            yield from fetch(site, store, plan, progress)
+            _forget_old_forecasts(store)
+    except filelock.Timeout:
+        for each in plan.downloads:
+            yield FileOutcome(each.name, "skipped", "Another NEMscope is fetching the newest reports into this store.")
 
 
 def _forget_old_forecasts(store: Store) -> None:
@@ -100,24 +121,23 @@ class Feed:
     due: pd.Timestamp = field(default_factory=market_now)
     problem: str | None = None
     """Why the last try failed, if it did."""
+    notes: tuple[str, ...] = ()
+    """The gaps that could not be filled, when they were last looked for."""
     _failures: int = 0
-    _revisions_due: pd.Timestamp = pd.Timestamp.min
+    _looked_back_at: pd.Timestamp = pd.Timestamp.min
     _busy: threading.Lock = field(default_factory=threading.Lock)
 
     def poll(self) -> list[FileOutcome]:
-        """One try. After a failure the wait doubles, up to half an hour.
-
-        The listing of revisions is three times the size of the others together, so unless a price is under review
-        it is read once an hour.
-        """
+        """One try. After a failure the wait doubles, up to half an hour."""
         outcomes: list[FileOutcome] = []
         began = market_now()
         try:
-            with_revisions = began >= self._revisions_due
-            plan = plan_latest(self.site, self.store, with_revisions)
+            looks_back = self._should_look_back(began)
+            plan = plan_latest(self.site, self.store, looks_back)
             outcomes.extend(fetch_latest(self.site, self.store, plan, lambda *_: None))
-            if with_revisions:
-                self._revisions_due = began + _HOUR
+            if looks_back:
+                self._looked_back_at = began
+                self.notes = plan.notes
             self._failures = 0
             self.problem = next((outcome.reason for outcome in outcomes if outcome.status == "refused"), None)
             self.due = began + INTERVAL
@@ -125,6 +145,10 @@ class Feed:
             self.problem, self.due = str(error), market_now() + min(2**self._failures * INTERVAL, HALF_HOUR)
             self._failures = min(self._failures + 1, 3)
         return outcomes
+
+    def _should_look_back(self, now: pd.Timestamp) -> bool:
+        """The listing of revisions is three times the size of the others together, and reviews can last all day."""
+        return now >= self._looked_back_at + (_REVIEW_WAIT if _is_under_review(self.store) else _HOUR)
 
     def poll_in_background_if_due(self) -> None:
         if market_now() >= self.due and self._busy.acquire(blocking=False):

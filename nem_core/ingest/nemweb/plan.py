@@ -1,5 +1,6 @@
 """Planning a fetch: which files some dates need, less those that the store has."""
 
+import math
 import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
@@ -78,6 +79,8 @@ def _size_in_words(downloads: Sequence[Download]) -> str:
 
 
 def in_bytes(size_bytes: float) -> str:
+    if 0 < size_bytes < 1e5:
+        return f"{math.ceil(size_bytes / 1e3)} kB"
     return f"{size_bytes / 1e9:,.1f} GB" if size_bytes >= 1e9 else f"{size_bytes / 1e6:,.1f} MB"
 
 

@@ -19,6 +19,8 @@ def draw(view: View) -> None:
         return
     if feed.is_on and feed.problem:
         st.warning(ui.literal(f"{feed.problem} The next try is at {feed.due:%H:%M}, market time."))
+    if feed.is_on:
+        ui.notes(feed.notes)
     if at is None or not (feed.is_on or abs(market_now() - at) < _FRESH):
         return
     now = view.whole(present, at)
