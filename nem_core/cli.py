@@ -145,10 +145,14 @@ def _follow(feed: "Feed") -> None:
     console.print("Following the market. Press Ctrl+C to stop.")
     with suppress(KeyboardInterrupt):
         while True:
+            told = feed.notes
             loaded = sum(outcome.status == "loaded" for outcome in feed.poll())
             console.print(f"{market_now():%H:%M} Loaded {loaded:,}. The next try is at {feed.due:%H:%M}, market time.")
             if feed.problem:
                 console.print(f"  {feed.problem}")
+            for note in feed.notes:
+                if note not in told:
+                    console.print(f"  {note}")
             time.sleep(max((feed.due - market_now()).total_seconds(), 0))
 
 
