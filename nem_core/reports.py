@@ -125,8 +125,7 @@ def mispricing(store: Where = None, start: When = None, end: When = None) -> pd.
 def attribution(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each adjustment, split among constraints."""
     with _opened(store, start, end) as (opened, span):
-        months = [found.rows(piece) for piece, found in _causes.attributions(opened, span)]
-        rows = pd.concat(months or [_causes.attribution(opened, span).rows(span)], ignore_index=True)
+        rows = _causes.attribution_rows(opened, span)
         return _noted(rows, "DISPATCH_LOCAL_PRICE", attribution_notes(opened, span, rows))
 
 

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from nem_core.charts.series import milliseconds
 from nem_core.charts.style import FAINT, GREY, MARKET_TIME_AXIS, PALETTE, PRICE, Scale, figure, region_colour, text
-from nem_core.studies.mispricing.causes import NO_CONSTRAINT
+from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing.heatmap import Measure
 
 UNITS = {Measure.MEAN_MPA: PRICE, Measure.SHARE: "share", Measure.LOCAL_PRICE: PRICE, Measure.DOLLARS: "$"}
@@ -37,9 +37,9 @@ def _diverging(values: np.ndarray) -> dict[str, Any]:
 
 def _key(colours: dict[str, Any], unit: str, is_share: bool) -> dict[str, Any]:
     """An evenly spaced colour bar, labelled with the value at each step."""
-    stops, low, high = colours["colorscale"], colours["zmin"], colours["zmax"]
+    stops = colours["colorscale"]
     places = np.linspace(0, 1, len(stops)).tolist()
-    amounts = [float(f"{low + place * (high - low):.2g}") + 0.0 for place, _ in stops]
+    amounts = [float(f"{np.interp(place, (0, 1), (colours['zmin'], colours['zmax'])):.2g}") + 0.0 for place, _ in stops]
     bar = {
         "title": {"text": unit},
         "tickvals": places,
@@ -60,7 +60,8 @@ def heatmap_figure(
     cells: pd.DataFrame, names: Sequence[str], measure: Measure, bucket: pd.Timedelta | None
 ) -> go.Figure:
     """Rows are (region, duid), with a name for each. Unknown cells are solid grey."""
-    values, regions = cells.to_numpy(np.float32), cells.index.get_level_values("region")
+    values = cells.to_numpy(np.float32)
+    regions = cells.index.get_level_values("region")
     # Plotly would draw rows of one name over each other.
     repeats = pd.Series(names).groupby(list(names)).cumcount()
     labels = [text(f"{name} [{n + 1}]" if n else name) for name, n in zip(names, repeats, strict=True)]
@@ -80,9 +81,11 @@ def heatmap_figure(
         greyed = {"z": unknown.astype(np.uint8), "zmin": 0, "zmax": 1, "colorscale": [[0, "rgba(0,0,0,0)"], [1, GREY]]}
         traces.append(grid | greyed | {"hoverinfo": "skip", "opacity": 0.6})
     starts = np.flatnonzero(np.append(True, regions[1:] != regions[:-1]))
-    shapes, annotations = [], []
+    shapes = []
+    annotations = []
     for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(regions)], strict=True):
-        across, colour = {"xref": "paper", "y0": start - 0.5}, region_colour(regions[start])
+        across = {"xref": "paper", "y0": start - 0.5}
+        colour = region_colour(regions[start])
         shapes.append(across | {"type": "line", "x0": 0, "x1": 1, "y1": start - 0.5, "line": {"color": FAINT}})
         shapes.append(
             across | {"type": "line", "x0": 1, "x1": 1, "y1": stop - 0.5, "line": {"color": colour, "width": 5}}

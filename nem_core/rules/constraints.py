@@ -5,6 +5,7 @@ AEMO's own notes give NIL as system normal and F_ as FCAS. The other symbols and
 
 import re
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,19 +14,36 @@ from nem_core.market import Floats
 
 # FCAS, non-conformance and network-support constraints, by AEMO's naming convention.
 NOT_NETWORK_PREFIXES = ("F_", "NC_", "NSA_")
+
+
+class Source(StrEnum):
+    """Where a coefficient or an adjustment comes from."""
+
+    PUBLISHED = "published"
+    INFERRED = "inferred"
+    UNEXPLAINED = "unexplained"
+
+
+class Kind(StrEnum):
+    THERMAL = "thermal limit"
+    VOLTAGE = "voltage stability limit"
+    STABILITY = "transient or oscillatory stability limit"
+    FREQUENCY = "frequency control limit"
+    FCAS = "FCAS requirement"
+    TEMPORARY = "temporary constraint"
+    NON_CONFORMANCE = "non-conformance"
+    NEGATIVE_RESIDUES = "negative residue management"
+    NETWORK_SUPPORT = "network support agreement"
+
+
 _REGIONS = {"N": "NSW1", "Q": "QLD1", "S": "SA1", "T": "TAS1", "V": "VIC1"}
-_KINDS_BY_SYMBOL = {
-    ">": "thermal limit",
-    "^": "voltage stability limit",
-    ":": "transient or oscillatory stability limit",
-    "+": "frequency control limit",
-}
+_KINDS_BY_SYMBOL = {">": Kind.THERMAL, "^": Kind.VOLTAGE, ":": Kind.STABILITY, "+": Kind.FREQUENCY}
 _KINDS_BY_PREFIX = {
-    "F_": "FCAS requirement",
-    "#": "temporary constraint",
-    "NC_": "non-conformance",
-    "NRM_": "negative residue management",
-    "NSA_": "network support agreement",
+    "F_": Kind.FCAS,
+    "#": Kind.TEMPORARY,
+    "NC_": Kind.NON_CONFORMANCE,
+    "NRM_": Kind.NEGATIVE_RESIDUES,
+    "NSA_": Kind.NETWORK_SUPPORT,
 }
 _NAME = re.compile(
     r"""(?:F_|NC_|NSA_)?
@@ -45,25 +63,24 @@ def contribution(coefficient: ArrayLike, marginal_value: ArrayLike) -> Floats:
 class Reading:
     """None is what the id does not say."""
 
-    kind: str | None
+    kind: Kind | None
     regions: tuple[str, ...]
     system_normal: bool | None
     has_link_term: bool
 
 
 def read_name(name: str) -> Reading:
-    """
-    >>> read_name("N^^V_NIL_1")
-    Reading(kind='voltage stability limit', regions=('NSW1', 'VIC1'), system_normal=True, has_link_term=True)
-    """
+    """`N^^V_NIL_1` is a voltage stability limit from NSW1 to VIC1, for system normal, with a link term."""
     kind = next((kind for prefix, kind in _KINDS_BY_PREFIX.items() if name.startswith(prefix)), None)
-    regions, symbol = re.findall("|".join(_REGIONS.values()), name), None
+    regions = re.findall("|".join(_REGIONS.values()), name)
+    symbol = ""
     if found := _NAME.match(name):
-        regions, symbol = [_REGIONS[letter] for letter in found["regions"] + (found["towards"] or "")], found["symbol"]
+        regions = [_REGIONS[letter] for letter in found["regions"] + (found["towards"] or "")]
+        symbol = found["symbol"]
     system_normal = None
     if re.search(r"(?<![A-Z])NIL(?![A-Z])", name):
         system_normal = True
     elif symbol and not kind:  # in NIL's place, a network limit names the plant that is out
         system_normal = False
     doubled = re.search(r">>|\^\^|::|\+\+", name) is not None
-    return Reading(kind or _KINDS_BY_SYMBOL.get(symbol or ""), tuple(dict.fromkeys(regions)), system_normal, doubled)
+    return Reading(kind or _KINDS_BY_SYMBOL.get(symbol), tuple(dict.fromkeys(regions)), system_normal, doubled)

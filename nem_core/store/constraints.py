@@ -79,14 +79,11 @@ def marginal_values(store: Store, span: Span, constraint: str) -> pd.DataFrame:
     )
 
 
-def marginal_value_totals(store: Store, span: Span) -> pd.DataFrame:
-    return store.query(
-        f"""SELECT CONSTRAINTID AS "constraint", count(*) AS binding_intervals,
-            sum(abs(MARGINALVALUE)) AS total_marginal_value,
-            arg_max(SETTLEMENTDATE, abs(MARGINALVALUE)) AS worst_interval
-        FROM {_PHYSICAL} AND MARGINALVALUE <> 0 GROUP BY 1 ORDER BY 3 DESC, 1""",
-        span,
-    )
+def strongest_first(store: Store, span: Span) -> list[str]:
+    """The constraints that bound, by the sum of their marginal values' sizes."""
+    order = "ORDER BY sum(abs(MARGINALVALUE)) DESC, 1"
+    rows = store.query(f"SELECT CONSTRAINTID FROM {_PHYSICAL} AND MARGINALVALUE <> 0 GROUP BY 1 {order}", span)
+    return list(rows["CONSTRAINTID"])
 
 
 def descriptions(store: Store, constraints: list[str]) -> pd.DataFrame:

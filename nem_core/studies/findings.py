@@ -8,7 +8,7 @@ import numpy as np
 from nem_core.market import ENERGY, Span
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import every_market
-from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
+from nem_core.rules.constraints import Source
 from nem_core.store import Store, local_prices
 from nem_core.studies import intervention, review
 from nem_core.studies.administered.history import load_history
@@ -64,7 +64,8 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
     if month != span:
         detail += f" in {days_of(month)}"
     found = causes.attribution(store, month)
-    detail += f", by {PUBLISHED if found.published[found.constraints == worst].any() else INFERRED} coefficients."
+    source = Source.PUBLISHED if found.published[found.constraints == worst].any() else Source.INFERRED
+    detail += f", by {source} coefficients."
     view = {"view": "constraint", "constraint": worst, "at": month.last}
     return Finding(title, worst, detail, "mispricing", view)
 

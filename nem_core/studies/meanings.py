@@ -5,16 +5,20 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from nem_core.rules.constraints import read_name
+from nem_core.rules.constraints import Source, read_name
 from nem_core.store import Store, constraints
 from nem_core.wording import listed
 
+NO_CONSTRAINT = f"({Source.UNEXPLAINED})"
+OTHER_CONSTRAINTS = "(others)"
+PLACEHOLDERS = (NO_CONSTRAINT, OTHER_CONSTRAINTS)
+"""What a table or a chart may show in place of a constraint's id."""
 _OUTAGE = re.compile(r"\s*out(?:age)?\s*[=:]\s*(nil\b)?", re.IGNORECASE)  # how AEMO's descriptions begin
 
 
 def meanings(store: Store, names: Iterable[str]) -> dict[str, str]:
     """By id: its kind, its regions and whether it is system normal."""
-    distinct = [name for name in dict.fromkeys(names) if isinstance(name, str) and not name.startswith("(")]
+    distinct = [name for name in dict.fromkeys(names) if isinstance(name, str) and name not in PLACEHOLDERS]
     described = constraints.descriptions(store, distinct).reindex(distinct).fillna("")
     return {name: _meaning(name, description, limit_type) for name, description, limit_type in described.itertuples()}
 

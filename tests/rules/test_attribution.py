@@ -20,7 +20,9 @@ def attributed(marginal_values, adjustments):
     rows = pd.DataFrame(adjustments).round(2).assign(interval_end=times)
     rows = rows.melt("interval_end", var_name="duid", value_name="adjustment")
     no_equations = pd.DataFrame(columns=["constraint", "version", "connection_point", "coefficient"])
-    return attribute(rows, pd.Series(index=pd.Index([], "str"), dtype="str"), binding, no_equations, times).rows(ALL_TIME)
+    return attribute(rows, pd.Series(index=pd.Index([], "str"), dtype="str"), binding, no_equations, times).rows(
+        ALL_TIME
+    )
 
 
 def test_constraints_that_only_bind_together_are_left_unexplained():

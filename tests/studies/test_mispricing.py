@@ -127,17 +127,11 @@ def test_both_runs_are_counted_once(fill, store):
     assert list(reports.local_prices(store)["local_price"]) == [95] * 48
 
 
-def test_constraints_that_only_bind_together_are_left_unexplained(fill, store):
-    random = np.random.default_rng(1)
-    pair, alone = -random.uniform(10, 90, (2, 48))
-    fill(samples.marginal_values(TIMES, {"A": pair, "B": 2 * pair, "C": alone, "F_X": -random.uniform(1, 9, 48)}))
-    fill(samples.local_prices(TIMES, U=0.3 * pair + 0.1 * 2 * pair + 0.7 * alone))
-    rows = reports.attribution(store)
-    assert set(rows["constraint"].dropna()) == {"C"}
-    assert rows["coefficient"].dropna().to_numpy() == approx(0.7, abs=1e-3)
-    assert rows["contribution"][rows["source"] == "unexplained"].to_numpy() == approx(0.5 * pair, abs=0.05)
+def test_a_units_causes_are_stacked_as_means(fill, store):
+    values = np.linspace(-50, -90, 48)
+    fill(samples.marginal_values(TIMES, {"C": values}), samples.local_prices(TIMES, U=0.7 * values))
     means = stacked(causes.contributions(store, SPAN), TIMES, pd.Timedelta("1h"))
-    assert means["C"].iloc[0] == approx(-0.7 * alone[:12].mean(), abs=0.02)
+    assert means["C"].iloc[0] == approx(-0.7 * values[:12].mean(), abs=0.02)
 
 
 def test_a_new_version_gets_its_own_coefficient(fill, store):
@@ -162,23 +156,6 @@ def test_published_coefficients_are_used_and_their_error_is_shown(fill, store):
     assert dict(reports.attribution(store).set_index("source")["contribution"]) == {"published": -50, "unexplained": -3}
     check = reports.checks(store).set_index("check").loc["adjustments"]
     assert list(check[["compared", "matched", "worst_error"]]) == [1, 0, 3]
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_an_inferred_contribution_is_never_far_from_the_truth(fill, store, seed):
-    random, times = np.random.default_rng(seed), samples.intervals("2025-03-01 00:05", 600)
-    values = -random.lognormal(3, 2, (600, 60)) * (random.random((600, 60)) < random.uniform(0.001, 0.08, 60))
-    values[:, 1] = values[:, 0] * 3
-    truth = random.uniform(-1, 1, (60, 12)).round(3) * (random.random((60, 12)) < 0.2)
-    fill(samples.marginal_values(times, {f"C{n}": column for n, column in enumerate(values.T)}))
-    fill(samples.local_prices(times, **{f"U{n}": column for n, column in enumerate((values @ truth).T)}))
-    rows = reports.attribution(store)
-    inferred = rows[rows["source"] == "inferred"]
-    actual = truth[inferred["constraint"].str[1:].astype(int), inferred["duid"].str[1:].astype(int)]
-    assert len(inferred) > 0.7 * len(rows)
-    assert inferred["contribution"].to_numpy() == approx(
-        actual * inferred["marginal_value"].to_numpy(), abs=0.2, rel=0.01
-    )
 
 
 @pytest.mark.parametrize("title", ["DVD_DISPATCH_LOCAL_PRICE", "NEXT_DAY_DISPATCH"])

@@ -7,10 +7,9 @@ import pandas as pd
 from scipy import sparse
 
 from nem_core.market import Bools, Floats, Span
-from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, contribution
+from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, Source, contribution
 from nem_core.rules.mispricing.recovery import recover_coefficients
 
-PUBLISHED, INFERRED, UNEXPLAINED = "published", "inferred", "unexplained"
 EXPLAINED_WITHIN = 0.01  # $/MWh: AEMO rounds adjustments to the cent
 
 
@@ -34,38 +33,35 @@ class Attribution:
     def rows(self, span: Span) -> pd.DataFrame:
         """One row for each constraint in each mis-priced unit's interval, and one for any remainder."""
         wanted = (self.adjustments != 0) & span.holds(self.times)[:, None]
-        binding = self.marginal_values.tocoo()
-        in_span = wanted.any(axis=1)[binding.row]
-        time, column, value = binding.row[in_span], binding.col[in_span], binding.data[in_span]
-        pair, unit = sparse.csr_array(self.coefficients)[column].nonzero()
-        mispriced = wanted[time[pair], unit]
-        pair, unit = pair[mispriced], unit[mispriced]
-        coefficient = self.coefficients[column[pair], unit]
-        explained = pd.DataFrame(
-            {
-                "time": time[pair],
-                "unit": unit,
-                "constraint": self.constraints.take(column[pair]),
-                "coefficient": coefficient,
-                "marginal_value": value[pair],
-                "contribution": contribution(coefficient, value[pair]),
-                "source": pd.Index([INFERRED, PUBLISHED]).take(self.published[column[pair], unit].astype(int)),
-            }
-        )
-        remainder = self.remainder()
+        remainder = self.adjustments - self.marginal_values @ self.coefficients
         time, unit = np.nonzero(wanted & (abs(remainder) > EXPLAINED_WITHIN))
-        rest = pd.DataFrame({"time": time, "unit": unit, "contribution": remainder[time, unit], "source": UNEXPLAINED})
-        both = pd.concat([explained, rest], ignore_index=True)
-        both = both.take(
-            np.argsort(both["time"].to_numpy(int) * len(self.duids) + both["unit"].to_numpy(), kind="stable")
-        )
+        rest = pd.DataFrame({"time": time, "unit": unit, "contribution": remainder[time, unit]})
+        both = pd.concat([self._explained(wanted), rest.assign(source=Source.UNEXPLAINED.value)], ignore_index=True)
+        both = both.take(np.argsort(both["time"] * len(self.duids) + both["unit"], kind="stable"))
         both.insert(0, "interval_end", self.times.take(both.pop("time").to_numpy()))
         both.insert(1, "duid", self.duids.take(both.pop("unit").to_numpy()))
         return both.reset_index(drop=True)
 
-    def remainder(self) -> Floats:
-        """What the known coefficients leave over, by interval and unit."""
-        return np.asarray(self.adjustments - self.marginal_values @ self.coefficients)
+    def _explained(self, wanted: Bools) -> pd.DataFrame:
+        """Each binding constraint's terms, for the `wanted` intervals and units, which it gives by position."""
+        binding = self.marginal_values.tocoo()
+        entry, unit = sparse.csr_array(self.coefficients)[binding.col].nonzero()
+        is_wanted = wanted[binding.row[entry], unit]
+        entry = entry[is_wanted]
+        unit = unit[is_wanted]
+        version = binding.col[entry]
+        sources = pd.Index([Source.INFERRED, Source.PUBLISHED], dtype="str")
+        return pd.DataFrame(
+            {
+                "time": binding.row[entry],
+                "unit": unit,
+                "constraint": self.constraints.take(version),
+                "coefficient": self.coefficients[version, unit],
+                "marginal_value": binding.data[entry],
+                "contribution": contribution(self.coefficients[version, unit], binding.data[entry]),
+                "source": sources.take(self.published[version, unit].astype(int)),
+            }
+        )
 
 
 def attribute(
@@ -100,7 +96,8 @@ def attribute(
     coefficients = _without_directions(coefficients, values, observed, only_in_target_runs)
 
     # A published equation says nothing about a unit whose connection point is not known.
-    has_equation, has_point = versions.isin(table.index), points.notna().to_numpy()
+    has_equation = versions.isin(table.index)
+    has_point = points.notna().to_numpy()
     undetermined = np.full(coefficients.shape, False)
     for units, unknowns in ((has_point, ~has_equation), (~has_point, np.full(len(versions), True))):
         left_over = observed[:, units] - values @ coefficients[:, units]

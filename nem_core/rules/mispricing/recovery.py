@@ -15,7 +15,8 @@ ROUNDING_SD = 0.01 / 12**0.5  # adjustments are published to the cent
 FITS_WITHIN = 0.02  # $/MWh: a larger residual is more than rounding
 _SIGNIFICANT_SDS = 3.5
 # An estimate is kept if either the coefficient, or its largest contribution in $/MWh, is this certain.
-_COEFFICIENT_SD, _CONTRIBUTION_SD = 0.005, 0.05
+_COEFFICIENT_SD = 0.005
+_CONTRIBUTION_SD = 0.05
 _REWEIGHTINGS = 12
 
 
@@ -68,7 +69,8 @@ def recover_coefficients(marginal_values: sparse.csc_array, adjustments: Floats)
     )
     for unit in np.flatnonzero(suspects.any(axis=0)):
         columns = np.flatnonzero(suspects[:, unit])
-        own, observed = marginal_values[:, columns], adjustments[:, unit]
+        own = marginal_values[:, columns]
+        observed = adjustments[:, unit]
         fit = _analyse(gram[np.ix_(columns, columns)])
         estimate = fit.inverse @ moments[columns, unit]
         undetermined[columns, unit] = ~_certain(fit.sd, largest[columns])
@@ -91,7 +93,8 @@ def _fits(observed: Floats, fitted: Floats) -> Bools:
 def _without_misfits(own: sparse.csr_array, observed: Floats, estimate: Floats) -> tuple[_Fit, Floats, Bools]:
     """Fit again on the intervals that agree, when some hold an effect that is not among the columns."""
     rows = np.flatnonzero(np.diff(own.indptr))
-    matrix, observed = own[rows].toarray(), observed[rows]
+    matrix = own[rows].toarray()
+    observed = observed[rows]
     size = np.maximum(abs(matrix).max(axis=1), 1.0)  # or one huge marginal value would outvote every other interval
     for _ in range(_REWEIGHTINGS):  # tends to the least absolute error, which outliers do not drag
         weighted = matrix / (size * np.maximum(abs(observed - matrix @ estimate), ROUNDING_SD))[:, None]

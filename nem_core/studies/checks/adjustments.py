@@ -13,7 +13,8 @@ from nem_core.studies.mispricing import causes
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     """Wherever either side has an adjustment. It is a fit unless every binding constraint has a published equation."""
-    for month, found in causes.attributions(store, span):
+    for month in causes.months(store, span):
+        found = causes.attribution(store, month)
         ours = found.marginal_values @ found.coefficients
         # Between arrays of booleans, `@` asks whether any binding constraint is of that kind.
         binds = found.marginal_values.astype(bool)

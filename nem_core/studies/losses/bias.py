@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Run, Span
+from nem_core.rules.constraints import Source
 from nem_core.rules.losses.generators import local_bias
 from nem_core.rules.losses.regulated import delivery_factor
-from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED
 from nem_core.store import Store, regions
 from nem_core.studies.links import known_links
 from nem_core.studies.prices.congestion import link_attribution
@@ -27,7 +27,7 @@ def bias_rows(store: Store, span: Span) -> pd.DataFrame:
             "constraint": found.constraints[version],
             "coefficient": found.coefficients[version, link],
             "marginal_value": binding.data[pair],
-            "source": pd.array(np.where(found.published[version, link], PUBLISHED, INFERRED), "str"),
+            "source": pd.array(np.where(found.published[version, link], Source.PUBLISHED, Source.INFERRED), "str"),
         }
     )
     rows = terms.merge(_delivery_factors(store, span), on=_KEY)

@@ -1,19 +1,16 @@
 """Which constraints caused the loaded adjustments, a month at a time."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.rules.mispricing import rules
-from nem_core.rules.mispricing.attribution import UNEXPLAINED, Attribution, attribute
+from nem_core.rules.mispricing.attribution import Attribution, attribute
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
+from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.months import learning_window, month_around
-
-NO_CONSTRAINT = f"({UNEXPLAINED})"
 
 
 @kept_until_written  # the overview's findings, a constraint's page and the heatmap all ask for the same month
@@ -21,7 +18,8 @@ def attribution(store: Store, span: Span) -> Attribution:
     """Coefficients for a span of up to about a month. The result is shared, and must not be changed."""
     span = covered_part(store, span)
     window = learning_window(span)
-    adjustments, binding = local_prices.adjustments(store, window), constraints.binding(store, window)
+    adjustments = local_prices.adjustments(store, window)
+    binding = constraints.binding(store, window)
     published = constraints.energy_coefficients(store, list(binding["constraint"].unique()))
     points = _connection_points(store, span, adjustments, published)
     return attribute(adjustments, points, binding, published, local_prices.covered_intervals(store, window))
@@ -50,24 +48,25 @@ def covered_part(store: Store, span: Span) -> Span:
 
 def months(store: Store, span: Span) -> list[Span]:
     """The parts of a span that are attributed one at a time, so that memory stays flat."""
-    covered, whole, found = local_prices.covered_intervals(store, span), covered_part(store, span), []
-    while len(covered):
-        found.append(month_around(whole, covered[0]))
-        covered = covered[covered > found[-1].last]
-    return found
+    whole = covered_part(store, span)
+    return list(dict.fromkeys(month_around(whole, last) for last in _by_month(store, span)["max"]))
 
 
-def attributions(store: Store, span: Span) -> Iterator[tuple[Span, Attribution]]:
-    """A span of any length, a month at a time."""
-    for month in months(store, span):
-        yield month, attribution(store, month)
+def _by_month(store: Store, span: Span) -> pd.DataFrame:
+    """The number of each calendar month's intervals with local prices, and the last of them."""
+    covered = local_prices.covered_intervals(store, span)
+    return covered.to_series().groupby((covered - INTERVAL).to_period("M")).agg(["size", "max"])
+
+
+def attribution_rows(store: Store, span: Span) -> pd.DataFrame:
+    """For a span of any length."""
+    return pd.concat([attribution(store, month).rows(month) for month in months(store, span) or [span]])
 
 
 def recent_moment(store: Store, span: Span) -> pd.Timestamp:
     """The last interval of the latest month that has a fair share of local prices."""
-    covered = local_prices.covered_intervals(store, span)
-    months = covered.to_series().groupby((covered - INTERVAL).to_period("M")).agg(["size", "max"])
-    return months["max"][months["size"] >= months["size"].max() / 2].iloc[-1] if len(covered) else span.last
+    months = _by_month(store, span)
+    return months["max"][months["size"] >= months["size"].max() / 2].iloc[-1] if len(months) else span.last
 
 
 def contributions(store: Store, span: Span) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from nem_core.rules.units import UNKNOWN
@@ -23,16 +22,31 @@ def group_units(mean_mpa: pd.DataFrame) -> list[Group]:
     """Rows are (region, duid), worst first within region. The worst unit left takes those that are like it."""
     groups = []
     for region, rows in mean_mpa.groupby(level="region", sort=False):
-        values, duids = rows.fillna(0).to_numpy(), rows.index.get_level_values("duid")
+        values = rows.fillna(0).to_numpy()
+        duids = rows.index.get_level_values("duid")
         while len(duids):
             alike = abs(values - values[0]).sum(axis=1) <= ALIKE_WITHIN * abs(values[0]).sum()
             groups.append(Group(str(region), tuple(duids[alike])))
-            values, duids = values[~alike], duids[~alike]
+            values = values[~alike]
+            duids = duids[~alike]
     return groups
 
 
+def main_constraint(group: Group, sizes: pd.DataFrame) -> str | None:
+    """The one that moved its units most. `sizes` is by constraint and DUID."""
+    totals = sizes.reindex(columns=list(group.duids)).sum(axis=1)
+    return str(totals.idxmax()) if totals.any() else None
+
+
+def main_constraints(groups: list[Group], sizes: pd.DataFrame) -> pd.DataFrame:
+    """Those of some groups, with the one that moved all their units most first."""
+    totals = sizes.reindex(columns=[duid for group in groups for duid in group.duids]).sum(axis=1)
+    is_main = totals.index.isin([main_constraint(group, sizes) for group in groups])
+    return totals[is_main].nlargest(30).index.to_frame(index=False, name="constraint")
+
+
 def group_name(group: Group, stations: "pd.Series[str]", sizes: pd.DataFrame) -> str:
-    """`stations` is by DUID, and `sizes` is by constraint and DUID."""
+    """`stations` is by DUID."""
     name = group.duids[0]
     if len(group.duids) > 1:
         own = [duid if stations[duid] == UNKNOWN else _short(stations[duid]) for duid in group.duids]
@@ -40,8 +54,8 @@ def group_name(group: Group, stations: "pd.Series[str]", sizes: pd.DataFrame) ->
         if len(name) > _LONGEST_NAME:
             name = name[: _LONGEST_NAME - 1].rstrip(", ") + "…"
         name += f" ({len(group.duids)} units)"
-    totals = sizes.reindex(columns=list(group.duids)).sum(axis=1)
-    return f"{name} · {totals.idxmax()}" if np.any(totals > 0) else name
+    constraint = main_constraint(group, sizes)
+    return f"{name} · {constraint}" if constraint else name
 
 
 def _short(station: str) -> str:

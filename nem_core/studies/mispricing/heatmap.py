@@ -9,15 +9,9 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.store import Store, local_prices
-from nem_core.studies.mispricing.causes import NO_CONSTRAINT
+from nem_core.studies.meanings import NO_CONSTRAINT, OTHER_CONSTRAINTS
 from nem_core.studies.mispricing.groups import Group, group_units
-from nem_core.studies.mispricing.local_prices import (
-    NO_FILTERS,
-    Filters,
-    base_prices,
-    league_of,
-    mpa_sums,
-)
+from nem_core.studies.mispricing.local_prices import NO_FILTERS, Filters, base_prices, league_of, mpa_sums
 
 MAX_COLUMNS = 400
 _BUCKETS = [pd.Timedelta(length) for length in ("5min", "15min", "30min", "1h", "2h", "4h", "12h", "1D", "7D", "28D")]
@@ -110,6 +104,14 @@ def _mean_prices(
     return by_region.reindex(covered).groupby(_column_of(covered, bucket)).mean(skipna=False).T
 
 
+def worst_groups(found: Heatmap, is_grouped: bool, most: int | None) -> list[Group]:
+    """The worst groups, or else units, in the heatmap's order."""
+    groups = found.groups if is_grouped else [Group(region, (duid,)) for region, duid in found.cells.index]
+    rank = {unit: n for n, unit in enumerate(zip(found.league["region"], found.league["duid"], strict=True))}
+    worst = set(sorted(groups, key=lambda group: rank[group.region, group.duids[0]])[:most])
+    return [group for group in groups if group in worst]
+
+
 def group_cells(found: Heatmap, groups: list[Group]) -> pd.DataFrame:
     """A row for each group, under its worst unit's name: the sum of its units' dollars, or the mean of the rest."""
     leader = {(group.region, duid): group.duids[0] for group in groups for duid in group.duids}
@@ -122,7 +124,7 @@ def stacked(rows: pd.DataFrame, covered: pd.DatetimeIndex, bucket: pd.Timedelta,
     """One unit's contributions as mean MPA, by bucket end and constraint. The smaller constraints are grouped."""
     names = rows["constraint"].fillna(NO_CONSTRAINT)
     largest = rows["mpa"].abs().groupby(names).sum().nlargest(most).index
-    names = names.where(names.isin(largest) | (names == NO_CONSTRAINT), "(others)")
+    names = names.where(names.isin(largest) | (names == NO_CONSTRAINT), OTHER_CONSTRAINTS)
     sums = rows["mpa"].groupby([rows["interval_end"].dt.ceil(bucket), names]).sum().unstack()
     means = sums.div(covered.ceil(bucket).value_counts().reindex(sums.index), axis=0)
     return means[[*largest, *means.columns.difference(largest)]]

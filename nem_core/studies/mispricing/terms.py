@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import ENERGY, Span
-from nem_core.rules.mispricing.attribution import INFERRED, PUBLISHED, Attribution
+from nem_core.rules.constraints import Source
+from nem_core.rules.mispricing.attribution import Attribution
 from nem_core.store import Store, constraints, units
 from nem_core.studies.mispricing import causes
 from nem_core.studies.prices.congestion import link_attribution
@@ -23,7 +24,8 @@ def terms(store: Store, span: Span, constraint: str, at: pd.Timestamp) -> pd.Dat
 
 
 def _published(store: Store, at: pd.Timestamp, constraint: str) -> pd.DataFrame:
-    rows, register = constraints.published_terms(store, at, constraint), units.register(store).dated
+    rows = constraints.published_terms(store, at, constraint)
+    register = units.register(store).dated
     in_force = register.loc[(register["start"] < at) & (at <= register["end"]), ["connection_point", "duid"]]
     rows = rows.merge(in_force.rename(columns={"connection_point": "subject"}), "left", "subject")
     kind = rows["kind"].replace({"point": "connection point"})
@@ -31,7 +33,7 @@ def _published(store: Store, at: pd.Timestamp, constraint: str) -> pd.DataFrame:
         term=rows["duid"].fillna(rows["subject"]),
         kind=kind.mask(rows["duid"].notna(), "unit"),
         market=rows["market"].fillna(ENERGY),
-        source=PUBLISHED,
+        source=Source.PUBLISHED.value,
     )
 
 
@@ -42,5 +44,5 @@ def _inferred(found: Attribution, constraint: str, at: pd.Timestamp) -> pd.DataF
         bound = found.marginal_values[:, versions].tocoo()
         nearest = np.abs(found.times[bound.row] - at).argmin()
         coefficients = found.coefficients[versions[bound.col[nearest]]]
-    rows = pd.DataFrame({"term": found.duids, "market": ENERGY, "coefficient": coefficients, "source": INFERRED})
-    return rows[rows["coefficient"] != 0]
+    rows = pd.DataFrame({"term": found.duids, "market": ENERGY, "coefficient": coefficients})
+    return rows[rows["coefficient"] != 0].assign(source=Source.INFERRED.value)

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from nem_core.market import Span
-from nem_core.rules.mispricing.attribution import INFERRED, UNEXPLAINED
+from nem_core.rules.constraints import Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, constraints
+from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.heatmap import Heatmap
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, dollars, moment
@@ -103,9 +103,9 @@ def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]
     sizes = rows["contribution"].abs().groupby(rows["source"]).sum()
     shares = ", ".join(f"{size / sizes.sum():.1%} {source}" for source, size in sizes.items())
     notes = [f"Source of these figures: {shares}."]
-    if INFERRED in sizes:
+    if Source.INFERRED in sizes:
         notes.append("Inferred coefficients are recovered from the adjustments themselves.")
-    if UNEXPLAINED in sizes:
+    if Source.UNEXPLAINED in sizes:
         notes.append("What the loaded constraints and equations do not account for is left unexplained.")
     if len(constraints.intervals_without_versions(store, span)):
         notes.append(constraints.VERSION_ASSUMED)

@@ -13,9 +13,8 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.store import constraints
-from nem_core.studies.meanings import meanings
+from nem_core.studies.meanings import NO_CONSTRAINT, meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.terms import terms
 from nem_core.studies.mispricing.words import binding_sentence
 from nem_core.wording import sentence_case
@@ -27,7 +26,7 @@ def draw_constraint(view: View) -> None:
         view = month_of(view, view.get(causes.recent_moment))
     rows = view.get(causes.contributions)
     worst_first = [name for name in causes.league_by(rows, "constraint")["constraint"] if name != NO_CONSTRAINT]
-    names = list(dict.fromkeys([*worst_first, *view.get(constraints.marginal_value_totals)["constraint"]]))
+    names = list(dict.fromkeys([*worst_first, *view.get(constraints.strongest_first)]))
     asked = url.read("constraint", str, "")
     if asked not in names and len(view.get(constraints.marginal_values, asked)):
         names.append(asked)
@@ -36,7 +35,8 @@ def draw_constraint(view: View) -> None:
     with chooser:
         name = url.select("Constraint", "constraint", names)
     values = view.get(constraints.marginal_values, name).set_index("interval_end")
-    own, strongest = rows[rows["constraint"] == name], time_of_largest(values["marginal_value"].abs())
+    own = rows[rows["constraint"] == name]
+    strongest = time_of_largest(values["marginal_value"].abs())
     ui.say(f"{sentence_case(meanings(view.store, [name])[name])}.")
     ui.say(binding_sentence(name, values["marginal_value"], strongest, own["duid"].nunique()))
     _draw_charts(values, url.nearest(pd.DatetimeIndex(values.index), strongest))

@@ -12,8 +12,8 @@ from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
 from nem_core.store import coverage
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group, group_name
-from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap
+from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group, group_name, main_constraints
+from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap, worst_groups
 from nem_core.studies.mispricing.local_prices import Filters
 from nem_core.studies.mispricing.words import DOLLARS, MEANING, headline
 from nem_core.studies.months import month_around
@@ -26,7 +26,8 @@ def choose_filters(league: pd.DataFrame) -> Filters:
     def among(label: str, column: str) -> tuple[str, ...]:
         return url.multiselect(label, column, sorted(league[column].unique()), placeholder="All")
 
-    kinds, signs = {"all": None, "normal": 1, "outage": 2}, {"both": None, "off": True, "on": False}
+    kinds = {"all": None, "normal": 1, "outage": 2}
+    signs = {"both": None, "off": True, "on": False}
     return Filters(
         among("Region", "region"),
         among("Unit type", "unit_type"),
@@ -60,7 +61,8 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
     month = month_around(view.span, view.get(causes.recent_moment))
     sizes = view.over(month).get(causes.sizes_by_constraint)
     stations = found.league.drop_duplicates("duid").set_index("duid")["station"]
-    cells, names = group_cells(found, groups), [group_name(group, stations, sizes) for group in groups]
+    cells = group_cells(found, groups)
+    names = [group_name(group, stations, sizes) for group in groups]
 
     def clicked(click: Click) -> None:
         row, column = click.index
@@ -75,8 +77,7 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
         f"{each}Blank is zero, and grey is unknown. A group's units differ by under {ALIKE_WITHIN:.0%}. Each name ends "
         f"in the main constraint of {days_of(month)}. {DOLLARS if measure is Measure.DOLLARS else MEANING}"
     )
-    main = sizes.reindex(columns=[duid for group in groups for duid in group.duids]).sum(axis=1)
-    named = pd.DataFrame({"constraint": [name for name in main.nlargest(30).index if name in " ".join(names)]})
+    named = main_constraints(groups, sizes)
     if len(named):
         ui.table("main-constraints", with_meanings(view.store, named), lambda row: show_constraint(row["constraint"]))
     return None
@@ -84,12 +85,8 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
 
 def _groups_shown(found: Heatmap, is_grouped: bool, most: int | None) -> list[Group]:
     """The units of the group that is open, or else the worst groups or units, in the heatmap's order."""
-    singles = [Group(region, (duid,)) for region, duid in found.cells.index]
     opened = next((group for group in found.groups if url.read("group", str, "") in group.duids), None)
     if opened:
         st.button("All groups", icon=":material/arrow_back:", on_click=url.write, kwargs={"group": None})
         return [Group(opened.region, (duid,)) for duid in opened.duids]
-    groups = found.groups if is_grouped else singles
-    rank = {unit: n for n, unit in enumerate(zip(found.league["region"], found.league["duid"], strict=True))}
-    worst = set(sorted(groups, key=lambda group: rank[group.region, group.duids[0]])[:most])
-    return [group for group in groups if group in worst]
+    return worst_groups(found, is_grouped, most)

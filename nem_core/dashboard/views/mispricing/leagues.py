@@ -15,7 +15,8 @@ from nem_core.wording import count, days_of
 
 def draw_constraints(view: View) -> None:
     view = month_of(view, view.get(causes.recent_moment))
-    league = causes.league_by(rows := contributions(view), "constraint")
+    rows = contributions(view)
+    league = causes.league_by(rows, "constraint")
     if len(league):
         ui.say(
             f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, "

@@ -8,6 +8,7 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import parse_time
 from nem_core.store import coverage
+from nem_core.studies.meanings import PLACEHOLDERS
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.words import attribution_notes
 from nem_core.studies.months import month_around
@@ -19,16 +20,16 @@ def show_unit(duid: str, at: object = None) -> None:
 
 
 def show_constraint(name: str) -> None:
-    if not name.startswith("("):
+    if name not in PLACEHOLDERS:
         url.write(view="constraint", constraint=name)
 
 
 def month_of(view: View, default: pd.Timestamp) -> View:
     """Attribution is worked a month at a time."""
     months = {days_of(month): month for month in view.get(causes.months)}
-    if not months:  # no local prices are loaded
-        return view.over(month_around(view.span, url.read("at", parse_time, default)))
     at = url.read("at", parse_time, default)
+    if not months:  # no local prices are loaded
+        return view.over(month_around(view.span, at))
     at = at if view.span.first <= at <= view.span.last else default
     name = next((name for name, month in months.items() if at <= month.last), list(months)[-1])
     if len(months) > 1:

@@ -11,10 +11,9 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, sources_note
 from nem_core.market import time_of_largest
 from nem_core.store import units
-from nem_core.studies.meanings import with_meanings
+from nem_core.studies.meanings import NO_CONSTRAINT, with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
-from nem_core.studies.mispricing.causes import NO_CONSTRAINT
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
 from nem_core.studies.mispricing.words import LOCAL_PRICE_ON, interval_sentence, owner_sentence
 from nem_core.wording import days_of, duration
@@ -33,7 +32,8 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
             why = "Dispatch saw ROP: before any cap, and in the target run."
             base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"}, help=why)
     rows = contributions(view)
-    rows, times = rows[rows["duid"] == duid], pd.DatetimeIndex(unit.index)
+    rows = rows[rows["duid"] == duid]
+    times = pd.DatetimeIndex(unit.index)
     lowering = rows[rows["mpa"] > 0].fillna({"constraint": NO_CONSTRAINT})
     ui.say(owner_sentence(unit, lowering.groupby("constraint")["mpa"].sum(), view.span))
     at = url.nearest(times, time_of_largest(unit["mpa"].abs()))
