@@ -32,6 +32,11 @@ def days_of(span: Span) -> str:
     return days((span.first - INTERVAL).date(), (span.last - INTERVAL).date())
 
 
+def year_label(year: int) -> str:
+    """A financial year, from the calendar year of its first July."""
+    return f"{year}-{(year + 1) % 100:02}"
+
+
 def duration(length: pd.Timedelta) -> str:
     """In the largest unit that gives a whole number."""
     for unit in ("day", "hour"):

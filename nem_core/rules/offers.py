@@ -14,6 +14,7 @@ from nem_core.rules.units import BIDIRECTIONAL, LOAD
 OFFER_PRICES = [f"price_{band}" for band in BANDS]
 OFFER_MW = [f"mw_{band}" for band in BANDS]
 KEY = ["interval_end", "duid", "market"]
+_DARK_HOURS = (21, 22, 23, 0, 1, 2, 3)  # market time: the sun is down in every region, all year
 
 
 def with_sides(rows: pd.DataFrame) -> pd.DataFrame:
@@ -40,7 +41,20 @@ def target_on_side_mw(target_mw: ArrayLike, buying: ArrayLike, is_load: ArrayLik
 def available_mw(offers: pd.DataFrame) -> "pd.Series[float]":
     """The unit's availability also carries a wind or solar forecast, but says nothing of a battery's charging."""
     charging = offers["buying"] & (offers["unit_type"] != LOAD)
-    return offers["unit_available_mw"].mask(charging).fillna(offers["max_mw"])
+    within_forecast_mw = offers["max_mw"].clip(upper=offers["forecast_mw"].where(_follows_weather(offers)))
+    available = offers["unit_available_mw"].mask(charging).fillna(within_forecast_mw)
+    is_dark = (offers["fuel"] == "Solar") & offers["interval_end"].dt.hour.isin(_DARK_HOURS)
+    return available.mask(is_dark & lacks_forecast(offers), 0.0)
+
+
+def lacks_forecast(offers: pd.DataFrame) -> "pd.Series[bool]":
+    """A wind or solar farm offers its whole capacity, day and night. Without its forecast, its MW are unknown."""
+    return _follows_weather(offers) & offers["unit_available_mw"].isna() & offers["forecast_mw"].isna()
+
+
+def _follows_weather(offers: pd.DataFrame) -> "pd.Series[bool]":
+    is_farm = offers["semi_scheduled"].eq(True) | offers["fuel"].isin(["Wind", "Solar"])
+    return is_farm & (offers["market"] == ENERGY) & ~offers["buying"]
 
 
 def filled_mw(total_mw: ArrayLike, ahead_mw: ArrayLike, band_mw: ArrayLike) -> Floats:
@@ -52,8 +66,9 @@ def offer_bands(offers: pd.DataFrame) -> pd.DataFrame:
     """A row for each band that has MW in it, with its offer's other columns and, as `offer`, its offer's label.
 
     `offers` has OFFER_PRICES, OFFER_MW, `buying`, `loss_factor`, `available_mw` (blank for no limit) and `target_mw`.
-    A band has `band`, `offer_price`, `price_in_dispatch`, `offered_mw`, and its own `available_mw` and `dispatched_mw`.
-    The last is blank without a target, and can exceed what is available while a ramp rate holds the unit up.
+    A band has `band`, `offer_price`, `price_in_dispatch`, `offered_mw`, the `ahead_mw` that is dispatched before it,
+    and its own `available_mw` and `dispatched_mw`. The last is blank without a target, and can exceed what is available
+    while a ramp rate holds the unit up.
     """
     mw = np.nan_to_num(offers[OFFER_MW].to_numpy(float))
     row, band = np.nonzero(mw > 0)
@@ -65,6 +80,7 @@ def offer_bands(offers: pd.DataFrame) -> pd.DataFrame:
     # A seller's cheapest band is dispatched first, and a buyer's dearest.
     so_far_mw = mw.cumsum(axis=1)[row, band]
     ahead_mw = np.where(bands["buying"], mw.sum(axis=1)[row] - so_far_mw, so_far_mw - bands["offered_mw"])
+    bands["ahead_mw"] = ahead_mw
     bands["available_mw"] = filled_mw(bands["available_mw"].fillna(np.inf), ahead_mw, bands["offered_mw"])
     bands["dispatched_mw"] = filled_mw(bands["target_mw"], ahead_mw, bands["offered_mw"])
     return bands

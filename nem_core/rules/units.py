@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import OPEN_ENDED, Ints, Span
+from nem_core.market import INTERVAL, OPEN_ENDED, Ints, Span, financial_years
 
 GENERATOR = "generator"
 LOAD = "load"
@@ -81,14 +81,21 @@ def make_register(dated: pd.DataFrame, listed: pd.DataFrame, fuels: pd.DataFrame
     # A bidirectional unit's main factor is for its load side.
     sending_tlf = dated["secondary_tlf"].where(unit_type == BIDIRECTIONAL).fillna(dated["tlf"])
     dlf = dated["dlf"].fillna(1.0)
-    entries = dated[["duid", "start", "end", "region", "station", "connection_point"]].assign(
+    entries = dated[["duid", "start", "end", "region", "station", "connection_point", "semi_scheduled"]].assign(
         unit_type=unit_type,
         sell_loss_factor=sending_tlf * dlf,
         buy_loss_factor=dated["tlf"] * dlf,
+        factor_year=financial_years(pd.DatetimeIndex(dated["start"] + INTERVAL)),
         lacks_secondary_tlf=(unit_type == BIDIRECTIONAL) & dated["secondary_tlf"].isna(),
     )
     texts = dict.fromkeys(("duid", "region", "station", "connection_point"), "str")
     return Register(entries.astype(texts), undated.astype("str"))
+
+
+def has_stale_factor(entries: pd.DataFrame) -> "pd.Series[bool]":
+    """Of described rows. Each unit gets a new entry every 1 July, so an older one is stale, whatever its end says."""
+    is_earlier = entries["factor_year"] < financial_years(pd.DatetimeIndex(entries["interval_end"]))
+    return is_earlier & entries["sell_loss_factor"].notna()
 
 
 def _unit_types(rows: pd.DataFrame) -> "pd.Series[str]":

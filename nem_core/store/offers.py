@@ -34,8 +34,9 @@ def _days(span: Span) -> dict[str, pd.Timestamp]:
 def _in_force(versions: str) -> str:
     """For each wanted interval and DUID, the version of each of its offers that applied.
 
-    A version applies from FIRSTDISPATCH, which only YESTBID has, or else from the first interval that starts after it
-    was made. It lasts until another replaces it, even on a later day, unless the days between are not loaded.
+    A version applies from FIRSTDISPATCH, which only YESTBID has, or else from the first interval that starts a minute
+    or more after it was made, since dispatch reads offers that early. It lasts until another replaces it, even on a
+    later day, unless the days between are not loaded.
     """
     return f"""
         WITH loaded AS (FROM ({versions}) WHERE {_DAYS}),
@@ -45,7 +46,7 @@ def _in_force(versions: str) -> str:
         timed AS (
             SELECT *, -- some years' OFFERDATE is a bare date
                 if(OFFERDATE = OFFERDATE::DATE, coalesce(LASTCHANGED, OFFERDATE), OFFERDATE) AS made,
-                greatest(SETTLEMENTDATE + INTERVAL 245 MINUTE, coalesce(FIRSTDISPATCH, made + INTERVAL 5 MINUTE))
+                greatest(SETTLEMENTDATE + INTERVAL 245 MINUTE, coalesce(FIRSTDISPATCH, made + INTERVAL 6 MINUTE))
                     AS applies_from
             FROM loaded JOIN stretches USING (SETTLEMENTDATE) SEMI JOIN wanted USING (DUID)
             QUALIFY FIRSTDISPATCH NOTNULL OR count(FIRSTDISPATCH) OVER (PARTITION BY SETTLEMENTDATE, {_OFFER}) = 0),

@@ -24,7 +24,8 @@ def register(store: Store) -> Register:
         SELECT DUID AS duid, START_DATE AS start, END_DATE AS "end", REGIONID AS region,
             DISPATCHTYPE AS dispatch_type, DISPATCHSUBTYPE AS sub_type, CONNECTIONPOINTID AS connection_point,
             coalesce(STATIONNAME, STATIONID) AS station, TRANSMISSIONLOSSFACTOR AS tlf,
-            DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf
+            DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf,
+            coalesce(upper(SCHEDULE_TYPE) LIKE 'SEMI%', false) AS semi_scheduled
         FROM DUDETAILSUMMARY LEFT JOIN STATION USING (STATIONID) ORDER BY start""")
     listed = store.query("""
         SELECT DUID AS duid, REGION AS region, DISPATCH_TYPE AS dispatch_type, NULL AS sub_type,

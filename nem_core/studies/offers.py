@@ -8,18 +8,20 @@ from nem_core.market import ENERGY, Run
 from nem_core.rules import offers as rules
 from nem_core.store import Store, offers, units
 
-_CARRIED = ["region", "station", "fuel", "buying", "loss_factor", "available_mw", "target_mw"]
+_CARRIED = ["region", "station", "fuel", "buying", "loss_factor", "available_mw", "lacks_forecast", "target_mw"]
 
 
 def read_offers(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str]) -> pd.DataFrame:
     """The offers of each `duid` in its `interval_end`, ready for `offer_bands`. `offers.every_unit` asks for all.
 
-    The columns are those of `unit_offers`, `targets` and the register, with `buying`, `loss_factor` and `available_mw`.
+    The columns are those of `unit_offers`, `targets` and the register, with `buying`, `loss_factor`, `available_mw`
+    and `lacks_forecast`, where `available_mw` is only a wind or solar farm's capacity.
     """
     rows = offers.unit_offers(store, wanted, markets)
     rows = rows.merge(units.targets(store, rows, run), "left", rules.KEY)
     rows = rules.with_sides(units.register(store).describe(rows))
     rows["available_mw"] = rules.available_mw(rows)
+    rows["lacks_forecast"] = rules.lacks_forecast(rows)
     return rows.assign(target_mw=rules.shared_targets_mw(rows))
 
 

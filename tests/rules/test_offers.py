@@ -10,7 +10,8 @@ def offers(*changes):
     """Of 10 MW at each of $20, $40 and $80. The loss factor is 0.8 to sell and 1.25 to buy."""
     usual = dict.fromkeys([*rules.OFFER_PRICES, *rules.OFFER_MW, "max_mw", "unit_available_mw", "target_mw"], np.nan)
     usual |= {"price_1": 20, "price_2": 40, "price_3": 80, "mw_1": 10, "mw_2": 10, "mw_3": 10}
-    usual |= {"interval_end": 0, "duid": "U", "market": "ENERGY", "unit_type": GENERATOR, "load_side": False}
+    usual |= {"duid": "U", "market": "ENERGY", "unit_type": GENERATOR, "load_side": False}
+    usual |= {"forecast_mw": np.nan, "semi_scheduled": False, "fuel": "Gas", "interval_end": pd.Timestamp("2025-03-03")}
     usual |= {"sell_loss_factor": 0.8, "buy_loss_factor": 1.25}
     rows = rules.with_sides(pd.DataFrame([usual | change for change in changes]))
     return rows.assign(available_mw=rules.available_mw(rows))

@@ -32,6 +32,13 @@ def test_a_rebid_applies_from_the_first_interval_that_starts_after_it(fill, stor
     assert offered_mw(store, "2023-03-03 04:00", "2023-03-04 04:00", "2023-03-04 04:05") == [2288]
 
 
+@pytest.mark.parametrize(("made", "mw"), [("10:09:00", 2075), ("10:09:01", 1075)])
+def test_a_rebid_in_the_last_minute_misses_the_next_interval(fill, store, made, mw):
+    made = f"{DAY} {made}"
+    fill(versions(EARLY, made), pd.concat([periods(EARLY, 1000), periods(made, 2000)]))
+    assert offered_mw(store, "2023-03-03 10:15", "2023-03-03 10:20") == [mw, 2076]
+
+
 def test_two_versions_within_a_second_stay_apart(fill, store):
     later = EARLY.replace(".120", ".480")
     fill(versions(EARLY, later), pd.concat([periods(later, 2000), periods(EARLY, 1000)]))
@@ -40,7 +47,7 @@ def test_two_versions_within_a_second_stay_apart(fill, store):
 
 @pytest.mark.parametrize(("first_dispatch", "mw"), [(None, 2013), ("2019/03/03 10:20:00", 1013)])
 def test_half_hourly_periods_and_yesterdays_first_dispatch(fill, store, first_dispatch, mw):
-    day, made = "2019/03/03", ("2019/03/02 10:00:00", "2019/03/03 10:09:30")
+    day, made = "2019/03/03", ("2019/03/02 10:00:00", "2019/03/03 10:08:30")
     used = [first_dispatch and "2019/03/03 04:05:00", first_dispatch]
     fill(versions(*made, day=day, FIRSTDISPATCH=used), periods(made[0], 1000, 48, day), periods(made[1], 2000, 48, day))
     assert offered_mw(store, "2019-03-03 10:15", "2019-03-03 10:35") == [mw, 2014]

@@ -11,7 +11,7 @@ from nem_core.rules.constraints import contribution
 from nem_core.rules.dispatch.case import Case
 from nem_core.rules.mispricing import rules
 from nem_core.rules.offers import OFFER_MW, OFFER_PRICES, offer_bands, target_on_side_mw
-from nem_core.rules.prices.setters import setting_bands
+from nem_core.rules.prices.setters import Source, setting_bands
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,12 @@ class Result:
                         | {"buying": buying, "loss_factor": bands.loss_factor, "available_mw": bands.available_mw}
                         | {"target_mw": float(target_on_side_mw(self.targets_mw[unit.name], buying, unit.is_load))}
                     )
-        found = setting_bands(offer_bands(pd.DataFrame(offers)), ["region"]).sort_values("region")
-        return found.loc[found["confirmed"], ["region", "duid", "band", "offer_price", "dispatch_price"]]
+        found = setting_bands(offer_bands(pd.DataFrame(offers).assign(lacks_forecast=False)), ["region"]).sort_values(
+            "region"
+        )
+        return found.loc[
+            found["source"] == Source.CONFIRMED, ["region", "duid", "band", "offer_price", "dispatch_price"]
+        ]
 
     def unit_table(self) -> pd.DataFrame:
         units = [unit for unit in self.case.units if unit.name in self.targets_mw]

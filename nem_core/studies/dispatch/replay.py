@@ -14,6 +14,7 @@ from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.store.offers import every_unit, intervals_with_offers
 from nem_core.studies.dispatch import parts, words
 from nem_core.studies.offers import read_offers
+from nem_core.studies.stale_factors import stale_factor_notes
 from nem_core.wording import moment
 
 
@@ -60,6 +61,7 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     if len(constraints.intervals_without_versions(store, span)):
         notes.append(constraints.VERSION_ASSUMED)
     notes += words.unit_notes(entries, placed, states, offers)
+    notes += stale_factor_notes(offers[offers["market"] == ENERGY])
     with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
     notes += words.market_notes(demand, links, with_terminals, regions.prices(store, span, Run.PRICING))
     return Replay(case, tuple(notes))

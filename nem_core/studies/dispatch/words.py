@@ -23,7 +23,7 @@ _WITHOUT_STATE = {
     "initial_mw": ("INITIALMW", "no ramp limit applies"),
     "ramp_up_mw_per_hour": ("RAMPUPRATE", "nothing limits a rise"),
     "ramp_down_mw_per_hour": ("RAMPDOWNRATE", "nothing limits a fall"),
-    "unit_available_mw": ("AVAILABILITY", "the offer's MAXAVAIL stands in, without a wind or solar forecast"),
+    "unit_available_mw": ("AVAILABILITY", "the offer's MAXAVAIL stands in"),
 }
 
 
@@ -43,6 +43,8 @@ def unit_notes(entries: pd.DataFrame, placed: pd.DataFrame, states: pd.DataFrame
     in_energy = placed[placed["duid"].isin(offers.loc[offers["market"] == ENERGY, "duid"])]
     if without_factor := in_energy["sell_loss_factor"].isna().sum():
         notes.append(f"TRANSMISSIONLOSSFACTOR is missing for {count(without_factor, 'unit')}, so 1 stands in.")
+    if farms := offers["duid"][offers["lacks_forecast"]].nunique():
+        notes.append(f"UIGF is missing for {count(farms, 'wind or solar farm')}, so each can run at its full capacity.")
     for column, (published_as, effect) in _WITHOUT_STATE.items():
         if blank := states.loc[states["duid"].isin(in_energy["duid"]), column].isna().sum():
             notes.append(f"{published_as} is missing for {count(blank, 'unit')}, so {effect}.")
@@ -107,9 +109,10 @@ def setters_sentence(result: Result) -> str:
         f"{region} by {listed(own['duid'] + ' band ' + own['band'].astype('str'))}"
         for region, own in rows.groupby("region")
     ]
+    otherwise = "blends of several offers" + (", or penalties" if result.violations_mw else "")
     if not named:
-        return "No one offer sets a price in this dispatch: each is a blend, as with FCAS or a constraint."
-    others = " The others follow over links, or are blends." if len(named) < len(result.prices) else ""
+        return f"No one offer sets a price in this dispatch. They may be {otherwise}."
+    others = f" The others follow over links, or are {otherwise}." if len(named) < len(result.prices) else ""
     return f"Prices in this dispatch are set in {'; in '.join(named)}.{others}"
 
 

@@ -61,6 +61,28 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
     return rows[COLUMNS]
 
 
+@dataclass(frozen=True)
+class LinkGaps:
+    """What keeps loaded prices from being compared across links."""
+
+    lacks_marginal_loss: bool
+    unpriced: list[str]
+    """The regions at the end of a loaded link that lack a price in an interval in which another region has one."""
+
+
+def link_gaps(store: Store, span: Span, prices: pd.DataFrame) -> LinkGaps:
+    results = regions.link_results(store, span, Run.PRICING)
+    results = results[results["interval_end"].isin(prices["interval_end"])]
+    links = known_links(store)
+    unpriced = {
+        region
+        for link, times in results.groupby("interconnector")["interval_end"]
+        for region in links.ends(str(link)) or ()
+        if not times.isin(prices["interval_end"][prices["region"] == region]).all()
+    }
+    return LinkGaps(bool(results["marginal_loss_factor"].isna().all()), sorted(unpriced))
+
+
 def in_report(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[REPORTED].assign(remainder_reason=words.of_caveats(rows["remainder_reason"]))
 

@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Run, Span, span_of
+from nem_core.market import INTERVAL, Run, Span, financial_years, span_of
 from nem_core.rules.losses.generators import price_in_dispatch
 from nem_core.rules.prices import setters as rules
-from nem_core.rules.prices.setters import Source
-from nem_core.rules.units import UNKNOWN, Register
+from nem_core.rules.prices.setters import Doubt, Source
+from nem_core.rules.units import UNKNOWN, Register, has_stale_factor
 from nem_core.store import Store, offers, regions, units
+from nem_core.studies.grid import first_reason
 from nem_core.studies.offers import read_bands
-from nem_core.studies.prices.separation import separation_rows
-from nem_core.studies.prices.words import NO_MATCH, setter_notes
+from nem_core.studies.prices import words
+from nem_core.studies.prices.separation import link_gaps, separation_rows
+from nem_core.studies.prices.words import NO_MATCH
+from nem_core.studies.stale_factors import stale_factor_notes
 
 _KEY = ["interval_end", "region"]
 _OF_THE_UNIT = ["duid", "band", "buying", "offer_price", "loss_factor", "station", "fuel"]
@@ -23,8 +25,13 @@ COLUMNS = [*_KEY, "duid", "band", "set_in", "source", "dispatch_price", "path", 
 @dataclass(frozen=True)
 class Setters:
     rows: pd.DataFrame
-    """For each price in an interval whose offers are loaded: a row for each tied unit, or one with no unit."""
+    """For each price in an interval whose offers are loaded: a row for each tied unit, or one with no unit.
+
+    Beside COLUMNS, it has `target_mw` and, where there is no unit, any `doubt`.
+    """
     notes: list[str]
+    factor_notes: list[str]
+    """Those of the notes that are about an earlier year's loss factors."""
 
 
 def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) -> Setters:
@@ -35,32 +42,63 @@ def find_setters(store: Store, span: Span, links: pd.DataFrame | None = None) ->
     register = units.register(store)
     offered = offers.energy_band_prices(store, span_of(times))
     bands = read_bands(store, _candidates(prices, offered, register), Run.PRICING)
-    own = rules.setting_bands(bands.merge(prices[[*_KEY, "dispatch_price"]], on=_KEY), _KEY)
-    own["source"] = np.where(own["confirmed"], Source.CONFIRMED, Source.OFFER)
+    bands = rules.bands_at_the_price(bands.merge(prices[[*_KEY, "dispatch_price"]], on=_KEY))
+    own = rules.setting_bands(bands, _KEY)
+    rows = _followed(prices, own, separation_rows(store, span_of(times)) if links is None else links)
 
-    if links is None:
-        links = separation_rows(store, span_of(times))
-    places = rules.follow_links(own, _joined(links))
-    own = own.rename(columns={"region": "set_in"})
-    found = places.merge(own[["interval_end", "set_in", "source", *_OF_THE_UNIT]], on=["interval_end", "set_in"])
-    rows = prices.merge(found.astype({"band": "Int64", "buying": "boolean"}), "left", _KEY)
-    rows["source"] = rows["source"].fillna(Source.NONE)
-    rows["station"] = rows["station"].mask(rows["station"] == UNKNOWN, rows["duid"])
-    rows = rows.sort_values([*_KEY, "duid", "band"], ignore_index=True)
+    entries = _entries(offered, prices, register)
+    gaps = link_gaps(store, span_of(times), prices)
+    unfactored = entries[entries.groupby("duid")["sell_loss_factor"].transform("count") == 0]
+    rows["doubt"] = first_reason(
+        (_is_in_region_of(rows, entries[has_stale_factor(entries)]), Doubt.STALE_FACTOR),
+        (_is_in_region_of(rows, unfactored), Doubt.NO_FACTOR),
+        (_is_among(rows, bands), Doubt.RULED_OUT),
+        (pd.Series(gaps.lacks_marginal_loss or bool(gaps.unpriced), rows.index), Doubt.LINKS_NOT_FOLLOWED),
+    ).where(rows["source"] == Source.NONE)
+
     left_out = regions.count_priced_intervals(store, span) - rows["interval_end"].nunique()
-    return Setters(rows[COLUMNS], setter_notes(rows, links, left_out, _without_factor(offered, rows, register)))
+    notes = words.setter_notes(rows, left_out, unfactored["duid"].nunique())
+    factor_notes = stale_factor_notes(entries)
+    if len(rows):
+        notes += factor_notes + words.unfollowed_links(gaps.lacks_marginal_loss, gaps.unpriced)
+    return Setters(rows[[*COLUMNS, "target_mw", "doubt"]], notes, factor_notes)
 
 
 def in_report(rows: pd.DataFrame) -> pd.DataFrame:
     paths = rows["path"].map(" > ".join, na_action="ignore").astype("str")
-    return rows.assign(path=paths).rename(columns={"dispatch_price": "price"})
+    return rows[COLUMNS].assign(path=paths).rename(columns={"dispatch_price": "price"})
 
 
-def _without_factor(offered: pd.DataFrame, rows: pd.DataFrame, register: Register) -> int:
-    """How many units with offers have no loss factor at either end of the rows."""
-    ends = pd.concat([rows.head(1), rows.tail(1)])[["interval_end"]]
-    entries = register.describe(offered[["duid"]].drop_duplicates().merge(ends, "cross"))
-    return int((entries.groupby("duid")["sell_loss_factor"].count() == 0).sum())
+def _followed(prices: pd.DataFrame, own: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
+    """Each price with its setters, from its own region or along uncongested links."""
+    places = rules.follow_links(own, _joined(links))
+    own = own.rename(columns={"region": "set_in"})
+    found = places.merge(own[["interval_end", "set_in", "source", "target_mw", *_OF_THE_UNIT]])
+    rows = prices.merge(found.astype({"band": "Int64", "buying": "boolean"}), "left", _KEY)
+    rows["source"] = rows["source"].fillna(Source.NONE)
+    rows["station"] = rows["station"].mask(rows["station"] == UNKNOWN, rows["duid"])
+    return rows.sort_values([*_KEY, "duid", "band"], ignore_index=True)
+
+
+def _entries(offered: pd.DataFrame, prices: pd.DataFrame, register: Register) -> pd.DataFrame:
+    """The register's entry for each unit with offers, at the first and last price of each financial year."""
+    times = prices["interval_end"]
+    years = times.groupby(financial_years(pd.DatetimeIndex(times)))
+    ends = pd.concat([years.head(1), years.tail(1)]).to_frame()
+    return register.describe(offered[["duid"]].drop_duplicates().merge(ends, "cross"))
+
+
+def _is_among(rows: pd.DataFrame, others: pd.DataFrame) -> "pd.Series[bool]":
+    return pd.Series(rows.set_index(_KEY).index.isin(others.set_index(_KEY).index), rows.index)
+
+
+def _is_in_region_of(rows: pd.DataFrame, entries: pd.DataFrame) -> "pd.Series[bool]":
+    """In the same financial year as one of the entries. A unit whose region is not known may be in any."""
+    years = financial_years(pd.DatetimeIndex(rows["interval_end"]))
+    found = pd.Series(False, rows.index)
+    for year, own in entries.groupby(financial_years(pd.DatetimeIndex(entries["interval_end"])))["region"]:
+        found |= (years == year) & (rows["region"].isin(own) | (own == UNKNOWN).any())
+    return found
 
 
 def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register) -> pd.DataFrame:
@@ -74,17 +112,27 @@ def _candidates(prices: pd.DataFrame, offered: pd.DataFrame, register: Register)
     return prices.assign(to_the_cent=prices["dispatch_price"].round(2)).merge(bands, on=["region", "to_the_cent"])
 
 
-def offer_stack(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
-    """One region's bands on sale in one interval, cheapest first, and whether each set its price."""
+@dataclass(frozen=True)
+class Stack:
+    bands: pd.DataFrame
+    """Cheapest first, with whether each `set_price`."""
+    without_forecast: int
+    """The wind and solar farms that are left out, since their MW are unknown."""
+
+
+def offer_stack(store: Store, at: pd.Timestamp, region: str) -> Stack:
+    """One region's bands on sale in one interval."""
     register = units.register(store)
     duids = register.dated.loc[register.dated["region"] == region, "duid"].unique()
-    bands = read_bands(store, pd.DataFrame({"interval_end": at, "duid": duids}), Run.PRICING)
-    bands = bands.merge(regions.dispatch_prices(store, Span(at, at)).query("region == @region"), on=_KEY)
-    bands["set_price"] = bands.index.isin(rules.setting_bands(bands, _KEY).index)
+    offered = read_bands(store, pd.DataFrame({"interval_end": at, "duid": duids}), Run.PRICING)
+    offered = offered.merge(regions.dispatch_prices(store, Span(at, at)).query("region == @region"), on=_KEY)
+    bands = offered[~offered["lacks_forecast"]]
+    bands = bands.assign(set_price=bands.index.isin(rules.setting_bands(bands, _KEY).index))
     bands = bands.query("not buying and available_mw > 0 and loss_factor > 0")
     bands = bands.sort_values(["price_in_dispatch", "duid"]).rename(columns={"available_mw": "band_mw"})
     bands["dispatched_mw"] = bands["dispatched_mw"].clip(upper=bands["band_mw"])
-    return bands[["duid", "band", "fuel", "offer_price", "price_in_dispatch", "band_mw", "dispatched_mw", "set_price"]]
+    columns = ["duid", "band", "fuel", "offer_price", "price_in_dispatch", "band_mw", "dispatched_mw", "set_price"]
+    return Stack(bands[columns], offered["duid"][offered["lacks_forecast"]].nunique())
 
 
 def _joined(links: pd.DataFrame) -> pd.DataFrame:
@@ -96,7 +144,9 @@ def _joined(links: pd.DataFrame) -> pd.DataFrame:
 
 def setter_shares(rows: pd.DataFrame, subjects: list[str]) -> "pd.Series[float]":
     """The number of prices that each fuel, station or hour's setter set. Tied units share a price equally."""
-    rows = rows.assign(hour=(rows["interval_end"] - INTERVAL).dt.hour)
+    rows = rows.copy()
+    rows.loc[rows["source"] == Source.NO_FORECAST, ["fuel", "station", "set_in"]] = None
+    rows["hour"] = (rows["interval_end"] - INTERVAL).dt.hour
     rows["prices"] = 1 / rows.groupby(_KEY)["source"].transform("size")
     return rows.fillna(dict.fromkeys(("fuel", "station", "set_in"), NO_MATCH)).groupby(subjects)["prices"].sum()
 

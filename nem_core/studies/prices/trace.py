@@ -9,6 +9,7 @@ from nem_core.market import INTERVAL, Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, read_name
 from nem_core.rules.links import link_name
 from nem_core.rules.prices.separation import Caveat
+from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.store import Store, constraints, coverage, regions
 from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import separation, words
@@ -32,32 +33,49 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     span = Span(at, at)
     prices = regions.dispatch_prices(store, span).set_index("region")
     links = separation.separation_rows(store, span)
-    found = find_setters(store, span, links).rows
+    everywhere = find_setters(store, span, links)
+    found = everywhere.rows
     setters = found[found["region"] == region]
     binding = constraints.binding_in_pricing_run(store, span)
     meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
     path = next(iter(setters["path"].dropna()), (region,))
 
-    steps = _setter(setters, region)
+    is_set = setters["source"].isin([Source.CONFIRMED, Source.OFFER]).any()
+    steps = _setter(setters, region) + [Step(note) for note in everywhere.factor_notes]
     steps += [_crossing(links, start, end) for start, end in pairwise(path)]
     for neighbour in sorted({*links["from_region"], *links["to_region"]} - set(path)):
-        steps += _gap(_between(links, neighbour, region), neighbour, region, meant, setters["duid"].count() > 0)
+        steps += _gap(_between(links, neighbour, region), neighbour, region, meant, is_set)
     named = {name.id for step in steps for name in step.names}
     steps += _other_constraints(binding[~binding["constraint"].isin(named)], path, meant)
     steps += steps_after_dispatch(store, at, region)
 
+    prices["setter"] = found.dropna(subset="duid").query("region == set_in").groupby("region")["duid"].first()
+    prices = prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index()
+    return Trace(
+        steps,
+        _lacking(store, span, links, setters),
+        prices,
+        _corridors(links),
+        path[0] if is_set else None,
+    )
+
+
+def _lacking(store: Store, span: Span, links: pd.DataFrame, setters: pd.DataFrame) -> list[str]:
     lacking = []
     if setters.empty:
         lacking += ["BIDDAYOFFER_D", "BIDPEROFFER_D"]
-    if (links["caveat"] == Caveat.NOT_LOADED).all():
+    if setters["doubt"].isin([Doubt.NO_FACTOR, Doubt.STALE_FACTOR]).any():
+        lacking.append("DUDETAILSUMMARY")
+    gaps = separation.link_gaps(store, span, regions.dispatch_prices(store, span))
+    if gaps.unpriced:
+        lacking.append("DISPATCHPRICE")
+    if gaps.lacks_marginal_loss or (len(links) and (links["caveat"] == Caveat.NOT_LOADED).all()):
         lacking.append("DISPATCHINTERCONNECTORRES")
     if not coverage.count_intervals(store, "DISPATCHCONSTRAINT", span):
         lacking.append("DISPATCHCONSTRAINT")
     if len(setters) and not coverage.count_intervals(store, "DISPATCHLOAD", span):
         lacking.append("DISPATCHLOAD")
-    prices["setter"] = found.dropna(subset="duid").query("region == set_in").groupby("region")["duid"].first()
-    prices = prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index()
-    return Trace(steps, lacking, prices, _corridors(links), path[0] if setters["duid"].count() else None)
+    return lacking
 
 
 def _setter(setters: pd.DataFrame, region: str) -> list[Step]:

@@ -7,13 +7,13 @@ import pandas as pd
 from nem_core.market import Span
 from nem_core.rules.links import link_name
 from nem_core.rules.prices.separation import Caveat
-from nem_core.rules.prices.setters import Source
+from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, dollars, listed, moment
 
 MOST_NAMED = 3
-NO_MATCH = "No offer matches"
+NO_MATCH = "No setter found"
 NOT_NAMED = "(not named)"
 ALREADY_CAPPED = (
     "The region was in an administered period. What the cap changed is unknown, since RRP is already capped."
@@ -32,6 +32,14 @@ CAVEATS = {
     Caveat.SHARE_ASSUMED: "the link's loss share is assumed",
     Caveat.NO_REASON: "no reason is known",
 }
+_DOUBTS = {
+    Doubt.NO_FACTOR: "some units have no loss factor, without which an offer cannot be matched",
+    Doubt.STALE_FACTOR: "some loss factors are from an earlier year, and those units' offers will seldom match",
+    Doubt.RULED_OUT: "an offer has that price, but its unit's target was outside the band",
+    Doubt.LINKS_NOT_FOLLOWED: "no offer in the region matches, and not every link to another can be followed",
+}
+_WITHOUT_UIGF = "unknown without the forecast, UIGF, from DISPATCHLOAD"
+_BLEND = "a blend of several offers, as with FCAS or a constraint on two units"
 
 
 def of_caveats(caveats: "pd.Series[str]") -> "pd.Series[str]":
@@ -68,7 +76,7 @@ def congestion_headline(corridors: pd.DataFrame, causes: pd.DataFrame, span: Spa
     )
 
 
-def setter_notes(rows: pd.DataFrame, links: pd.DataFrame, left_out: int, without_factor: int) -> list[str]:
+def setter_notes(rows: pd.DataFrame, left_out: int, without_factor: int) -> list[str]:
     notes = []
     prices = rows.drop_duplicates(["interval_end", "region"])
     if left_out:
@@ -76,31 +84,46 @@ def setter_notes(rows: pd.DataFrame, links: pd.DataFrame, left_out: int, without
             f"No offers are loaded for {count(left_out, 'interval')}, so those are left out. "
             f"Load {where_to_get('BIDDAYOFFER_D')} and BIDPEROFFER_D, or YESTBID."
         )
-    if prices.empty:
-        return notes
-    if unmatched := (prices["source"] == Source.NONE).sum():
-        notes.append(
-            f"No loaded offer matches {unmatched:,} of {count(len(prices), 'price')}. A price can be a blend of "
-            "several, as with FCAS or a constraint on two units."
-        )
+    for doubt, own in prices[prices["source"] == Source.NONE].groupby("doubt", dropna=False):
+        why = f"no loaded offer matches. It can be {_BLEND}" if pd.isna(doubt) else _DOUBTS[Doubt(str(doubt))]
+        notes.append(f"No setter is found for {len(own):,} of {count(len(prices), 'price')}, where {why}.")
     if without_factor:
         notes.append(f"For want of a loss factor, {count(without_factor, 'unit')} cannot match. Load DUDETAILSUMMARY.")
-    if (rows["source"] == Source.OFFER).any():
+    targets_mw = rows["target_mw"][rows["source"] == Source.OFFER]
+    if len(targets_mw):
+        remedy = "DISPATCHLOAD has targets." if targets_mw.hasnans else "The target was at the very end of the band."
+        notes.append(f'Where the source is "{Source.OFFER}", no loaded target confirms the match. {remedy}')
+    if unsure := (prices["source"] == Source.NO_FORECAST).sum():
         notes.append(
-            f'Where the source is "{Source.OFFER}", no loaded target confirms the match. DISPATCHLOAD has targets.'
+            f"Only a wind or solar farm's offer matches {count(unsure, 'price')}. Its MW are {_WITHOUT_UIGF}, so it "
+            "may not have set the price, and is left out of shares."
         )
-    if links["marginal_loss_factor"].isna().all():
-        notes.append("Without MARGINALLOSS, no price is followed across a link. Load DISPATCHINTERCONNECTORRES.")
     if prices["rop"].isna().any():
         notes.append("Where ROP is not loaded, RRP stands in. A capped or rounded RRP can match an offer by chance.")
     return notes
+
+
+def unfollowed_links(lacks_marginal_loss: bool, unpriced: list[str]) -> list[str]:
+    notes = []
+    if lacks_marginal_loss:
+        notes.append("Without MARGINALLOSS, no price is followed across a link. Load DISPATCHINTERCONNECTORRES.")
+    if unpriced:
+        notes.append(
+            f"Prices are missing for {listed(unpriced)}, so those regions' links are left out. "
+            "Load DISPATCHPRICE for every region."
+        )
+    return notes
+
+
+def left_out_of_stack(farms: int) -> str:
+    return f"Left out: {count(farms, 'wind or solar farm')}, whose MW are {_WITHOUT_UIGF}."
 
 
 def setters_headline(rows: pd.DataFrame, fuels: "pd.Series[float]", places: "pd.Series[float]", span: Span) -> str:
     """From one region's setters, and their shares."""
     region = rows["region"].iloc[0]
     prices = count(rows["interval_end"].nunique(), "price")
-    text = f"An offer matches {1 - fuels.get(NO_MATCH, 0):.0%} of {region}'s {prices}"
+    text = f"A setter is found for {1 - fuels.get(NO_MATCH, 0):.0%} of {region}'s {prices}"
     text += f" with offers loaded over {days_of(span)}."
     if len(matched := fuels.drop(NO_MATCH, errors="ignore")):
         top = "Units of unknown fuel" if matched.idxmax() == UNKNOWN else matched.idxmax()
@@ -118,7 +141,9 @@ def opening(prices: pd.DataFrame, at: pd.Timestamp, region: str) -> str:
 def setter(setters: pd.DataFrame, region: str) -> str:
     first = setters.iloc[0]
     if first["source"] == Source.NONE:
-        return "No loaded offer matches the price. It may be a blend of several, as with FCAS or a constraint."
+        if pd.isna(first["doubt"]):
+            return f"No loaded offer matches the price. It may be {_BLEND}."
+        return f"No setter is found: {_DOUBTS[first['doubt']]}."
     about = [word for word in (first["station"], first["fuel"].lower()) if word not in (UNKNOWN, first["duid"])]
     unit = f"{first['duid']} ({', '.join(about)})" if about else first["duid"]
     verb = "was set by" if first["source"] == Source.CONFIRMED else "matches"
@@ -133,6 +158,8 @@ def setter(setters: pd.DataFrame, region: str) -> str:
         sentences.append(f"It tied with {tied}.")
     if first["source"] == Source.CONFIRMED:
         sentences.append("Its target was part-way through that band.")
+    if first["source"] == Source.NO_FORECAST:
+        sentences.append(f"A wind or solar farm's MW are {_WITHOUT_UIGF}, so it may not have set the price.")
     return " ".join(sentences)
 
 

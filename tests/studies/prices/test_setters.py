@@ -8,8 +8,9 @@ from nem_core import reports
 from nem_core.market import BAND_MW, BAND_PRICES
 from nem_core.rules.dispatch.case import Bands, Case, Link, Unit
 from nem_core.rules.dispatch.model import solve
-from nem_core.studies.prices.setters import setter_shares
+from nem_core.studies.prices.setters import offer_stack, setter_shares
 from nem_core.studies.prices.trace import changes, newly_binding, trace_price
+from nem_core.studies.prices.words import NO_MATCH
 from tests import samples
 from tests.conftest import DAY, REGISTER
 
@@ -106,6 +107,62 @@ def test_a_charging_battery_ties_with_a_pump_and_not_with_an_idle_unit(fill, sto
     rows = reports.setters(store)
     assert setters(rows, TIMES[0], "SA1") == [("BAT", 1), ("PUMP", 1)]
     assert setter_shares(rows, ["station"]).to_dict() == {"BAT": 0.5, "PUMP": 0.5}
+
+
+def notes(rows):
+    return " ".join(rows.attrs["notes"])
+
+
+def test_a_target_of_zero_rules_out_a_unit_that_offered_the_price(fill, store):
+    fill(samples.register(("WIND", "VIC1", "GENERATOR"), ("GAS", "SA1", "GENERATOR")), targets(TIMES, WIND=140, GAS=0))
+    fill(*samples.offers(TIMES, "WIND", [0], [300]), *samples.offers(TIMES, "GAS", [0], [200]))
+    fill(samples.prices(TIMES, SA1=0.0, VIC1=0.0))
+    assert reports.setters(store).set_index("region")["source"]["SA1"] == "none"
+    fill(samples.flows(TIMES, "V-SA", 120.5).assign(MARGINALLOSS=1.03))
+    assert setters(reports.setters(store), TIMES[0], "SA1") == [("WIND", 1)]
+
+
+def test_an_earlier_years_loss_factor_is_named_and_no_blend_is_blamed(fill, store):
+    fill(samples.register(("GAS", "NSW1", "GENERATOR", "", "2023/07/01", "2999/12/31")), targets(TIMES, GAS=300))
+    fill(*samples.offers(TIMES, "GAS", [900], [600]), samples.prices(TIMES, NSW1=1000.0))
+    for said in (notes(reports.setters(store)), paragraph(store, TIMES[0], "NSW1")):
+        assert ("GAS is from 2023-24" in said, "blend" in said) == (True, False)
+    fill(
+        samples.register(("GAS", "NSW1", "GENERATOR", "", "2024/07/01", "2999/12/31")).assign(
+            TRANSMISSIONLOSSFACTOR=0.9
+        )
+    )
+    rows = reports.setters(store)
+    assert (list(rows["duid"]), "loss factor" in notes(rows)) == (["GAS"], False)
+
+
+def test_the_real_register_of_2017_matches_nothing_in_2019_and_says_why(real):
+    rows = reports.setters(real(DAY, "standing/*201706*", "bids"))
+    assert (rows["duid"].count(), "2017-18" in notes(rows), "blend" in notes(rows)) == (0, True, False)
+
+
+def test_a_farm_without_its_forecast_is_kept_out_of_shares_and_stacks(fill, store):
+    night = samples.intervals("2025-03-03 01:00", 1)
+    fill(samples.register(("SUN", "VIC1", "GENERATOR"), ("WIND", "VIC1", "GENERATOR")), samples.prices(night, VIC1=0.0))
+    fill(pd.DataFrame({"GENSETID": ["SUN", "WIND"], "CO2E_ENERGY_SOURCE": ["Solar", "Wind"]}))
+    fill(*samples.offers(night, "SUN", [0], [100]), *samples.offers(night, "WIND", [0], [100]))
+    rows = reports.setters(store)
+    assert rows[["duid", "source"]].to_numpy().tolist() == [["WIND", "offer, MW unknown"]]
+    assert (setter_shares(rows, ["fuel"]).to_dict(), "UIGF" in notes(rows)) == ({NO_MATCH: 1}, True)
+    assert offer_stack(store, night[0], "VIC1").bands.empty
+    fill(targets(night, SUN=0, WIND=40).assign(UIGF=[0, 70]))
+    assert setter_shares(reports.setters(store), ["fuel"]).to_dict() == {"Wind": 1}
+    assert list(offer_stack(store, night[0], "VIC1").bands["band_mw"]) == [70]
+
+
+def test_a_missing_neighbours_price_is_asked_for_and_not_the_link(fill, store):
+    fill(samples.register(("GAS", "SA1", "GENERATOR")), *samples.offers(TIMES, "GAS", [50], [200]))
+    fill(samples.prices(TIMES, SA1=70.0), samples.flows(TIMES, "V-SA", 120.5).assign(MARGINALLOSS=1.03))
+    said = notes(reports.setters(store))
+    assert ("Prices are missing for VIC1" in said, "MARGINALLOSS" in said) == (True, False)
+    assert {"DISPATCHPRICE", "DISPATCHINTERCONNECTORRES"} & set(trace_price(store, TIMES[0], "SA1").lacking) == {
+        "DISPATCHPRICE"
+    }
 
 
 def marginal_units(case, result, region):

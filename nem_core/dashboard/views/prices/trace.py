@@ -94,9 +94,13 @@ def _draw_newly_binding(view: View, at: pd.Timestamp) -> None:
 
 
 def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None:
-    bands = view.whole(offer_stack, at, region)
+    stack = view.whole(offer_stack, at, region)
+    bands = stack.bands
+    if len(bands) or stack.without_forecast:
+        ui.heading(f"{region}'s offers, after loss factors")
+    if stack.without_forecast:
+        ui.aside(words.left_out_of_stack(stack.without_forecast))
     if bands.empty:
         return
-    ui.heading(f"{region}'s offers, after loss factors")
     figure = stack_figure(bands, trace.prices.set_index("region")["dispatch_price"][region])
     ui.chart("offer-stack", figure, bands, lambda hit: navigation.go("mispricing", view="unit", unit=hit.custom, at=at))
