@@ -29,7 +29,9 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
-from nem_core.studies.administered.words.outlook import outlook_sentence
+from nem_core.studies.administered.words.claims import claim_notes
+from nem_core.studies.administered.words.outlook import outlook_notes, outlook_sentence
+from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
 from nem_core.studies.intervention import run_prices
@@ -148,7 +150,7 @@ def periods(
     with _opened(store, start, end) as (opened, span):
         loaded, rows = load_history(opened, span, with_fcas=True), whole_periods(opened, span, scenario)
     needs = "" if len(loaded.history.times) else "DISPATCHPRICE"
-    return _noted(rows, needs, price_caveats(loaded, what_if(loaded.history, scenario)))
+    return _noted(with_caveats(rows), needs, price_caveats(loaded, what_if(loaded.history, scenario)))
 
 
 def administered(
@@ -191,7 +193,7 @@ def outlook(
             return _noted(pd.DataFrame(columns=_outlook.COLUMNS), "DISPATCHPRICE")
         found = _outlook.outlook(opened, moment, _outlook.Plan(price, price is None, cpt))
     known = found.now.dropna().index
-    return _noted(found.rows, "", [*(outlook_sentence(found, region) for region in known), *found.notes])
+    return _noted(found.rows, "", [*(outlook_sentence(found, region) for region in known), *outlook_notes(found)])
 
 
 def residues(
@@ -231,7 +233,8 @@ def compensation(
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span, with_fcas=True)
         found = _compensation.exposures(opened, span, scenario, costs.items())
-    notes = found.notes + price_caveats(loaded, what_if(loaded.history, scenario)) + residue_caveats(loaded.history)
+    notes = claim_notes(found) + price_caveats(loaded, what_if(loaded.history, scenario))
+    notes += residue_caveats(loaded.history)
     notes.append(
         "These are exposures, not awards. Each design is an alternative: do not add them. Direct costs are assumed."
     )

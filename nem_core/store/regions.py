@@ -14,7 +14,7 @@ from nem_core.store.sql import IN_SPAN, in_run
 from nem_core.tables import TABLES, Kind, pre_ap_column
 
 PRICES = ("rrp", "rop", "dispatch_price")
-"""The price that settles; the price that dispatch found, before any cap; and ROP, or RRP where none is loaded."""
+"""The price that settles; the price that dispatch found, before any cap; and ROP, or the nearest loaded to it."""
 
 _FIVE_MINUTE = f"{IN_SPAN} AND SETTLEMENTDATE > '{FIVE_MINUTE_SETTLEMENT}'"
 # A store of format 1 can hold the forecasts with which the current month's PRICE_AND_DEMAND file ends.
@@ -48,11 +48,12 @@ def _price_expressions(market: str) -> dict[str, str]:
     """Our name for each of a market's figures in DISPATCHPRICE, with the SQL that gives it."""
     prefix = market.removeprefix(ENERGY)
     rrp, rop = _best(prefix + "RRP"), _best(prefix + "ROP")
+    pre_ap = _best(pre_ap_column(market))
     return {
         "rrp": rrp,
         "rop": rop,
-        "dispatch_price": f"coalesce({rop}, {rrp})",
-        "pre_ap_price": _best(pre_ap_column(market)),
+        "dispatch_price": f"coalesce({rop}, {pre_ap}, {rrp})",
+        "pre_ap_price": pre_ap,
         "cumulative_price": _best("CUMUL_" + pre_ap_column(market)),
         "cap_flags": _best(prefix + "APCFLAG"),
         "suspended": _best("MARKETSUSPENDEDFLAG"),

@@ -13,6 +13,7 @@ from nem_core.store import Store, local_prices
 from nem_core.studies import intervention, review
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
+from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
 from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
@@ -73,15 +74,15 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
 def closeness_to_threshold(store: Store, span: Span) -> Finding:
     title, loaded = "Closeness to the threshold", load_history(store, span, with_fcas=True)
     history, outcomes = loaded.history, every_market(loaded.history)
-    peak = headlines.cumulative_peak(history, outcomes)
+    peak = cumulative_peak(history, outcomes)
     if peak is None:
         return _unknown(title, "administered", "DISPATCHPRICE")
     periods = headlines.periods_sentence(history, outcomes, period_rows(loaded, outcomes, span))
-    headline = peak.share_in_words.capitalize()
+    headline = headlines.share_in_words(peak).capitalize()
     return Finding(
         title,
         headline,
-        f"{peak.sentence} {periods}",
+        f"{headlines.peak_sentence(peak)} {periods}",
         "administered",
         {"view": "range", "at": peak.at, "market": peak.market},
     )

@@ -9,6 +9,7 @@ from nem_core.rules.administered.whatif import every_market
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, coverage, regions
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
 from nem_core.studies.meanings import with_meanings
 from nem_core.wording import count, listed
@@ -52,8 +53,8 @@ def _period_sentence(store: Store, span: Span) -> str:
         if is_held
     }
     sentence = f"In an administered period: {listed(sorted(held))}. " if held else ""
-    if peak := headlines.cumulative_peak(history, outcomes):
-        sentence += f"Nearest its threshold: {peak.region} {peak.market}, at {peak.share_in_words}."
+    if peak := cumulative_peak(history, outcomes):
+        sentence += f"Nearest its threshold: {peak.region} {peak.market}, at {headlines.share_in_words(peak)}."
     return sentence
 
 

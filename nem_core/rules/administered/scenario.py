@@ -1,6 +1,6 @@
 """The settings that a what-if changes, and the limits and links that follow from them."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -91,6 +91,16 @@ def limits_at(limits: PriceLimits, scenario: Scenario, clock: Clock, basis: floa
 def harder_to_trigger(history: History, limits: PriceLimits) -> Bools:
     """By interval. Where it is so, a period that AEMO had is no longer sure."""
     return (limits.threshold > history.limits.threshold) | (limits.market_cap < history.limits.market_cap)
+
+
+def link_statuses(history: History) -> dict[str, bool]:
+    """Whether each link was regulated, as the range ended."""
+    return {link.name: bool(link.regulated[-1]) for link in history.links}
+
+
+def switching(history: History, names: Container[str]) -> tuple[tuple[str, bool], ...]:
+    """A scenario's `regulated`, with each of these links given the status that it did not have."""
+    return tuple((name, not was) for name, was in link_statuses(history).items() if name in names)
 
 
 def links_under(links: Iterable[LinkFlow], scenario: Scenario) -> list[LinkFlow]:

@@ -1,13 +1,14 @@
 """What could be claimed for administered prices, under each of three designs. These are exposures, not awards."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from nem_core.market import ENERGY, INTERVAL_HOURS, Span
+from nem_core.market import ENERGY, INTERVAL_HOURS, Span, span_of
 from nem_core.rules.administered import money
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.scenario import Scenario
@@ -20,21 +21,38 @@ from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
 from nem_core.studies.link_offers import asked_for_flows
-from nem_core.wording import count, dollars
 
-DESIGNS = AT_OFFER, AT_COST, NO_SCALING = "offer price", "direct cost", "no scaling"
 WITHOUT_OFFERS = "units whose offers are not loaded"
 IMPORTERS_FUND = "no scaling, importers fund negative residues"
 COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure"]
+
+
+class Design(StrEnum):
+    AT_OFFER = "offer price"
+    AT_COST = "direct cost"
+    NO_SCALING = "no scaling"
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """What the loaded data lacks."""
+
+    affected_intervals: int
+    intervals_without_offers: int
+    units_without_region: int
+    units_without_loss_factor: int
+    units_without_secondary_tlf: int
+    lacks_fcas_prices: bool
 
 
 @dataclass(frozen=True)
 class Exposures:
     rows: pd.DataFrame
     """$ for each party under each design. A blank is unknown."""
-    notes: list[str]
-    payers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    payers: pd.DataFrame
     """The same $ by design and by the region whose customers would pay."""
+    gaps: Gaps
+    links_without_offers: list[str]
 
 
 @cache
@@ -55,79 +73,53 @@ def exposures(store: Store, span: Span, scenario: Scenario, direct_costs: Iterab
     links = link_claims(history, outcomes[ENERGY], asked)
     made_good = link_claims(history, unscaled, asked, make_good=True)
     by_design = {
-        AT_OFFER: [*_unit_claims(offers, history, outcomes), links],
-        AT_COST: [*_unit_claims(offers, history, outcomes, dict(direct_costs)), links],
-        NO_SCALING: [*_unit_claims(offers, history, outcomes | {ENERGY: unscaled}), made_good],
+        Design.AT_OFFER: [*_unit_claims(offers, history, outcomes), links],
+        Design.AT_COST: [*_unit_claims(offers, history, outcomes, dict(direct_costs)), links],
+        Design.NO_SCALING: [*_unit_claims(offers, history, outcomes | {ENERGY: unscaled}), made_good],
     }
     claims = pd.concat([pd.concat(parts).assign(design=design) for design, parts in by_design.items()])
     groups = claims.groupby(["design", "party", "name", "region", "market", "capped"])
     totals = {"intervals": groups["interval_end"].nunique(), "exposure": groups["exposure"].sum(skipna=False)}
-    unknown = _unknown_claims(store, loaded, changed, offers)
-    rows = pd.concat([pd.DataFrame(totals).reset_index(), *(unknown.rows.assign(design=name) for name in DESIGNS)])
+    gaps = _gaps(store, history, outcomes[ENERGY], changed, offers)
+    unknown = _unknown_claims(loaded, changed, gaps)
+    rows = pd.concat([pd.DataFrame(totals).reset_index(), *(unknown.assign(design=design) for design in Design)])
     rows = rows[COLUMNS].astype({"exposure": float, "intervals": "Int64"})
-    notes = unknown.notes + _assumptions(history, outcomes, offers, rows)
-    for link, own in links.groupby("name"):
-        if pd.Series(asked.get(str(link), np.nan), history.times)[own["interval_end"]].hasnans:
-            notes.append(
-                f"Where {link}'s offers are not loaded, its claim is all of its lost residue, which is the most that "
-                "it could be. Load MNSP_DAYOFFER and MNSP_PEROFFER."
-            )
-    return Exposures(
-        rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True), notes, _payers(claims)
-    )
+    rows = rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True)
+    without_offers = [
+        str(link)
+        for link, own in links.groupby("name")
+        if pd.Series(asked.get(str(link), np.nan), history.times)[own["interval_end"]].hasnans
+    ]
+    return Exposures(rows, _payers(claims), gaps, without_offers)
 
 
 def _payers(claims: pd.DataFrame) -> pd.DataFrame:
     """Of the known claims. Section 6.4 gives two ways to fund residue holders, so its design appears twice."""
     claims = claims.reset_index(drop=True)
-    unscaled = claims[claims["design"] == NO_SCALING]
+    unscaled = claims[claims["design"] == Design.NO_SCALING]
     # Under (b) the importing region funds the residue that is negative, and the rest is recovered as under (a).
     negative = unscaled.assign(exposure=unscaled["negative_residue"], payer=unscaled["importer"])
     rest = unscaled.assign(exposure=unscaled["exposure"] - unscaled["negative_residue"].fillna(0))
     both = pd.concat([claims, pd.concat([negative, rest]).assign(design=IMPORTERS_FUND)])
     paid = both[both["exposure"] > 0].groupby(["design", "payer"])["exposure"].sum().unstack(fill_value=0)
-    return paid.reindex([*DESIGNS, IMPORTERS_FUND], fill_value=0.0)
+    return paid.reindex([*Design, IMPORTERS_FUND], fill_value=0.0)
 
 
 def exposure_by_party(claims: pd.DataFrame) -> pd.DataFrame:
     by_party = claims.groupby(["design", "party"])["exposure"].sum(min_count=1)
-    return by_party.unstack(fill_value=0).reindex(list(DESIGNS), fill_value=0)
+    return by_party.unstack(fill_value=0).reindex(list(Design), fill_value=0)
 
 
 def exposure_by_region(claims: pd.DataFrame) -> pd.DataFrame:
     return claims.groupby(["region", "capped"], as_index=False)[["exposure"]].sum(skipna=False)
 
 
-def total_in_words(exposures: "pd.Series[float]") -> str:
-    if exposures.notna().all():
-        return dollars(exposures.sum(), 0)
-    return f"at least {dollars(exposures.sum(), 0)}" if exposures.sum() else "unknown"
-
-
-def headline(rows: pd.DataFrame, scaling: bool) -> str:
-    if rows.empty:
-        return "Under these settings, the loaded prices, offers and flows leave nobody with a claim."
-    at_offer, at_cost, made_good = (total_in_words(rows["exposure"][rows["design"] == design]) for design in DESIGNS)
-    if scaling:
-        return (
-            f"The exposure is {at_offer} with scaling and claims at offer price, {at_cost} with claims limited to "
-            f"direct cost, and {made_good} with no scaling and residue holders made good. These are not awards."
-        )
-    return (
-        f"Scaling is switched off. The exposure is {at_offer} with claims at offer price, {at_cost} with claims "
-        f"limited to direct cost, and {made_good} with residue holders made good too. These are not awards."
-    )
-
-
 def _changed_intervals(history: History, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """Each market and interval of the range in which administered pricing changed a price."""
     times = history.times[history.shown]
-    by_market = {
-        market: np.flatnonzero(outcome.administered[:, history.shown].any(axis=0))
-        for market, outcome in outcomes.items()
-    }
     return pd.concat(
-        pd.DataFrame({"interval_end": times[changed], "market": market}) for market, changed in by_market.items()
+        pd.DataFrame({"interval_end": times[outcome.administered[:, history.shown].any(axis=0)], "market": market})
+        for market, outcome in outcomes.items()
     )
 
 
@@ -175,20 +167,26 @@ def _interval_claims(
     return claims[worse_off & (claim != 0)]
 
 
-def _unknown_claims(store: Store, loaded: Loaded, changed: pd.DataFrame, offers: pd.DataFrame) -> Exposures:
-    """A blank row for each kind of party whose claim the loaded data cannot show."""
-    history, rows, notes = loaded.history, [], []
-    affected = pd.DatetimeIndex(changed["interval_end"].unique())
-    known = (
-        units.dispatched_markets(store, Span(history.times.min(), history.times.max())) if len(affected) else changed
-    )
+def _gaps(store: Store, history: History, energy: Outcome, changed: pd.DataFrame, offers: pd.DataFrame) -> Gaps:
+    known = units.dispatched_markets(store, span_of(changed["interval_end"]))
     lacking = changed.merge(known[known["interval_end"].isin(offers["interval_end"])], "left_anti")
-    if intervals := lacking["interval_end"].nunique():
-        rows.append({"party": WITHOUT_OFFERS, "intervals": intervals})
-        notes.append(
-            f"{intervals:,} of {count(len(affected), 'affected interval')} lack offers or dispatch, so units' claims "
-            "in them are unknown. Load BIDDAYOFFER_D, BIDPEROFFER_D and DISPATCHLOAD."
-        )
+    placed = offers[(offers["market"] == ENERGY) & (offers["region"] != UNKNOWN)]
+    selling = offers[(offers["market"] == ENERGY) & ~offers["buying"]]
+    return Gaps(
+        affected_intervals=changed["interval_end"].nunique(),
+        intervals_without_offers=lacking["interval_end"].nunique(),
+        units_without_region=offers["duid"][offers["region"] == UNKNOWN].nunique(),
+        units_without_loss_factor=placed["duid"][placed["sell_loss_factor"].isna()].nunique(),
+        units_without_secondary_tlf=selling["duid"][selling["lacks_secondary_tlf"].eq(True)].nunique(),
+        lacks_fcas_prices=not history.fcas and bool(energy.in_period[:, history.shown].any()),
+    )
+
+
+def _unknown_claims(loaded: Loaded, changed: pd.DataFrame, gaps: Gaps) -> pd.DataFrame:
+    """A blank row for each kind of party whose claim the loaded data cannot show."""
+    history, rows = loaded.history, []
+    if gaps.intervals_without_offers:
+        rows.append({"party": WITHOUT_OFFERS, "intervals": gaps.intervals_without_offers})
     without_flows = history.times.isin(changed["interval_end"][changed["market"] == ENERGY])
     for link in history.settled_links:
         without_flows &= np.isnan(link.flow_mw)
@@ -196,25 +194,4 @@ def _unknown_claims(store: Store, loaded: Loaded, changed: pd.DataFrame, offers:
         rows.append({"party": "links whose flows are not loaded", "intervals": int(without_flows.sum())})
     if loaded.may_be_capped[:, history.shown].any():
         rows.append({"party": "anybody, where only RRP is loaded"})
-    return Exposures(pd.DataFrame(rows, columns=["party", "intervals"]), notes)
-
-
-def _assumptions(
-    history: History, outcomes: Mapping[str, Outcome], offers: pd.DataFrame, rows: pd.DataFrame
-) -> list[str]:
-    notes, energy = [], offers[offers["market"] == ENERGY]
-    if unplaced := offers["duid"][offers["region"] == UNKNOWN].nunique():
-        notes.append(f"Not counted, for want of a region: {count(unplaced, 'unit')}. Load DUDETAILSUMMARY.")
-    if unfactored := energy["duid"][(energy["region"] != UNKNOWN) & energy["sell_loss_factor"].isna()].nunique():
-        notes.append(f"A loss factor of 1 is assumed for {count(unfactored, 'unit')}. Load DUDETAILSUMMARY.")
-    if one_sided := energy["duid"][energy["lacks_secondary_tlf"].eq(True) & ~energy["buying"]].nunique():
-        notes.append(
-            f"SECONDARY_TLF is missing for {count(one_sided, 'bidirectional unit')}, so the load side's loss factor "
-            "is assumed for generation too. Load DUDETAILSUMMARY with that column."
-        )
-    if not history.fcas and outcomes[ENERGY].in_period[:, history.shown].any():
-        notes.append("No FCAS prices are loaded, so FCAS providers' claims are not counted. Load DISPATCHPRICE whole.")
-    if blank := list(rows["name"][rows["exposure"].isna()].dropna().unique()):
-        named = ", ".join(blank) if len(blank) <= 5 else f"{', '.join(blank[:5])} and others"
-        notes.append(f"The exposure of {named} is unknown: an offer, a direct cost, a price or a loss is missing.")
-    return notes
+    return pd.DataFrame(rows, columns=["party", "intervals"])

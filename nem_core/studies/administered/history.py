@@ -23,7 +23,7 @@ from nem_core.studies.links import known_links
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL
-_COLUMNS = ("rop", "rrp", "pre_ap_price", "cumulative_price", "cap_flags")
+_COLUMNS = ("dispatch_price", "rrp", "pre_ap_price", "cumulative_price", "cap_flags")
 _MARKETS_AT_ONCE = 3  # reading all ten FCAS markets together would take 600 MB more on a year
 
 
@@ -126,7 +126,7 @@ def _price_rows(store: Store, span: Span, run: Run) -> tuple[Span, pd.DataFrame]
     lookback = LOOKBACK
     while True:
         window = span.widened(lookback)
-        rows = regions.prices(store, window, run, columns=[*_COLUMNS, "suspended"])
+        rows = regions.prices(store, window, run, columns=[*_COLUMNS, "rop", "suspended"])
         # RRP at the cap may belong to a period that began earlier still, and the 2026 rule looks past a suspension.
         first_week = rows[rows["interval_end"] < window.first + LOOKBACK]
         without_rop = first_week[first_week["rop"].isna()]
@@ -147,17 +147,13 @@ def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: Run) -> _Fl
     )
 
 
-def _dispatch_price(grid: Grid) -> Floats:
-    return first_known(grid["rop"], grid["pre_ap_price"], grid["rrp"])
-
-
 def _flags(grid: Grid) -> Ints:
     return np.nan_to_num(grid["cap_flags"]).astype(np.int16)
 
 
 def _energy_pre_ap(grid: Grid, half_hourly_prices: Floats, limits: PriceLimits, flows: _Flows) -> Floats:
     """AEMO's own, else ROP under the market cap, else RRP where the price did not come from dispatch."""
-    dispatched = dispatch_prices(_dispatch_price(grid), _flags(grid), grid["suspended"] > 0)
+    dispatched = dispatch_prices(grid["dispatch_price"], _flags(grid), grid["suspended"] > 0)
     corridors = preferring_published(net_corridors(flows.links), flows.published_corridors)
     limited = market_limits(dispatched, limits, grid.names, flow_graph(grid.names, corridors.values()))
     # A half hour's price is the mean of its six, so repeating it gives the right cumulative price (and no more).
@@ -165,7 +161,7 @@ def _energy_pre_ap(grid: Grid, half_hourly_prices: Floats, limits: PriceLimits, 
 
 
 def _fcas_pre_ap(grid: Grid, limits: PriceLimits) -> Floats:
-    return first_known(grid["pre_ap_price"], np.minimum(_dispatch_price(grid), limits.market_cap))
+    return first_known(grid["pre_ap_price"], np.minimum(grid["dispatch_price"], limits.market_cap))
 
 
 def _market_record(
@@ -177,7 +173,7 @@ def _market_record(
         during = Span(period["first_interval"], period["last_interval"]).holds(grid.times)
         in_declared_period[grid.names.index(period["region"])] |= during
     return MarketRecord(
-        _dispatch_price(grid),
+        grid["dispatch_price"],
         grid["rrp"],
         pre_ap_price,
         cumulative.cumulative_price(pre_ap_price, clock, published_sums),

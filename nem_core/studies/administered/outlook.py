@@ -1,6 +1,8 @@
 """When a period would start and end, from what had been published by some time."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +19,15 @@ from nem_core.store import Store, forecasts, revisions, standing
 from nem_core.studies.administered.history import Loaded, history_up_to
 from nem_core.studies.administered.prices import cumulative_prices
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
-from nem_core.tables import where_to_get
-from nem_core.wording import dollars, listed, moment
 
-FIVE_MINUTE, THIRTY_MINUTE, ASSUMED = "5-minute", "30-minute", "assumed"
 COLUMNS = ["interval_end", "region", "price", "cumulative_price", "in_period", "source", "leaving_price", "threshold"]
 NEXT_HOURS = pd.Timedelta(hours=6)
+
+
+class Source(StrEnum):
+    FIVE_MINUTE = "5-minute"
+    THIRTY_MINUTE = "30-minute"
+    ASSUMED = "assumed"
 
 
 @dataclass(frozen=True)
@@ -38,12 +43,31 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Past:
+    """By region. One whose week is not known has no `weeks` entry."""
+
+    weeks: dict[str, Floats]
+    in_period: dict[str, bool]
+    is_spread_evenly: bool = False
+    """Whether prices that are not loaded are assumed to share the rest of AEMO's sum."""
+    may_be_capped: bool = False
+
+    def week(self, region: str) -> Floats:
+        return self.weeks.get(region, np.full(cumulative.WINDOW_INTERVALS, np.nan))
+
+
+@dataclass(frozen=True)
 class Outlook:
     at: pd.Timestamp
+    plan: Plan
+    past: Past
     rows: pd.DataFrame
     now: pd.DataFrame
     """By region: cumulative_price, threshold, in_period, price_that_triggers and market_cap. Blank is unknown."""
-    notes: list[str]
+    runs: dict[Source, Any]
+    """The name of each forecast run that was used."""
+    threshold_known_until: pd.Timestamp | None
+    """Only if the outlook goes beyond it."""
 
     @property
     def shares_of_threshold(self) -> "pd.Series[float]":
@@ -52,18 +76,6 @@ class Outlook:
     @property
     def highest_region(self) -> str:
         return str(self.rows.groupby("region")["cumulative_price"].max().fillna(0).idxmax())
-
-
-@dataclass(frozen=True)
-class _Past:
-    """By region. One whose week is not known has no `weeks` entry."""
-
-    weeks: dict[str, Floats]
-    in_period: dict[str, bool]
-    notes: list[str]
-
-    def week(self, region: str) -> Floats:
-        return self.weeks.get(region, np.full(cumulative.WINDOW_INTERVALS, np.nan))
 
 
 def outlook(store: Store, at: pd.Timestamp, plan: Plan) -> Outlook:
@@ -84,22 +96,23 @@ def outlook(store: Store, at: pd.Timestamp, plan: Plan) -> Outlook:
     rows = pd.concat(parts or [pd.DataFrame(columns=COLUMNS)]).dropna(subset="price")
     rows = rows[rows["interval_end"] <= max(ends)].sort_values(["interval_end", "region"], ignore_index=True)
     states = pd.DataFrame.from_dict({name: _state(name, past, clock, limits) for name in names}, "index")
-    notes = _notes(now, names, past, runs, plan) + _limit_notes(rows, times, limits, plan)
-    return Outlook(now, rows[COLUMNS], states, notes)
+    run_names = {source: run["run"].iloc[0] for source, run in runs.items()}
+    known_until = limits.known_until if times[-1] > limits.known_until else None
+    return Outlook(now, plan, past, rows[COLUMNS], states, run_names, known_until)
 
 
 def _future(
-    region: str, runs: dict[str, pd.DataFrame], plan: Plan, times: pd.DatetimeIndex, limits: PriceLimits
+    region: str, runs: dict[Source, pd.DataFrame], plan: Plan, times: pd.DatetimeIndex, limits: PriceLimits
 ) -> pd.DataFrame:
     """interval_end, price and source: each price from the best source that has one, within the market's limits."""
     choices = {source: Grid(run, "region", times, (region,))["price"][0] for source, run in runs.items()}
-    choices[ASSUMED] = np.full(len(times), np.nan if plan.price is None else plan.price)
+    choices[Source.ASSUMED] = np.full(len(times), np.nan if plan.price is None else plan.price)
     price = np.clip(first_known(*choices.values()), limits.market_floor[1:], limits.market_cap[1:])
     source = np.select([~np.isnan(choice) for choice in choices.values()], list(choices), "")
     return pd.DataFrame({"interval_end": times, "price": price, "source": source})
 
 
-def _projected(region: str, future: pd.DataFrame, past: _Past, clock: Clock, limits: PriceLimits) -> pd.DataFrame:
+def _projected(region: str, future: pd.DataFrame, past: Past, clock: Clock, limits: PriceLimits) -> pd.DataFrame:
     is_held = past.in_period.get(region, False)
     found = project(past.week(region), future["price"].to_numpy(), clock, limits.threshold, is_held)
     return future.assign(
@@ -111,7 +124,7 @@ def _projected(region: str, future: pd.DataFrame, past: _Past, clock: Clock, lim
     )
 
 
-def _state(region: str, past: _Past, clock: Clock, limits: PriceLimits) -> dict[str, float]:
+def _state(region: str, past: Past, clock: Clock, limits: PriceLimits) -> dict[str, float]:
     return {
         "cumulative_price": past.week(region).sum() / clock.per_trading_interval[0],
         "threshold": limits.threshold[0],
@@ -121,20 +134,11 @@ def _state(region: str, past: _Past, clock: Clock, limits: PriceLimits) -> dict[
     }
 
 
-def _limit_notes(rows: pd.DataFrame, times: pd.DatetimeIndex, limits: PriceLimits, plan: Plan) -> list[str]:
-    notes = []
-    if (times > limits.known_until).any():
-        notes.append(f"No threshold is known after {moment(limits.known_until)}, so the last known one is used.")
-    if (rows["price"][rows["source"] == ASSUMED] != plan.price).any():
-        notes.append("The assumed price is held within the market cap and floor, as a summed price is.")
-    return notes
-
-
-def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> _Past:
+def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> Past:
     loaded = history_up_to(store, now)
-    history, weeks, notes = loaded.history, {}, []
+    history, weeks = loaded.history, {}
     if now not in history.times:
-        return _Past({}, dict.fromkeys(history.regions, False), [])
+        return Past({}, dict.fromkeys(history.regions, False))
     trigger, at = what_if(history, scenario).trigger, len(history.times) - 1
     revised = revisions.prices_before_revision(store, Span(now - cumulative.WINDOW + INTERVAL, now))
     both = Grid(revised, "region", history.times, history.regions)
@@ -145,44 +149,20 @@ def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> _Past:
             weeks[region] = cumulative.window_prices(
                 history.energy.pre_ap_price[row] + undone[row], total, history.clock, at
             )
-    if (trigger.complete & ~history.energy.cumulative_price.week_is_loaded)[:, at].any():
-        notes.append("The week is not all loaded, so the rest of AEMO's published sum is assumed to be spread evenly.")
-    if loaded.may_be_capped[:, at].any():
-        notes.append("Only RRP is loaded, which a period had already capped. Load DISPATCHPRICE, for its ROP.")
-    return _Past(weeks, dict(zip(history.regions, trigger.in_period[:, at].tolist(), strict=True)), notes)
+    return Past(
+        weeks,
+        dict(zip(history.regions, trigger.in_period[:, at].tolist(), strict=True)),
+        is_spread_evenly=bool((trigger.complete & ~history.energy.cumulative_price.week_is_loaded)[:, at].any()),
+        may_be_capped=bool(loaded.may_be_capped[:, at].any()),
+    )
 
 
-def _forecast_runs(store: Store, at: pd.Timestamp) -> dict[str, pd.DataFrame]:
+def _forecast_runs(store: Store, at: pd.Timestamp) -> dict[Source, pd.DataFrame]:
     runs = {
-        FIVE_MINUTE: forecasts.five_minute(store, at),
-        THIRTY_MINUTE: to_five_minutes(forecasts.thirty_minute(store, at)),
+        Source.FIVE_MINUTE: forecasts.five_minute(store, at),
+        Source.THIRTY_MINUTE: to_five_minutes(forecasts.thirty_minute(store, at)),
     }
     return {source: rows for source, rows in runs.items() if len(rows)}
-
-
-def _notes(
-    now: pd.Timestamp, names: tuple[str, ...], past: _Past, runs: dict[str, pd.DataFrame], plan: Plan
-) -> list[str]:
-    notes = list(past.notes)
-    unknown = [name for name in names if name not in past.weeks] if names else ["any region"]
-    if unknown:
-        notes.append(
-            f"The outlook cannot tell for {listed(unknown)}. It needs the week of uncapped prices up to {moment(now)}, "
-            f"or that interval's published sum. Load {where_to_get('DISPATCHPRICE')}."
-        )
-    if FIVE_MINUTE in runs:
-        notes.append(f"These are forecasts, from the five-minute run of {moment(runs[FIVE_MINUTE]['run'].iloc[0])}.")
-    if THIRTY_MINUTE in runs:
-        run = runs[THIRTY_MINUTE]["run"].iloc[0]
-        notes.append(f"These are forecasts, from 30-minute run {run}. It has no ROP, so its RRP is assumed uncapped.")
-    if plan.with_forecasts and not runs:
-        notes.append(
-            f"No forecast that was published by {moment(now)} is loaded. Load {where_to_get('PREDISPATCHPRICE')}, "
-            "or assume a price."
-        )
-    if plan.price is not None:
-        notes.append(f"{'After them, a' if runs else 'A'} price of {dollars(plan.price)} is assumed in every region.")
-    return notes
 
 
 def projected_periods(found: Outlook) -> pd.DataFrame:

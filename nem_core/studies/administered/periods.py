@@ -1,7 +1,8 @@
 """Administered price periods: those that the loaded prices show, and those that AEMO declared."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from enum import Enum, StrEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -17,18 +18,24 @@ ANY_FCAS = "FCAS"
 """The market of a period that only an FCAS price's flag shows. Any period caps every FCAS, so it could be any."""
 
 _IDENTITY = ["region", "market", "first_interval"]
-_COLUMNS = [*_IDENTITY, "last_interval", "source", "caveat"]
+_COLUMNS = [*_IDENTITY, "last_interval", "source", "doubts"]
 _TIMES = dict.fromkeys(("first_interval", "last_interval"), "datetime64[us]")
 
 
-@dataclass(frozen=True)
-class Period:
-    region: str
-    market: str
-    first_interval: pd.Timestamp
-    last_interval: pd.Timestamp
-    source: str
-    caveat: str
+class Source(StrEnum):
+    CALCULATED = "calculated"
+    FLAGGED = "flagged"
+    DECLARED = "declared"
+
+
+class Doubt(Enum):
+    """Why a period's start or end is not sure."""
+
+    START_NOT_LOADED = auto()
+    END_NOT_LOADED = auto()
+    ONLY_CAPPED_PRICES = auto()
+    LAST_SUM_INCOMPLETE = auto()
+    ONLY_AN_FCAS_FLAG = auto()
 
 
 def whole_periods(store: Store, span: Span, scenario: Scenario) -> pd.DataFrame:
@@ -56,49 +63,44 @@ def period_rows(loaded: Loaded, outcomes: Mapping[str, Outcome], span: Span) -> 
     """The periods that touch a span, as far as this history shows them."""
     history, energy = loaded.history, outcomes[ENERGY]
     aemos_stand = energy.trigger.aemos_stand
-    found = []
+    found: list[tuple[object, ...]] = []
     for market, outcome in outcomes.items():
         flagged = history.energy.flagged & aemos_stand & (market == ENERGY)
         found += _periods_of(loaded, market, outcome, flagged)
     found += _flagged_in_fcas_alone(loaded, outcomes)
     rows = pd.DataFrame(found, columns=_COLUMNS).astype(_TIMES)
     if aemos_stand[:, history.shown].all():
-        rows = _with_declared(rows, loaded.declared.assign(source="declared", caveat="").astype(_TIMES))
+        declared = loaded.declared.assign(source=Source.DECLARED, doubts=[[]] * len(loaded.declared))
+        rows = _with_declared(rows, declared.astype(_TIMES))
     rows = rows[(rows["first_interval"] <= span.last) & (rows["last_interval"] >= span.first)]
     return rows.sort_values(["first_interval", "region", "market"], ignore_index=True)
 
 
-def _periods_of(loaded: Loaded, market: str, outcome: Outcome, flagged: Bools) -> list[Period]:
-    history, trigger, found = loaded.history, outcome.trigger, []
+def _periods_of(loaded: Loaded, market: str, outcome: Outcome, flagged: Bools) -> Iterator[tuple[object, ...]]:
+    history, trigger = loaded.history, outcome.trigger
     for row, region in enumerate(history.regions):
         for first, last in cumulative.periods(trigger.breached[row], flagged[row], history.clock):
             before, end = history.times.get_indexer(pd.Index([first - INTERVAL, last]))
             calculated = before >= 0 and trigger.breached[row, before]
             doubts = []
             if not (calculated and trigger.complete[row, before] and first - 2 * INTERVAL in history.times):
-                doubts.append("earlier prices are missing, so it may have begun earlier")
+                doubts.append(Doubt.START_NOT_LOADED)
             if end < 0:
-                doubts.append("the data ends first, so it may have been renewed")
+                doubts.append(Doubt.END_NOT_LOADED)
             elif market == ENERGY and loaded.may_be_capped[row, end]:
-                doubts.append("only capped prices are loaded, so it may have lasted longer")
+                doubts.append(Doubt.ONLY_CAPPED_PRICES)
             elif not trigger.complete[row, end]:
-                doubts.append("its last sum is incomplete, so it may have been renewed")
-            found.append(
-                Period(region, market, first, last, "calculated" if calculated else "flagged", "; ".join(doubts))
-            )
-    return found
+                doubts.append(Doubt.LAST_SUM_INCOMPLETE)
+            yield region, market, first, last, Source.CALCULATED if calculated else Source.FLAGGED, doubts
 
 
-def _flagged_in_fcas_alone(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> list[Period]:
+def _flagged_in_fcas_alone(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> Iterator[tuple[object, ...]]:
     history, energy = loaded.history, outcomes[ENERGY]
     accounted_for = np.any([outcome.trigger.in_period for outcome in outcomes.values()], axis=0)
     flagged = history.fcas_flagged & ~accounted_for & ~harder_to_trigger(history, energy.limits)
-    caveat = "only a capped FCAS price shows it, so its market, start and end are not known"
-    return [
-        Period(region, ANY_FCAS, first, last, "flagged", caveat)
-        for row, region in enumerate(history.regions)
-        for first, last in cumulative.periods(np.zeros_like(flagged[row]), flagged[row], history.clock)
-    ]
+    for row, region in enumerate(history.regions):
+        for first, last in cumulative.periods(np.zeros_like(flagged[row]), flagged[row], history.clock):
+            yield region, ANY_FCAS, first, last, Source.FLAGGED, [Doubt.ONLY_AN_FCAS_FLAG]
 
 
 def _with_declared(ours: pd.DataFrame, declared: pd.DataFrame) -> pd.DataFrame:
@@ -108,7 +110,7 @@ def _with_declared(ours: pd.DataFrame, declared: pd.DataFrame) -> pd.DataFrame:
         within = (ours["first_interval"] >= period["first_interval"]) & (
             ours["last_interval"] <= period["last_interval"]
         )
-        ours = ours[~(same & within & (ours["caveat"] != ""))]
+        ours = ours[~(same & within & ours["doubts"].astype(bool))]
     rows = pd.concat([ours, declared])
     still_open = (rows["last_interval"] >= OPEN_ENDED) & rows.duplicated(_IDENTITY)
     return rows[~still_open].drop_duplicates([*_IDENTITY, "last_interval"])

@@ -1,7 +1,7 @@
 """Tables of administered prices and costs for the loaded data."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -126,12 +126,44 @@ def overall_effect(loaded: Loaded, outcome: Outcome) -> tuple[float, int | None]
     return cost_change(loaded, outcome.priced.price, reference).sum(skipna=False), int(changed.sum())
 
 
-def moved_sums(loaded: Loaded, outcome: Outcome, other: Outcome) -> pd.DataFrame:
-    """The cumulative prices of `other`, in the regions where they differ from the outcome's by a dollar or more."""
-    own, others = (loaded.by_interval(cumulative_prices(loaded.history, each)) for each in (outcome, other))
-    return others.loc[:, (others - own).abs().max() >= 1]
-
-
 def most_changed_region(loaded: Loaded, outcome: Outcome) -> str:
     change = loaded.history.markets[outcome.market].dispatch_price - outcome.priced.price
     return str(loaded.by_interval(change).abs().sum().idxmax())
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The cumulative price that came nearest to its threshold, or went furthest beyond."""
+
+    market: str
+    region: str
+    at: pd.Timestamp
+    share_of_threshold: float
+    is_sure: bool
+    """False if any sum in the range is incomplete, since that one may have been higher."""
+
+
+def cumulative_peak(history: History, outcomes: Mapping[str, Outcome]) -> Peak | None:
+    is_sure, peaks = sums_are_complete(history, outcomes), []
+    for market, outcome in outcomes.items():
+        shares = share_of_threshold(history, outcome)[:, history.shown]
+        if not np.isnan(shares).all():
+            row, at = np.unravel_index(np.nanargmax(shares), shares.shape)
+            when = history.times[history.shown][int(at)]
+            peaks.append(Peak(market, history.regions[row], when, float(shares[row, at]), is_sure))
+    return max(peaks, key=lambda peak: peak.share_of_threshold, default=None)
+
+
+def sums_are_complete(history: History, outcomes: Mapping[str, Outcome]) -> bool:
+    for market, outcome in outcomes.items():
+        priced = ~np.isnan(history.markets[market].pre_ap_price)
+        if (priced & ~outcome.trigger.complete)[:, history.shown].any():
+            return False
+    return True
+
+
+def rule_effects(loaded: Loaded, with_rule: Outcome, without: Outcome) -> pd.DataFrame:
+    """By region, what the 2026 rule does: the change in `hours` in a period, and the most that a sum `moved`."""
+    hours = loaded.by_interval(with_rule.in_period.astype(float) - without.in_period).sum() * INTERVAL_HOURS
+    moved = cumulative_prices(loaded.history, with_rule) - cumulative_prices(loaded.history, without)
+    return pd.DataFrame({"hours": hours, "moved": loaded.by_interval(moved).abs().max().fillna(0)})

@@ -11,6 +11,7 @@ from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues, ripple
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.words.claims import claims_sentence
 from tests import samples
 
 BASSLINK = "T-V-MNSP1"
@@ -235,5 +236,5 @@ def test_fcas_dispatch_that_is_not_loaded_is_unknown(fill, store):
     )
     offer(fill, NOON, "G", "ENERGY", [1000], [120])
     rows = reports.compensation(store, app=["SA1"])
-    assert "The exposure is at least $4,000" in compensation.headline(rows, scaling=True)
-    assert "with scaling" not in compensation.headline(rows, scaling=False)
+    assert "The exposure is at least $4,000" in claims_sentence(rows, scaling=True)
+    assert "with scaling" not in claims_sentence(rows, scaling=False)

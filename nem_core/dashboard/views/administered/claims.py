@@ -12,7 +12,8 @@ from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
-from nem_core.studies.administered.words.claims import recovery_sentence
+from nem_core.studies.administered.words.claims import claim_notes, claims_sentence, recovery_sentence
+from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
 
 
 def draw(view: View, loaded: Loaded) -> None:
@@ -24,10 +25,10 @@ def draw(view: View, loaded: Loaded) -> None:
     costs = tuple(edited.dropna().itertuples(index=False, name=None))
     found = view.get(compensation.exposures, outcome.scenario, costs)
     with lead:
-        ui.say(compensation.headline(found.rows, outcome.scenario.scaling))
+        ui.say(claims_sentence(found.rows, outcome.scenario.scaling))
         if len(found.rows):
             _draw_designs(found)
-        ui.notes(found.notes)
+        ui.notes(claim_notes(found))
         if (found.rows["party"] == compensation.WITHOUT_OFFERS).any():
             lacks(view, "administered", "A unit's claim", "BIDPEROFFER_D", "BIDDAYOFFER_D", "DISPATCHLOAD")
     if len(found.rows):
@@ -37,7 +38,7 @@ def draw(view: View, loaded: Loaded) -> None:
         ui.table("residues", links)
     else:
         lacks(view, "administered", "A residue", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
-    ui.notes([settings.FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
+    ui.notes([BIDS_ARE_FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
 
 
 def _draw_designs(found: compensation.Exposures) -> None:
@@ -52,7 +53,7 @@ def _draw_designs(found: compensation.Exposures) -> None:
 
 def _draw_claims(claims: pd.DataFrame) -> None:
     with st.container(horizontal=True):
-        design = url.buttons("Design", "design", {design: design.capitalize() for design in compensation.DESIGNS})
+        design = url.buttons("Design", "design", {own.value: own.capitalize() for own in compensation.Design})
         market = url.select("Market", "market", ["All", *claims["market"].dropna().unique()], width=180)
     own = claims[claims["design"] == design].drop(columns="design")
     if market != "All":

@@ -12,13 +12,14 @@ from nem_core.rules.administered.whatif import Outcome, what_if
 from nem_core.studies.administered import compensation, prices
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words.claims import short_total
+from nem_core.studies.administered.words.headlines import scenario_in_words
 from nem_core.wording import round_dollars
 
 
 def _claims(view: View, outcome: Outcome) -> pd.DataFrame:
     costs = tuple(compensation.default_direct_costs().items())
     rows = view.get(compensation.exposures, outcome.scenario, costs).rows
-    return rows[rows["design"] == compensation.AT_OFFER]
+    return rows[rows["design"] == compensation.Design.AT_OFFER]
 
 
 def draw_effect(view: View, loaded: Loaded, outcome: Outcome) -> None:
@@ -40,7 +41,7 @@ def draw_comparison(view: View, loaded: Loaded, outcome: Outcome) -> None:
         return
     ui.heading("Against the pinned scenario")
     with st.container(horizontal=True, vertical_alignment="center"):
-        ui.say(f"Pinned: {settings.describe(pinned)}. Now: {settings.describe(outcome.scenario)}.")
+        ui.say(f"Pinned: {scenario_in_words(pinned)}. Now: {scenario_in_words(outcome.scenario)}.")
         st.button("Unpin", on_click=settings.unpin)
     outcomes = {"Pinned": what_if(loaded.history, pinned), "Now": outcome}
     tables = {name: prices.effects(loaded, own, _claims(view, own)) for name, own in outcomes.items()}

@@ -13,7 +13,6 @@ def draw_graph(regions: pd.DataFrame, links: pd.DataFrame) -> None:
 
 def draw_explanations(regions: pd.DataFrame) -> None:
     with st.container(key="explanations", gap="xsmall"):
-        for sentence in regions.sort_values("hops")["explanation"]:
-            region, _, rest = sentence.partition(" ")
-            st.markdown(f"**{ui.literal(region)}** {ui.literal(rest)}")
+        for row in regions.sort_values("hops").to_dict("records"):
+            st.markdown(f"**{ui.literal(row['region'])}** {ui.literal(row['explanation'])}")
         ui.aside("Prices are in $/MWh. An arrow's loss factor is the MW received for each MW sent.")

@@ -12,19 +12,22 @@ from nem_core.dashboard.views.administered.settings import threshold_slider
 from nem_core.market import DAY, Span
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.outlook import (
-    ASSUMED,
     Outlook,
     Plan,
+    Source,
     outlook,
     projected_periods,
     telling_start,
     what_happened,
 )
-from nem_core.studies.administered.words.outlook import leaving_sentence, outlook_sentence
+from nem_core.studies.administered.words.outlook import leaving_sentence, outlook_notes, outlook_sentence
 from nem_core.wording import dollars
 
 _PRICES = [-1000, -100, 0, 50, 100, 150, 200, 300, 450, 600, 800, 1000, 1500, 2000, 3000, 5000, 7500, 10_000, 15_000]
-_HAPPENED, _FORECAST, _ASSUMED, _LEAVING = "What happened", "Forecast", "Assumed", "Leaving the window"
+_HAPPENED = "What happened"
+_FORECAST = "Forecast"
+_ASSUMED = "Assumed"
+_LEAVING = "Leaving the window"
 
 
 def draw(view: View, loaded: Loaded) -> None:
@@ -46,9 +49,9 @@ def draw(view: View, loaded: Loaded) -> None:
     _draw_charts(view, found, region)
     if len(periods := projected_periods(found)):
         ui.table("projected-periods", periods[["region", "first_interval", "last_interval"]])
-    if with_forecasts and (found.rows["source"] == ASSUMED).all():
+    if with_forecasts and (found.rows["source"] == Source.ASSUMED).all():
         lacks(view.over(Span(at, at)), "administered", "An outlook at AEMO's forecast prices", "PREDISPATCHPRICE")
-    ui.notes(found.notes)
+    ui.notes(outlook_notes(found))
 
 
 def _draw_charts(view: View, found: Outlook, region: str) -> None:
@@ -67,7 +70,7 @@ def _draw_charts(view: View, found: Outlook, region: str) -> None:
     }
 
     def lines(column: str) -> pd.DataFrame:
-        is_assumed = rows["source"] == ASSUMED
+        is_assumed = rows["source"] == Source.ASSUMED
         parts = {_HAPPENED: happened[column], _FORECAST: rows[column][~is_assumed], _ASSUMED: rows[column][is_assumed]}
         return pd.DataFrame(parts).dropna(axis=1, how="all")
 

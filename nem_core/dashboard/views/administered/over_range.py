@@ -20,6 +20,8 @@ from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.periods import period_rows, whole_periods
 from nem_core.studies.administered.words import headlines
 from nem_core.studies.administered.words.caveats import price_caveats
+from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
+from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.wording import moment
 
 
@@ -27,8 +29,8 @@ def draw(view: View, loaded: Loaded) -> None:
     history = loaded.history
     outcomes = every_market(history, settings.choose_scenario(history))
     periods = period_rows(loaded, outcomes, view.span)
-    if peak := headlines.cumulative_peak(history, outcomes):
-        ui.say(f"{peak.sentence} {headlines.periods_sentence(history, outcomes, periods)}")
+    if peak := prices.cumulative_peak(history, outcomes):
+        ui.say(f"{headlines.peak_sentence(peak)} {headlines.periods_sentence(history, outcomes, periods)}")
     market = _choose_market(loaded, outcomes, peak.market if peak else ENERGY)
     outcome = outcomes[market]
     _draw_sums(loaded, outcome, periods[periods["market"] == market])
@@ -38,10 +40,10 @@ def draw(view: View, loaded: Loaded) -> None:
     ui.heading("Administered periods, in energy and FCAS")
     periods = view.get(whole_periods, replace(outcome.scenario, cap=None))
     if len(periods):
-        ui.table("periods", periods, lambda row: url.write(view="ripple", at=row["first_interval"]))
+        ui.table("periods", with_caveats(periods), lambda row: url.write(view="ripple", at=row["first_interval"]))
     else:
         ui.say(headlines.periods_sentence(history, outcomes, periods))
-    ui.notes([settings.FIXED, *price_caveats(loaded, outcome)])
+    ui.notes([BIDS_ARE_FIXED, *price_caveats(loaded, outcome)])
 
 
 def _choose_market(loaded: Loaded, outcomes: dict[str, Outcome], closest: str) -> str:
@@ -68,10 +70,12 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
     styles = series.by_region(history.regions) | {"Threshold": {"color": GREY, "dash": "dash"}}
     if outcome.scenario.received_prices:
         without = every_market(history, replace(outcome.scenario, received_prices=False))[outcome.market]
-        ui.say(f"{headlines.rule_sentence(loaded, outcome, without)} Dotted lines are the sums without it.")
-        for region, old in prices.moved_sums(loaded, outcome, without).items():
-            sums[f"{region} without"] = old
-            styles[f"{region} without"] = styles[str(region)] | {"dash": "dot"}
+        effects = prices.rule_effects(loaded, outcome, without)
+        ui.say(f"{headlines.rule_sentence(effects)} Dotted lines are the sums without it.")
+        old_sums = loaded.by_interval(prices.cumulative_prices(history, without))
+        for region in effects.query("moved >= 1").index:
+            sums[f"{region} without"] = old_sums[region]
+            styles[f"{region} without"] = styles[region] | {"dash": "dot"}
     sums["Threshold"] = prices.thresholds(history, outcome)[loaded.shown]
     figure = series.lines(
         sums, f"{outcome.market} cumulative price, $", styles, at, series.period_bands(periods), height=300

@@ -12,12 +12,13 @@ from nem_core.dashboard.views.administered import effect, settings
 from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
 from nem_core.market import ENERGY
 from nem_core.rules.administered.whatif import Outcome, fcas_outcomes, what_if
-from nem_core.studies.administered import ripple
+from nem_core.studies.administered import prices, ripple
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words import headlines
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
 from nem_core.studies.administered.words.ripple import explained_regions
-from nem_core.wording import count, dollars, moment
+from nem_core.wording import dollars, moment
 
 
 def draw(view: View, loaded: Loaded) -> None:
@@ -36,7 +37,7 @@ def draw(view: View, loaded: Loaded) -> None:
     figure = strip_figure(highest, ripple.held_runs(history, outcome), affected, at)
     ui.chart("strip", figure, highest.to_frame("highest_price"), lambda click: url.write(at=click.x))
     with lead:
-        _draw_headline(loaded, outcome, at, len(regions[regions["hops"] > 0]))
+        _draw_headline(loaded, outcome, at, regions)
     with effects:
         effect.draw_effect(view, loaded, outcome)
         _draw_steps(affected, at)
@@ -45,16 +46,16 @@ def draw(view: View, loaded: Loaded) -> None:
     draw_explanations(regions)
     if len(links):
         ui.table("flows", links)
-    ui.notes([settings.FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
+    ui.notes([BIDS_ARE_FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
 
 
-def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, scaled: int) -> None:
+def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, regions: pd.DataFrame) -> None:
     history = loaded.history
     sentence = headlines.capped_sentence(loaded, {ENERGY: outcome} | fcas_outcomes(history, outcome))
-    sentence += f" At {moment(at)} it rippled to {count(scaled, 'neighbour')}." if scaled else f" Shown: {moment(at)}."
+    sentence += f" {headlines.shown_sentence(at, regions)}"
     if outcome.scenario.received_prices:
         without = what_if(history, replace(outcome.scenario, received_prices=False))
-        sentence += f" {headlines.rule_sentence(loaded, outcome, without)}"
+        sentence += f" {headlines.rule_sentence(prices.rule_effects(loaded, outcome, without))}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         ui.say(sentence)
         if suggestion := ripple.cap_to_try(loaded, outcome):

@@ -6,11 +6,10 @@ import streamlit as st
 from nem_core.dashboard import ui, url
 from nem_core.market import Floats
 from nem_core.rules.administered.history import History
-from nem_core.rules.administered.scenario import Scenario
+from nem_core.rules.administered.scenario import Scenario, link_statuses, switching
 from nem_core.rules.links import link_label
 from nem_core.wording import dollars
 
-FIXED = "A what-if holds bids and flows fixed. Traders would have answered other settings with other bids."
 _KEYS = ("cap", "cpt", "mpc", "app", "scaling", "switch", "received")
 _RULE = "Sums the price that a region received when a neighbour's period scaled it, and leaves out suspended intervals."
 
@@ -29,7 +28,7 @@ def threshold_slider(history: History) -> float | None:
 
 
 def choose_scenario(history: History, in_a_row: bool = True) -> Scenario:
-    was = _statuses(history)
+    was = link_statuses(history)
     with st.container(
         border=True, horizontal=in_a_row, vertical_alignment="center", gap="medium" if in_a_row else "xsmall"
     ):
@@ -44,12 +43,7 @@ def choose_scenario(history: History, in_a_row: bool = True) -> Scenario:
             switched = url.multiselect(
                 "Switch a link's status", "switch", list(was), labels.__getitem__, placeholder="No link"
             )
-    statuses = tuple((name, not was[name]) for name in switched)
-    return Scenario(cap, threshold, market_cap, held, scaling, statuses, received)
-
-
-def _statuses(history: History) -> dict[str, bool]:
-    return {link.name: bool(link.regulated[-1]) for link in history.links}
+    return Scenario(cap, threshold, market_cap, held, scaling, switching(history, switched), received)
 
 
 def pin() -> None:
@@ -65,24 +59,13 @@ def pinned_scenario(history: History) -> Scenario | None:
     if "pinned" not in st.query_params:
         return None
     cap, threshold, market_cap = (url.read(f"pin_{key}", _amount, None) for key in ("cap", "cpt", "mpc"))
-    was, asked = _statuses(history), st.query_params.get_all
+    asked = st.query_params.get_all
     held = tuple(name for name in history.regions if name in asked("pin_app"))
-    statuses = tuple((name, not was[name]) for name in was if name in asked("pin_switch"))
-    scaling, received = asked("pin_scaling") != ["False"], asked("pin_received") == ["True"]
-    return Scenario(cap, threshold, market_cap, held, scaling, statuses, received)
+    switched = asked("pin_switch")
+    scaling = asked("pin_scaling") != ["False"]
+    received = asked("pin_received") == ["True"]
+    return Scenario(cap, threshold, market_cap, held, scaling, switching(history, switched), received)
 
 
 def _amount(text: str) -> float | None:
     return float(text) if 0 <= float(text) < np.inf else None
-
-
-def describe(scenario: Scenario) -> str:
-    amounts = {"cap": scenario.cap, "threshold": scenario.threshold, "market cap": scenario.market_cap}
-    parts = [f"{name} {dollars(amount, 0)}" for name, amount in amounts.items() if amount is not None]
-    parts += [f"{region} held" for region in scenario.held]
-    parts += [f"{link} as a {'regulated' if regulated else 'market'} link" for link, regulated in scenario.regulated]
-    if not scenario.scaling:
-        parts.append("no scaling")
-    if scenario.received_prices:
-        parts.append("the 2026 rule")
-    return ", ".join(parts) or "as it happened"

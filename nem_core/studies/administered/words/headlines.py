@@ -1,69 +1,38 @@
 """Administered pricing in a sentence, for its own page and the overview alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from nem_core.market import ENERGY, INTERVAL_HOURS
+from nem_core.market import ENERGY
 from nem_core.rules.administered.history import History
-from nem_core.rules.administered.scenario import AS_IT_WAS
+from nem_core.rules.administered.scenario import AS_IT_WAS, Scenario
 from nem_core.rules.administered.whatif import Outcome
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
-from nem_core.studies.administered.prices import cumulative_prices, share_of_threshold
+from nem_core.studies.administered.prices import Peak, sums_are_complete
 from nem_core.wording import count, dollars, moment
 
+BIDS_ARE_FIXED = "A what-if holds bids and flows fixed. Traders would have answered other settings with other bids."
 _PERIODS_NAMED = 3
 
 
-@dataclass(frozen=True)
-class Peak:
-    """The cumulative price that came nearest to its threshold, or went furthest beyond."""
-
-    market: str
-    region: str
-    at: pd.Timestamp
-    share_of_threshold: float
-    is_sure: bool
-    """False if any sum in the range is incomplete, since that one may have been higher."""
-
-    @property
-    def share_in_words(self) -> str:
-        return f"{self.share_of_threshold:.0%}" if self.is_sure else f"at least {self.share_of_threshold:.0%}"
-
-    @property
-    def sentence(self) -> str:
-        market = "" if self.market == ENERGY else f" of {self.market}"
-        return (
-            f"The cumulative price{market} reached {self.share_in_words} of the threshold, "
-            f"in {self.region} at {moment(self.at)}."
-        )
+def share_in_words(peak: Peak) -> str:
+    return f"{peak.share_of_threshold:.0%}" if peak.is_sure else f"at least {peak.share_of_threshold:.0%}"
 
 
-def cumulative_peak(history: History, outcomes: Mapping[str, Outcome]) -> Peak | None:
-    is_sure, peaks = _sums_are_complete(history, outcomes), []
-    for market, outcome in outcomes.items():
-        shares = share_of_threshold(history, outcome)[:, history.shown]
-        if not np.isnan(shares).all():
-            row, at = np.unravel_index(np.nanargmax(shares), shares.shape)
-            when = history.times[history.shown][int(at)]
-            peaks.append(Peak(market, history.regions[row], when, float(shares[row, at]), is_sure))
-    return max(peaks, key=lambda peak: peak.share_of_threshold, default=None)
-
-
-def _sums_are_complete(history: History, outcomes: Mapping[str, Outcome]) -> bool:
-    for market, outcome in outcomes.items():
-        priced = ~np.isnan(history.markets[market].pre_ap_price)
-        if (priced & ~outcome.trigger.complete)[:, history.shown].any():
-            return False
-    return True
+def peak_sentence(peak: Peak) -> str:
+    market = "" if peak.market == ENERGY else f" of {peak.market}"
+    return (
+        f"The cumulative price{market} reached {share_in_words(peak)} of the threshold, "
+        f"in {peak.region} at {moment(peak.at)}."
+    )
 
 
 def periods_sentence(history: History, outcomes: Mapping[str, Outcome], periods: pd.DataFrame) -> str:
     """Regions that a what-if holds in a period are not counted."""
-    is_sure = _sums_are_complete(history, outcomes)
+    is_sure = sums_are_complete(history, outcomes)
     if periods.empty and is_sure:
         return "No administered period was triggered or declared."
     if periods.empty:
@@ -113,17 +82,30 @@ def _capped_fcas(history: History, outcomes: Mapping[str, Outcome]) -> list[str]
     ]
 
 
-def rule_sentence(loaded: Loaded, with_rule: Outcome, without: Outcome) -> str:
-    """What the 2026 rule changes."""
-    hours = loaded.by_interval(with_rule.in_period.astype(float) - without.in_period).sum() * INTERVAL_HOURS
-    changed = [f"{region} {own:+,.1f}" for region, own in hours.items() if own]
-    if changed:
+def rule_sentence(effects: pd.DataFrame) -> str:
+    """From `rule_effects`."""
+    if changed := [f"{region} {hours:+,.1f}" for region, hours in effects["hours"].items() if hours]:
         return f"The 2026 rule changes the hours in a period: {', '.join(changed)}."
-    moved = loaded.by_interval(
-        cumulative_prices(loaded.history, with_rule) - cumulative_prices(loaded.history, without)
-    )
-    most = moved.abs().max().fillna(0)
-    if most.max() < 1:
+    moved = effects["moved"]
+    if moved.max() < 1:
         return "On the loaded data, the 2026 rule changes no cumulative price."
-    by = dollars(most.max(), 0)
-    return f"The 2026 rule moves {most.idxmax()}'s sum by up to {by}, but not the hours in any region's periods."
+    by = dollars(moved.max(), 0)
+    return f"The 2026 rule moves {moved.idxmax()}'s sum by up to {by}, but not the hours in any region's periods."
+
+
+def shown_sentence(at: pd.Timestamp, regions: pd.DataFrame) -> str:
+    """Of the interval in the picture."""
+    scaled = regions["hops"].gt(0).sum()
+    return f"At {moment(at)} it rippled to {count(scaled, 'neighbour')}." if scaled else f"Shown: {moment(at)}."
+
+
+def scenario_in_words(scenario: Scenario) -> str:
+    amounts = {"cap": scenario.cap, "threshold": scenario.threshold, "market cap": scenario.market_cap}
+    parts = [f"{name} {dollars(amount, 0)}" for name, amount in amounts.items() if amount is not None]
+    parts += [f"{region} held" for region in scenario.held]
+    parts += [f"{link} as a {'regulated' if regulated else 'market'} link" for link, regulated in scenario.regulated]
+    if not scenario.scaling:
+        parts.append("no scaling")
+    if scenario.received_prices:
+        parts.append("the 2026 rule")
+    return ", ".join(parts) or "as it happened"

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from nem_core.market import INTERVAL
-from nem_core.studies.administered.outlook import ASSUMED, NEXT_HOURS, Outlook, projected_periods
-from nem_core.wording import dollars, duration, moment
+from nem_core.studies.administered.outlook import NEXT_HOURS, Outlook, Source, projected_periods
+from nem_core.tables import where_to_get
+from nem_core.wording import dollars, duration, listed, moment
 
 
 def outlook_sentence(found: Outlook, region: str) -> str:
@@ -45,7 +46,7 @@ def _period_sentence(found: Outlook, region: str, is_held: bool) -> str:
 
 
 def _basis(rows: pd.DataFrame) -> str:
-    assumed = rows[rows["source"] == ASSUMED]
+    assumed = rows[rows["source"] == Source.ASSUMED]
     if assumed.empty:
         return "forecast prices"
     price = f"an assumed {dollars(assumed['price'].iloc[0], 0)}"
@@ -61,3 +62,41 @@ def leaving_sentence(rows: pd.DataFrame) -> str | None:
             "that averages less lowers the sum. What happened is drawn only where its uncapped prices are known."
         )
     return None
+
+
+def outlook_notes(found: Outlook) -> list[str]:
+    return _of_the_past(found) + _of_the_future(found)
+
+
+def _of_the_past(found: Outlook) -> list[str]:
+    past, notes = found.past, []
+    if past.is_spread_evenly:
+        notes.append("The week is not all loaded, so the rest of AEMO's published sum is assumed to be spread evenly.")
+    if past.may_be_capped:
+        notes.append("Only RRP is loaded, which a period had already capped. Load DISPATCHPRICE, for its ROP.")
+    if unknown := [name for name in list(found.now.index) or ["any region"] if name not in past.weeks]:
+        notes.append(
+            f"The outlook cannot tell for {listed(unknown)}. It needs the week of uncapped prices up to "
+            f"{moment(found.at)}, or that interval's published sum. Load {where_to_get('DISPATCHPRICE')}."
+        )
+    return notes
+
+
+def _of_the_future(found: Outlook) -> list[str]:
+    plan, runs, notes = found.plan, found.runs, []
+    if run := runs.get(Source.FIVE_MINUTE):
+        notes.append(f"These are forecasts, from the five-minute run of {moment(run)}.")
+    if run := runs.get(Source.THIRTY_MINUTE):
+        notes.append(f"These are forecasts, from 30-minute run {run}. It has no ROP, so its RRP is assumed uncapped.")
+    if plan.with_forecasts and not runs:
+        notes.append(
+            f"No forecast that was published by {moment(found.at)} is loaded. "
+            f"Load {where_to_get('PREDISPATCHPRICE')}, or assume a price."
+        )
+    if plan.price is not None:
+        notes.append(f"{'After them, a' if runs else 'A'} price of {dollars(plan.price)} is assumed in every region.")
+    if until := found.threshold_known_until:
+        notes.append(f"No threshold is known after {moment(until)}, so the last known one is used.")
+    if (found.rows["price"][found.rows["source"] == Source.ASSUMED] != plan.price).any():
+        notes.append("The assumed price is held within the market cap and floor, as a summed price is.")
+    return notes

@@ -33,29 +33,32 @@ def explain_prices(history: History, outcome: Outcome, at: int) -> dict[str, str
     """By region, for those that have a price."""
     flows = flows_at(history, outcome, at)
     return {
-        region: _explain(history, outcome, at, row, flows)
+        region: f"{region} {_explain(history, outcome, at, row, flows)}"
         for row, region in enumerate(history.regions)
         if not np.isnan(outcome.priced.price[row, at])
     }
 
 
 def _explain(history: History, outcome: Outcome, at: int, row: int, flows: "nx.DiGraph[str]") -> str:
-    region, cause = history.regions[row], Cause(outcome.priced.cause[row, at])
+    """What follows the region's name."""
+    cause = Cause(outcome.priced.cause[row, at])
+    if np.isnan(outcome.priced.price[row, at]):
+        return "has no loaded price."
     was, now = dollars(history.energy.dispatch_price[row, at]), dollars(outcome.priced.price[row, at])
     if cause in _WHY_KEPT:
-        return f"{region} keeps its published {now}, because {_WHY_KEPT[cause]}."
+        return f"keeps its published {now}, because {_WHY_KEPT[cause]}."
     if cause is Cause.AS_PUBLISHED:
-        return f"{region} is {now}, from AEMO's published price, which the loaded prices and flows do not reproduce."
+        return f"is {now}, from AEMO's published price, which the loaded prices and flows do not reproduce."
     if cause.is_scaling:
         verb = "rises" if cause.is_floor else "falls"
-        return f"{region} {verb} from {was} to {now}: {_scaling_arithmetic(outcome, row, at, flows)}."
+        return f"{verb} from {was} to {now}: {_scaling_arithmetic(outcome, row, at, flows)}."
     if cause is Cause.NONE:
         reason, others = why_spared(history, outcome, at, row, flows)
         why = _WHY_SPARED[reason].format(all=" and ".join(others), any=" or ".join(others))
-        return f"{region} stays at {now}: {why}."
+        return f"stays at {now}: {why}."
     if was == now:
-        return f"{region} is held at the {cause.label} of {now}."
-    return f"{region} is held at the {cause.label} of {now}, from {was}."
+        return f"is held at the {cause.label} of {now}."
+    return f"is held at the {cause.label} of {now}, from {was}."
 
 
 def _scaling_arithmetic(outcome: Outcome, row: int, at: int, flows: "nx.DiGraph[str]") -> str:
@@ -72,6 +75,6 @@ def _scaling_arithmetic(outcome: Outcome, row: int, at: int, flows: "nx.DiGraph[
 
 
 def explained_regions(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
-    sentences = explain_prices(history, outcome, at)
-    said = [sentences.get(region, f"No price is loaded for {region}.") for region in history.regions]
+    flows = flows_at(history, outcome, at)
+    said = [_explain(history, outcome, at, row, flows) for row in range(len(history.regions))]
     return region_rows(history, outcome, at).assign(explanation=said)
