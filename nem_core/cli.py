@@ -194,7 +194,8 @@ def report(
         str,
         typer.Argument(
             help="coverage, prices, separation, setters, local-prices, mispricing, attribution, loss-factors, periods, "
-            "administered, outlook, residues, compensation, losses, replay, review, intervention or checks."
+            "administered, outlook, residues, billed-residues, compensation, losses, replay, review, intervention "
+            "or checks."
         ),
     ],
     start: From = None,

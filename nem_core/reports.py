@@ -45,6 +45,7 @@ from nem_core.studies.mispricing.words import attribution_notes, local_price_not
 from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices import setters as _setters
 from nem_core.studies.prices.words import separation_notes
+from nem_core.studies.residues import billed as _billed
 from nem_core.tables import where_to_get
 
 Where: TypeAlias = Store | Path | str | None
@@ -207,12 +208,19 @@ def residues(
     app: Iterable[str] = (),
     scaling: bool = True,
 ) -> pd.DataFrame:
-    """Each link's settlement residue in $, before and after administered pricing."""
+    """Each link's settlement residue in $ on its dispatch target, before and after administered pricing."""
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span)
     outcome = what_if(loaded.history, _scenario(cap, cpt, mpc, app, scaling))
     notes = price_caveats(loaded, outcome) + residue_caveats(loaded.history)
     return _noted(residue_rows(loaded.history, outcome), "DISPATCHINTERCONNECTORRES", notes)
+
+
+def billed_residues(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each direction's residue in $, on metered flow where that is loaded, and what its holders are paid."""
+    with _opened(store, start, end) as (opened, span):
+        billed = _billed.billed_residues(opened, span)
+    return _noted(billed.rows, "DISPATCHINTERCONNECTORRES", billed.notes)
 
 
 def compensation(
@@ -286,7 +294,7 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
 # fmt: off
 _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
     coverage, prices, separation, setters, local_prices, mispricing, attribution, loss_factors, periods, administered,
-    outlook, residues, compensation, losses, replay, review, intervention, checks,
+    outlook, residues, billed_residues, compensation, losses, replay, review, intervention, checks,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

@@ -1,19 +1,19 @@
-"""Why a price was what it was: one price traced, who set prices, and why the regions parted."""
+"""Why a price was what it was: one price traced, who set prices, why the regions parted, and residues."""
 
 from nem_core.dashboard import url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.prices import separation, setters, trace
+from nem_core.dashboard.views.prices import residues, separation, setters, trace
 from nem_core.store import regions
 
-VIEWS = {"trace": "One price", "setters": "Who set it", "separation": "Why regions parted"}
+VIEWS = {"trace": "One price", "setters": "Who set it", "separation": "Why regions parted", "residues": "Residues"}
 
 
 def draw(view: View) -> None:
     if view.get(regions.price_grid).empty:
         return lacks(view, "prices", "Explaining a price", "DISPATCHPRICE")
-    sections = {"trace": trace.draw, "setters": setters.draw, "separation": separation.draw}
+    sections = {"trace": trace.draw, "setters": setters.draw, "separation": separation.draw, "residues": residues.draw}
     return sections[url.tabs(VIEWS)](view)
 
 

@@ -26,6 +26,7 @@ COLUMNS = {
     "periods": "region market first_interval last_interval",
     "administered": "interval_end region original_price price published_price cause set_by",
     "residues": "interval_end interconnector flow_mw residue_before residue_after",
+    "billed-residues": "interval_end from_region to_region flow_mw residue paid_to_holders basis",
     "compensation": "design party name region market capped intervals exposure",
     "losses": "interval_end interconnector flow_mw published_loss_mw modelled_loss_mw",
     "replay": "region price published_price",

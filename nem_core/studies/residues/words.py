@@ -7,15 +7,71 @@ from nem_core.market import FIVE_MINUTE_SETTLEMENT
 from nem_core.rules.administered.corridors import parallel_links
 from nem_core.rules.administered.history import History
 from nem_core.rules.links import built_in_links, link_label
+from nem_core.rules.prices.counter_price import Reason
 from nem_core.rules.residues import carries_regulated_flow
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words import caveats
-from nem_core.wording import count, listed
+from nem_core.wording import count, dollars, listed, moment
 
 _ESTIMATE = (
     "These are estimates of AEMO's bill, from the mean of the metered flows at each interval's start and end, and the "
     "losses in dispatch. A market link keeps its own residue, and is left out."
 )
+_REASONS = {
+    Reason.CONSTRAINT: "Constraints that the data cannot name",
+    Reason.LOSSES: "Losses",
+    Reason.NOT_IN_DISPATCH: "A price cap or an intervention",
+    Reason.UNEXPLAINED: "Not explained",
+    Reason.NOT_LOADED: "Unknown: dispatch results not loaded",
+}
+ABOUT_RUNS = (
+    "A run is an unbroken stretch in which dispatch sent power from a dearer region to a cheaper one. Its cause is "
+    "what pushed hardest on the link that carried most, and need not hold in every interval. Losses can do it with no "
+    "constraint: at negative prices, or where more flow means less loss. Click a run to follow it up."
+)
+
+
+def headline(by_direction: pd.DataFrame, rows: pd.DataFrame) -> str:
+    known = rows["residue"].dropna()
+    if known.empty:
+        return "No residue is known, for want of prices at both ends of a link, or of its losses."
+    metered_share = (rows["basis"] == "metered").mean()
+    basis = f"{'mostly ' if 0 < metered_share < 1 else ''}on {'metered flow' if metered_share > 0.5 else 'targets'}"
+    subject = "The residues that are known" if len(known) < len(rows) else "Residues"
+    sentence = f"{subject} come to about {dollars(known.sum(), 0)}, {basis}."
+    if len(known) < len(rows):
+        return sentence
+    worst = by_direction.sort_values("negative_residue").iloc[0]
+    if not worst["negative_intervals"]:
+        return f"{sentence} None is negative."
+    return (
+        f"{sentence} That is after {dollars(-by_direction['negative_residue'].sum(), 0)} of negative residues, with "
+        f"the most, {dollars(-worst['negative_residue'], 0)}, from {worst['from_region']} to {worst['to_region']}."
+    )
+
+
+def with_causes(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs, with `cause` in place of `reason`: the constraint's name, or else the reason in words."""
+    causes = runs["constraint"].fillna(runs["reason"].map(_REASONS))
+    return runs.assign(reason=causes).rename(columns={"reason": "cause"})
+
+
+def runs_sentence(runs: pd.DataFrame) -> str:
+    worst = runs.iloc[0]
+    sentence = f"Power flowed against the price in {count(len(runs), 'run')}."
+    if not worst["residue"] < 0:
+        return sentence
+    sentence += (
+        f" The costliest, {worst['from_region']} to {worst['to_region']} from {moment(worst['first_interval'])}, "
+        f"left a residue of {dollars(worst['residue'], 0 if worst['residue'] < -10 else 2)}."
+    )
+    if pd.isna(worst["constraint"]):
+        return sentence
+    others = "" if pd.isna(worst["other_constraints"]) else " Other constraints pushed too."
+    return (
+        f"{sentence} {worst['constraint']} pushed it that way in {worst['intervals_explained']:,} of its "
+        f"{count(worst['intervals'], 'interval')}, by its {worst['source']} coefficient.{others}"
+    )
 
 
 def billing_notes(loaded: Loaded, rows: pd.DataFrame, rows_on_targets: int) -> list[str]:

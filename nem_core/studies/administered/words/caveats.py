@@ -119,11 +119,10 @@ def residue_caveats(history: History) -> list[str]:
     notes = [_ON_TARGETS] if history.settled_links else []
     if names := [link.name for link in history.settled_links if _in_range(history, link.mlfs_assumed)]:
         notes.append(f"Terminal loss factors of 1 are assumed for {', '.join(names)}. Load MNSP_INTERCONNECTOR.")
-    return notes + of_half_hours(history)
+    return notes + of_loop(history) + of_half_hours(history)
 
 
 def of_loop(history: History) -> list[str]:
-    """For figures that say what residue holders are paid."""
     arms = [parallel for parallel in parallel_links(history.settled_links) if parallel[0].regions <= set(LOOP)]
     has_flow = [np.any([carries_regulated_flow(link) for link in parallel], axis=0) for parallel in arms]
     arms_loaded = np.where(loop_is_netted(history.times), np.sum(has_flow, axis=0), 0)
