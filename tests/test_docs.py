@@ -41,7 +41,8 @@ def test_the_python_runs(checkout):
 
 
 def test_every_report_is_listed_with_its_columns(demo):
-    listed = dict(re.findall(r"^\| `([a-z][a-z-]+)` \| (.*) \|$", USAGE.read_text(encoding="utf-8"), re.MULTILINE))
+    table = USAGE.read_text(encoding="utf-8").split("| Report | Columns |")[1].split("\n\n")[0]
+    listed = dict(re.findall(r"^\| `([a-z][a-z-]+)` \| (.*) \|$", table, re.MULTILINE))
     day = {"start": "2026-12-02", "end": "2026-12-02"}
     assert listed == {
         name: ", ".join(report(demo, **{"at": "2026-12-02 12:00"} if name in ("replay", "outlook") else day).columns)
