@@ -15,7 +15,7 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
 from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
-from nem_core.studies.meanings import meanings
+from nem_core.studies.meanings import NO_CONSTRAINT, meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.months import month_around
@@ -55,17 +55,18 @@ def worst_units(store: Store, span: Span) -> Finding:
 def costliest_constraints(store: Store, span: Span) -> Finding:
     title, month = "Costliest constraints", month_around(span, causes.recent_moment(store, span))
     sizes = causes.sizes_by_constraint(store, month)
-    totals = sizes.sum(axis=1)
+    totals = sizes.drop(NO_CONSTRAINT).sum(axis=1)
     if not totals.any():
         return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE and DISPATCHCONSTRAINT, over enough intervals")
     worst = str(totals.idxmax())
     meaning, moved = meanings(store, [worst])[worst], np.count_nonzero(sizes.loc[worst])
     detail = f"{sentence_case(meaning)}. It moved {count(moved, 'unit')}, and caused "
-    detail += f"{totals.max() / totals.sum():.0%} of explained mis-pricing"
+    detail += f"{totals.max() / sizes.to_numpy().sum():.0%} of the mis-pricing"
     if month != span:
         detail += f" in {days_of(month)}"
     found = causes.attribution(store, month)
-    source = Source.PUBLISHED if found.published[found.constraints == worst].any() else Source.INFERRED
+    is_inferred = (found.coefficients != 0) & ~found.published
+    source = Source.INFERRED if is_inferred[found.constraints == worst].any() else Source.PUBLISHED
     detail += f", by {source} coefficients."
     view = {"view": "constraint", "constraint": worst, "at": month.last}
     return Finding(title, worst, detail, "mispricing", view)

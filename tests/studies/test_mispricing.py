@@ -5,10 +5,14 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import Span
+from nem_core.studies.findings import costliest_constraints
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.groups import Group, main_constraint
 from nem_core.studies.mispricing.heatmap import Measure, heatmap, stacked
 from nem_core.studies.mispricing.local_prices import Filters
+from nem_core.studies.mispricing.shortfall import shortfall
+from nem_core.studies.mispricing.words import owner_sentence
 from tests import samples
 
 TIMES = samples.intervals("2025-03-01 00:05", 48)
@@ -215,13 +219,42 @@ def test_mean_mpa_is_only_ever_over_every_covered_interval(fill, store):
     assert [reports.mispricing(store)["mean_mpa"][0], moved["mean_mpa_when_binding"][0]] == approx([20, 40])
 
 
-def test_a_charging_battery_counts_against_a_discharging_one(fill, store):
+def test_a_load_and_a_charging_battery_count_against_a_generator(fill, store):
+    duids = ["GEN1", "OLDBL1", "NEWB1"]
     fill(
-        samples.register(("BAT1", "SA1", "BIDIRECTIONAL")),
-        samples.local_prices(TIMES[:2], BAT1=-1200),
-        pd.DataFrame({"SETTLEMENTDATE": TIMES[:2], "DUID": "BAT1", "INTERVENTION": 0, "TOTALCLEARED": [100, -100]}),
+        samples.register(*zip(duids, ["NSW1"] * 3, ["GENERATOR", "LOAD", "BIDIRECTIONAL"], strict=True)),
+        samples.local_prices(TIMES[:1], GEN1=-300, OLDBL1=300, NEWB1=-300),
+        pd.DataFrame({"SETTLEMENTDATE": TIMES[0], "DUID": duids, "INTERVENTION": 0, "TOTALCLEARED": [100, 100, -100]}),
     )
-    assert list(heatmap(store, SPAN, Measure.DOLLARS).cells.iloc[0, :2]) == approx([10_000, -10_000])
+    cells = heatmap(store, SPAN, Measure.DOLLARS).cells.loc["NSW1"]
+    assert list(cells.loc[duids].iloc[:, 0]) == approx([2500, -2500, -2500])
+    assert [mispricing.unit_series(store, SPAN, duid)["dollars"][0] for duid in duids] == approx([2500, -2500, -2500])
+
+
+@pytest.mark.parametrize(
+    ("opposed", "claim"),
+    [(-500, "N>NIL_A caused 100% of that."), (0, "N>NIL_B caused 80% of that."), (-190, "N>NIL_B alone would have")],
+)
+def test_a_cause_is_measured_only_while_the_local_price_was_below(fill, store, opposed, claim):
+    fill(
+        samples.register(("GEN1", "NSW1", "GENERATOR")),
+        equations(("N>NIL_A", "GEN1", 1), ("N>NIL_B", "GEN1", 1), ("N^^V_NIL_C", "GEN1", -1)),
+        samples.marginal_values(TIMES[:2], {"N>NIL_A": [-50, 0], "N>NIL_B": [0, -200], "N^^V_NIL_C": [0, opposed]}),
+        samples.local_prices(TIMES[:2], GEN1=[-50, -200 - opposed]),
+    )
+    unit = mispricing.unit_series(store, SPAN, "GEN1").set_index("interval_end")
+    assert claim in owner_sentence(unit.iloc[-1], shortfall(unit, causes.contributions(store, SPAN)), SPAN)
+
+
+def test_no_constraint_is_called_the_main_one_while_more_is_unexplained(fill, store):
+    fill(
+        samples.register(("U", "NSW1", "GENERATOR")),
+        equations(("A", "U", 1)),
+        samples.marginal_values(TIMES[:1], {"A": -10}),
+        samples.local_prices(TIMES[:1], U=-100),
+    )
+    assert main_constraint(Group("NSW1", ("U",)), causes.sizes_by_constraint(store, SPAN)) is None
+    assert "caused 10% of the mis-pricing" in costliest_constraints(store, SPAN).detail
 
 
 def test_a_filter_on_sign_leaves_the_local_price_whole(fill, store):

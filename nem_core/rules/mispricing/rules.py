@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nem_core.market import Bools, Floats
+from nem_core.market import INTERVAL_HOURS, Bools, Floats
 
 
 def mpa(adjustment: ArrayLike, is_load: ArrayLike) -> Floats:
@@ -21,6 +21,12 @@ def is_constrained_off(mpa_amount: ArrayLike, is_load: ArrayLike) -> Bools:
     """
     amount = np.asarray(mpa_amount, float)
     return np.where(is_load, amount < 0, amount > 0)
+
+
+def mispricing_dollars(mpa_amount: ArrayLike, mw: ArrayLike, is_load: ArrayLike) -> Floats:
+    """MPA on one interval's energy sent out. A load's MW are positive when it consumes, and a battery's negative."""
+    sent_out_mw = np.where(is_load, -1.0, 1.0) * np.asarray(mw, float)
+    return np.asarray(mpa_amount, float) * sent_out_mw * INTERVAL_HOURS + 0.0
 
 
 def local_price(regional_price: ArrayLike, adjustment: ArrayLike, is_load: ArrayLike) -> Floats:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.rules.mispricing import rules
-from nem_core.rules.mispricing.attribution import Attribution, attribute
+from nem_core.rules.mispricing.attribution import EXPLAINED_WITHIN, Attribution, attribute
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
@@ -101,8 +101,13 @@ def league_by(rows: pd.DataFrame, subject: str) -> pd.DataFrame:
 
 
 def sizes_by_constraint(store: Store, span: Span) -> pd.DataFrame:
-    """By constraint and unit: the sum over a month's intervals of the size of its contribution."""
+    """By constraint and unit: the sum over a month of the size of its contribution. One row is what is unexplained."""
     found = attribution(store, span)
-    totals = abs(found.marginal_values[np.flatnonzero(span.holds(found.times))]).sum(axis=0)
+    in_span = np.flatnonzero(span.holds(found.times))
+    values = found.marginal_values[in_span]
+    totals = abs(values).sum(axis=0)
     sizes = pd.DataFrame(abs(found.coefficients) * totals[:, None], found.constraints, found.duids)
-    return sizes.groupby(level=0).sum()
+    sizes = sizes.groupby(level=0).sum()
+    unexplained = abs(found.adjustments[in_span] - values @ found.coefficients)
+    row = pd.DataFrame([unexplained.sum(axis=0, where=unexplained > EXPLAINED_WITHIN)], [NO_CONSTRAINT], found.duids)
+    return pd.concat([sizes, row])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.rules.units import UNKNOWN
+from nem_core.studies.meanings import NO_CONSTRAINT
 
 ALIKE_WITHIN = 0.1
 """Two units move together if their MPAs differ, over all buckets, by less than this share of the larger's."""
@@ -33,9 +34,9 @@ def group_units(mean_mpa: pd.DataFrame) -> list[Group]:
 
 
 def main_constraint(group: Group, sizes: pd.DataFrame) -> str | None:
-    """The one that moved its units most. `sizes` is by constraint and DUID."""
+    """The one that moved its units most, unless more is unexplained. `sizes` is by constraint and DUID."""
     totals = sizes.reindex(columns=list(group.duids)).sum(axis=1)
-    return str(totals.idxmax()) if totals.any() else None
+    return str(totals.idxmax()) if totals.any() and totals.idxmax() != NO_CONSTRAINT else None
 
 
 def main_constraints(groups: list[Group], sizes: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import DAY, INTERVAL_HOURS, Run, Span
+from nem_core.market import DAY, Run, Span
 from nem_core.rules.mispricing import rules
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, local_prices, regions, units
@@ -59,7 +59,7 @@ def unit_series(store: Store, span: Span, duid: str) -> pd.DataFrame:
     published = local_prices.adjustments(store, span, duid).set_index("interval_end")["adjustment"]
     rows = _with_local_prices(store, span, published.reindex(covered, fill_value=0.0).reset_index().assign(duid=duid))
     rows = rows.merge(units.output(store, span, duid), "left", "interval_end")
-    return rows.assign(dollars=rows["mpa"] * rows["mw"] * INTERVAL_HOURS)
+    return rows.assign(dollars=rules.mispricing_dollars(rows["mpa"], rows["mw"], rows["unit_type"] == LOAD))
 
 
 def mpa_sums(
@@ -75,8 +75,9 @@ def mpa_sums(
     sums["total_mpa"] = rules.mpa(sums["total"], is_load)
     sums["constrained_off"] = rules.is_constrained_off(sums["total_mpa"], is_load)
     if with_mw:
-        dollars = rules.mpa(sums["total_by_mw"], is_load) * INTERVAL_HOURS
-        sums["dollars"] = pd.Series(dollars).where(sums["intervals_with_mw"] == sums["intervals"])
+        mean_mw = sums["total_by_mw"] / sums["total"]  # weighted by the adjustments, which are all of one sign
+        mean_mw = mean_mw.where(sums["intervals_with_mw"] == sums["intervals"])
+        sums["dollars"] = rules.mispricing_dollars(sums["total_mpa"], mean_mw, is_load)
     for column, kept in (("region", filters.regions), ("unit_type", filters.unit_types), ("fuel", filters.fuels)):
         sums = sums[sums[column].isin(kept)] if kept else sums
     return sums if filters.constrained_off is None else sums[sums["constrained_off"] == filters.constrained_off]

@@ -10,20 +10,28 @@ from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, constraints
 from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.groups import ALIKE_WITHIN
 from nem_core.studies.mispricing.heatmap import Heatmap
+from nem_core.studies.mispricing.shortfall import Cause, Shortfall
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, dollars, moment
 
 MEANING = (
     "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: "
-    "positive means that a generator is constrained off, or a scheduled load constrained on."
+    "positive means that a generator is constrained off, or a scheduled load constrained on. "
+    "A bidirectional battery is labelled as a generator, even while it charges."
 )
-
-
 DOLLARS = (
-    "Dollars are MPA times the unit's target, or its metered MW where no target is loaded. "
-    "A charging battery has negative MW, and so counts against a discharging one."
+    "Dollars are MPA times the energy sent out, by the unit's target, or by its meter where no target is loaded. "
+    "So a load or a charging battery counts against a generator. "
+    "They are before loss factors, and are not lost revenue."
 )
+GROUPS = (
+    f"Summed over the range, a group's units differ from its worst by under {ALIKE_WITHIN:.0%}. "
+    "In one cell they can differ by more."
+)
+OFFSETTING = "Each constraint's part counts by its size, even where another's offsets it."
+INFERRED_TERMS = "These are only the terms that the loaded adjustments reveal. The equation may have more."
 
 
 def headline(found: Heatmap, is_filtered: bool) -> str:
@@ -40,29 +48,37 @@ def headline(found: Heatmap, is_filtered: bool) -> str:
 LOCAL_PRICE_ON = {"RRP": "local_price", "ROP": "local_price_on_rop"}
 
 
-def owner_sentence(unit: pd.DataFrame, by_constraint: "pd.Series[float]", span: Span) -> str:
-    """How far and how often the local price was below the regional one, what did it, and the dollars."""
-    about = dict.fromkeys(word for word in unit.iloc[-1][["station", "fuel", "unit_type", "region"]] if word != UNKNOWN)
-    duid = unit["duid"].iloc[-1]
-    name = f"{duid} ({', '.join(word for word in about if word != duid)})" if about else duid
-    below, above = unit[unit["mpa"] > 0], unit[unit["mpa"] < 0]
+def owner_sentence(unit: "pd.Series[Any]", found: Shortfall, span: Span) -> str:
+    """How far and how often a described unit's local price was below the regional one, what did it, and the dollars."""
+    about = dict.fromkeys(unit[["station", "fuel", "unit_type", "region"]])
+    known = [word for word in about if word not in (UNKNOWN, unit["duid"])]
+    name = f"{unit['duid']} ({', '.join(known)})" if known else unit["duid"]
     sentences = [
-        f"Over {days_of(span)}, the local price of {name} was below the regional price in {len(below):,} of "
-        f"{count(len(unit), 'interval')} ({len(below) / len(unit):.0%}), and above it in {len(above):,}."
+        f"Over {days_of(span)}, the local price of {name} was below the regional price in {found.intervals_below:,} of "
+        f"{count(found.intervals, 'interval')}, and above it in {found.intervals_above:,}."
     ]
-    if below.empty:
+    if not found.intervals_below:
         return sentences[0]
-    mean, most = dollars(below["mpa"].mean()), dollars(below["mpa"].max())
-    sentences.append(f"When below, it was so by {mean}/MWh on average, and by {most} at most.")
-    if len(by_constraint) and by_constraint.idxmax() != NO_CONSTRAINT:
-        share = by_constraint.max() / by_constraint.sum()
-        sentences.append(f"{by_constraint.idxmax()} caused {share:.0%} of that.")
-    if known := below["dollars"].count():
-        where = "" if known == len(below) else f", in the {count(known, 'interval')} whose output is loaded"
-        sentences.append(f"On its output, that gap comes to {dollars(below['dollars'].sum(), 0)}{where}.")
+    sentences.append(
+        f"When below, it was so by {dollars(found.mean_mpa)}/MWh on average, "
+        f"and by {dollars(found.largest_mpa)} at most."
+    )
+    if found.main_cause:
+        sentences.append(_cause_sentence(found.main_cause))
+    if found.intervals_with_mw:
+        is_whole = found.intervals_with_mw == found.intervals_below
+        where = "" if is_whole else f", in the {count(found.intervals_with_mw, 'interval')} whose MW are loaded"
+        sentences.append(f"On the energy that it sent out, that gap comes to {dollars(found.dollars, 0)}{where}.")
     else:
-        sentences.append("The dollars are unknown without its output, from DISPATCHLOAD or DISPATCH_UNIT_SCADA.")
+        sentences.append("The dollars are unknown without its MW, from DISPATCHLOAD or DISPATCH_UNIT_SCADA.")
     return " ".join(sentences)
+
+
+def _cause_sentence(cause: Cause) -> str:
+    basis = ", by inferred coefficients" if cause.is_inferred else ""
+    if round(cause.share, 2) > 1:
+        return f"{cause.constraint} alone would have made that gap larger{basis}: the rest narrowed it."
+    return f"{cause.constraint} caused {cause.share:.0%} of that{basis}."
 
 
 def interval_sentence(now: "pd.Series[Any]", at: pd.Timestamp, base: str, parts: pd.DataFrame) -> str:

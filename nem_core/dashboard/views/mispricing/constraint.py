@@ -12,11 +12,12 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
 from nem_core.market import ENERGY, time_of_largest
+from nem_core.rules.constraints import Source
 from nem_core.store import constraints
 from nem_core.studies.meanings import NO_CONSTRAINT, meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.terms import terms
-from nem_core.studies.mispricing.words import binding_sentence
+from nem_core.studies.mispricing.words import INFERRED_TERMS, binding_sentence
 from nem_core.wording import sentence_case
 
 
@@ -45,6 +46,8 @@ def draw_constraint(view: View) -> None:
         ui.heading("Terms on the left side")
         if len(left_side := view.get(terms, name, strongest)):
             ui.table("terms", left_side.drop(columns="market") if _is_energy(left_side) else left_side, _show_term)
+            if (left_side["source"] == Source.INFERRED).any():
+                ui.aside(INFERRED_TERMS)
         else:
             lacks(view, "mispricing", "Its equation cannot be inferred here, and", "SPDCONNECTIONPOINTCONSTRAINT")
     if len(own):

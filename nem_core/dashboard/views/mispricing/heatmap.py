@@ -12,10 +12,10 @@ from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
 from nem_core.store import coverage
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group, group_name, main_constraints
+from nem_core.studies.mispricing.groups import Group, group_name, main_constraints
 from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap, worst_groups
 from nem_core.studies.mispricing.local_prices import Filters
-from nem_core.studies.mispricing.words import DOLLARS, MEANING, headline
+from nem_core.studies.mispricing.words import DOLLARS, GROUPS, MEANING, headline
 from nem_core.studies.months import month_around
 from nem_core.wording import days_of, duration
 
@@ -74,7 +74,7 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
     ui.chart("heatmap", heatmap_figure(cells, names, measure, found.bucket), found.cells, clicked)
     each = "" if found.bucket is None else f"Each cell is {duration(found.bucket)}. "
     ui.aside(
-        f"{each}Blank is zero, and grey is unknown. A group's units differ by under {ALIKE_WITHIN:.0%}. Each name ends "
+        f"{each}Blank is zero, and grey is unknown. {GROUPS} A name ends "
         f"in the main constraint of {days_of(month)}. {DOLLARS if measure is Measure.DOLLARS else MEANING}"
     )
     named = main_constraints(groups, sizes)

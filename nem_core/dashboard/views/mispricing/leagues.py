@@ -9,7 +9,7 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, show_unit, sources_note
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.words import MEANING
+from nem_core.studies.mispricing.words import MEANING, OFFSETTING
 from nem_core.wording import count, days_of
 
 
@@ -20,7 +20,7 @@ def draw_constraints(view: View) -> None:
     if len(league):
         ui.say(
             f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, "
-            "summed over units and intervals. Click one to see the units that it moved."
+            f"summed over units and intervals. {OFFSETTING} Click one to see the units that it moved."
         )
         ui.table(
             "constraints",

@@ -11,11 +11,12 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, sources_note
 from nem_core.market import time_of_largest
 from nem_core.store import units
-from nem_core.studies.meanings import NO_CONSTRAINT, with_meanings
+from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
-from nem_core.studies.mispricing.words import LOCAL_PRICE_ON, interval_sentence, owner_sentence
+from nem_core.studies.mispricing.shortfall import shortfall
+from nem_core.studies.mispricing.words import DOLLARS, LOCAL_PRICE_ON, interval_sentence, owner_sentence
 from nem_core.wording import days_of, duration
 
 
@@ -34,8 +35,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
     rows = contributions(view)
     rows = rows[rows["duid"] == duid]
     times = pd.DatetimeIndex(unit.index)
-    lowering = rows[rows["mpa"] > 0].fillna({"constraint": NO_CONSTRAINT})
-    ui.say(owner_sentence(unit, lowering.groupby("constraint")["mpa"].sum(), view.span))
+    ui.say(owner_sentence(unit.iloc[-1], shortfall(unit, rows), view.span))
     at = url.nearest(times, time_of_largest(unit["mpa"].abs()))
     ui.say(interval_sentence(unit.loc[[at]].iloc[0], at, base, rows[rows["interval_end"] == at]))
     prices = pd.DataFrame({"Local price": unit[LOCAL_PRICE_ON[base]], base: unit[base.lower()]}).dropna(how="all")
@@ -54,4 +54,6 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
         )
         by_constraint = with_meanings(view.store, causes.league_by(rows, "constraint").drop(columns="units"))
         ui.table("causes", by_constraint, lambda row: show_constraint(row["constraint"]))
+    if unit["dollars"].notna().any():
+        ui.aside(DOLLARS)
     sources_note(view, rows)
