@@ -42,9 +42,10 @@ from nem_core.studies.losses.words import loss_notes
 from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
 from nem_core.studies.mispricing.words import attribution_notes, local_price_notes, register_notes
+from nem_core.studies.prices import congestion as _congestion
 from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices import setters as _setters
-from nem_core.studies.prices.words import separation_notes
+from nem_core.studies.prices.words import congestion_notes
 from nem_core.studies.residues import billed as _billed
 from nem_core.tables import where_to_get
 
@@ -98,7 +99,17 @@ def separation(store: Where = None, start: When = None, end: When = None) -> pd.
     """The gap in ROP across each link, split into losses and congestion."""
     with _opened(store, start, end) as (opened, span):
         rows = _separation.separation_rows(opened, span)
-    return _noted(_separation.in_report(rows), "DISPATCHINTERCONNECTORRES", separation_notes(rows))
+        notes = _separation.notes(opened, span, rows)
+    return _noted(_separation.in_report(rows), "" if notes else "DISPATCHINTERCONNECTORRES", notes)
+
+
+def congestion(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each link's congestion, split among the constraints that caused it."""
+    with _opened(store, start, end) as (opened, span):
+        links = _separation.separation_rows(opened, span)
+        rows = _congestion.contributions(opened, links)
+        notes = congestion_notes(rows) + _separation.notes(opened, span, links)
+    return _noted(rows, "" if notes or len(links) else "DISPATCHINTERCONNECTORRES", notes)
 
 
 def setters(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -293,8 +304,8 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
 
 # fmt: off
 _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
-    coverage, prices, separation, setters, local_prices, mispricing, attribution, loss_factors, periods, administered,
-    outlook, residues, billed_residues, compensation, losses, replay, review, intervention, checks,
+    coverage, prices, separation, congestion, setters, local_prices, mispricing, attribution, loss_factors, periods,
+    administered, outlook, residues, billed_residues, compensation, losses, replay, review, intervention, checks,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

@@ -6,7 +6,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
-from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PRICE, RED, Scale, figure, fuel_colour, text
+from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PINK, PRICE, RED, Scale, figure, fuel_colour, text
+from nem_core.studies.prices.words import HOLDS
 from nem_core.wording import dollars
 
 _TRACED = "#1667a0"
@@ -22,15 +23,20 @@ def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, se
         for name, price in zip(prices["region"], prices["dispatch_price"], strict=True)
     ]
     arrows = []
-    for start, end, flow_mw, congestion, regulated in corridors.itertuples(index=False):
+    for start, end, flow_mw, part, regulated, hold in corridors.itertuples(index=False):
         exporter, importer = (start, end) if flow_mw >= 0 else (end, start)
         label = f"{abs(flow_mw):,.0f} MW"
         colour = GREY
-        if congestion > 0:
-            label = f"{label}<br>{dollars(congestion)} congestion"
+        if pd.notna(hold):
+            label += f"<br>{dollars(part)} held by<br>{HOLDS[hold]}"
+            colour = PINK
+        elif part > 0:
+            label += f"<br>{dollars(part)} congestion"
             colour = RED
         arrows.append(Arrow(str(exporter), str(importer), label, colour, not regulated, flow_mw != 0))
     key = [spot_key("Traced", _TRACED), line_key("Congested", RED), line_key("Market link", GREY, "dash")]
+    if corridors["hold"].notna().any():
+        key.insert(2, line_key("Held", PINK))
     if set_in not in (None, region):
         key.insert(1, spot_key("Set here", _SETS))
     return network_figure(spots, arrows, region_places(list(prices["region"])), key, 400)

@@ -109,6 +109,15 @@ class Links:
             is_on[in_force] = np.isin(flow_mw[in_force].round(3), np.round(points_mw, 3))
         return is_loaded, is_on
 
+    def capacity_side(self, link: str, times: pd.DatetimeIndex, flow_mw: Floats) -> Floats:
+        """1 where the flow is at the link's loaded export capacity, -1 at its import capacity, and otherwise 0."""
+        loaded = self.versions(link)
+        at_most, at_least = (
+            abs(flow_mw - as_of(loaded["effective_from"], loaded[limit], times)) < 0.001
+            for limit in ("max_mw", "min_mw")
+        )
+        return at_most.astype(float) - at_least
+
     def terminal_factors(self, link: str, sender: str, times: pd.DatetimeIndex) -> dict[str, Floats]:
         """A market link's `sending_mlf` and `receiving_mlf` for flow from one region, or NaN."""
         loaded = self.loaded_terminals

@@ -148,9 +148,10 @@ def _terms(results: str) -> str:
 
 
 def binding_in_pricing_run(store: Store, span: Span) -> pd.DataFrame:
+    results = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PRICING)} AND MARGINALVALUE <> 0"
     return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, CONSTRAINTID AS "constraint", MARGINALVALUE AS marginal_value
-        FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", Run.PRICING)} AND MARGINALVALUE <> 0
+        f"""SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value
+        FROM ({_versioned(results)})
         ORDER BY 1, abs(MARGINALVALUE) DESC, 2""",
         span,
     )

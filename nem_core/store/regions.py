@@ -187,7 +187,7 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """What dispatch says of each link's marginal MW: its loss factor, and the constraints that held it.
 
     `constraint` set the limit on the side with the adjustment. `held_by` set the limit that the flow is at, and is
-    empty for the link's own capacity.
+    empty for the link's own capacity. `limit_side` is 1 where that is the export limit, and -1 the import limit.
     """
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
@@ -199,10 +199,16 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
                 WHEN abs(LOCAL_PRICE_ADJUSTMENT_EXPORT) >= abs(LOCAL_PRICE_ADJUSTMENT_IMPORT) THEN EXPORTGENCONID
                 WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",
             CASE WHEN abs(MWFLOW - EXPORTLIMIT) < 0.001 THEN coalesce(EXPORTGENCONID, '')
-                WHEN abs(MWFLOW - IMPORTLIMIT) < 0.001 THEN coalesce(IMPORTGENCONID, '') END AS held_by
+                WHEN abs(MWFLOW - IMPORTLIMIT) < 0.001 THEN coalesce(IMPORTGENCONID, '') END AS held_by,
+            CASE WHEN abs(MWFLOW - EXPORTLIMIT) < 0.001 THEN 1 WHEN held_by NOTNULL THEN -1 ELSE 0 END AS limit_side
         FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
         span,
     )
+
+
+def count_link_results(store: Store, span: Span) -> int:
+    results = f"DISPATCHINTERCONNECTORRES WHERE {in_run('DISPATCHINTERCONNECTORRES', Run.PRICING)}"
+    return int(store.query(f"SELECT count(*) AS n FROM {results}", span)["n"][0])
 
 
 def published_splits(store: Store) -> pd.DataFrame:

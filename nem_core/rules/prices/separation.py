@@ -29,6 +29,15 @@ class Caveat(StrEnum):
     NO_REASON = auto()
 
 
+class Hold(StrEnum):
+    """What can hold a link at a limit, and yet is left out of AEMO's adjustments."""
+
+    CAPACITY = auto()
+    FCAS = auto()
+    OTHER = auto()
+    """A non-conformance or network support constraint."""
+
+
 def loss_part(marginal_loss_factor: Floats, loss_share: Floats, from_price: Floats, to_price: Floats) -> Floats:
     """What the losses on one more MW of flow cost, with each region paying its share at its own price."""
     extra_loss_mw = (marginal_loss_factor - 1) / (loss_share + (1 - loss_share) * marginal_loss_factor)
@@ -51,7 +60,17 @@ def is_degenerate(gap: Floats, losses: Floats, congestion: Floats, from_price: F
     It then leaves more unexplained than no adjustment would, and more than a step of a loss curve could.
     """
     remainder = abs(gap - losses - congestion)
-    return (remainder > abs(gap - losses)) & (remainder > 0.1 * np.maximum(abs(from_price), abs(to_price)) + 1)
+    return (remainder > abs(gap - losses)) & exceeds_a_loss_step(remainder, from_price, to_price)
+
+
+def exceeds_a_loss_step(remainder: Floats, from_price: Floats, to_price: Floats) -> Bools:
+    """On a breakpoint, the marginal loss factor is one side's slope. That leaves a few percent of the price at most."""
+    return abs(remainder) > 0.1 * np.maximum(abs(from_price), abs(to_price)) + 1
+
+
+def presses_on_limit(remainder: Floats, limit_side: Floats, rounding: Floats) -> Bools:
+    """A limit holds a link only if prices would send more through it. The side is 1 for export and -1 for import."""
+    return remainder * limit_side > CENT_ROUNDING + rounding
 
 
 def passes_price_on(marginal_loss_factor: Floats, from_price: Floats, to_price: Floats) -> Bools:

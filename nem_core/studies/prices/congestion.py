@@ -1,13 +1,21 @@
 """Which constraints caused the congestion on each link."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
-from nem_core.market import Run, Span
+from nem_core.market import INTERVAL_HOURS, Run, Span, span_of
+from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing.attribution import Attribution, attribute
-from nem_core.rules.prices.separation import Caveat
+from nem_core.rules.prices.separation import Caveat, Hold, congestion_part
 from nem_core.store import Store, constraints, regions
-from nem_core.studies.months import learning_window
+from nem_core.studies.meanings import with_meanings
+from nem_core.studies.months import learning_window, month_around
+from nem_core.studies.prices import separation, words
 from nem_core.studies.prices.separation import separation_rows
+
+_KEY = ["interval_end", "interconnector"]
+COLUMNS = [*_KEY, "constraint", "contribution", "source"]
 
 
 def link_attribution(store: Store, span: Span) -> Attribution:
@@ -18,12 +26,103 @@ def link_attribution(store: Store, span: Span) -> Attribution:
         rows = rows.dropna(subset="adjustment")
     split = separation_rows(store, window)
     rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == Caveat.DEGENERATE])]
-    links = rows["interconnector"].unique()
-    binding = constraints.binding(store, window)
+    return _attribute(store, rows, constraints.binding(store, window))
+
+
+def _attribute(store: Store, results: pd.DataFrame, binding: pd.DataFrame) -> Attribution:
+    links = results["interconnector"].unique()
     return attribute(
-        rows.rename(columns={"interconnector": "duid"}),
+        results.rename(columns={"interconnector": "duid"}),
         pd.Series(links, links, "str"),
         binding,
         constraints.link_coefficients(store, list(binding["constraint"].unique())),
-        pd.DatetimeIndex(rows["interval_end"].unique()),
+        pd.DatetimeIndex(results["interval_end"].unique()),
     )
+
+
+def contributions(store: Store, links: pd.DataFrame) -> pd.DataFrame:
+    """The congestion part of these separation rows, by constraint, largest first. What is unexplained has none."""
+    congested = links[links["congestion_part"].abs() > 0]
+    times = congested["interval_end"]
+    whole = span_of(times)
+    months = []
+    while len(times):
+        month = month_around(whole, times.min())
+        months.append(_month_of_contributions(store, month))
+        times = times[times > month.last]
+    if not months:
+        return congested.assign(contribution=0.0, source="")[COLUMNS]
+    rows = pd.concat(months).merge(congested[_KEY])
+    return rows.sort_values("contribution", key=abs, ascending=False).sort_values(_KEY, ignore_index=True)
+
+
+def _month_of_contributions(store: Store, month: Span) -> pd.DataFrame:
+    """From the pricing run, whose prices the gap is between."""
+    window = learning_window(month)
+    results = regions.link_results(store, window, Run.PRICING).dropna(subset="adjustment")
+    binding = constraints.binding_in_pricing_run(store, window)
+    found = _attribute(store, results, binding.assign(binds_only_in_target_run=False, absent_from_pricing_run=False))
+    rows = found.rows(month).rename(columns={"duid": "interconnector"})
+    return rows.assign(contribution=congestion_part(rows["contribution"].to_numpy()))[COLUMNS]
+
+
+@dataclass(frozen=True)
+class Summary:
+    links: list[str]
+    """Those whose gap can be split, the most congested first."""
+    corridors: pd.DataFrame
+    causes: pd.DataFrame
+    """By corridor and constraint. What is unexplained is by the constraint that AEMO named for the limit."""
+    notes: list[str]
+
+
+def summarise(store: Store, span: Span) -> Summary:
+    rows = separation_rows(store, span)
+    split = rows[rows["caveat"] != Caveat.NOT_LOADED]
+    parts = contributions(store, split)
+    causes = _causes(split, parts)
+    sizes = causes["congestion_rent"].abs().groupby(causes["interconnector"]).sum()
+    links = sizes.reindex(split["interconnector"].unique(), fill_value=0).sort_values(ascending=False, kind="stable")
+    league = with_meanings(store, _totals(causes, ["corridor", "constraint", "named"]))
+    league["meaning"] = league["meaning"].mask(league["named"] != "", league.pop("named").map(words.only_named))
+    notes = words.congestion_notes(parts) + separation.notes(store, span, rows)
+    return Summary(list(links.index), _totals(causes, ["corridor"]), league, notes)
+
+
+def _causes(links: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
+    """Each contribution and each hold, with its corridor and its rent in $: its part of the gap times the flow."""
+    network = parts.merge(links.rename(columns={"constraint": "named"}), on=_KEY)
+    network["named"] = network["named"].where(network["source"] == Source.UNEXPLAINED)
+    held = links[links["hold"].notna()]
+    held = held.assign(
+        constraint=held["held_by"].mask(held["hold"] == Hold.CAPACITY, words.OWN_CAPACITY),
+        contribution=held["remainder"],
+        source=words.AT_ITS_LIMIT,
+    )
+    rows = pd.concat([network, held], ignore_index=True).fillna({"constraint": words.UNEXPLAINED, "named": ""})
+    return rows.assign(
+        corridor=rows["from_region"] + "–" + rows["to_region"],
+        congestion_rent=rows["contribution"] * rows["flow_mw"] * INTERVAL_HOURS,
+    )
+
+
+def _totals(rows: pd.DataFrame, subjects: list[str]) -> pd.DataFrame:
+    """Parallel links' hours count once."""
+    groups = rows.assign(size=rows["contribution"].abs()).groupby(subjects)
+    totals = pd.DataFrame(
+        {
+            "hours": groups["interval_end"].nunique() * INTERVAL_HOURS,
+            "congestion_rent": groups["congestion_rent"].sum(),
+            "source": groups["source"].min(),  # "inferred" if any part is
+            "to_region": groups["to_region"].first(),
+            "worst_interval": rows.loc[groups["size"].idxmax(), "interval_end"].to_numpy(),
+        }
+    )
+    return totals.sort_values("congestion_rent", key=abs, ascending=False).reset_index()
+
+
+def link_parts(store: Store, span: Span, link: str) -> pd.DataFrame:
+    """One link's separation, with the remainder divided into `held_part` and what is still `unexplained`."""
+    rows = separation_rows(store, span, link)
+    held_part = rows["remainder"].where(rows["hold"].notna(), 0.0)
+    return separation.in_report(rows).assign(held_part=held_part, unexplained=rows["remainder"] - held_part)

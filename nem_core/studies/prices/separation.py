@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL_HOURS, Run, Span
+from nem_core.market import Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.rules.losses.regulated import market_link_share
 from nem_core.rules.prices import separation as rules
-from nem_core.rules.prices.separation import Caveat
+from nem_core.rules.prices.separation import Caveat, Hold
 from nem_core.store import Store, regions
 from nem_core.studies.grid import first_reason
 from nem_core.studies.links import known_links
@@ -17,17 +17,20 @@ from nem_core.studies.prices import words
 
 REPORTED = [
     *("interval_end", "interconnector", "price_gap", "loss_part", "congestion_part", "remainder", "constraint"),
-    *("from_region", "to_region", "flow_mw", "remainder_reason"),
+    *("from_region", "to_region", "flow_mw", "remainder_reason", "held_by"),
 ]
 COLUMNS = [
     *REPORTED,
-    *("caveat", "rounding", "passes_price_on", "regulated", "held_by", "marginal_loss_factor"),
+    *("caveat", "rounding", "passes_price_on", "regulated", "hold"),
     *("without_rop", "share_assumed"),
 ]
 
 
 def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.DataFrame:
-    """The pricing run's links, or `only` one, where both ends have a price. `caveat` holds even if the gap closes."""
+    """The pricing run's links, or `only` one, where both ends have a price. `caveat` holds even if the gap closes.
+
+    Where a link has a `hold`, that is what its remainder is, and `held_by` is the constraint, if there is one.
+    """
     rows = _with_prices(store, span, only)
     from_price, to_price, factor, share, adjustment = (
         rows[name].to_numpy() for name in ("from_price", "to_price", "marginal_loss_factor", "share", "adjustment")
@@ -45,20 +48,36 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
     rows["rounding"] = rules.factor_rounding(from_price, to_price) + second_rounding
     rows["passes_price_on"] = rules.passes_price_on(factor, from_price, to_price) & ~(abs(adjustment) > 0)
 
-    not_network = (rows["held_by"] == "") | rows["held_by"].str.startswith(NOT_NETWORK_PREFIXES)
+    rows["hold"] = _holds(rows)
+    rows["held_by"] = rows["held_by"].where(rows["hold"].isin([Hold.FCAS, Hold.OTHER]))
     rows["caveat"] = first_reason(
         (rows["loss_part"].isna() | rows["adjustment"].isna(), Caveat.NOT_LOADED),
         (~rows["regulated"], Caveat.MARKET_LINK),
         (pd.Series(degenerate), Caveat.DEGENERATE),
+        (rows["hold"].notna(), Caveat.NOT_NETWORK),
         (rows["on_breakpoint"], Caveat.BREAKPOINT),
-        (not_network, Caveat.NOT_NETWORK),
         (~rows["has_breakpoints"] & (rows["flow_mw"] == rows["flow_mw"].round()), Caveat.LIKELY_BREAKPOINT),
         (rows["without_rop"], Caveat.WITHOUT_ROP),
         (rows["share_assumed"] & (rows["adjustment"] != 0), Caveat.SHARE_ASSUMED),
     )
     is_left = rows["remainder"].abs() > rules.CENT_ROUNDING + rows["rounding"]
-    rows["remainder_reason"] = rows["caveat"].fillna(Caveat.NO_REASON).where(is_left)
+    is_too_large = rules.exceeds_a_loss_step(rows["remainder"].to_numpy(), from_price, to_price)
+    reasons = rows["caveat"].mask(is_too_large & rows["caveat"].isin([Caveat.BREAKPOINT, Caveat.LIKELY_BREAKPOINT]))
+    rows["remainder_reason"] = reasons.fillna(Caveat.NO_REASON).where(is_left)
     return rows[COLUMNS]
+
+
+def _holds(rows: pd.DataFrame) -> "pd.Series[str]":
+    remainder = rows["remainder"].where(rows["loss_part"].notna() & rows["adjustment"].notna()).to_numpy()
+    at_limit, at_capacity = (
+        rules.presses_on_limit(remainder, rows[side].to_numpy(float), rows["rounding"].to_numpy())
+        for side in ("limit_side", "capacity_side")
+    )
+    return first_reason(
+        (at_limit & rows["held_by"].str.startswith("F_"), Hold.FCAS),
+        (at_limit & rows["held_by"].str.startswith(NOT_NETWORK_PREFIXES), Hold.OTHER),
+        (at_capacity | (at_limit & (rows["held_by"] == "")), Hold.CAPACITY),
+    )
 
 
 @dataclass(frozen=True)
@@ -83,8 +102,15 @@ def link_gaps(store: Store, span: Span, prices: pd.DataFrame) -> LinkGaps:
     return LinkGaps(bool(results["marginal_loss_factor"].isna().all()), sorted(unpriced))
 
 
+def notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]:
+    is_whole = len(rows) == regions.count_link_results(store, span)
+    unpriced = [] if is_whole else link_gaps(store, span, regions.dispatch_prices(store, span)).unpriced
+    return words.separation_notes(rows) + words.unfollowed_links(False, unpriced)
+
+
 def in_report(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[REPORTED].assign(remainder_reason=words.of_caveats(rows["remainder_reason"]))
+    held_by = rows["held_by"].mask(rows["hold"] == Hold.CAPACITY, words.OWN_CAPACITY)
+    return rows[REPORTED].assign(remainder_reason=words.of_caveats(rows["remainder_reason"]), held_by=held_by)
 
 
 def _with_prices(store: Store, span: Span, only: str | None) -> pd.DataFrame:
@@ -100,66 +126,22 @@ def _with_prices(store: Store, span: Span, only: str | None) -> pd.DataFrame:
         own = prices[["interval_end", "region", "dispatch_price", "rop"]]
         rows = rows.merge(own.set_axis(["interval_end", f"{end}_region", f"{end}_price", f"{end}_rop"], axis=1))
     rows["without_rop"] = rows["from_rop"].isna() | rows["to_rop"].isna()
-    share = np.zeros(len(rows))
+    share, capacity_side = np.zeros((2, len(rows)))
     regulated, assumed, has_breakpoints, on_breakpoint = np.full((4, len(rows)), False)
+    flow_mw = rows["flow_mw"].to_numpy()
     for link, at in rows.groupby("interconnector").indices.items():
         times = pd.DatetimeIndex(rows["interval_end"].iloc[at])
         in_use = links.loss_share_in_use(str(link), times)
         share[at] = in_use.share
         assumed[at] = in_use.assumed
         regulated[at] = links.regulated(str(link), times)
-        has_breakpoints[at], on_breakpoint[at] = links.breakpoints(str(link), times, rows["flow_mw"].to_numpy()[at])
+        has_breakpoints[at], on_breakpoint[at] = links.breakpoints(str(link), times, flow_mw[at])
+        capacity_side[at] = links.capacity_side(str(link), times, flow_mw[at])
     return rows.assign(
         regulated=regulated,
-        share=np.where(regulated, share, market_link_share(rows["flow_mw"].to_numpy())),
+        share=np.where(regulated, share, market_link_share(flow_mw)),
         share_assumed=regulated & assumed,
         has_breakpoints=has_breakpoints,
         on_breakpoint=on_breakpoint,
+        capacity_side=capacity_side,
     )
-
-
-@dataclass(frozen=True)
-class Summary:
-    links: list[str]
-    """Those whose gap can be split, the most congested first."""
-    corridors: pd.DataFrame
-    constraints: pd.DataFrame
-    notes: list[str]
-
-
-def summarise(store: Store, span: Span) -> Summary:
-    rows = separation_rows(store, span)
-    split = rows[rows["caveat"] != Caveat.NOT_LOADED]
-    sizes = (split["congestion_part"] * split["flow_mw"]).abs().groupby(split["interconnector"]).sum()
-    held = _congested(split)
-    corridors = _totals(held, ["corridor"])
-    causes = _totals(held, ["corridor", "constraint"])
-    return Summary(list(sizes.sort_values(ascending=False).index), corridors, causes, words.separation_notes(rows))
-
-
-def link_parts(store: Store, span: Span, link: str) -> pd.DataFrame:
-    return in_report(separation_rows(store, span, link))
-
-
-def _congested(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows with congestion, each with its corridor and its rent in $: the congestion part times the flow."""
-    rows = rows[rows["congestion_part"].abs() > 0]
-    return rows.assign(
-        corridor=rows["from_region"] + "–" + rows["to_region"],
-        constraint=rows["constraint"].fillna(words.NOT_NAMED),
-        congestion_rent=rows["congestion_part"] * rows["flow_mw"] * INTERVAL_HOURS,
-    )
-
-
-def _totals(rows: pd.DataFrame, subjects: list[str]) -> pd.DataFrame:
-    """Congested rows totalled by corridor, or by corridor and constraint. Parallel links' hours count once."""
-    groups = rows.assign(size=rows["congestion_part"].abs()).groupby(subjects)
-    totals = pd.DataFrame(
-        {
-            "hours": groups["interval_end"].nunique() * INTERVAL_HOURS,
-            "congestion_rent": groups["congestion_rent"].sum(),
-            "mean_congestion_price": groups["size"].mean(),
-            "worst_interval": rows.loc[groups["size"].idxmax(), "interval_end"].to_numpy(),
-        }
-    )
-    return totals.sort_values("congestion_rent", key=abs, ascending=False).reset_index()

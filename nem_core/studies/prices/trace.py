@@ -7,12 +7,12 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, read_name
-from nem_core.rules.links import link_name
 from nem_core.rules.prices.separation import Caveat
 from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.store import Store, constraints, coverage, regions
+from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
-from nem_core.studies.prices import separation, words
+from nem_core.studies.prices import congestion, separation, words
 from nem_core.studies.prices.setters import find_setters
 from nem_core.studies.prices.steps import Kind, Name, Step, steps_after_dispatch
 
@@ -37,6 +37,7 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     found = everywhere.rows
     setters = found[found["region"] == region]
     binding = constraints.binding_in_pricing_run(store, span)
+    causes = congestion.contributions(store, links[(links["from_region"] == region) | (links["to_region"] == region)])
     meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
     path = next(iter(setters["path"].dropna()), (region,))
 
@@ -44,7 +45,7 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     steps = _setter(setters, region) + [Step(note) for note in everywhere.factor_notes]
     steps += [_crossing(links, start, end) for start, end in pairwise(path)]
     for neighbour in sorted({*links["from_region"], *links["to_region"]} - set(path)):
-        steps += _gap(_between(links, neighbour, region), neighbour, region, meant, is_set)
+        steps += _gap(_between(links, neighbour, region), causes, neighbour, region, meant, is_set)
     named = {name.id for step in steps for name in step.names}
     steps += _other_constraints(binding[~binding["constraint"].isin(named)], path, meant)
     steps += steps_after_dispatch(store, at, region)
@@ -95,19 +96,23 @@ def _crossing(links: pd.DataFrame, start: str, end: str) -> Step:
     return Step(words.crossing(link, start, end), (Name(Kind.LINK, link["interconnector"]),))
 
 
-def _gap(links: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str], is_set: bool) -> list[Step]:
+def _gap(
+    links: pd.DataFrame, causes: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str], is_set: bool
+) -> list[Step]:
     """Why a neighbour's price differs. Once the setter is known, only a link that was held back is worth a word."""
     links = links[links["caveat"] != Caveat.NOT_LOADED]
-    held = (links["congestion_part"] != 0) | (links["remainder_reason"] == Caveat.NOT_NETWORK)
+    held = (links["congestion_part"] != 0) | links["hold"].notna() | (links["remainder_reason"] == Caveat.NO_REASON)
     if links.empty or (is_set and not held.any()):
         return []
-    named = (links[held] if held.any() else links.head(1)).to_dict("records")
-    names = []
-    for link in named:
-        names.append(Name(Kind.LINK, link["interconnector"]))
-        if pd.notna(link["constraint"]):
-            names.append(Name(Kind.CONSTRAINT, link["constraint"]))
-    return [Step(words.gap(named, neighbour, region, meant), tuple(names))]
+    links = links[held] if held.any() else links.head(1)
+    causes = causes.merge(links[["interconnector", "to_region"]])
+    causes.loc[causes["to_region"] == neighbour, "contribution"] *= -1
+    unsplit = links[~links["interconnector"].isin(causes.dropna(subset="constraint")["interconnector"])]
+    named = pd.concat([causes["constraint"], unsplit["constraint"], links["held_by"]]).dropna()
+    names = [Name(Kind.LINK, link) for link in links["interconnector"]] + [
+        Name(Kind.CONSTRAINT, name) for name in named
+    ]
+    return [Step(words.gap(links.to_dict("records"), causes, neighbour, region, meant), tuple(names))]
 
 
 def _other_constraints(binding: pd.DataFrame, path: tuple[str, ...], meant: dict[str, str]) -> list[Step]:
@@ -118,9 +123,16 @@ def _other_constraints(binding: pd.DataFrame, path: tuple[str, ...], meant: dict
 
 
 def _corridors(links: pd.DataFrame) -> pd.DataFrame:
-    """An interval's parallel links as one: their net flow, their largest congestion, and whether any is regulated."""
-    groups = links.assign(congestion=links["congestion_part"].abs()).groupby(["from_region", "to_region"])
-    return groups.agg({"flow_mw": "sum", "congestion": "max", "regulated": "any"}).reset_index()
+    """An interval's parallel links as one, with their net flow and the largest `part` of the gap that holds one back.
+
+    That part is a `hold`'s, or else congestion.
+    """
+    held = links["remainder"].abs().where(links["hold"].notna(), 0.0)
+    congested = links["congestion_part"].abs().fillna(0.0)
+    rows = links.assign(part=held.clip(lower=congested), hold=links["hold"].where(held > congested))
+    groups = rows.sort_values("part", ascending=False).groupby(["from_region", "to_region"])
+    corridors = groups.agg({"flow_mw": "sum", "part": "max", "regulated": "any"})
+    return corridors.assign(hold=groups["hold"].first(skipna=False)).reset_index()
 
 
 def changes(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
@@ -133,7 +145,12 @@ def changes(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     own.columns = pd.Index(["Dispatch price, $/MWh", "Demand, MW", "Available generation, MW"])
     flows = regions.flows(store, span, Run.PRICING)
     flows = flows.pivot(index="interval_end", columns="interconnector", values="flow_mw")
-    both = own.join(flows.rename(columns=lambda link: f"{link_name(link)} flow, MW")).reindex([at - INTERVAL, at]).T
+    links = known_links(store)
+    both = (
+        own.join(flows.rename(columns=lambda link: words.flow_label(link, links.ends(link))))
+        .reindex([at - INTERVAL, at])
+        .T
+    )
     rows = both.set_axis(["before", "now"], axis=1).dropna(how="all")
     return rows.assign(moved_by=rows["now"] - rows["before"]).rename_axis("quantity").reset_index()
 

@@ -5,8 +5,9 @@ from typing import Any
 import pandas as pd
 
 from nem_core.market import Span
+from nem_core.rules import constraints
 from nem_core.rules.links import link_name
-from nem_core.rules.prices.separation import Caveat
+from nem_core.rules.prices.separation import Caveat, Hold
 from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.tables import where_to_get
@@ -14,7 +15,10 @@ from nem_core.wording import count, days_of, dollars, listed, moment
 
 MOST_NAMED = 3
 NO_MATCH = "No setter found"
-NOT_NAMED = "(not named)"
+OWN_CAPACITY = "(own capacity)"
+UNEXPLAINED = "(unexplained)"
+AT_ITS_LIMIT = "link at its limit"
+HOLDS = {Hold.CAPACITY: "its own capacity", Hold.FCAS: "FCAS", Hold.OTHER: "a constraint"}
 ALREADY_CAPPED = (
     "The region was in an administered period. What the cap changed is unknown, since RRP is already capped."
 )
@@ -64,16 +68,44 @@ def separation_notes(rows: pd.DataFrame) -> list[str]:
     return notes
 
 
+def congestion_notes(parts: pd.DataFrame) -> list[str]:
+    notes = []
+    if (parts["source"] == constraints.Source.INFERRED).any():
+        notes.append(
+            "An inferred contribution rests on a coefficient fitted to AEMO's adjustments and marginal values."
+        )
+    if unexplained := (parts["source"] == constraints.Source.UNEXPLAINED).sum():
+        notes.append(
+            f"Congestion is not wholly split among constraints in {count(unexplained, 'row')}. That takes "
+            "DISPATCHCONSTRAINT, with SPDINTERCONNECTORCONSTRAINT or enough intervals to tell the constraints apart."
+        )
+    return notes
+
+
+def only_named(constraint: str) -> str:
+    return f"AEMO names {constraint} for the limit, but other constraints may share in it"
+
+
 def congestion_headline(corridors: pd.DataFrame, causes: pd.DataFrame, span: Span) -> str:
     if corridors.empty:
-        return f"No link was congested in the intervals loaded for {days_of(span)}."
+        return f"No link is known to have been congested or held at a limit in what is loaded for {days_of(span)}."
     worst = corridors.iloc[0]
     cause = causes[causes["corridor"] == worst["corridor"]].iloc[0]
+    origins = {OWN_CAPACITY: "is from the links' own capacity", UNEXPLAINED: "cannot be split among constraints"}
+    verb = "is inferred to be" if cause["source"] == constraints.Source.INFERRED else "is"
+    origin = origins.get(cause["constraint"], f"{verb} from {cause['constraint']}")
     return (
-        f"Over {days_of(span)}, congestion was dearest on {worst['corridor']}: {worst['hours']:,.1f} hours, "
-        f"with a rent of {dollars(worst['congestion_rent'], 0)}. {cause['constraint']} set the limit for "
-        f"{dollars(cause['congestion_rent'], 0)} of that. Click a point to trace its price."
+        f"Over {days_of(span)}, congestion mattered most on {worst['corridor']}, which was held back for "
+        f"{worst['hours']:,.1f} hours, with a net rent of {dollars(worst['congestion_rent'], 0)}. The largest part, "
+        f"{dollars(cause['congestion_rent'], 0)}, {origin}. Click a point to trace its price."
     )
+
+
+RENT = (
+    "Congestion rent is a constraint's part of the gap in ROP, times the flow. It is negative where the constraint "
+    "forces flow against the price. A link that its own capacity or FCAS holds has all that losses and network "
+    "constraints leave of the gap, which for a market link includes its own offer."
+)
 
 
 def setter_notes(rows: pd.DataFrame, left_out: int, without_factor: int) -> list[str]:
@@ -168,33 +200,64 @@ def crossing(link: "pd.Series[Any]", start: str, end: str) -> str:
     return f"From {start} to {end}, {link_name(link['interconnector'])} was not congested, and its losses {change}."
 
 
-def gap(links: list[dict[Any, Any]], neighbour: str, region: str, meant: dict[str, str]) -> str:
+def gap(links: list[dict[Any, Any]], causes: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str]) -> str:
+    """The links' parts are signed as `region`'s price less the neighbour's. `causes` has their contributions."""
     size = links[0]["price_gap"]
-    text = f"{region} was {dollars(abs(size))} {'above' if size > 0 else 'below'} {neighbour}."
-    return " ".join([text, *(_across(link, meant) for link in links)])
+    sentences = [f"{region} was {dollars(abs(size))} {'above' if size > 0 else 'below'} {neighbour}."]
+    for link in links:
+        sentences += _across(link, causes[causes["interconnector"] == link["interconnector"]], meant)
+    return " ".join(sentences)
 
 
-def _across(link: dict[Any, Any], meant: dict[str, str]) -> str:
+def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -> list[str]:
     """Each part as a share of the gap, so that a negative one narrows it."""
     sign = -1 if link["price_gap"] < 0 else 1
+    origins = [_origin(cause, meant) for cause in causes.to_dict("records")]
+    is_split = causes["constraint"].notna().any()
     parts = []
+    if pd.notna(link["hold"]):
+        holder = HOLDS[link["hold"]]
+        if pd.notna(link["held_by"]):
+            holder += f" ({link['held_by']}, {meant[link['held_by']]})"
+        offer = "" if link["regulated"] else ", and has its own offer"
+        parts.append(
+            (link["remainder"], f"because the link was held at {abs(link['flow_mw']):,.0f} MW by {holder}{offer}")
+        )
     if abs(link["congestion_part"]) > 0:
-        cause = f" from {link['constraint']} ({meant[link['constraint']]})" if pd.notna(link["constraint"]) else ""
-        parts.append(f"{dollars(sign * link['congestion_part'])} of that is congestion{cause}")
-    parts.append(f"{dollars(sign * link['loss_part'])} {'is' if parts else 'of that is'} losses")
-    if pd.notna(link["remainder_reason"]):
-        why = CAVEATS[link["remainder_reason"]]
-        if link["remainder_reason"] == Caveat.NOT_NETWORK and link["held_by"]:
-            why = f"the link is held by {link['held_by']} ({meant[link['held_by']]})"
-        parts.append(f"{dollars(sign * link['remainder'])} is not explained: {why}")
-    return f"Across {link_name(link['interconnector'])}, {listed(parts)}."
+        parts.append(
+            (link["congestion_part"], f"congestion {origins[0]}" if is_split and len(origins) == 1 else "congestion")
+        )
+    parts.append((link["loss_part"], "losses"))
+    if pd.notna(link["remainder_reason"]) and pd.isna(link["hold"]):
+        parts.append((link["remainder"], f"not explained: {CAVEATS[link['remainder_reason']]}"))
+    said = [f"{dollars(sign * amount)} {'is' if n else 'of that is'} {what}" for n, (amount, what) in enumerate(parts)]
+    sentences = [f"Across {link_name(link['interconnector'])}, {listed(said)}."]
+    if len(origins) > 1:
+        shares = [
+            f"{dollars(sign * part)} is {origin}" for part, origin in zip(causes["contribution"], origins, strict=True)
+        ]
+        sentences.append(f"Of the congestion, {listed(shares)}.")
+    if len(causes) and not is_split and pd.notna(link["constraint"]):
+        sentences.append(only_named(f"{link['constraint']} ({meant[link['constraint']]})") + ".")
+    return sentences
 
 
-def also_binding(constraints: list[str], path: tuple[str, ...], meant: dict[str, str]) -> str:
-    named = [f"{name} ({meant[name]})" for name in constraints[: MOST_NAMED - 1]]
-    if len(constraints) > len(named):
-        named.append(f"{len(constraints) - len(named)} more")
+def _origin(cause: dict[Any, Any], meant: dict[str, str]) -> str:
+    if pd.isna(cause["constraint"]):
+        return "not explained"
+    inferred = "its part is inferred; " if cause["source"] == constraints.Source.INFERRED else ""
+    return f"from {cause['constraint']} ({inferred}{meant[cause['constraint']]})"
+
+
+def also_binding(binding: list[str], path: tuple[str, ...], meant: dict[str, str]) -> str:
+    named = [f"{name} ({meant[name]})" for name in binding[: MOST_NAMED - 1]]
+    if len(binding) > len(named):
+        named.append(f"{len(binding) - len(named)} more")
     return f"Also binding in {' or '.join(path)}: {listed(named)}."
+
+
+def flow_label(link: str, ends: tuple[str, str] | None) -> str:
+    return f"{link_name(link)}, {' to '.join(ends) if ends else 'flow'}, MW"
 
 
 def intervention(target_rrp: float) -> str:

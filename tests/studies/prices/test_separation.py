@@ -7,7 +7,7 @@ from nem_core import reports
 from nem_core.market import ALL_TIME
 from nem_core.rules.prices.separation import Caveat
 from nem_core.studies.links import known_links
-from nem_core.studies.prices import separation
+from nem_core.studies.prices import congestion, separation
 from nem_core.studies.prices.words import CAVEATS
 from tests import samples
 from tests.conftest import DAY
@@ -70,7 +70,7 @@ def test_a_gap_worked_by_hand_and_a_check_that_can_fail(fill, store):
     assert list(rows["loss_part"]) == approx([12.875, 12.875], abs=0.001)
     assert list(rows["remainder_reason"].fillna("")) == ["", CAVEATS[Caveat.NO_REASON]]
     assert list(verdict(store)[["compared", "matched"]]) == [2, 1]
-    corridor = separation.summarise(store, ALL_TIME).corridors.iloc[0]
+    corridor = congestion.summarise(store, ALL_TIME).corridors.iloc[0]
     assert list(corridor[["hours", "congestion_rent"]]) == approx([2 / 12, (87.12 + 80) * 200.5 / 12])
 
 

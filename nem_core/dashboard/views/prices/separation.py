@@ -6,18 +6,18 @@ import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
-from nem_core.charts.style import BLUE, GREY, PRICE, RED
+from nem_core.charts.style import BLUE, GREY, PINK, PRICE, RED
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.rules.links import link_label
-from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices import words
-from nem_core.studies.prices.separation import link_parts, summarise
+from nem_core.studies.prices.congestion import link_parts, summarise
 
-_PARTS = {"congestion_part": "Congestion", "loss_part": "Losses", "remainder": "Not explained"}
+_PARTS = {"congestion_part": "Congestion", "held_part": "Held", "loss_part": "Losses", "unexplained": "Not explained"}
 _STYLES: series.Styles = {
     "Congestion": {"color": RED},
+    "Held": {"color": PINK},
     "Losses": {"color": BLUE},
     "Not explained": {"color": GREY, "width": 1},
 }
@@ -26,24 +26,21 @@ _STYLES: series.Styles = {
 def draw(view: View) -> None:
     found = view.get(summarise)
     if not found.links:
-        lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES")
+        lacks(view, "prices", "Splitting a price gap", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")
         return ui.notes(found.notes)
     corridors = found.corridors
-    causes = found.constraints
+    causes = found.causes
     ui.say(words.congestion_headline(corridors, causes, view.span))
     left, right = st.columns([5, 4])
     with right:
         link = url.select("Link", "link", found.links, show=link_label)
-        ui.table("corridors", corridors.drop(columns=["worst_interval", "mean_congestion_price"]))
+        ui.table("corridors", corridors.drop(columns=["worst_interval", "source", "to_region"]))
     with left:
         _draw_link(view.get(link_parts, link))
     if len(causes):
-        ui.heading("The constraints that set each corridor's limit")
-        ui.table("causes", with_meanings(view.store, causes.drop(columns="mean_congestion_price")), _show_constraint)
-    ui.aside(
-        "Congestion rent is the congestion part of the gap in ROP, times the flow. It is negative where a constraint "
-        "forces flow against the price. Other constraints can add to the one that AEMO names for the limit."
-    )
+        ui.heading("What held each corridor back")
+        ui.table("causes", causes, _show_constraint)
+    ui.aside(words.RENT)
     return ui.notes(found.notes)
 
 
@@ -56,5 +53,7 @@ def _draw_link(rows: pd.DataFrame) -> None:
 
 
 def _show_constraint(row: "pd.Series[Any]") -> None:
-    if row["constraint"] != words.NOT_NAMED:
+    if row["constraint"] in (words.OWN_CAPACITY, words.UNEXPLAINED):
+        url.write(view="trace", at=row["worst_interval"], region=row["to_region"])
+    else:
         navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=row["worst_interval"])
