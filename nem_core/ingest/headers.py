@@ -39,7 +39,7 @@ _EVERYDAY_NAMES = {
 _FIVE_MINUTE_NAMES = {"TRADINGDATE", "OFFERDATETIME", "BIDOFFERPERIOD", "MNSPBIDOFFERPERIOD"}
 # Beside one of these, SETTLEMENTDATE may be only the day, as it is in AEMO's offers: see `second_times.py`.
 _INTERVAL_ENDS = ("INTERVALDATETIME", "INTERVALEND", "INTERVALENDING")
-_OTHER_TIMES = r"(TRADING|LOCAL|MARKET|NEM|START|END)?(INTERVAL|PERIOD|DATETIME|TIME|TIMESTAMP|HOUR)(START|END|OFDAY)?"
+_OTHER_TIMES = re.compile(r"INTERVAL|PERIOD|TIME|HOUR|MINUTE|SETTLEMENTDATE")
 INTERVAL_NUMBERS = ("PERIODID", "DISPATCHINTERVAL")
 _COLUMN_PER_REGION = (
     "It has a column for each region, and nothing says whether the numbers are prices or demand. Reshape it to a row "
@@ -84,8 +84,9 @@ class Layout:
         return next((position for position, name in enumerate(self.names) if plain(name) in _INTERVAL_ENDS), None)
 
     def other_time(self) -> str | None:
-        """A column that is left out, and whose name suggests a time of day."""
-        return next((name for name in self.left_out() if re.fullmatch(_OTHER_TIMES, plain(name))), None)
+        """A column that is left out, and whose name suggests a time of day. `rows.py` judges AEMO's own."""
+        names = (name for name in self.left_out() if plain(name) not in (*INTERVAL_NUMBERS, "PERIODTYPE"))
+        return next((name for name in names if _OTHER_TIMES.search(plain(name))), None)
 
     def watched(self) -> dict[str, int]:
         """Columns under a plain header that are not stored, but whose values could contradict the reading."""

@@ -9,11 +9,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO
 
 import pyarrow as pa
-import pyarrow.feather
-import pyarrow.parquet
 
 from nem_core.errors import InputError
-from nem_core.ingest import archives, decoding, delimited, headers, workbooks
+from nem_core.ingest import archives, columnar, decoding, delimited, headers, workbooks
 from nem_core.ingest.archives import Member
 from nem_core.ingest.columns import BadValueError
 from nem_core.ingest.outcome import Notes
@@ -24,7 +22,6 @@ from nem_core.tables import Table
 
 _MAX_JSON_BYTES = 64 * 2**20  # it is parsed whole, in memory
 _PARSERS = 2
-_TIME_BYTES, _CELL_BYTES = 20, 2  # as text, a row has a time, and at least a digit and a comma in each cell
 
 
 def read(name: str, stream: IO[bytes], spelling: Spelling, notes: Notes, as_table: Table | None) -> Iterator[Batch]:
@@ -112,7 +109,7 @@ def _workbook(member: Member, notes: Notes, as_table: Table | None) -> Iterator[
 
 def _columnar(member: Member, spelling: Spelling, notes: Notes, as_table: Table | None) -> Iterator[Batch]:
     try:
-        names, blocks = _open_columnar(member)
+        names, blocks = columnar.open_table(member)
         layout = headers.plain_layout(names, member.name, as_table)
         if layout is None:
             explain_unknown_header(member.name, names, notes, as_table)
@@ -122,7 +119,6 @@ def _columnar(member: Member, spelling: Spelling, notes: Notes, as_table: Table 
             return
         rows_before = 0
         for block in blocks:
-            block.validate(full=True)
             yield from batches(Origin(layout, member.name), dict(enumerate(block.columns)), spelling)
             rows_before += block.num_rows
     except BadValueError as error:
@@ -130,25 +126,3 @@ def _columnar(member: Member, spelling: Spelling, notes: Notes, as_table: Table 
         raise InputError(f"{where}: {error.problem}") from None
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{member.name}: the {member.form} file is damaged ({error}). Export it again.") from error
-
-
-def _open_columnar(member: Member) -> tuple[tuple[str, ...], Iterator[pa.RecordBatch]]:
-    """The size limit is applied from the metadata, before any row is unpacked."""
-    if member.form == "parquet":
-        parquet = pyarrow.parquet.ParquetFile(member.stream)
-        groups = [parquet.metadata.row_group(number) for number in range(parquet.num_row_groups)]
-        as_text = _least_text_bytes(sum(group.num_rows for group in groups), parquet.schema_arrow)
-        member.allowance.spend(member.name, max(as_text, sum(group.total_byte_size for group in groups)))
-        return tuple(parquet.schema_arrow.names), parquet.iter_batches()
-    if member.stream.read(4) == b"FEA1":  # Feather's first version has no batches, and is never packed
-        member.stream.seek(0)
-        whole = pyarrow.feather.read_table(member.stream)
-        return tuple(whole.schema.names), iter(whole.to_batches())
-    feather = pa.ipc.open_file(member.stream)
-    member.allowance.spend(member.name, _least_text_bytes(feather.count_rows(), feather.schema))
-    return tuple(feather.schema.names), map(feather.get_batch, range(feather.num_record_batches))
-
-
-def _least_text_bytes(rows: int, schema: pa.Schema) -> int:
-    """A table's size as the shortest CSV. Its stated size is no guide: a million equal values take a few bytes."""
-    return rows * (_TIME_BYTES + _CELL_BYTES * len(schema))

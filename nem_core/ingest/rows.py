@@ -136,6 +136,8 @@ def _doubt(table: Table, rows: pa.RecordBatch, watched: Mapping[str, pa.Array]) 
             _require_same(name, _whole_numbers(column), _period_ids(times), times)
         elif plain(name) == "DISPATCHINTERVAL" and table.key.get("SETTLEMENTDATE") is Kind.INTERVAL:
             times, given = pd.DatetimeIndex(rows["SETTLEMENTDATE"].to_pandas()), _whole_numbers(column)
+            if given.isna().all() and times.is_normalized and _has_clock_times(column):
+                return second_times.bare_dates(table, name)
             # Excel rounds these eleven digits to 2.01905E+10, which says nothing about the time.
             _require_same(name, given.where((given > 10**10) & (given % 1000 > 0)), _dispatch_intervals(times), times)
         elif "RRP" in table.values and (other := other_prices & _words(column)):
@@ -152,6 +154,10 @@ def _words(column: pa.Array) -> set[str]:
         return set()
     distinct = pc.unique(column.cast(pa.string())).drop_null()
     return {plain(word) for word in distinct.filter(pc.match_substring_regex(distinct, "[A-Za-z]")).to_pylist()}
+
+
+def _has_clock_times(column: pa.Array) -> bool:
+    return bool(pc.any(pc.match_substring(column.cast(pa.string()), ":")).as_py())
 
 
 def _whole_numbers(column: pa.Array) -> "pd.Series[float]":

@@ -45,10 +45,22 @@ def reconciled(
 
 
 def doubt(table: Table, layout: Layout, times: pd.DatetimeIndex) -> str | None:
-    """Why bare dates cannot be taken for midnight intervals. A vague name may be a start, an end or local time."""
+    """Why times cannot be taken for trading days, or bare dates for midnight intervals.
+
+    A column with a vague name is not read in their place, since it may be a start, an end or local time.
+    """
+    if table.by_trading_day and not times.is_normalized:
+        return (
+            f"It was not read as {table.name}, because its SETTLEMENTDATE has times of day, and in offers that is the "
+            "trading day. Export the trading day as SETTLEMENTDATE, and any interval's end as INTERVAL_DATETIME."
+        )
     if table.key.get(_TIME) is not Kind.INTERVAL or layout.interval_end() is not None or not times.is_normalized:
         return None
-    return (name := layout.other_time()) and (
+    return (name := layout.other_time()) and bare_dates(table, name)
+
+
+def bare_dates(table: Table, name: str) -> str:
+    return (
         f"It was not read as {table.name}, because its SETTLEMENTDATE has bare dates, and its column {name} may give "
         "the time. Export each interval's end, with its date, as SETTLEMENTDATE."
     )

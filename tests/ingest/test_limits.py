@@ -4,12 +4,14 @@ import gzip
 import io
 import zipfile
 
+import duckdb
 import pyarrow as pa
+import pyarrow.feather
 import pyarrow.parquet
 import pytest
 
 from nem_core.errors import InputError
-from nem_core.ingest import archives, decoding, load, readers
+from nem_core.ingest import archives, columnar, decoding, load, readers
 from nem_core.ingest.outcome import Notes
 from nem_core.ingest.spelling import Spelling
 from tests import samples
@@ -76,9 +78,9 @@ def test_the_tables_in_an_archive_share_its_limit():
     part = repeated_rows("feather", 6)
     assert first_batch(part).rows.num_rows
     members = archives.members("big", io.BytesIO(samples.zipped(a=part, b=part)))
-    readers._open_columnar(next(members))
+    columnar.open_table(next(members))
     with pytest.raises(InputError, match="big > b: unpacks past the limit"):
-        readers._open_columnar(next(members))
+        columnar.open_table(next(members))
 
 
 def test_real_offers_packed_tightly_keep_within_the_ratio(aemo, tmp_path, store, monkeypatch):
@@ -88,6 +90,37 @@ def test_real_offers_packed_tightly_keep_within_the_ratio(aemo, tmp_path, store,
     rows = rows.sort_by([(name, "ascending") for name in key]).slice(0, 150_000)
     pyarrow.parquet.write_table(rows, tmp_path / "offers.parquet", compression="zstd", compression_level=9)
     assert load(tmp_path / "offers.parquet", store)[0].rows == {"BIDPEROFFER_D": 150_000}
+
+
+def test_real_offers_by_five_minutes_keep_within_the_ratio(aemo, store, tmp_path, monkeypatch):
+    """Each version repeats for 288 periods, and DuckDB packs that more tightly than Arrow does."""
+    monkeypatch.setattr(archives, "ALWAYS_ALLOWED_BYTES", 0)
+    load(aemo / "bids", store)
+    rows = store.query("FROM BIDPEROFFER")
+    by_five_minutes = "SELECT * REPLACE (PERIODID * 6 - n AS PERIODID) FROM rows, range(6) AS numbers(n) ORDER BY ALL"
+    with duckdb.connect() as db:
+        db.register("rows", rows)
+        db.execute(f"COPY ({by_five_minutes}) TO '{tmp_path / 'offers.parquet'}' (COMPRESSION zstd)")
+    assert first_batch((tmp_path / "offers.parquet").read_bytes()).rows.num_rows
+
+
+def long_names(form, rows, length):
+    names = pa.DictionaryArray.from_arrays([0] * rows, ["x" * length])
+    table, buffer = pa.table({"STATIONID": list(map(str, range(rows))), "STATIONNAME": names}), io.BytesIO()
+    if form == "parquet":
+        pyarrow.parquet.write_table(table, buffer, compression="zstd", store_schema=False)
+    else:
+        pyarrow.feather.write_feather(table, buffer, compression="zstd")
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("form", ["parquet", "feather"])
+def test_long_texts_in_a_table_count_against_both_limits(form):
+    assert first_batch(long_names(form, 2, 500_000)).rows.num_rows == 2
+    with pytest.raises(InputError, match=r"column STATIONNAME: .* 1 MB for a row"):
+        first_batch(long_names(form, 1, 6 * 2**20))
+    with pytest.raises(InputError, match="unpacks past the limit"):
+        first_batch(long_names(form, 1000, 500_000))
 
 
 @pytest.mark.parametrize("filler", ["x", "xxxxxxx\n"], ids=["one line", "many lines"])

@@ -68,12 +68,32 @@ def test_a_day_beside_the_interval_without_offers(put, store, form):
 
 @pytest.mark.parametrize(
     ("stated", "column", "value"),
-    [(EVENING[0], "INTERVAL_DATETIME", EVENING[1]), ("2025-06-26", "time", "18:00"), ("2025-06-26", "Period", 36)],
+    [
+        (EVENING[0], "INTERVAL_DATETIME", EVENING[1]),
+        ("2025-06-26", "time", "18:00"),
+        ("2025-06-26", "Period", 36),
+        ("2025-06-26", "Time (AEST)", "18:00"),
+        ("2025-06-26", "Hour ending", 18),
+        ("2025-06-26", "interval_datetime_x", EVENING[0]),
+        ("2025-06-26", "SETTLEMENTDATE_y", EVENING[0]),
+        ("2025-06-26", "DISPATCH_INTERVAL", EVENING[0]),
+    ],
 )
 def test_a_second_time_that_cannot_be_honoured_is_named(put, store, stated, column, value):
     outcome = put(f"SETTLEMENTDATE,{column},REGIONID,RRP\n{stated},{value},SA1,60")
     assert (outcome.status, samples.contents(store)) == ("skipped", {})
     assert f" {column} " in outcome.reason
+
+
+def test_a_midnight_interval_with_aemos_own_number_is_read(put, store):
+    put("SETTLEMENTDATE,DISPATCHINTERVAL,REGIONID,RRP\n2025-06-27 00:00,20250626240,SA1,60")
+    assert times_in(store, "DISPATCHPRICE") == ["2025-06-27 00:00:00"]
+
+
+def test_offer_prices_are_never_stored_at_a_time_of_day(put, store):
+    outcome = put(pd.DataFrame({"SETTLEMENTDATE": EVENING, **GAS, "PRICEBAND1": 5, "BANDAVAIL1": 60}))
+    assert (outcome.status, samples.contents(store)) == ("skipped", {})
+    assert "interval's end as INTERVAL_DATETIME" in outcome.reason
 
 
 @pytest.mark.parametrize("kept", [{}, {"I": "D", "BIDS": "BIDS", "BIDDAYOFFER": "BIDDAYOFFER"}])
