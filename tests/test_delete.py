@@ -38,6 +38,14 @@ def test_nothing_goes_without_both_dates_and_a_yes(nemscope, fill, store, monkey
     assert len(reports.prices(store)) == 576
 
 
+def test_offers_that_outlast_the_range_are_not_denied(nemscope, fill):
+    by_day, _ = samples.offers(samples.intervals("2025-01-01 12:00", 1), "A", [5], [10])
+    fill(by_day)
+    code, _, said = nemscope("delete", *FIRST_DAY, "--yes")
+    assert (code, "has no rows" in said, "to 04:00 on the next" in " ".join(said.split())) == (0, False, True)
+    assert "Deleted 1 row." in nemscope("delete", "--from", "2025-01-01", "--to", "2025-01-02 04:00", "--yes")[2]
+
+
 def test_deleting_makes_no_store(nemscope, store):
     code, _, said = nemscope("delete", *FIRST_DAY, "--yes")
     assert (code, "Nothing to delete" in said, store.path.exists()) == (0, True, False)

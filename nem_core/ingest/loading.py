@@ -110,7 +110,9 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     folder = None
     try:
         with source.open() as stream:
-            if (digest := _digest(source, stream, as_table)) in held.digests:
+            digest = _digest(source, stream, as_table)
+            # A download must be recorded under its own name, or it would be fetched for ever.
+            if digest in held.digests and (name in held.names or not source.is_fetched):
                 return _Parsed(FileOutcome(name, "skipped", "Already loaded."), digest)
             size_bytes = stream.tell()
             folder = Path(mkdtemp(dir=scratch))
@@ -134,11 +136,19 @@ def _parse(source: Source, held: _Held, scratch: Path, as_table: Table | None) -
     if replaces_sample := (not notes.is_simulated and SIMULATED in held.names):
         held.names, held.digests = set(), set()
         notes.warn("sample", "The simulated sample was removed from this store. It is still there as Demo.")
-    file = merge.ParsedFile(SIMULATED if notes.is_simulated else Path(name).name, digest, staged.parts)
+    file = merge.ParsedFile(_recorded_name(source, notes), digest, staged.parts)
     held.names.add(file.name)
     held.digests.add(digest)
     outcome = FileOutcome(name, "loaded", "", staged.rows, unused, notes.warnings(), tuple(notes.left_out))
     return _Parsed(outcome, digest, file, notes, folder, replaces_sample, size_bytes)
+
+
+def _recorded_name(source: Source, notes: Notes) -> str:
+    """A fetch passes over the names on record, so a filtered copy must not stand for AEMO's file."""
+    if notes.is_simulated:
+        return SIMULATED
+    name = Path(source.name).name
+    return f"part of {name}" if notes.may_lack_rows and not source.is_fetched else name
 
 
 def _digest(source: Source, stream: IO[bytes], as_table: Table | None) -> str:

@@ -23,6 +23,8 @@ class Notes:
     """The files whose encoding is a guess."""
     doubts: list[str] = field(default_factory=list)
     is_simulated: bool = False
+    may_lack_rows: bool = False
+    """A report's footer is missing, or counts other rows than it has."""
     _warnings: dict[str, tuple[str, int]] = field(default_factory=dict)
 
     def warn(self, topic: str, message: str) -> None:

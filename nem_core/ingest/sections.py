@@ -144,6 +144,7 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
                 with _at(name, line + data.count(b"\n")):
                     report = _after_control(name, report, control, notes)
     if not report.ended:
+        notes.may_lack_rows = True
         notes.warn("no footer", f"{name}: there is no END OF REPORT footer. The file may be cut short.")
 
 
@@ -163,6 +164,7 @@ def _after_control(name: str, report: _Report, cells: tuple[str, ...], notes: No
     if len(cells) > 2 and cells[1].strip().upper() == "END OF REPORT":
         stated = re.sub(r"\.0+$|\D", "", cells[2])
         if stated != str(report.lines):
+            notes.may_lack_rows = True
             doubt = f"the footer counts {stated} lines but there are {report.lines}. It may have been filtered."
             notes.warn("footer", f"{name}: {doubt}")
         return _Report(report.layout, ended=True)

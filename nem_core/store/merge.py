@@ -107,6 +107,8 @@ def delete_range(store: Store, span: Span) -> dict[str, int]:
                 deleted[table.name] = _delete(db, table, _inside(table, its_span))
                 if deleted[table.name]:
                     record.free(db, table, its_span)
+        if not any(db.execute(f"FROM {table.name} LIMIT 1").fetchall() for table in STORED):
+            record.clear(db)  # or the store would still seem to hold the user's own data
     return {name: rows for name, rows in deleted.items() if rows and name in TABLES}
 
 

@@ -44,11 +44,15 @@ def whole_names(store: Store) -> frozenset[str]:
 
 
 def days_read_whole(store: Store) -> pd.DatetimeIndex:
-    """The days whose 288 intervals all lie within whole files of local prices, as DispatchIS reports are."""
+    """The days whose 288 intervals all lie within whole files of both local and regional prices.
+
+    DispatchIS reports have both. A month's table of local prices says nothing of who read the reports of its days.
+    """
     days = store.query(
         """WITH intervals AS (
             SELECT DISTINCT unnest(generate_series(first, last, INTERVAL 5 MINUTE)) AS t
-            FROM file_parts JOIN files USING (digest) WHERE table_name = $name AND edition = $now)
+            FROM file_parts JOIN files USING (digest) WHERE table_name = $name AND edition = $now
+                AND digest IN (SELECT digest FROM file_parts WHERE table_name = 'DISPATCHPRICE'))
         SELECT (t - INTERVAL 5 MINUTE)::DATE AS day FROM intervals GROUP BY 1 HAVING count(*) = 288""",
         name=LOCAL_PRICE_INTERVALS.name,
         now=edition(),

@@ -44,7 +44,9 @@ def random_rows(table, random):
         return days + pd.to_timedelta(5 * random.permutation(count), "min")
 
     rows = pd.DataFrame({name: column(kind) for name, kind in table.columns.items()})
-    if table.time:  # consecutive, as five-minute rows are
+    if table.by_trading_day:
+        rows[table.time] = random.permutation(pd.date_range("2025-01-13", periods=count))
+    elif table.time:  # consecutive, as five-minute rows are
         rows[table.time] = random.permutation(samples.intervals("2025-01-13 23:35", count))
     if "RUN_DATETIME" in rows:
         rows["RUN_DATETIME"] = rows[table.time] - pd.Timedelta("10min")

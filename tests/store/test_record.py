@@ -105,6 +105,32 @@ def test_a_day_that_earlier_readers_read_is_not_whole(fill, store, monkeypatch):
     assert record.days_read_whole(store).empty
 
 
+def test_a_table_of_local_prices_does_not_vouch_for_its_days_reports(fill, store):
+    fill(samples.local_prices(samples.intervals("2025-01-01 00:05", 300), A=-5))
+    assert record.days_read_whole(store).empty
+
+
+@pytest.mark.parametrize("lost_line", [2, -1], ids=["a row", "the footer"])
+def test_a_filtered_copy_does_not_stand_for_aemos_file(put, store, lost_line):
+    lines = samples.report(DISPATCHPRICE=PRICES).splitlines()
+    del lines[lost_line]
+    text = "\n".join(lines)
+    assert [put(text, "PUBLIC_A.CSV").status for _ in range(2)] == ["loaded", "skipped"]
+    assert "PUBLIC_A.CSV" not in record.whole_names(store)
+    # If AEMO's own is just the same, one download settles it.
+    list(load_each([Source("PUBLIC_A.CSV", io.BytesIO(text.encode()), is_fetched=True)], store))
+    assert record.whole_names(store) == {"PUBLIC_A.CSV"}
+
+
+def test_a_store_that_deletions_have_emptied_takes_the_sample(put, fill, store):
+    sample = samples.report("SIMULATED,NEMSCOPE", DISPATCHPRICE=PRICES)
+    fill(PRICES)
+    merge.delete_range(store, Span.between("2025-01-01 00:05", "2025-01-01 00:05"))
+    assert "holds your own data" in put(sample).reason
+    merge.delete_range(store, Span.between("2025-01-01", "2025-01-01"))
+    assert put(sample).status == "loaded"
+
+
 def test_later_readers_fill_the_demo_afresh(tmp_path, monkeypatch):
     monkeypatch.setenv("NEMSCOPE_CACHE", str(tmp_path))
     monkeypatch.setattr(demo, "DEMO_FILE", tmp_path / "demo.csv")
