@@ -172,7 +172,10 @@ def delete(
         raise InputError("Give both --from and --to, so that nothing is deleted by an oversight.")
     span, chosen = Span.between(start, end), Store(store)
     if not (rows := merge.rows_in_range(chosen, span)):
-        console.print(f"Nothing to delete: {chosen.path} has no rows from {start} to {end}.")
+        console.print(
+            f"Nothing to delete from {start} to {end} in {chosen.path}. "
+            "Offers by trading day go only with all of that day, from 04:05 to 04:00 on the next."
+        )
         return
     console.print(f"This deletes {count(rows, 'row')} from {start} to {end} in {chosen.path}. Standing tables stay.")
     if not (yes or _may_delete()):
