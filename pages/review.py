@@ -8,7 +8,7 @@ from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.review import calls, decision, triggers
 from nem_core.studies.review import closest_calls, review_inputs, screened_rows
-from nem_core.studies.review.words import headline
+from nem_core.studies.review.words import headline, notes
 
 
 def draw(view: View) -> None:
@@ -27,7 +27,7 @@ def draw(view: View) -> None:
         at = calls.draw(inputs, screening, thresholds, closest)
         decision.draw(view, inputs, screening, at)
     decision.draw_real(view)
-    ui.notes(inputs.notes)
+    ui.notes(notes(inputs))
 
 
 run_page("review", draw)

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from nem_core.charts.network import spot_key
 from nem_core.charts.style import GREY, PALETTE, RED, Scale, band, figure, fuel_colour, text, upright_line
-from nem_core.market import TIME_FORMAT, Ints
+from nem_core.market import TIME_FORMAT, Floats, Ints
 
 MAX_POINTS = 800
 
@@ -34,6 +34,11 @@ def _points(flow_mw: "pd.Series[float]", values: "pd.Series[float]", name: str, 
     }
 
 
+def _line(name: str, flow_mw: "pd.Index[float]", values: Floats, colour: str) -> dict[str, Any]:
+    place = {"x": flow_mw.to_numpy(float), "y": values}
+    return place | {"type": "scatter", "mode": "lines", "name": text(name), "line": {"color": colour, "width": 2.5}}
+
+
 def loss_figure(
     curves: pd.DataFrame,
     breakpoints: "pd.Series[float]",
@@ -45,15 +50,8 @@ def loss_figure(
     """`curves` has a column of losses for each equation, and `breakpoints` the first one's, both by flow."""
     traces = [_points(rows["flow_mw"], rows["published_loss_mw"], "Loaded intervals")] if len(rows) else []
     for (name, loss_mw), colour in zip(curves.items(), cycle(PALETTE)):
-        line = {
-            "x": curves.index.to_numpy(float),
-            "y": loss_mw.to_numpy(float),
-            "line": {"color": colour, "width": 2.5},
-        }
-        traces.append(
-            line
-            | {"type": "scatter", "mode": "lines", "name": text(name), "hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"}
-        )
+        line = _line(str(name), curves.index, loss_mw.to_numpy(float), colour)
+        traces.append(line | {"hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"})
     if len(breakpoints):
         tick = {"symbol": "line-ns", "size": 7, "opacity": 1, "line": {"width": 1, "color": PALETTE[0]}}
         traces.append(_points(breakpoints.index.to_series(), breakpoints, "Breakpoints", **tick))
@@ -64,8 +62,8 @@ def loss_figure(
 
 
 def error_figure(rows: pd.DataFrame, x: str) -> go.Figure:
-    error_mw = rows["modelled_loss_mw"] - rows["published_loss_mw"]
-    return figure([_points(rows["flow_mw"], error_mw, "Error", color=PALETTE[0])], x, "Modelled less MWLOSSES, MW")
+    points = _points(rows["flow_mw"], rows["error_mw"], "Error", color=PALETTE[0])
+    return figure([points], x, "Modelled less MWLOSSES, MW")
 
 
 def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str) -> go.Figure:
@@ -76,14 +74,7 @@ def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str) 
     points |= {"y": scale(kept["price_gap"]), "marker": {"size": 5, "color": GREY, "opacity": 0.5}}
     points |= {"customdata": pd.DatetimeIndex(kept.index).strftime(TIME_FORMAT).tolist()}
     points |= {"hovertemplate": "%{customdata}: %{x:,.0f} MW"}
-    line = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": "Gap needed",
-        "x": curve.index.to_numpy(float),
-        "y": scale(curve),
-    }
-    line |= {"line": {"color": PALETTE[0], "width": 2.5}, "hoverinfo": "skip"}
+    line = _line("Gap needed", curve.index, scale(curve), PALETTE[0]) | {"hoverinfo": "skip"}
     return figure([points, line], x, y, 380, yaxis=scale.axis(y))
 
 
@@ -114,9 +105,8 @@ def factors_figure(rows: pd.DataFrame) -> go.Figure:
     return figure(traces, "", "Loss factor", 400, boxmode="group", xaxis=xaxis, showlegend=True)
 
 
-def histogram_figure(mlfs: "pd.Series[float]", marks: Mapping[str, float]) -> go.Figure:
-    """Counted here, so that a year of half hours is still thirty bars. `marks` are the weighted factors."""
-    counts, edges = np.histogram(mlfs, 30, range=(min(mlfs.min(), 0.999), max(mlfs.max(), 1.001)))
-    bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "marker": {"color": PALETTE[0]}}
+def histogram_figure(counts: "pd.Series[int]", marks: Mapping[str, float]) -> go.Figure:
+    """`counts` is by MLF, and `marks` are the weighted factors."""
+    bars = {"type": "bar", "x": counts.index.to_numpy(), "y": counts.to_numpy(), "marker": {"color": PALETTE[0]}}
     lines = [upright_line(mlf, RED) | {"label": {"text": name, "textposition": "end"}} for name, mlf in marks.items()]
     return figure([bars | {"hovertemplate": "%{x:.4f}: %{y}<extra></extra>"}], "MLF", "Half hours", shapes=lines)

@@ -32,5 +32,5 @@ def jumps_figure(rows: pd.DataFrame) -> go.Figure:
     right, top = (max(2, 1.5 * rows[ratio].max()) for ratio in ("flow_ratio", "price_ratio"))
     breached = band(1, right, "Both tests breached", "rgba(213,94,0,0.12)") | {"y0": 1, "y1": top, "yref": "y"}
     log = {"type": "log", "dtick": "D2", "tickformat": "~g"}
-    x_title, y_title = "Flow jump ÷ its threshold", "Price jump ÷ its threshold"
-    return figure(traces, x_title, y_title, 400, xaxis=log, yaxis=log, shapes=[breached], showlegend=True)
+    titles = "Flow jump ÷ its threshold", "Price jump ÷ its threshold"
+    return figure(traces, *titles, 400, xaxis=log, yaxis=log, shapes=[breached], showlegend=True)

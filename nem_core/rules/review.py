@@ -6,7 +6,7 @@ threshold, so above 1 is a breach.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import StrEnum, auto
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,15 @@ class Thresholds:
 
 
 AEMO_THRESHOLDS = Thresholds()
+
+
+class Trigger(StrEnum):
+    """As the `review` report gives it."""
+
+    ISLANDED = "price, islanded"
+    PRICE_AND_FLOW = "price and flow"
+    FCAS = "FCAS"
+    NONE = ""
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,11 @@ def flow_threshold_mw(link: str, region: str, times: pd.DatetimeIndex, threshold
     return thresholds.z_scale * as_of(starts, z_mw, times)
 
 
+def previous(times: pd.DatetimeIndex, values: Floats) -> Floats:
+    """Each interval's value in the one before. NaN after a gap, across which nothing is compared."""
+    return np.where(times.diff() != INTERVAL, np.nan, np.roll(values, 1, axis=-1))
+
+
 def screen(
     times: pd.DatetimeIndex,
     regions: Sequence[str],
@@ -88,21 +102,18 @@ def screen(
     thresholds: Thresholds = AEMO_THRESHOLDS,
 ) -> Screening:
     """The price test (section 2.1) and the flow test (2.2). `fcas_mw` is the most dispatched in any one FCAS market."""
-    after_gap = np.asarray(times.diff() != INTERVAL)
-
-    def previous(values: Floats) -> Floats:
-        return np.where(after_gap, np.nan, np.roll(values, 1, axis=-1))
-
+    previous_rop = previous(times, rop)
     x = thresholds.x or _AEMO["price"]["x"]
     y = np.array([thresholds.y or _AEMO["price"]["y_by_region"].get(region, _AEMO["price"]["y"]) for region in regions])
     # The procedure's two cases in one: Y times the smaller price, or times X where that is larger.
-    allowed_jump = y[:, None] * np.maximum(np.minimum(abs(rop), abs(previous(rop))), x)
-    price_ratio = abs(rop - previous(rop)) / allowed_jump
+    allowed_jump = y[:, None] * np.maximum(np.minimum(abs(rop), abs(previous_rop)), x)
+    price_ratio = abs(rop - previous_rop) / allowed_jump
 
-    flow_ratio, which_link = np.full(rop.shape, np.nan), np.full(rop.shape, -1, np.int8)
+    flow_ratio = np.full(rop.shape, np.nan)
+    which_link = np.full(rop.shape, -1, np.int8)
     connected, may_flow, incomplete = np.full((3, *rop.shape), False)
     for index, link in enumerate(links):
-        jump_mw = abs(link.flow_mw - previous(link.flow_mw))
+        jump_mw = abs(link.flow_mw - previous(times, link.flow_mw))
         in_service = ~np.isnan(link.flow_mw) | (link.name in _AEMO["flow"])  # a new link may not exist yet
         for row in (regions.index(region) for region in link.regions if region in regions):
             ratio = jump_mw / flow_threshold_mw(link.name, regions[row], times, thresholds)
@@ -131,9 +142,9 @@ def review_starts(times: pd.DatetimeIndex, flagged: Floats) -> Bools:
 
 
 class Decision(StrEnum):
-    NONE = "No decision"
-    ACCEPTED = "Accepted"
-    REJECTED = "Rejected"
+    NONE = auto()
+    ACCEPTED = auto()
+    REJECTED = auto()
 
 
 @dataclass(frozen=True)

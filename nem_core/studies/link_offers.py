@@ -60,6 +60,11 @@ class GapNeeded:
     """The interval whose sending prices and offers the curve has."""
     has_offers: bool
 
+    @property
+    def first_mw_gaps(self) -> tuple[float, float]:
+        """The receiver's price less the sender's that starts a flow forward, and one in reverse."""
+        return self.curve[self.curve.index > 0].iloc[0], -self.curve[self.curve.index < 0].iloc[-1]
+
 
 def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestamp | None) -> GapNeeded | None:
     """The gap at which a market link's next MW pays for its losses and its offer. None without both ends' prices."""

@@ -8,7 +8,7 @@ from nem_core import reports
 from nem_core.errors import InputError
 from nem_core.ingest.series import read_factor_series
 from nem_core.market import ALL_TIME, Span
-from nem_core.rules.losses.regulated import BUILT_IN, LossEquation
+from nem_core.rules.losses.regulated import LossEquation, Origin
 from nem_core.rules.review import Decision, conduct
 from nem_core.store import forecasts
 from nem_core.studies import intervention
@@ -92,7 +92,7 @@ def link_offers(day, period, prices):
 def test_the_gap_that_a_link_needs(fill, store):
     fill(samples.prices(TIMES, TAS1=100, VIC1=200), samples.flows(TIMES, "T-V-MNSP1", 400), basslink_terminals())
     fill(*link_offers("2025/03/03", 73, [10, 50]))
-    equation = LossEquation("T-V-MNSP1", ALL_TIME, 1, 2e-4, {}, 0, -600, 600, BUILT_IN)
+    equation = LossEquation("T-V-MNSP1", ALL_TIME, 1, 2e-4, {}, 0, -600, 600, Origin.BUILT_IN)
     curve = gap_needed(store, SPAN, equation, TIMES[0]).curve
     for mw, gap in curve.items():
         offer = 10 if abs(mw) <= 100 else 50 if abs(mw) <= 480 else float("nan")

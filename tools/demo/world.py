@@ -9,7 +9,7 @@ import pandas as pd
 
 from nem_core.market import ALL_TIME, ENERGY
 from nem_core.rules.dispatch.case import Constraint, Purpose
-from nem_core.rules.losses.regulated import BUILT_IN, LossEquation
+from nem_core.rules.losses.regulated import LossEquation, Origin
 
 START = pd.Timestamp("2026-11-30")
 DAYS = 10
@@ -91,7 +91,7 @@ def _link(
     name: str, constant: float, slope: float, demands: dict[str, float], share: float, limit_mw: float
 ) -> LossEquation:
     points = tuple(np.linspace(-limit_mw, limit_mw, 41).round(1))
-    return LossEquation(name, ALL_TIME, constant, slope, demands, share, -limit_mw, limit_mw, BUILT_IN, points)
+    return LossEquation(name, ALL_TIME, constant, slope, demands, share, -limit_mw, limit_mw, Origin.BUILT_IN, points)
 
 
 LINKS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import StrEnum, auto
 from math import inf
 
 import numpy as np
@@ -15,18 +15,18 @@ UNTRAP_MW = 0.0001
 
 
 class Rule(StrEnum):
-    ONLY_WHILE_INVOKED = "Run only while an intervention is invoked"
-    IGNORE_INTERVENTION = "Ignore intervention constraints"
-    METERED_START = "Start from metered values"
-    CARRY_TARGETS = "Carry unit targets forward"
-    CARRY_FLOWS = "Carry link flows forward"
-    CARRY_MODES = "Carry fast-start modes forward"
-    METERED_FEEDBACK = "Keep metered feedback constraints"
-    DYNAMIC_RHS = "Recompute other right-hand sides"
-    TRIPS = "Follow tripped generators"
-    UNTRAP = "Un-trap units from FCAS trapeziums"
-    ZERO_RAMP = "Meter units with zero ramp rates"
-    TWO_BASSLINK_RUNS = "Try Basslink's controller on and off"
+    ONLY_WHILE_INVOKED = auto()
+    IGNORE_INTERVENTION = auto()
+    METERED_START = auto()
+    CARRY_TARGETS = auto()
+    CARRY_FLOWS = auto()
+    CARRY_MODES = auto()
+    METERED_FEEDBACK = auto()
+    DYNAMIC_RHS = auto()
+    TRIPS = auto()
+    UNTRAP = auto()
+    ZERO_RAMP = auto()
+    TWO_BASSLINK_RUNS = auto()
 
 
 ALL_RULES = frozenset(Rule)

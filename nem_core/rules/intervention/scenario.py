@@ -21,7 +21,8 @@ def scenario_settings() -> dict[str, Any]:
 
 def scenario_intervals(directed_mw: float, directed_intervals: int) -> Iterator[Interval]:
     settings = scenario_settings()
-    direction, trip = settings["direction"], settings["trip"]
+    direction = settings["direction"]
+    trip = settings["trip"]
     links = tuple(_link(name, link) for name, link in settings["links"].items())
     equations = tuple(_equation(name, row) for name, row in settings["constraints"].items())
     order = Constraint("Direction", ">=", directed_mw, {(direction["unit"], ENERGY): 1}, purpose=Purpose.INTERVENTION)
@@ -42,7 +43,8 @@ def _profile(points: list[list[float]], interval: int) -> float:
 
 
 def _link(name: str, row: dict[str, Any]) -> Link:
-    (start, end), limit_mw = row["ends"], row["limit_mw"]
+    start, end = row["ends"]
+    limit_mw = row["limit_mw"]
     link = Link(name, start, end, -limit_mw, limit_mw, lambda flow_mw: row["loss_parameter"] * flow_mw**2)
     return replace(link, breakpoints_mw=tuple(np.linspace(-limit_mw, limit_mw, 21)))
 

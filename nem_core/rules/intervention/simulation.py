@@ -10,6 +10,9 @@ from nem_core.rules.dispatch.model import solve
 from nem_core.rules.dispatch.result import Result
 from nem_core.rules.intervention.methodology import ALL_RULES, Equation, Rule, State, what_if_initial_mw
 
+Fired = tuple[Rule, str | None]
+"""A rule that made a difference to the pricing run, and to which unit, link or constraint, if to one alone."""
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -26,8 +29,7 @@ class Step:
     time: pd.Timestamp
     runs: Mapping[int, Result]
     """By AEMO's INTERVENTION flag: 0 sets prices, and 1, where it exists, dispatches."""
-    fired: tuple[tuple[Rule, str], ...] = ()
-    """Each rule that made a difference to the pricing run's inputs, and to what."""
+    fired: tuple[Fired, ...] = ()
 
     @property
     def physical(self) -> Result:
@@ -36,37 +38,38 @@ class Step:
 
 def simulate(intervals: Iterable[Interval], rules: Set[Rule] = ALL_RULES) -> Iterator[Step]:
     """Sections 3.1 and 3.2 of the intervention pricing methodology."""
-    targets, carried = State(), None
+    targets = State()
+    carried = None
     for interval in intervals:
         metered = replace(targets, unit_mw={**targets.unit_mw, **interval.metered_mw})
         physical, _ = _best_run(interval.case, metered, [(equation, metered) for equation in interval.equations], True)
+        before = targets
+        targets = _state_after(physical)
         invoked = any(equation.constraint.purpose is Purpose.INTERVENTION for equation in interval.equations)
-        fired: list[tuple[Rule, str]] = []
+        fired: list[Fired] = []
         if not invoked and (not carried or Rule.ONLY_WHILE_INVOKED in rules):
             if carried:
-                fired.append((Rule.ONLY_WHILE_INVOKED, "the pricing run ends"))
+                fired.append((Rule.ONLY_WHILE_INVOKED, None))
             yield Step(interval.time, {0: physical}, tuple(fired))
-            targets, carried = _state_after(physical), None
+            carried = None
             continue
         if carried:
             start = _what_if_state(interval.case, carried, metered, rules, fired)
         elif Rule.METERED_START in rules:
             start = metered
-            fired.append((Rule.METERED_START, "all units"))
+            fired.append((Rule.METERED_START, None))
         else:
-            start = targets
+            start = before
         pricing = _pricing_run(interval, start, metered, rules, fired)
         yield Step(interval.time, {0: pricing, 1: physical}, tuple(fired))
-        targets, carried = _state_after(physical), _state_after(pricing)
+        carried = _state_after(pricing)
 
 
 def _state_after(result: Result) -> State:
     return State(result.targets_mw, result.flows_mw, result.minutes_since_start)
 
 
-def _what_if_state(
-    case: Case, carried: State, metered: State, rules: Set[Rule], fired: list[tuple[Rule, str]]
-) -> State:
+def _what_if_state(case: Case, carried: State, metered: State, rules: Set[Rule], fired: list[Fired]) -> State:
     def carry(rule: Rule, own: Mapping[str, float | None], measured: Mapping[str, float | None]) -> State:
         if rule not in rules:
             return metered
@@ -86,9 +89,7 @@ def _what_if_state(
     )
 
 
-def _pricing_run(
-    interval: Interval, start: State, metered: State, rules: Set[Rule], fired: list[tuple[Rule, str]]
-) -> Result:
+def _pricing_run(interval: Interval, start: State, metered: State, rules: Set[Rule], fired: list[Fired]) -> Result:
     equations = []
     for equation in interval.equations:
         name = equation.constraint.name
@@ -102,7 +103,7 @@ def _pricing_run(
             fired.append((rule, name))
     result, controller_on = _best_run(interval.case, start, equations, Rule.TWO_BASSLINK_RUNS in rules)
     if not controller_on:
-        fired.append((Rule.TWO_BASSLINK_RUNS, "cheaper with the controller off"))
+        fired.append((Rule.TWO_BASSLINK_RUNS, None))
     return result
 
 

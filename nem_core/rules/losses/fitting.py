@@ -7,7 +7,7 @@ import pandas as pd
 
 from nem_core.errors import InputError
 from nem_core.market import INTERVAL, Floats, Span
-from nem_core.rules.losses.regulated import FITTED, LossEquation
+from nem_core.rules.losses.regulated import LossEquation, Origin
 
 MIN_POINTS = 24
 MIN_DISTINCT_FLOWS = 6
@@ -30,9 +30,11 @@ def fit_equations(
     demand_mw = demand_mw.reindex(times)
     demand_mw = demand_mw.loc[:, demand_mw.notna().mean() > 0.5]
     usable = demand_mw.notna().all(axis=1).to_numpy()
-    flow, loss = flow_mw.to_numpy(float)[usable], loss_mw.to_numpy(float)[usable]
+    flow = flow_mw.to_numpy(float)[usable]
+    loss = loss_mw.to_numpy(float)[usable]
     terms = np.column_stack([flow, flow**2 / 2, flow[:, None] * demand_mw.to_numpy(float)[usable]])
-    times, equations = times[usable], []
+    times = times[usable]
+    equations = []
     for rows in _unchanged_stretches(terms, loss, times):
         kept = _needed_terms(terms[rows], loss[rows])
         solution, error_mw = _solve(terms[rows][:, kept], loss[rows])
@@ -46,7 +48,7 @@ def fit_equations(
                 loss_share,
                 min(flow[rows].min(), 0),
                 max(flow[rows].max(), 0),
-                FITTED,
+                Origin.FITTED,
                 fit_error_mw=error_mw,
             )
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,13 @@ from nem_core.errors import InputError
 from nem_core.market import INTERVAL, Floats, Span, financial_year
 from nem_core.rules.settings import read_toml
 
-LOADED, FITTED, BUILT_IN = "loaded", "fitted", "built-in"
 Demands = Mapping[str, ArrayLike]
+
+
+class Origin(StrEnum):
+    LOADED = "loaded"
+    FITTED = "fitted"
+    BUILT_IN = "built-in"
 
 
 def end_flows_mw(flow_mw: ArrayLike, loss_mw: ArrayLike, loss_share: ArrayLike) -> tuple[Floats, Floats]:
@@ -51,7 +57,7 @@ class LossEquation:
     loss_share: float
     min_mw: float
     max_mw: float
-    source: str
+    source: Origin
     breakpoints_mw: tuple[float, ...] = ()
     fit_error_mw: float | None = None
     """Root mean square, for a fitted equation."""
@@ -60,7 +66,7 @@ class LossEquation:
     @property
     def label(self) -> str:
         first = self.span.first - INTERVAL
-        if self.source == FITTED:
+        if self.source is Origin.FITTED:
             return f"fitted, {first:%Y-%m-%d} to {self.span.last - INTERVAL:%Y-%m-%d}"
         year = financial_year(first)
         whole_year = (first, self.span.last) == (pd.Timestamp(year, 7, 1), pd.Timestamp(year + 1, 7, 1))
@@ -127,7 +133,7 @@ def built_in_equations() -> list[LossEquation]:
             row["loss_share"],
             row["limits_mw"][0],
             row["limits_mw"][1],
-            BUILT_IN,
+            Origin.BUILT_IN,
         )
         for row in read_toml("loss_equations.toml")["equation"]
     ]

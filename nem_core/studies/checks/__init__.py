@@ -8,8 +8,9 @@ from nem_core.market import Span
 from nem_core.rules.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
-from nem_core.studies.checks import adjustments, flows, intervention, prices, separation
+from nem_core.studies.checks import adjustments, flows, intervention, prices, separation, words
 from nem_core.studies.checks.tally import Check
+from nem_core.studies.review.words import UNTESTABLE
 
 _CHECKS = (
     Check("adjustments", "$/MWh", 0.02, "local prices, constraints, SPDCONNECTIONPOINTCONSTRAINT and DUDETAILSUMMARY"),
@@ -36,13 +37,11 @@ def run_checks(store: Store, span: Span) -> list[Check]:
 
 
 def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
-    yield from adjustments.comparisons(store, span)
-    yield from flows.comparisons(store, span)
-    yield from separation.comparisons(store, span)
-    yield from prices.comparisons(store, span)
-    yield from intervention.comparisons(store, span)
+    for topic in (adjustments, flows, separation, prices, intervention):
+        yield from topic.comparisons(store, span)
     inputs = review.review_inputs(store, span)
-    yield "review flags", review.agreement(inputs, inputs.screen()).assign(subject="any region")
+    rows = review.agreement(inputs, inputs.screen())
+    yield "review flags", rows.assign(subject="any region", untestable=rows["untestable"].map(UNTESTABLE))
 
 
 def summary(checks: Iterable[Check]) -> pd.DataFrame:
@@ -55,7 +54,7 @@ def summary(checks: Iterable[Check]) -> pd.DataFrame:
             "worst_error": check.worst_error,
             "tolerance": check.tolerance + check.widest_rounding,
             "unit": check.unit,
-            "verdict": check.verdict,
+            "verdict": words.verdict(check.compared, check.within, check.passed_over, check.needs, check.is_fit),
         }
         for check in checks
     ]

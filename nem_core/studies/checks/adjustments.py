@@ -7,6 +7,7 @@ import pandas as pd
 from nem_core.market import Span
 from nem_core.store import Store, constraints, units
 from nem_core.studies.checks.tally import cells
+from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
 from nem_core.studies.mispricing import causes
 
@@ -31,10 +32,10 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
         )
         rows = _while_registered(store, rows)
         without_version = rows["interval_end"].isin(constraints.intervals_without_versions(store, month))
-        rows["untestable"] = first_reason((rows["none_binds"], "no binding network constraint is loaded for them"))
+        rows["untestable"] = first_reason((rows["none_binds"], Why.NO_CONSTRAINT))
         rows["lacking"] = first_reason(
-            (rows["undetermined"], "the loaded intervals do not determine their coefficients"),
-            (without_version, "DISPATCHCONSTRAINT does not name the version of each equation"),
+            (rows["undetermined"], Why.UNDETERMINED),
+            (without_version, Why.NO_VERSION),
         )
         yield "adjustments", rows[~rows["is_fit"]]
         yield "adjustments (fit)", rows[rows["is_fit"]]

@@ -9,41 +9,41 @@ import pandas as pd
 
 from nem_core.market import Floats, Run, Span
 from nem_core.rules.administered.corridors import net_corridors
-from nem_core.rules.losses.regulated import FITTED
+from nem_core.rules.losses.regulated import Origin
 from nem_core.rules.review import links_with_thresholds
 from nem_core.store import Store, regions
+from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
 from nem_core.studies.link_flows import link_flows
 from nem_core.studies.links import known_links
 from nem_core.studies.losses import equations as losses
-from nem_core.studies.losses import loss_factors
+from nem_core.studies.losses.loss_factors import FactorSource, loss_factor_rows
 
-SHARE_ASSUMED = "that year's loss shares are not known"
-LINK_MISSING = "the flow of a parallel link is not loaded"
 PAIR = ["interval_end", "from_region", "to_region"]
-_FEWEST_DECIMALS, _MOST_DECIMALS = 2, 5  # of TradingIS and of DispatchIS
+_FEWEST_DECIMALS = 2  # of TradingIS
+_MOST_DECIMALS = 5  # of DispatchIS
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "loss factors", _loss_factors(store, span)
     names = {"interconnector": "subject", "modelled_loss_mw": "ours", "published_loss_mw": "aemo"}
     rows = losses.loss_study(store, span).rows.rename(columns=names).dropna(subset="aemo")
-    rows["untestable"] = first_reason((rows["ours"].isna(), "no loss equation can be evaluated or fitted for them"))
-    yield "losses", rows[rows["source"] != FITTED]
-    yield "losses (fit)", rows[rows["source"] == FITTED]
+    rows["untestable"] = first_reason((rows["ours"].isna(), Why.NO_EQUATION))
+    yield "losses", rows[rows["source"] != Origin.FITTED]
+    yield "losses (fit)", rows[rows["source"] == Origin.FITTED]
 
 
 def _loss_factors(store: Store, span: Span) -> pd.DataFrame:
-    rows = loss_factors.loss_factor_rows(store, span)
-    rows = rows[rows["source"] == "published"].merge(factor_doubts(store, span, Run.PRICING), "left", PAIR)
+    rows = loss_factor_rows(store, span)
+    rows = rows[rows["source"] == FactorSource.PUBLISHED].merge(factor_doubts(store, span, Run.PRICING), "left", PAIR)
     return rows.rename(columns={"calculated_irlf": "ours", "irlf": "aemo"}).assign(
         subject=rows["from_region"].astype("str") + "-" + rows["to_region"].astype("str"),
         rounding=rows["irlf"] * rows["relative_rounding"],
         untestable=first_reason(
-            (rows["calculated_irlf"].isna(), "their flows and losses are not loaded"),
-            (rows["share_assumed"].eq(True), SHARE_ASSUMED),
+            (rows["calculated_irlf"].isna(), Why.NO_FLOWS),
+            (rows["share_assumed"].eq(True), Why.SHARE_ASSUMED),
         ),
-        lacking=first_reason((rows["link_missing"].eq(True), LINK_MISSING)),
+        lacking=first_reason((rows["link_missing"].eq(True), Why.LINK_MISSING)),
     )
 
 
@@ -58,7 +58,8 @@ def half_last_decimal(values: Floats) -> Floats:
 
 def factor_doubts(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """By interval and pair of regions: relative_rounding, share_assumed and link_missing, of the calculated factor."""
-    rows, known = regions.flows(store, span, run), known_links(store)
+    rows = regions.flows(store, span, run)
+    known = known_links(store)
     times = pd.DatetimeIndex(rows["interval_end"].unique())
     links = link_flows(rows, times, known)
     if not links:
@@ -77,7 +78,8 @@ def factor_doubts(store: Store, span: Span, run: Run) -> pd.DataFrame:
         assumed, missing = np.full((2, len(times)), False)
         for name in {*loaded, *links_with_thresholds()}:
             if set(known.ends(name) or ()) == set(pair):
-                counts, is_loaded = known.regulated(name, times), loaded.get(name, np.False_)
+                counts = known.regulated(name, times)
+                is_loaded = loaded.get(name, np.False_)
                 assumed |= counts & is_loaded & np.isnan(known.loss_share(name, times))
                 missing |= counts & ~is_loaded
         rounding = np.max([abs(extreme[pair].irlf / corridor.irlf - 1) for extreme in extremes], axis=0)

@@ -7,27 +7,24 @@ import pandas as pd
 from nem_core.market import Span
 from nem_core.rules.intervention.methodology import cannot_ramp, has_tripped
 from nem_core.store import Store, runs
+from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     rows = runs.starts(store, span).rename(columns={"start_mw": "aemo"})
-    later, first = rows[rows["continues"]], rows[~rows["continues"]]
+    first = rows[~rows["continues"]]
+    later = rows[rows["continues"]]
     meters = later["previous_target_mw"], later["metered_mw"], later["available_mw"], later["down_mw_per_hour"]
     is_exception = cannot_ramp(later["up_mw_per_hour"], later["down_mw_per_hour"]) | has_tripped(*meters)
     carried = (later["aemo"] - later["previous_target_mw"]).abs() < 0.001
     # An exception that left the start where it would have been anyway says nothing against the usual rule.
     usual = later[~is_exception | carried]
-    yield (
-        "pricing-run start",
-        usual.assign(
-            ours=usual["previous_target_mw"],
-            lacking=first_reason((_may_be_exception(usual), "the ramp rates that could excuse them are not loaded")),
-        ),
-    )
-    unknown = first_reason((~first["has_previous"], "the interval before is not loaded"))
+    excuse = first_reason((_may_be_exception(usual), Why.NO_RAMP_RATES))
+    yield "pricing-run start", usual.assign(ours=usual["previous_target_mw"], lacking=excuse)
+    unknown = first_reason((~first["has_previous"], Why.NO_PREVIOUS))
     yield "pricing-run first interval", first.assign(ours=first["metered_mw"], untestable=unknown)
-    earlier_practice = first_reason((carried, "AEMO carried the target, as it did before these rules"))
+    earlier_practice = first_reason((carried, Why.EARLIER_PRACTICE))
     yield "pricing-run exceptions", later.assign(ours=later["metered_mw"], lacking=earlier_practice)[is_exception]
 
 

@@ -12,8 +12,9 @@ from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import by_the_rules, what_if
 from nem_core.store import Store, regions, revisions
 from nem_core.studies.administered.history import Loaded, load_history
-from nem_core.studies.checks.flows import LINK_MISSING, PAIR, SHARE_ASSUMED, factor_doubts, half_last_decimal
+from nem_core.studies.checks.flows import PAIR, factor_doubts, half_last_decimal
 from nem_core.studies.checks.tally import cells
+from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import Grid, first_reason
 
 _MAINLAND = {"NSW1", "QLD1", "SA1", "VIC1"}
@@ -30,7 +31,8 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
 def _limited_prices(store: Store, span: Span, loaded: Loaded, run: Run) -> pd.DataFrame:
     """Prices that either we or AEMO moved from ROP."""
     history = loaded.history
-    energy, ours = history.energy, by_the_rules(history)
+    energy = history.energy
+    ours = by_the_rules(history)
     trigger = what_if(history).trigger
     moved = (ours.cause != Cause.NONE) | (abs(energy.rrp - energy.dispatch_price) > MATCHES_WITHIN)
     flagged_at_own_limit = history.flags & (MARKET_LIMIT_FLAG | SCALED_FLAG) == MARKET_LIMIT_FLAG
@@ -52,15 +54,15 @@ def _limited_prices(store: Store, span: Span, loaded: Loaded, run: Run) -> pd.Da
     return rows.assign(
         rounding=rows["ours"].abs() * doubts["relative_rounding"],
         untestable=first_reason(
-            (rows["not_from_dispatch"], "AEMO overwrote them or had suspended the market"),
-            (rows["interval_end"].isin(rejected), "AEMO replaced them after a review"),
-            (rows["without_rop"], "their ROP is not loaded"),
-            (doubts["share_assumed"] > 0, SHARE_ASSUMED),
+            (rows["not_from_dispatch"], Why.NOT_FROM_DISPATCH),
+            (rows["interval_end"].isin(rejected), Why.REVISED),
+            (rows["without_rop"], Why.NO_ROP),
+            (doubts["share_assumed"] > 0, Why.SHARE_ASSUMED),
         ),
         lacking=first_reason(
-            (rows["period_unknown"], "the week that decides an administered period is not loaded"),
-            (rows["source_unknown"], "another region's price or flow, which may have scaled them, is not loaded"),
-            (doubts["link_missing"] > 0, LINK_MISSING),
+            (rows["period_unknown"], Why.PERIOD_UNKNOWN),
+            (rows["source_unknown"], Why.SOURCE_UNKNOWN),
+            (doubts["link_missing"] > 0, Why.LINK_MISSING),
         ),
     )
 
@@ -101,7 +103,8 @@ def _doubts_along_paths(
 
 def _sums(store: Store, span: Span, loaded: Loaded, market: str) -> pd.DataFrame:
     """One market's sums, on the basis on which AEMO tests them."""
-    history, clock = loaded.history, loaded.history.clock
+    history = loaded.history
+    clock = history.clock
     published = regions.prices(store, span, Run.PRICING, market, ["cumulative_price"])
     as_loaded = Grid(published, "region", history.times, history.regions)["cumulative_price"]
     week = history.markets[market].cumulative_price
@@ -114,7 +117,7 @@ def _sums(store: Store, span: Span, loaded: Loaded, market: str) -> pd.DataFrame
         aemo=week.published_sums / divisor,
     )
     rows["untestable"] = first_reason(
-        (rows["ours"].isna(), "the week before them is not all loaded"),
-        (rows["aemo"].isna(), "AEMO's archive keeps its sum on the half-hourly basis"),
+        (rows["ours"].isna(), Why.NO_WEEK),
+        (rows["aemo"].isna(), Why.OTHER_BASIS),
     )
     return rows

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import Bools, Floats
+from nem_core.studies.checks.words import Why
 
 WORST_ROWS = 20
 _SHOWN = ["interval_end", "subject", "ours", "aemo", "error", "tolerance"]
@@ -42,7 +43,7 @@ class Check:
         rows["tolerance"] = self.tolerance + rows["rounding"].fillna(0.0)
         matches = rows["error"] <= rows["tolerance"]
         reasons = rows["untestable"].astype("str").fillna(rows["lacking"].astype("str").mask(matches))
-        reasons = reasons.mask(reasons.isna() & rows["error"].isna(), "an input is blank")
+        reasons = reasons.mask(reasons.isna() & rows["error"].isna(), Why.BLANK)
         tested = rows[reasons.isna()]
         worst = tested[_SHOWN]
         if self.compared:
@@ -56,21 +57,6 @@ class Check:
             passed_over=self.passed_over + Counter({str(why): n for why, n in reasons.value_counts().items()}),
             worst=worst.loc[(worst["error"] - worst["tolerance"]).nlargest(WORST_ROWS).index],
         )
-
-    @property
-    def verdict(self) -> str:
-        differing = self.compared - self.within
-        if not self.compared:
-            found = f"Nothing to compare. It needs {self.needs}."
-        elif self.is_fit:
-            found = f"A fit, not an independent match: {self.within:,} within tolerance."
-        elif differing:
-            found = f"{differing:,} {'differs' if differing == 1 else 'differ'}."
-        else:
-            found = "All match."
-        more = " more" if self.compared else ""
-        passed = [f"{n:,}{more} cannot be compared, since {why}." for why, n in self.passed_over.most_common()]
-        return " ".join([found, *passed])
 
 
 def cells(times: pd.DatetimeIndex, names: Iterable[str], chosen: Bools, **arrays: Floats | Bools) -> pd.DataFrame:

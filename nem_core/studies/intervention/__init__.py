@@ -46,6 +46,15 @@ def episodes(energy_rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(cost=groups["cost"].sum(skipna=False)).reset_index()
 
 
+def costs_by_region(energy_rows: pd.DataFrame) -> pd.DataFrame:
+    return energy_rows.groupby("region", as_index=False)[["cost"]].sum(skipna=False)
+
+
+def regions_by_gap(rows: pd.DataFrame) -> "pd.Series[float]":
+    """Each region's mean distance between the runs' prices, or zero where it is not known."""
+    return (rows["pricing_run_price"] - rows["target_run_price"]).abs().groupby(rows["region"]).mean().fillna(0)
+
+
 def mean_prices(store: Store, span: Span) -> pd.DataFrame:
     """Each run's mean price by market and region, over the intervals that have both."""
     groups = _both_runs(store, span, (ENERGY, *FCAS)).dropna().groupby(["market", "region"], sort=False)

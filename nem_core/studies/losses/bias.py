@@ -37,12 +37,16 @@ def bias_rows(store: Store, span: Span) -> pd.DataFrame:
 
 
 def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
-    rows, links = regions.link_results(store, span, Run.PHYSICAL), known_links(store)
+    links = known_links(store)
+    rows = regions.link_results(store, span, Run.PHYSICAL)
     rows = rows[rows["flow_mw"] != 0].assign(mlf=np.nan, kind="regulated")
     for name, own in rows.groupby("interconnector"):
-        link, times, flow_mw = str(name), pd.DatetimeIndex(own["interval_end"]), own["flow_mw"].to_numpy()
+        link = str(name)
+        times = pd.DatetimeIndex(own["interval_end"])
+        flow_mw = own["flow_mw"].to_numpy()
         forward, reverse = (links.terminal_factors(link, end, times) for end in links.ends(link) or ("", ""))
-        share, regulated = links.loss_share_in_use(link, times).share, links.regulated(link, times)
+        share = links.loss_share_in_use(link, times).share
+        regulated = links.regulated(link, times)
         of_regulated = delivery_factor(flow_mw, own["marginal_loss_factor"].to_numpy(), share)
         of_snsp = np.where(flow_mw > 0, forward["receiving_mlf"], reverse["receiving_mlf"])
         rows.loc[own.index, "mlf"] = np.where(regulated, of_regulated, of_snsp)

@@ -9,9 +9,11 @@ from nem_core.errors import InputError
 from nem_core.market import INTERVAL, OPEN_ENDED, Run, Span, financial_year_end, financial_years
 from nem_core.rules.links import Links
 from nem_core.rules.losses.fitting import fit_equations
-from nem_core.rules.losses.regulated import LOADED, LossEquation, built_in_equations
+from nem_core.rules.losses.regulated import Demands, LossEquation, Origin, built_in_equations
 from nem_core.store import Store, regions
 from nem_core.studies.links import known_links
+
+TYPICAL_DEMAND_MW = {"NSW1": 8000, "QLD1": 6000, "VIC1": 5000, "SA1": 1500, "TAS1": 1100}
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,19 @@ class LossStudy:
     demand_mw: pd.DataFrame
     problems: dict[str, str]
     """Why a link has rows without a modelled loss."""
+
+    def served_by(self, equation: LossEquation) -> pd.DataFrame:
+        """The rows that one equation modelled, with its error."""
+        rows = self.rows[self.rows["interconnector"] == equation.interconnector]
+        rows = rows[rows["equation"] == equation.label]
+        return rows.assign(error_mw=rows["modelled_loss_mw"] - rows["published_loss_mw"])
+
+    def lacks_demand(self, rows: pd.DataFrame) -> bool:
+        return bool(self.demand_mw.reindex(rows["interval_end"]).notna().sum(axis=1).max() < 2)
+
+    def usual_demand_mw(self, region: str) -> int:
+        loaded = self.demand_mw.mean().dropna()
+        return max(int(round(loaded.get(region, TYPICAL_DEMAND_MW.get(region, 1000)), -1)), 0)
 
 
 def loaded_equations(links: Links) -> list[LossEquation]:
@@ -45,7 +60,7 @@ def loaded_equations(links: Links) -> list[LossEquation]:
                     row["loss_share"],
                     float(np.nan_to_num(row["min_mw"], nan=min(points, default=-1000))),
                     float(np.nan_to_num(row["max_mw"], nan=max(points, default=1000))),
-                    LOADED,
+                    Origin.LOADED,
                     points,
                 )
             )
@@ -59,7 +74,8 @@ def loss_study(store: Store, span: Span) -> LossStudy:
     rows = rows.assign(modelled_loss_mw=np.nan, source=None, equation=None)
     demand = regions.demand(store, span, Run.PHYSICAL)
     demand = demand.pivot(index="interval_end", columns="region", values="loss_demand_mw")
-    loaded, built_in = loaded_equations(links), built_in_equations()
+    loaded = loaded_equations(links)
+    built_in = built_in_equations()
     used = _model_blank_rows(rows, loaded, demand)
     fitted, problems = _fit(rows[rows["modelled_loss_mw"].isna()], links, demand)
     used += _model_blank_rows(rows, fitted, demand)
@@ -72,7 +88,8 @@ def loss_study(store: Store, span: Span) -> LossStudy:
 
 def _model_blank_rows(rows: pd.DataFrame, equations: list[LossEquation], demand: pd.DataFrame) -> list[LossEquation]:
     """Fills in `rows`, and returns the equations that served."""
-    blank, used = dict(iter(rows[rows["modelled_loss_mw"].isna()].groupby("interconnector"))), []
+    blank = dict(iter(rows[rows["modelled_loss_mw"].isna()].groupby("interconnector")))
+    used = []
     for equation in equations:
         own = blank.get(equation.interconnector, rows.head(0))
         own = own[equation.span.holds(own["interval_end"])]
@@ -80,21 +97,23 @@ def _model_blank_rows(rows: pd.DataFrame, equations: list[LossEquation], demand:
         loss = pd.Series(equation.dispatch_loss_mw(own["flow_mw"], demands), own.index).dropna()
         if len(loss):
             rows.loc[loss.index, "modelled_loss_mw"] = loss
-            rows.loc[loss.index, ["source", "equation"]] = equation.source, equation.label
+            rows.loc[loss.index, ["source", "equation"]] = str(equation.source), equation.label
             used.append(equation)
     return used
 
 
 def _fit(rows: pd.DataFrame, links: Links, demand: pd.DataFrame) -> tuple[list[LossEquation], dict[str, str]]:
     """An equation for each link, year and loaded version, and by link, why any could not be fitted."""
-    fitted, problems = [], {}
+    fitted = []
+    problems = {}
     rows = rows.dropna(subset=["flow_mw", "published_loss_mw"]).set_index("interval_end")
     for link in sorted(rows["interconnector"].unique()):
         own = rows[rows["interconnector"] == link]
         times = pd.DatetimeIndex(own.index)
         version = links.versions(link)["effective_from"].to_numpy("datetime64[us]").searchsorted(times.to_numpy())
         for _, part in own.groupby([financial_years(times), version]):
-            share = _known_share(links, link, pd.DatetimeIndex(part.index[:1]))
+            found = links.loss_share_in_use(link, pd.DatetimeIndex(part.index[:1]))
+            share = np.nan if found.assumed[0] else float(found.share[0])
             try:
                 fitted += fit_equations(link, part["flow_mw"], part["published_loss_mw"], demand, share)
             except InputError as problem:
@@ -102,13 +121,10 @@ def _fit(rows: pd.DataFrame, links: Links, demand: pd.DataFrame) -> tuple[list[L
     return fitted, problems
 
 
-def _known_share(links: Links, link: str, when: pd.DatetimeIndex) -> float:
-    found = links.loss_share_in_use(link, when)
-    return np.nan if found.assumed[0] else float(found.share[0])
-
-
-def served_rows(rows: pd.DataFrame, equation: LossEquation) -> pd.DataFrame:
-    return rows[(rows["interconnector"] == equation.interconnector) & (rows["equation"] == equation.label)]
+def curve_tables(equations: dict[str, LossEquation], demand_mw: Demands) -> dict[str, pd.DataFrame]:
+    """Each equation's curve, on flows that cover the ranges of them all."""
+    flows = np.unique([np.linspace(each.min_mw, each.max_mw, 201) for each in equations.values()])
+    return {name: each.curve(flows, demand_mw) for name, each in equations.items()}
 
 
 def _with_status(equation: LossEquation, links: Links, rows: pd.DataFrame) -> LossEquation:

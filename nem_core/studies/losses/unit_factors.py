@@ -22,8 +22,10 @@ def factors_by_year(store: Store) -> pd.DataFrame:
     return rows.dropna(subset="loss_factor")
 
 
-def year_label(year: int) -> str:
-    return f"{year}-{(year + 1) % 100:02}"
+def sellers_of(factors: pd.DataFrame, year: int) -> pd.DataFrame:
+    """A year's units other than loads, or its loads if it has no others. The lowest factor is first."""
+    own = factors[factors["year"] == year].sort_values("loss_factor", kind="stable")
+    return own[own["unit_type"] != LOAD] if (own["unit_type"] != LOAD).any() else own
 
 
 def largest_moves(factors: pd.DataFrame, year: int) -> pd.DataFrame:

@@ -1,11 +1,29 @@
 """The sentences of the losses page and reports."""
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from nem_core.market import Span
 from nem_core.rules.links import link_label
 from nem_core.rules.losses import generators
-from nem_core.rules.losses.regulated import FITTED, LossEquation
-from nem_core.studies.losses.equations import LossStudy, served_rows
+from nem_core.rules.losses.regulated import LossEquation, Origin
+from nem_core.rules.losses.snsp import Snsp
+from nem_core.studies.link_offers import GapNeeded
+from nem_core.studies.losses.equations import LossStudy
+from nem_core.studies.losses.examples import BiasExample
+from nem_core.wording import count, days_of, dollars, listed, moment
+
+BIAS_NOTE = (
+    "An SNSP's MLF is its receiving terminal's. A regulated link's is the MW delivered for one more at the "
+    "boundary. The dollars rank the constraints, and are not a cost that anybody paid."
+)
+
+
+def year_label(year: int) -> str:
+    return f"{year}-{(year + 1) % 100:02}"
 
 
 def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, float], ends: tuple[str, str]) -> str:
@@ -23,8 +41,107 @@ def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, flo
     )
 
 
-def weighting_sentence(found: generators.WeightedMlf) -> str:
-    balance = f"Net energy is {found.net_energy_balance:.0%} of the larger direction, so"
+def error_sentence(equation: LossEquation, error_mw: "pd.Series[float]") -> str:
+    own_demand = ", each at its own demand" if equation.demand_coefficients else ""
+    return (
+        f"Over {count(error_mw.count(), 'loaded interval')}{own_demand}, "
+        f"the worst error against MWLOSSES is {error_mw.abs().max():,.3f} MW."
+    )
+
+
+def gap_sentence(found: GapNeeded, ends: tuple[str, str]) -> str:
+    needs = [
+        f"it flows to {receiver} once that price less the other is above {dollars(gap)}"
+        if pd.notna(gap)
+        else f"nothing is offered to {receiver}"
+        for receiver, gap in zip(reversed(ends), found.first_mw_gaps, strict=True)
+    ]
+    offers = "offers" if found.has_offers else "an assumed offer of $0"
+    return (
+        f"At the sending prices of {moment(found.at)}, with {offers}, {listed(needs)}. Other intervals had other "
+        "prices, limits and FCAS, and so lie off the line. Click one to draw its own."
+    )
+
+
+def chain_sentence(chains: Mapping[int, "pd.Series[float]"], offer: int) -> str:
+    """`chains` is by the SNSP's offer, and includes $0 and the floor."""
+    first, *_, last = chains[offer].index
+    return (
+        f"{dollars(chains[offer][first])} in {first} arrives in {last} as {dollars(chains[offer][last])}/MWh"
+        f"{', below the floor' if chains[offer][last] < -1000 else ''}. "
+        f"An SNSP that offers at the floor can take that to {dollars(chains[-1000][last])}. "
+        f"A $0 floor on its own offer would stop it at {dollars(chains[0][last])}."
+    )
+
+
+def segments_sentence(line: Snsp, flow_mw: float) -> str:
+    way = line.direction(flow_mw)
+    return (
+        f"The three segments: a sending MLF of {way.sending_mlf:.4f}, a dynamic factor of "
+        f"{line.dynamic_factor(flow_mw):.4f} and a receiving MLF of {way.receiving_mlf:.4f}. The line loses "
+        f"{line.line_loss_mw(flow_mw):,.2f} MW, and the total loss is {line.total_loss_mw(flow_mw):,.2f} MW."
+    )
+
+
+def treatments_sentence(sending_price: float, rows: pd.DataFrame) -> str:
+    as_generator, regulated, as_snsp = map(dollars, rows["delivered_price"])
+    return (
+        f"Over the same line, power at {dollars(sending_price)} is delivered at {as_generator} as a generator, "
+        f"{regulated} as a regulated link and {as_snsp} as an SNSP."
+    )
+
+
+def _more_or_less(bias: float) -> str:
+    return f"{dollars(abs(bias))}/MWh {'less' if bias < 0 else 'more'}"
+
+
+def example_sentence(example: BiasExample) -> str:
+    if example.break_even is not None:
+        break_even = f"They break even at a shadow price of {dollars(example.break_even)}."
+    elif example.costs["gap"].any():
+        break_even = "No shadow price makes them equal."
+    else:
+        break_even = "They are equal at every shadow price."
+    return (
+        f"In the report's example, the constraint charges the link {_more_or_less(example.bias)} than a generator "
+        f"beside it. Delivered costs are {dollars(example.link_price)} over the link and "
+        f"{dollars(example.local_price)} locally. {break_even}"
+    )
+
+
+def bias_sentence(worst: "pd.Series[Any]", span: Span) -> str:
+    return (
+        f"Over {days_of(span)}, the largest is {worst['constraint']}'s, which charged "
+        f"{link_label(worst['interconnector'])} {_more_or_less(worst['mean_bias'])} than a generator with the same "
+        f"coefficient, on average over {count(worst['intervals'], 'interval')}. On the MW that flowed, that is "
+        f"{dollars(worst['dollars'], 0)}."
+    )
+
+
+def spread_sentence(sellers: pd.DataFrame, year: int) -> str:
+    factors = sellers["loss_factor"]
+    return (
+        f"In {year_label(year)}, the loss factors of {count(len(sellers), 'unit')} run from {factors.iloc[0]:.4f} "
+        f"({sellers['duid'].iloc[0]}) to {factors.iloc[-1]:.4f}, with a median of {factors.median():.4f}. "
+        "Each is transmission times distribution. Click a unit for its history."
+    )
+
+
+def earnings_sentence(earnings: pd.DataFrame, duid: str) -> str:
+    earned = earnings["earned_by_factor"].sum()
+    return (
+        f"Over {count(len(earnings), 'interval')} of output, the factor {'earned' if earned > 0 else 'cost'} {duid} "
+        f"{dollars(abs(earned), 0)}, against {dollars(earnings['at_regional_price'].sum(), 0)} at five-minute "
+        "regional prices."
+    )
+
+
+def weighting_sentence(mlfs: "pd.Series[float]", found: generators.WeightedMlf, is_simulated: bool) -> str:
+    balance = (
+        f"{'Simulated: over' if is_simulated else 'Over'} {count(len(mlfs), 'half hour')}, the MLF runs from "
+        f"{mlfs.min():.4f} to {mlfs.max():.4f}. "
+        f"Net energy is {found.net_energy_balance:.0%} of the larger direction, so"
+    )
     if not found.is_tidal:
         return f"{balance} one volume-weighted factor serves: {found.single:.4f}."
     return (
@@ -35,10 +152,11 @@ def weighting_sentence(found: generators.WeightedMlf) -> str:
 
 def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
     """What the modelled losses from one equation rest on."""
-    name, rows = equation.interconnector, served_rows(study.rows, equation)
+    name = equation.interconnector
+    rows = study.served_by(equation)
     if rows.empty:
         return []
-    if equation.source != FITTED:
+    if equation.source is not Origin.FITTED:
         if equation.breakpoints_mw:
             return []
         return [f"LOSSMODEL is not loaded for {name} ({equation.label}), so its losses follow the smooth curve."]
@@ -46,7 +164,7 @@ def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
         f"{name} is {equation.label}, with a root-mean-square error of {equation.fit_error_mw:.3f} MW. "
         "A fit is not an independent match."
     ]
-    if study.demand_mw.reindex(rows["interval_end"]).notna().sum(axis=1).max() < 2:
+    if study.lacks_demand(rows):
         notes.append(
             "Most links' losses also depend on regional demand, but INITIALSUPPLY and DEMANDFORECAST are not loaded. "
             "Load DISPATCHREGIONSUM, with those columns, for a closer fit."

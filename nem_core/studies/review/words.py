@@ -1,5 +1,6 @@
 """The price review's headlines and notices."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,21 @@ import pandas as pd
 from nem_core.market import ENERGY, INTERVAL
 from nem_core.rules import review
 from nem_core.rules.links import link_label
-from nem_core.studies.review import ReviewInputs, agreement
+from nem_core.studies.review import ReviewInputs, Untestable, agreement
 from nem_core.wording import count, dollars, listed, moment
+
+DECISIONS = {
+    review.Decision.NONE: "No decision",
+    review.Decision.ACCEPTED: "Accepted",
+    review.Decision.REJECTED: "Rejected",
+}
+UNTESTABLE: dict[str, str] = {
+    Untestable.NO_FLAG: "the loaded files do not say whether AEMO reviewed them",
+    Untestable.BEGUN_EARLIER: "the review may have begun earlier",
+    Untestable.NO_FLOW: "a link's flow or threshold is not known",
+    Untestable.NO_ROP: "some region's ROP is not loaded for the interval or the one before",
+    Untestable.NO_FCAS: "the FCAS dispatch, which can also trigger a review, is not loaded",
+}
 
 
 def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
@@ -27,14 +41,36 @@ def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
         return " ".join([*sentences, "The loaded files do not say which intervals AEMO reviewed."])
     reviews = agreement(inputs, screening)
     tested = reviews[reviews["untestable"].isna()]
-    ours, theirs = tested["ours"] == 1, tested["aemo"] == 1
+    ours = tested["ours"] == 1
+    theirs = tested["aemo"] == 1
     sentences.append(
         f"We and AEMO agree on {count((ours & theirs).sum(), 'review')}, "
         f"with {(ours & ~theirs).sum():,} ours alone and {(theirs & ~ours).sum():,} AEMO's alone."
     )
     for why, number in reviews["untestable"].value_counts().items():
-        sentences.append(f"{number:,} more cannot be compared, since {why}.")
+        sentences.append(f"{number:,} more cannot be compared, since {UNTESTABLE[str(why)]}.")
     return " ".join(sentences)
+
+
+def notes(inputs: ReviewInputs) -> Iterator[str]:
+    if inputs.times.empty:
+        return
+    expected_links = set(review.links_with_thresholds())
+    if inputs.gaps:
+        yield f"The data has {count(inputs.gaps, 'gap')}. The interval after a gap has nothing to be compared with."
+    if inputs.unpriced_regions:
+        yield f"No prices are loaded for {', '.join(inputs.unpriced_regions)}, so a trigger there cannot be seen."
+    if inputs.rrp_stands_in:
+        yield "Some intervals have no ROP, so RRP stands in for it."
+    if absent := sorted(expected_links - inputs.loaded_links):
+        yield f"No flows are loaded for {', '.join(absent)}. Load DISPATCHINTERCONNECTORRES."
+    if unlisted := sorted(inputs.loaded_links - expected_links):
+        yield f"No flow threshold is known for {', '.join(unlisted)}, so it cannot trigger a review here."
+    if inputs.lacks_fcas.any():
+        yield "The FCAS trigger is not tested where the FCAS columns of DISPATCHREGIONSUM are not loaded."
+    if inputs.times.max() > review.KNOWN_UNTIL:
+        month = f"{review.KNOWN_UNTIL:%B %Y}"
+        yield f"No version of the procedure after {month} is known, and AEMO may since have changed its thresholds."
 
 
 def notices(held: review.Review, decision: review.Decision) -> dict[pd.Timestamp, str]:
@@ -64,16 +100,22 @@ def cost_sentence(rows: pd.DataFrame) -> str:
     return f"{sentence}: {listed(parts)}." if parts else f"{sentence}."
 
 
+def call_heading(call: "pd.Series[Any]", is_undecided: bool) -> str:
+    kind = "Jump that cannot be fully tested" if is_undecided else "Trigger" if call["trigger"] else "Near miss"
+    return f"{kind} in {call['region']} at {moment(call['interval_end'])}"
+
+
 def call_sentence(call: "pd.Series[Any]") -> str:
     sentences = []
     if pd.notna(call["price_ratio"]):
         move = f"{dollars(call['previous_rop'])} to {dollars(call['rop'])}/MWh"
         sentences.append(f"ROP went from {move}, {call['price_ratio']:,.2f} times the allowed jump.")
-    if call["trigger"] == "price, islanded":
+    if call["trigger"] == review.Trigger.ISLANDED:
         sentences.append("Its links were all at zero.")
     elif pd.notna(call["flow_ratio"]):
-        link, ratio = link_label(call["interconnector"]), call["flow_ratio"]
+        link = link_label(call["interconnector"])
+        ratio = call["flow_ratio"]
         sentences.append(f"Against its threshold, the largest loaded flow jump was on {link}, at {ratio:,.2f} times.")
-    if call["trigger"] == "FCAS":
+    if call["trigger"] == review.Trigger.FCAS:
         sentences.append(f"It triggered on {call['fcas_mw']:,.0f} MW in one FCAS market.")
     return " ".join(sentences)

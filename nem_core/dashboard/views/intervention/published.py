@@ -8,12 +8,12 @@ from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.intervention.simulation import PRICING, STYLES, TARGET
+from nem_core.dashboard.views.intervention.simulation import STYLES
 from nem_core.market import ENERGY, Span
 from nem_core.rules.links import link_label
 from nem_core.store import constraints, coverage, runs
 from nem_core.studies import intervention
-from nem_core.studies.intervention.words import cost_notes, headline
+from nem_core.studies.intervention.words import PRICING, TARGET, cost_notes, drift_sentence, headline
 from nem_core.studies.meanings import with_meanings
 from nem_core.wording import moment
 
@@ -36,9 +36,10 @@ def _choose_episode(view: View, episodes: pd.DataFrame) -> View:
 def draw_published(view: View, episodes: pd.DataFrame) -> None:
     with st.container(horizontal=True):
         view = _choose_episode(view, episodes)
-        energy, means = view.get(intervention.run_prices), view.get(intervention.mean_prices)
-        gaps = energy.groupby("region")["difference"].mean()
-        region = url.select("Region", "region", list(gaps.index), gaps.abs().fillna(0).idxmax())
+        energy = view.get(intervention.run_prices)
+        means = view.get(intervention.mean_prices)
+        gaps = intervention.regions_by_gap(energy)
+        region = url.select("Region", "region", list(gaps.index), gaps.idxmax())
         market = url.select("Market", "market", list(means["market"].unique()) or [ENERGY])
     rows = view.get(intervention.run_prices, market).query("region == @region")
     ui.say(headline(means, energy, str(region), market))
@@ -46,7 +47,7 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
     left, right = st.columns([2, 3])
     with left:
         ui.table("episodes", episodes.drop(columns="episode"), lambda row: url.write(episode=row["first_interval"]))
-        ui.table("cost-by-region", energy.groupby("region", as_index=False)[["cost"]].sum(skipna=False))
+        ui.table("cost-by-region", intervention.costs_by_region(energy))
     with right:
         ui.table("mean-prices", means, lambda row: url.write(region=row["region"], market=row["market"]))
     ui.notes(cost_notes(energy))
@@ -70,13 +71,6 @@ def _draw_differences(view: View) -> None:
 
 def _draw_drifts(view: View, drifts: pd.DataFrame) -> None:
     subject = url.select("Unit or link", "link", list(drifts["subject"]), show=link_label, width=300)
-    own = drifts.set_index("subject").loc[subject].to_dict()
-    cause = "No constraint is seen to bind in the target run alone by then."
-    if pd.notna(own["constraint"]):
-        cause = f"The driver is inferred to be {own['constraint']}, which binds only in the target run."
-    ui.say(
-        f"{link_label(subject)}'s targets parted at {moment(own['first_apart'])}. At {moment(own['furthest_at'])} the "
-        f"target run's was {abs(own['furthest_mw']):,.0f} MW {'higher' if own['furthest_mw'] > 0 else 'lower'}. {cause}"
-    )
+    ui.say(drift_sentence(drifts[drifts["subject"] == subject].iloc[0]))
     two_runs("run-targets", view.get(runs.targets, subject), "MW")
     ui.table("drifts", with_meanings(view.store, drifts), lambda row: url.write(link=row["subject"]))

@@ -1,22 +1,17 @@
 """The intervention page's simulation of the two runs."""
 
-from functools import lru_cache
-
 import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
 from nem_core.charts.style import BLUE, ORANGE, PRICE
 from nem_core.dashboard import ui, url
-from nem_core.market import runs_of
 from nem_core.rules.intervention.methodology import ALL_RULES, Rule
-from nem_core.rules.intervention.scenario import fired_rows, scenario_intervals, scenario_settings, step_rows
-from nem_core.rules.intervention.simulation import simulate
-from nem_core.wording import count, dollars
+from nem_core.rules.intervention.scenario import scenario_settings
+from nem_core.studies.intervention import words
+from nem_core.studies.intervention.simulated import Simulated, simulated
+from nem_core.studies.intervention.words import EVERY_RULE, PRICING, RULES, TARGET
 
-PRICING, TARGET = "Pricing run (INTERVENTION 0)", "Target run (INTERVENTION 1)"
-EVERY_RULE = "Pricing run, with every rule"
-_RULES = {rule.name.lower(): rule for rule in Rule}
 STYLES: series.Styles = {
     PRICING: {"color": ORANGE, "width": 2},
     TARGET: {"color": BLUE, "width": 2},
@@ -24,14 +19,9 @@ STYLES: series.Styles = {
 }
 
 
-@lru_cache(maxsize=32)
-def simulated(mw: int, intervals: int, rules: frozenset[Rule]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    steps = list(simulate(scenario_intervals(mw, intervals), rules))
-    return step_rows(steps), fired_rows(steps)
-
-
 def draw_simulated() -> None:
-    settings, lead = scenario_settings(), st.container()
+    lead = st.container()
+    settings = scenario_settings()
     direction = settings["direction"]
     unit = settings["units"][direction["unit"]]
     first, second, third = st.columns([1, 1, 2], border=True)
@@ -41,21 +31,14 @@ def draw_simulated() -> None:
         longest = int(settings["intervals"] - direction["interval"])
         intervals = url.slider("Length, intervals", "length", 1, longest, int(direction["intervals"]), 1)
     with third:
-        keys = url.multiselect("Switch rules off", "off", list(_RULES), _RULES.__getitem__, placeholder="None")
-    rows, fired = simulated(mw, intervals, ALL_RULES - {_RULES[key] for key in keys})
-    runs = {PRICING: _run(rows, 0), TARGET: _run(rows, 1)}
-    means = pd.DataFrame({name: run["price"][unit["region"]] for name, run in runs.items()}).dropna().mean()
-    sentence = (
-        f"Simulated: {direction['unit']} is directed to {mw} MW. While both runs exist, {unit['region']}'s mean price "
-        f"is {dollars(means[PRICING])}/MWh in the pricing run and {dollars(means[TARGET])} in the target run."
-    )
-    if keys:
-        runs[EVERY_RULE] = _run(simulated(mw, intervals, ALL_RULES)[0], 0)
-        effect = (runs[PRICING] - runs[EVERY_RULE]).abs().max()
-        sentence += (
-            f" Switching off {count(len(keys), 'rule')} moves a price by up to "
-            f"{dollars(effect[['price', 'FCAS price']].max())}, and a target by up to {effect['target'].max():,.1f} MW."
-        )
+        off = url.multiselect("Switch rules off", "off", list(Rule), RULES.__getitem__, placeholder="None")
+    found = simulated(mw, intervals, ALL_RULES - set(off))
+    runs = {PRICING: found.pricing, TARGET: found.target}
+    sentence = words.simulated_sentence(direction["unit"], mw, unit["region"], found.mean_prices(unit["region"]))
+    if off:
+        with_every_rule = simulated(mw, intervals, ALL_RULES)
+        runs[EVERY_RULE] = with_every_rule.pricing
+        sentence += " " + words.rules_off_sentence(len(off), *found.largest_moves(with_every_rule))
     with lead:
         ui.say(sentence)
     left, right = st.columns(2)
@@ -63,12 +46,7 @@ def draw_simulated() -> None:
         _draw_runs(runs, "price", ["price", "FCAS price"], f"{unit['region']} price", PRICE)
     with right:
         _draw_runs(runs, "quantity", ["target", "flow"], f"{direction['unit']} target", "MW")
-    _draw_fired(fired)
-
-
-def _run(rows: pd.DataFrame, intervention: int) -> pd.DataFrame:
-    own = rows[rows["intervention"] == intervention]
-    return own.pivot(index="interval_end", columns=["quantity", "name"], values="value")
+    _draw_fired(found)
 
 
 def _draw_runs(runs: dict[str, pd.DataFrame], key: str, quantities: list[str], default: str, unit: str) -> None:
@@ -78,13 +56,12 @@ def _draw_runs(runs: dict[str, pd.DataFrame], key: str, quantities: list[str], d
     ui.chart(f"simulated-{key}", series.lines(lines, unit, STYLES), lines)
 
 
-def _draw_fired(fired: pd.DataFrame) -> None:
+def _draw_fired(found: Simulated) -> None:
     ui.heading("Where each rule fired")
-    lanes = {
-        rule.value: runs_of(pd.DatetimeIndex(fired["interval_end"][fired["rule"] == rule].unique())) for rule in Rule
-    }
+    lanes = {label: found.when_fired(rule) for rule, label in RULES.items()}
     figure = series.timeline(pd.concat(lanes, names=["rule"]).reset_index("rule"), list(lanes))
-    ui.chart("rules-fired", figure, fired, lambda click: url.write(off=[list(_RULES)[click.trace]]))
+    rows = found.fired.assign(rule=found.fired["rule"].map(RULES))
+    ui.chart("rules-fired", figure, rows, lambda click: url.write(off=[list(RULES)[click.trace]]))
     ui.aside(
         "Click a rule's bar to switch it off. The scenario is invented, "
         "and the trip and un-trapping tests rest on assumed readings of the methodology."

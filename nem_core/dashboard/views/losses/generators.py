@@ -9,10 +9,9 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, financial_year
-from nem_core.rules.units import LOAD, UNKNOWN
-from nem_core.studies.losses import unit_factors
-from nem_core.studies.losses.unit_factors import year_label
-from nem_core.wording import count, dollars
+from nem_core.rules.units import UNKNOWN
+from nem_core.studies.losses import unit_factors, words
+from nem_core.studies.losses.words import year_label
 
 
 def draw(view: View) -> None:
@@ -24,15 +23,9 @@ def draw(view: View) -> None:
         year = url.select(
             "Financial year", "year", years, financial_year(view.span.last - INTERVAL), year_label, width=160
         )
-        own = factors[factors["year"] == year]
-        sellers = own[own["unit_type"] != LOAD] if (own["unit_type"] != LOAD).any() else own
-        lowest = sellers.nsmallest(1, "loss_factor").iloc[0]
-        duid = url.select("Unit", "unit", sorted(factors["duid"].unique()), lowest["duid"], width=220)
-    ui.say(
-        f"In {year_label(year)}, the loss factors of {count(len(sellers), 'unit')} run from "
-        f"{lowest['loss_factor']:.4f} ({lowest['duid']}) to {sellers['loss_factor'].max():.4f}, with a median of "
-        f"{sellers['loss_factor'].median():.4f}. Each is transmission times distribution. Click a unit for its history."
-    )
+        sellers = unit_factors.sellers_of(factors, year)
+        duid = url.select("Unit", "unit", sorted(factors["duid"].unique()), sellers["duid"].iloc[0], width=220)
+    ui.say(words.spread_sentence(sellers, year))
     left, right = st.columns([3, 2])
     with left:
         rows = sellers[["duid", "region", "fuel", "loss_factor"]]
@@ -52,12 +45,7 @@ def _draw_unit(view: View, own: pd.DataFrame, duid: str) -> None:
     earnings = view.get(unit_factors.factor_earnings, duid)
     if earnings.empty:
         return lacks(view, "losses", f"What it cost {duid}", "DISPATCHLOAD", "DISPATCHPRICE")
-    earned = earnings["earned_by_factor"].sum()
-    return ui.say(
-        f"Over {count(len(earnings), 'interval')} of output, the factor {'earned' if earned > 0 else 'cost'} {duid} "
-        f"{dollars(abs(earned), 0)}, against {dollars(earnings['at_regional_price'].sum(), 0)} at five-minute "
-        "regional prices."
-    )
+    return ui.say(words.earnings_sentence(earnings, duid))
 
 
 def _draw_tables(factors: pd.DataFrame, year: int) -> None:

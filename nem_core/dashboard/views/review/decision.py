@@ -9,7 +9,7 @@ from nem_core.market import DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, Span, runs_of
 from nem_core.rules.review import REVIEW_INTERVALS, Decision, Screening, conduct, not_firm
 from nem_core.studies.review import ReviewInputs
 from nem_core.studies.review.rejections import prices_by_market, real_rejections, what_if_rejected
-from nem_core.studies.review.words import cost_sentence, notices
+from nem_core.studies.review.words import DECISIONS, cost_sentence, notices
 from nem_core.wording import moment
 
 
@@ -17,7 +17,7 @@ def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestam
     ui.heading("What if this were rejected?")
     left, right = st.columns(2)
     with left:
-        choices = {decision.name: decision.value for decision in Decision}
+        choices = {decision.name: label for decision, label in DECISIONS.items()}
         decision = Decision[url.buttons("AEMO's decision", "decision", choices, "REJECTED")]
     with right:
         minutes = url.slider("Made after, minutes", "after", 5, 30, 15, 5, disabled=decision is Decision.NONE)

@@ -1,15 +1,13 @@
 """The thresholds, and the triggers that they give beside AEMO's flags."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
 from nem_core.charts.style import GREY, region_colour
 from nem_core.dashboard import ui, url
-from nem_core.market import runs_of
-from nem_core.rules.review import Screening, Thresholds, not_firm
-from nem_core.studies.review import ReviewInputs, screened_rows
+from nem_core.rules.review import Screening, Thresholds
+from nem_core.studies.review import ReviewInputs, screened_rows, timeline_runs
 
 
 def choose_thresholds() -> Thresholds:
@@ -26,16 +24,13 @@ def choose_thresholds() -> Thresholds:
 
 def draw(inputs: ReviewInputs, screening: Screening) -> None:
     colours = {f"Trigger in {region}": region_colour(region) for region in inputs.regions}
-    lanes = dict(zip(colours, screening.triggered, strict=True))
-    lanes["Our NOT FIRM"] = not_firm(inputs.times, screening.triggered)
-    lanes["AEMO's flags"] = inputs.flagged == 1
-    lanes["AEMO's flags unknown"] = np.isnan(inputs.flagged)
-    runs = pd.concat({lane: runs_of(inputs.times[marked]) for lane, marked in lanes.items()}, names=["lane"])
+    lanes = [*colours, "Our NOT FIRM", "AEMO's flags", "AEMO's flags unknown"]
+    runs = pd.concat(timeline_runs(inputs, screening), keys=lanes, names=["lane"]).reset_index("lane")
     if runs.empty:
         ui.aside("No interval that could be tested was triggered, and AEMO flagged none, so there is no timeline.")
         return
-    runs, region_of_trace = runs.reset_index("lane"), dict(enumerate(inputs.regions))
-    figure = series.timeline(runs, list(lanes), colours | {"AEMO's flags unknown": GREY})
+    region_of_trace = dict(enumerate(inputs.regions))
+    figure = series.timeline(runs, lanes, colours | {"AEMO's flags unknown": GREY})
     figure.update_xaxes(range=[str(inputs.span.first), str(inputs.span.last)])
     ui.chart("review-timeline", figure, runs, lambda hit: url.write(at=hit.x, region=region_of_trace.get(hit.trace)))
     triggers = screened_rows(inputs, screening, screening.triggered)
