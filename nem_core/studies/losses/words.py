@@ -14,16 +14,12 @@ from nem_core.rules.losses.snsp import Snsp
 from nem_core.studies.link_offers import GapNeeded
 from nem_core.studies.losses.equations import LossStudy
 from nem_core.studies.losses.examples import BiasExample
-from nem_core.wording import count, days_of, dollars, listed, moment
+from nem_core.wording import count, days_of, dollars, listed, moment, year_label
 
 BIAS_NOTE = (
     "An SNSP's MLF is its receiving terminal's. A regulated link's is the MW delivered for one more at the "
     "boundary. The dollars rank the constraints, and are not a cost that anybody paid."
 )
-
-
-def year_label(year: int) -> str:
-    return f"{year}-{(year + 1) % 100:02}"
 
 
 def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, float], ends: tuple[str, str]) -> str:

@@ -11,7 +11,7 @@ from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, financial_year
 from nem_core.rules.units import UNKNOWN
 from nem_core.studies.losses import unit_factors, words
-from nem_core.studies.losses.words import year_label
+from nem_core.wording import year_label
 
 
 def draw(view: View) -> None:
