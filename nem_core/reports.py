@@ -47,6 +47,7 @@ from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices import setters as _setters
 from nem_core.studies.prices.words import congestion_notes
 from nem_core.studies.residues import billed as _billed
+from nem_core.studies.review.words import notes as review_notes
 from nem_core.tables import where_to_get
 
 Where: TypeAlias = Store | Path | str | None
@@ -285,7 +286,7 @@ def review(store: Where = None, start: When = None, end: When = None) -> pd.Data
     return _noted(
         _review.screened_rows(inputs, screening, screening.triggered),
         "" if len(inputs.times) else "DISPATCHPRICE",
-        inputs.notes,
+        review_notes(inputs),
     )
 
 
