@@ -186,8 +186,8 @@ def review_flags(store: Store, span: Span) -> pd.DataFrame:
 def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """What dispatch says of each link's marginal MW: its loss factor, and the constraints that held it.
 
-    `constraint` set the limit on the side with the adjustment. `held_by` set the limit that the flow is at, and is
-    empty for the link's own capacity. `limit_side` is 1 where that is the export limit, and -1 the import limit.
+    `constraint` set the limit on the side with the adjustment. Where the flow is at a limit, `at_export_limit_of` or
+    `at_import_limit_of` is the constraint that set it, or is empty for the link's own capacity.
     """
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
@@ -198,9 +198,8 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
             CASE WHEN adjustment = 0 THEN NULL
                 WHEN abs(LOCAL_PRICE_ADJUSTMENT_EXPORT) >= abs(LOCAL_PRICE_ADJUSTMENT_IMPORT) THEN EXPORTGENCONID
                 WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",
-            CASE WHEN abs(MWFLOW - EXPORTLIMIT) < 0.001 THEN coalesce(EXPORTGENCONID, '')
-                WHEN abs(MWFLOW - IMPORTLIMIT) < 0.001 THEN coalesce(IMPORTGENCONID, '') END AS held_by,
-            CASE WHEN abs(MWFLOW - EXPORTLIMIT) < 0.001 THEN 1 WHEN held_by NOTNULL THEN -1 ELSE 0 END AS limit_side
+            if(abs(MWFLOW - EXPORTLIMIT) < 0.001, coalesce(EXPORTGENCONID, ''), NULL) AS at_export_limit_of,
+            if(abs(MWFLOW - IMPORTLIMIT) < 0.001, coalesce(IMPORTGENCONID, ''), NULL) AS at_import_limit_of
         FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
         span,
     )

@@ -68,9 +68,9 @@ def exceeds_a_loss_step(remainder: Floats, from_price: Floats, to_price: Floats)
     return abs(remainder) > 0.1 * np.maximum(abs(from_price), abs(to_price)) + 1
 
 
-def presses_on_limit(remainder: Floats, limit_side: Floats, rounding: Floats) -> Bools:
-    """A limit holds a link only if prices would send more through it. The side is 1 for export and -1 for import."""
-    return remainder * limit_side > CENT_ROUNDING + rounding
+def pressed_side(remainder: Floats, rounding: Floats) -> Floats:
+    """A limit holds a link only if prices would send more through it: 1 for export, -1 for import, NaN for neither."""
+    return np.where(abs(remainder) > CENT_ROUNDING + rounding, np.sign(remainder), np.nan)
 
 
 def passes_price_on(marginal_loss_factor: Floats, from_price: Floats, to_price: Floats) -> Bools:

@@ -84,7 +84,9 @@ def summarise(store: Store, span: Span) -> Summary:
     sizes = causes["congestion_rent"].abs().groupby(causes["interconnector"]).sum()
     links = sizes.reindex(split["interconnector"].unique(), fill_value=0).sort_values(ascending=False, kind="stable")
     league = with_meanings(store, _totals(causes, ["corridor", "constraint", "named"]))
-    league["meaning"] = league["meaning"].mask(league["named"] != "", league.pop("named").map(words.only_named))
+    named = league.pop("named")
+    league["meaning"] = league["meaning"].mask(league["constraint"].isin([words.OWN_CAPACITY, words.UNEXPLAINED]), "")
+    league["meaning"] = league["meaning"].mask(named != "", named.map(words.only_named))
     notes = words.congestion_notes(parts) + separation.notes(store, span, rows)
     return Summary(list(links.index), _totals(causes, ["corridor"]), league, notes)
 

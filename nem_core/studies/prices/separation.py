@@ -48,8 +48,7 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
     rows["rounding"] = rules.factor_rounding(from_price, to_price) + second_rounding
     rows["passes_price_on"] = rules.passes_price_on(factor, from_price, to_price) & ~(abs(adjustment) > 0)
 
-    rows["hold"] = _holds(rows)
-    rows["held_by"] = rows["held_by"].where(rows["hold"].isin([Hold.FCAS, Hold.OTHER]))
+    rows = _with_holds(rows)
     rows["caveat"] = first_reason(
         (rows["loss_part"].isna() | rows["adjustment"].isna(), Caveat.NOT_LOADED),
         (~rows["regulated"], Caveat.MARKET_LINK),
@@ -67,17 +66,17 @@ def separation_rows(store: Store, span: Span, only: str | None = None) -> pd.Dat
     return rows[COLUMNS]
 
 
-def _holds(rows: pd.DataFrame) -> "pd.Series[str]":
-    remainder = rows["remainder"].where(rows["loss_part"].notna() & rows["adjustment"].notna()).to_numpy()
-    at_limit, at_capacity = (
-        rules.presses_on_limit(remainder, rows[side].to_numpy(float), rows["rounding"].to_numpy())
-        for side in ("limit_side", "capacity_side")
+def _with_holds(rows: pd.DataFrame) -> pd.DataFrame:
+    remainder = rows["remainder"].where(rows["loss_part"].notna() & rows["adjustment"].notna())
+    side = rules.pressed_side(remainder.to_numpy(), rows["rounding"].to_numpy())
+    limit = rows["at_export_limit_of"].where(side == 1, rows["at_import_limit_of"].where(side == -1)).astype("str")
+    is_not_network = limit.str.startswith(NOT_NETWORK_PREFIXES)
+    hold = first_reason(
+        (limit.str.startswith("F_"), Hold.FCAS),
+        (is_not_network, Hold.OTHER),
+        ((limit == "") | (rows["capacity_side"] == side), Hold.CAPACITY),
     )
-    return first_reason(
-        (at_limit & rows["held_by"].str.startswith("F_"), Hold.FCAS),
-        (at_limit & rows["held_by"].str.startswith(NOT_NETWORK_PREFIXES), Hold.OTHER),
-        (at_capacity | (at_limit & (rows["held_by"] == "")), Hold.CAPACITY),
-    )
+    return rows.assign(hold=hold, held_by=limit.where(is_not_network))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The sentences of the prices topic. `meant` gives each constraint's meaning."""
+"""The sentences of the prices topic. `meant` has the meaning of each constraint that has yet to be described."""
 
 from typing import Any
 
@@ -218,7 +218,9 @@ def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -
     if pd.notna(link["hold"]):
         holder = HOLDS[link["hold"]]
         if pd.notna(link["held_by"]):
-            holder += f" ({link['held_by']}, {meant[link['held_by']]})"
+            holder = (
+                f"the {'FCAS ' if link['hold'] == Hold.FCAS else ''}constraint {_described(link['held_by'], meant)}"
+            )
         offer = "" if link["regulated"] else ", and has its own offer"
         parts.append(
             (link["remainder"], f"because the link was held at {abs(link['flow_mw']):,.0f} MW by {holder}{offer}")
@@ -238,19 +240,24 @@ def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -
         ]
         sentences.append(f"Of the congestion, {listed(shares)}.")
     if len(causes) and not is_split and pd.notna(link["constraint"]):
-        sentences.append(only_named(f"{link['constraint']} ({meant[link['constraint']]})") + ".")
+        sentences.append(only_named(_described(link["constraint"], meant)) + ".")
     return sentences
 
 
 def _origin(cause: dict[Any, Any], meant: dict[str, str]) -> str:
     if pd.isna(cause["constraint"]):
         return "not explained"
-    inferred = "its part is inferred; " if cause["source"] == constraints.Source.INFERRED else ""
-    return f"from {cause['constraint']} ({inferred}{meant[cause['constraint']]})"
+    inferred = ", by inference" if cause["source"] == constraints.Source.INFERRED else ""
+    return f"from {_described(cause['constraint'], meant)}{inferred}"
+
+
+def _described(constraint: str, meant: dict[str, str]) -> str:
+    """With its meaning, the first time that a paragraph names it."""
+    return f"{constraint} ({meant.pop(constraint)})" if constraint in meant else constraint
 
 
 def also_binding(binding: list[str], path: tuple[str, ...], meant: dict[str, str]) -> str:
-    named = [f"{name} ({meant[name]})" for name in binding[: MOST_NAMED - 1]]
+    named = [_described(name, meant) for name in binding[: MOST_NAMED - 1]]
     if len(binding) > len(named):
         named.append(f"{len(binding) - len(named)} more")
     return f"Also binding in {' or '.join(path)}: {listed(named)}."

@@ -69,7 +69,10 @@ def test_a_real_link_that_fcas_held_is_said_and_counted(real):
     assert (cause["constraint"], cause["congestion_rent"]) == ("F_S++HYSE_L60", approx(13.47 * 84.703 / 12, abs=0.05))
     assert "is from F_S++HYSE_L60" in words.congestion_headline(found.corridors, found.causes, ALL_TIME)
     said = paragraph(store, "2019-04-30 10:35", "SA1")
-    assert "Across Heywood, $13.47 of that is because the link was held at 85 MW by FCAS (F_S++HYSE_L60" in said
+    assert (
+        "Across Heywood, $13.47 of that is because the link was held at 85 MW by the FCAS constraint F_S++HYSE_L60"
+        in said
+    )
 
 
 def test_a_link_at_a_limit_is_held_only_if_prices_would_send_more(fill, store):
@@ -82,6 +85,16 @@ def test_a_link_at_a_limit_is_held_only_if_prices_would_send_more(fill, store):
     assert rows["remainder_reason"][2] == "no reason is known"  # no loss breakpoint could leave half of the price
     corridor = congestion.summarise(store, ALL_TIME).corridors.squeeze()
     assert list(corridor[["hours", "congestion_rent"]]) == approx([1 / 12, 400 * 600 / 12])
+
+
+def test_a_link_between_two_limits_is_held_by_the_one_that_prices_press_on(fill, store):
+    link = {"MARGINALLOSS": 1.0, "LOCAL_PRICE_ADJUSTMENT_EXPORT": 0, "LOCAL_PRICE_ADJUSTMENT_IMPORT": 0}
+    limits = {"EXPORTLIMIT": 50.5, "IMPORTLIMIT": 50.5, "EXPORTGENCONID": "F_UP", "IMPORTGENCONID": "F_DOWN"}
+    times = samples.intervals("2025-03-03 10:05", 2)
+    fill(
+        samples.flows(times, "V-SA", 50.5).assign(**link, **limits), samples.prices(times, VIC1=90.0, SA1=[99.0, 80.0])
+    )
+    assert list(reports.separation(store)["held_by"]) == ["F_UP", "F_DOWN"]
 
 
 def test_the_demos_qld1_spike_is_put_down_to_full_links(demo):
