@@ -90,6 +90,7 @@ def test_a_real_days_runs_came_from_losses_though_constraints_bound(day):
 def test_settlement_reports_show_runs_but_not_their_cause(real):
     runs = first_months_runs(real("residues"))
     assert set(runs["reason"]) == {Reason.NOT_LOADED}
+    assert runs["intervals_explained"].isna().all()
     assert runs["first_interval"][0] == pd.Timestamp("2025-06-07 14:35")
 
 

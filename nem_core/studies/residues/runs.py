@@ -145,13 +145,15 @@ def _causes(flows: pd.DataFrame, pushes: pd.DataFrame) -> pd.DataFrame:
     is_main = ~constraints["run"].duplicated() & (constraints["run"].map(causes["reason"]) == Reason.CONSTRAINT)
     is_named = constraints["constraint"].notna()
     main = constraints[is_main & is_named].set_index("run")
-    causes.update(main["intervals_explained"])
+    has_reason = causes["reason"].isin([Reason.LOSSES, Reason.NOT_IN_DISPATCH])
+    explained = causes["intervals_explained"].where(has_reason, main["intervals_explained"])
     sources = pushes.drop_duplicates(["run", "constraint", "source"]).merge(
         main.reset_index(), on=["run", "constraint"]
     )
     return causes.assign(
         constraint=main["constraint"],
-        source=sources.groupby("run")["source"].agg(", ".join),
+        intervals_explained=explained.astype("Int64"),
+        source=sources.groupby("run")["source"].min(),  # "inferred" if any part is
         other_constraints=constraints[~is_main & is_named].groupby("run")["constraint"].agg(", ".join),
     )
 

@@ -11,7 +11,7 @@ from nem_core.rules.prices.counter_price import Reason
 from nem_core.rules.residues import carries_regulated_flow
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words import caveats
-from nem_core.wording import count, dollars, listed, moment
+from nem_core.wording import count, dollars, listed, moment, round_dollars
 
 _ESTIMATE = (
     "These are estimates of AEMO's bill, from the mean of the metered flows at each interval's start and end, and the "
@@ -38,7 +38,7 @@ def headline(by_direction: pd.DataFrame, rows: pd.DataFrame) -> str:
     metered_share = (rows["basis"] == "metered").mean()
     basis = f"{'mostly ' if 0 < metered_share < 1 else ''}on {'metered flow' if metered_share > 0.5 else 'targets'}"
     subject = "The residues that are known" if len(known) < len(rows) else "Residues"
-    sentence = f"{subject} come to about {dollars(known.sum(), 0)}, {basis}."
+    sentence = f"{subject} come to about {round_dollars(known.sum())}, {basis}."
     if len(known) < len(rows):
         return sentence
     worst = by_direction.sort_values("negative_residue").iloc[0]

@@ -50,8 +50,8 @@ def _choose_month(months: Months) -> Span:
 def _draw_runs(view: View, month: Span) -> None:
     runs = view.get(counter_price_runs, month)
     ui.say(words.runs_sentence(runs))
-    shown = words.with_causes(runs).drop(columns=["constraint", "last_interval", "worst_interval"])
-    ui.table("runs", shown.fillna({"source": "", "other_constraints": ""}), lambda row: _follow(runs.loc[row.name]))
+    shown = words.with_causes(runs).drop(columns=["constraint", "worst_interval"]).dropna(axis="columns", how="all")
+    ui.table("runs", shown, lambda row: _follow(runs.loc[row.name]), blank="–")
     ui.aside(words.ABOUT_RUNS)
     if (runs["reason"] == Reason.NOT_LOADED).any():
         lacks(view.over(month), "prices", "Finding a run's cause", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT")
@@ -62,7 +62,7 @@ def _draw_runs(view: View, month: Span) -> None:
 
 
 def _trace_price(click: Click) -> None:
-    at, importer = click.custom
+    at, importer, _ = click.custom
     url.write(view="trace", at=pd.Timestamp(at), region=importer)
 
 
