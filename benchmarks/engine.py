@@ -27,6 +27,8 @@ from nem_core.studies.mispricing.heatmap import heatmap
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.studies.prices.setters import find_setters
 from nem_core.studies.prices.trace import trace_price
+from nem_core.studies.residues.runs import counter_price_runs
+from nem_core.studies.residues.totals import totals
 from nem_core.studies.review import review_inputs
 
 YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-30", "2026-07-31", "2026-07-01"))
@@ -77,6 +79,9 @@ def explanations(folder: Path) -> None:
     times = iter(pd.date_range("2026-07-15 18:00", periods=10))
     tell("One price's trace", seconds(lambda: _read(trace_price, store, next(times), "NSW1")), "s", most=0.5)
     tell("A year of separation", seconds(lambda: _read(separation_rows, store, YEAR)), "s", most=1)
+    tell("A year of billed residues, not yet cached", seconds(lambda: _read(totals, store, YEAR), 1), "s", most=2)
+    runs = seconds(lambda: _read(counter_price_runs, store, YEAR, MONTH), 1)
+    tell("A month of its flows against the price, with their causes", runs, "s", most=2)
     tell("A month of setters, with 500 units", seconds(lambda: _read(find_setters, store, MONTH)), "s", most=3)
     outlook = seconds(lambda: reports.outlook(store, at=next(times)))
     tell("One outlook, with a month of forecasts", outlook, "s", most=0.3)

@@ -15,7 +15,7 @@ from tests.dashboard.apps import show, words
 
 VIEWS = {
     "overview": [{}],
-    "prices": [{"view": view} for view in ("trace", "setters", "separation")],
+    "prices": [{"view": view} for view in ("trace", "setters", "separation", "residues")],
     "mispricing": [
         *({"measure": measure} for measure in ("mean_mpa", "local_price", "dollars")),
         {"measure": "share", "across": "hour", "sign": "on"},
