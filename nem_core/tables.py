@@ -298,6 +298,14 @@ _DECLARED = (
         published="PredispatchIS reports; monthly MMSDM archive", unlocks=(ADMINISTERED, INTERVENTION),
     ),
     Table(
+        "PRICESETTING", "AEMO's price setters: each offer that moves when a region needs one MW more",
+        # AEMO gives these rows no key. RERUN is 0 for an interval's first solve, and ROWNO counts one price's rows.
+        _AT | _text("REGIONID MARKET") | _integers("RERUN ROWNO"),
+        _numbers("PRICE") | _text("UNIT DISPATCHEDMARKET BANDNO") | _numbers("INCREASE RRNBANDPRICE BANDCOST")
+        | _text("OTHER_ATTRIBUTES"),
+        marks=("BANDCOST",), published="NemPriceSetter files; NEMDE case files", unlocks=(PRICES,),
+    ),
+    Table(
         "DISPATCH_PRICE_REVISION", "Each price that AEMO revised, before and after",
         _AT | _text("REGIONID BIDTYPE") | _RUN | _integers("VERSIONNO"), _numbers("RRP_NEW RRP_OLD"),
         reports=(("PRICELOAD", "PRICE_REVISION"), ("DISPATCH", "PRICE_REVISION")), defaults=_RUN_0 | _VERSION_1,

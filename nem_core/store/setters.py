@@ -1,0 +1,59 @@
+"""AEMO's own price setters: the offers that move when a region needs one MW more."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from nem_core.market import ENERGY, FCAS, Span
+from nem_core.store.database import Store
+from nem_core.store.sql import IN_SPAN
+
+_FCAS_CODES = (f"{way}{speed}" for way in "RL" for speed in ("1SE", "6SE", "60S", "5MI", "5RE"))
+MARKET_OF_CODE = {"ENERGY": ENERGY} | dict(zip(_FCAS_CODES, FCAS, strict=True))
+_OFFER_MARKET_OF_CODE = MARKET_OF_CODE | dict.fromkeys(("ENOF", "LDOF", "BDOF", "DROF"), ENERGY)
+
+# Every solve of an interval is stored, so the order of loading cannot matter. Only the last one counts, and all of it.
+_IN_FORCE = f"""(FROM PRICESETTING WHERE {IN_SPAN})
+    SEMI JOIN (SELECT SETTLEMENTDATE, max(RERUN) AS RERUN FROM PRICESETTING WHERE {IN_SPAN} GROUP BY 1)
+    USING (SETTLEMENTDATE, RERUN)"""
+
+
+def _translated(code: str, names: dict[str, str], otherwise: str) -> str:
+    cases = " ".join(f"WHEN '{known}' THEN '{name}'" for known, name in names.items())
+    return f"CASE upper({code}) {cases} ELSE {otherwise} END"
+
+
+SETTER_ROWS = f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
+        {_translated("MARKET", MARKET_OF_CODE, "MARKET")} AS market, ROWNO AS position, PRICE AS dispatch_price,
+        UNIT AS unit, DISPATCHEDMARKET AS offer_code,
+        {_translated("split_part(DISPATCHEDMARKET, ',', 1)", _OFFER_MARKET_OF_CODE, "NULL")} AS offer_market,
+        coalesce(upper(DISPATCHEDMARKET) IN ('LDOF', 'BDOF,LOAD'), false) AS is_buying,
+        try_cast(BANDNO AS DOUBLE) AS band, BANDNO AS band_code, INCREASE AS increase, RRNBANDPRICE AS band_price,
+        BANDCOST AS band_cost, RERUN > 0 AS is_rerun, OTHER_ATTRIBUTES AS other_attributes
+    FROM {_IN_FORCE}"""
+"""The rows of `price_setters` for a span, to be summed inside DuckDB."""
+
+
+def price_setters(
+    store: Store, span: Span, markets: Iterable[str] | None = (ENERGY,), region: str | None = None
+) -> pd.DataFrame:
+    """A row for each offer that moves, in AEMO's order. With `markets` None, those of every market, known or not.
+
+    interval_end, region, market, dispatch_price: the price that is explained. An unknown market keeps AEMO's code.
+    unit: a DUID, a market link's end, a tied pair or a constraint, as AEMO wrote it.
+    offer_code, band_code: AEMO's words for what moved, such as `BDOF,LOAD`.
+    offer_market, band: the same in ours. Blank for a tie-break, a constraint's violation or an unknown form.
+    is_buying: it is a bid to buy energy.
+    increase, band_price, band_cost: MW, $/MWh and their product, with AEMO's signs. A buyer's first two are reversed.
+        Band costs add to an energy price, and to minus an FCAS price.
+    other_attributes: whatever else the row said, as text.
+    """
+    return store.query(
+        f"""FROM ({SETTER_ROWS})
+        WHERE ($markets::VARCHAR[] IS NULL OR list_contains($markets::VARCHAR[], market))
+            AND ($region::VARCHAR IS NULL OR region = $region)
+        ORDER BY interval_end, region, market, position""",
+        span,
+        markets=None if markets is None else list(markets),
+        region=region,
+    )
