@@ -30,7 +30,7 @@ def _spots(regions: pd.DataFrame, names: list[str], hops_played: int) -> list[Sp
 
 
 def _arrow(link: dict[Any, Any]) -> Arrow:
-    label = f"{link['flow_mw']:,.0f} MW" + (f" × {link['loss_factor']:.4f}" if link["regulated"] else ", market link")
+    label = f"{link['flow_mw']:,.0f} MW × {link['loss_factor']:.4f}" + ("" if link["regulated"] else ", market link")
     losing = link["residue_after_per_hour"] < -0.5
     label += f"<br><b>residue {dollars(link['residue_after_per_hour'], 0)}/h</b>" if losing else ""
     colour = RED if losing else GREY

@@ -18,6 +18,7 @@ from nem_core.market import (
     Times,
     trading_day,
 )
+from nem_core.rules.settings import PriceLimits
 
 WINDOW_INTERVALS = 2016
 WINDOW = WINDOW_INTERVALS * INTERVAL
@@ -118,6 +119,17 @@ def breaches(sums: Floats, threshold: Floats, clock: Clock, is_energy: bool) -> 
     """
     over = sums > threshold * clock.per_trading_interval + 1e-6  # a running sum's rounding must not tip a tie
     return over & clock.ends_trading_interval if is_energy else over
+
+
+def already_over(sums: Floats, complete: Bools, limits: PriceLimits, clock: Clock) -> Bools:
+    """Sums that follow one which is not known, and are so far over that it must have been over too.
+
+    One price can raise a sum by no more than the market cap less the floor, as it replaces a price of a week before.
+    """
+    follows_a_known_sum = np.zeros(sums.shape, bool)
+    follows_a_known_sum[:, 1:] = complete[:, :-1] & (np.diff(clock.times) == INTERVAL.to_numpy())
+    largest_step = limits.market_cap - limits.market_floor
+    return (sums > (limits.threshold + largest_step) * clock.per_trading_interval) & complete & ~follows_a_known_sum
 
 
 def in_period(breached: Bools, clock: Clock) -> Bools:

@@ -35,8 +35,12 @@ def project(week: Floats, future: Floats, clock: cumulative.Clock, threshold: Fl
     return Projection(sums[1:], leaving, in_period[0, 1:])
 
 
-def price_that_triggers(week: Floats, clock: cumulative.Clock, threshold: Floats, intervals: int) -> float:
-    """The price which, held from now, takes the sum to the threshold within so many intervals (a week at most)."""
+def prices_that_trigger(week: Floats, clock: cumulative.Clock, threshold: Floats, intervals: int) -> "pd.Series[float]":
+    """By intervals ahead (a week at most): the average price until then that takes the sum to the threshold.
+
+    A steady price need only pass the least of these. Prices that come late must pass the last, since high prices may
+    have left the window by then.
+    """
     ahead = np.arange(1, min(intervals, WINDOW_INTERVALS) + 1)
     room = (threshold * clock.per_trading_interval)[ahead] - week.sum() + week[ahead - 1].cumsum()
-    return float(pd.Series(room / ahead)[clock.ends_trading_interval[ahead]].min())
+    return pd.Series(room / ahead, ahead)[clock.ends_trading_interval[ahead]]

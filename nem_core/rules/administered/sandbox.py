@@ -31,6 +31,7 @@ _OFFERS = {"unit": str, "region": str, "offer_price": float, "dispatched_mw": fl
 
 @dataclass(frozen=True)
 class Sandbox:
+    title: str
     about: str
     cap: float
     regions: pd.DataFrame
@@ -83,6 +84,7 @@ class Sandbox:
 def sandboxes() -> dict[str, Sandbox]:
     return {
         name: Sandbox(
+            case["title"],
             case["about"],
             case["cap"],
             *(

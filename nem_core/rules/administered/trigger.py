@@ -1,6 +1,6 @@
 """Which regions are in an administered price period under a scenario (administered pricing report, section 2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Trigger:
     complete: Bools
     """Whether a sum is the whole week's. If not, a period may be missed."""
     breached: Bools
+    already_over: Bools
+    """Where the sum itself shows that a period had begun."""
     in_period: Bools
     aemos_stand: Bools
     """Where the scenario leaves AEMO's flagged and declared periods standing."""
@@ -50,9 +52,25 @@ def find_trigger(
     if market == ENERGY:
         aemos_own = aemos_own | cumulative.until_the_day_ends(record.flagged, clock)
     in_period = cumulative.in_period(breached, clock) | (aemos_own & aemos_stand)
-    return Trigger(sums, complete, breached, in_period, aemos_stand)
+    already_over = cumulative.already_over(sums, complete, limits, clock)
+    in_period |= cumulative.until_the_day_ends(already_over, clock)
+    return Trigger(sums, complete, breached, already_over, in_period, aemos_stand)
 
 
 def shown_by_fcas_flags(history: History, limits: PriceLimits) -> Bools:
     """Where an FCAS price's flag shows a period in some market, and the scenario leaves it standing."""
     return cumulative.until_the_day_ends(history.fcas_flagged, history.clock) & ~harder_to_trigger(history, limits)
+
+
+def left_unknown(history: History, market: str, limits: PriceLimits, trigger: Trigger) -> Bools:
+    """Periods that the sums give as they stand, and that a lower market cap may or may not prevent.
+
+    It could cut prices that are in AEMO's sum and are not loaded.
+    """
+    as_they_stand = find_trigger(history, market, replace(limits, market_cap=history.limits.market_cap))
+    return (
+        as_they_stand.in_period
+        & ~trigger.in_period
+        & ~trigger.complete
+        & (limits.market_cap < history.limits.market_cap)
+    )

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from nem_core.market import ENERGY, INTERVAL_HOURS, Span, span_of
+from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT, INTERVAL_HOURS, Span, span_of
 from nem_core.rules.administered import money
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.scenario import Scenario
@@ -17,14 +17,14 @@ from nem_core.rules.losses.generators import price_at_connection_point
 from nem_core.rules.settings import read_csv
 from nem_core.rules.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.store import Store, units
+from nem_core.store.offers import intervals_with_offers
 from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
 from nem_core.studies.link_offers import asked_for_flows
 
-WITHOUT_OFFERS = "units whose offers are not loaded"
 IMPORTERS_FUND = "no scaling, importers fund negative residues"
-COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure"]
+COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure", "is_upper_bound"]
 
 
 class Design(StrEnum):
@@ -33,26 +33,39 @@ class Design(StrEnum):
     NO_SCALING = "no scaling"
 
 
+class Blank(Enum):
+    """Why a party's claim is unknown."""
+
+    NO_OFFER = auto()
+    NO_DIRECT_COST = auto()
+    NO_RESIDUE = auto()
+
+
 @dataclass(frozen=True)
 class Gaps:
     """What the loaded data lacks."""
 
     affected_intervals: int
     intervals_without_offers: int
+    intervals_without_targets: int
     units_without_region: int
     units_without_loss_factor: int
     units_without_secondary_tlf: int
     lacks_fcas_prices: bool
+    settled_by_half_hour: bool
+    """Whether a unit is counted at a five-minute price that stands in for the half hour's."""
 
 
 @dataclass(frozen=True)
 class Exposures:
     rows: pd.DataFrame
-    """$ for each party under each design. A blank is unknown."""
+    """$ for each party under each design. A blank is unknown.
+
+    `is_upper_bound` marks a market link whose offers, which would limit its claim, are not all loaded.
+    """
     payers: pd.DataFrame
     """The same $ by design and by the region whose customers would pay."""
     gaps: Gaps
-    links_without_offers: list[str]
 
 
 @cache
@@ -78,19 +91,21 @@ def exposures(store: Store, span: Span, scenario: Scenario, direct_costs: Iterab
         Design.NO_SCALING: [*_unit_claims(offers, history, outcomes | {ENERGY: unscaled}), made_good],
     }
     claims = pd.concat([pd.concat(parts).assign(design=design) for design, parts in by_design.items()])
+    claims["is_upper_bound"] = claims["is_upper_bound"].eq(True)
     groups = claims.groupby(["design", "party", "name", "region", "market", "capped"])
     totals = {"intervals": groups["interval_end"].nunique(), "exposure": groups["exposure"].sum(skipna=False)}
+    totals["is_upper_bound"] = groups["is_upper_bound"].any()
     gaps = _gaps(store, history, outcomes[ENERGY], changed, offers)
     unknown = _unknown_claims(loaded, changed, gaps)
-    rows = pd.concat([pd.DataFrame(totals).reset_index(), *(unknown.assign(design=design) for design in Design)])
-    rows = rows[COLUMNS].astype({"exposure": float, "intervals": "Int64"})
+    rows = pd.concat(
+        [
+            pd.DataFrame(totals).reset_index(),
+            *(unknown.assign(design=design, is_upper_bound=False) for design in Design),
+        ]
+    )
+    rows = rows[COLUMNS].astype({"exposure": float, "intervals": "Int64", "is_upper_bound": bool})
     rows = rows.sort_values(["design", "exposure"], ascending=False, ignore_index=True)
-    without_offers = [
-        str(link)
-        for link, own in links.groupby("name")
-        if pd.Series(asked.get(str(link), np.nan), history.times)[own["interval_end"]].hasnans
-    ]
-    return Exposures(rows, _payers(claims), gaps, without_offers)
+    return Exposures(rows, _payers(claims), gaps)
 
 
 def _payers(claims: pd.DataFrame) -> pd.DataFrame:
@@ -103,6 +118,31 @@ def _payers(claims: pd.DataFrame) -> pd.DataFrame:
     both = pd.concat([claims, pd.concat([negative, rest]).assign(design=IMPORTERS_FUND)])
     paid = both[both["exposure"] > 0].groupby(["design", "payer"])["exposure"].sum().unstack(fill_value=0)
     return paid.reindex([*Design, IMPORTERS_FUND], fill_value=0.0)
+
+
+@dataclass(frozen=True)
+class Total:
+    """Of one design's claims, in $."""
+
+    known: float
+    upper_bounds: float
+    """The most that market links without offers could add."""
+    is_whole: bool
+    """False if some claim is unknown."""
+
+
+def total(claims: pd.DataFrame) -> Total:
+    exposure, is_upper_bound = claims["exposure"], claims["is_upper_bound"]
+    return Total(exposure[~is_upper_bound].sum(), exposure[is_upper_bound].sum(), not exposure.hasnans)
+
+
+def blank_claims(rows: pd.DataFrame) -> dict[Blank, list[str]]:
+    """The named parties whose claims are unknown, by what each lacks."""
+    blank = rows[rows["exposure"].isna() & rows["name"].notna()]
+    is_link = blank["party"].isin(["network service provider", "residue holders"])
+    lacks_offer = ~is_link & blank["name"].isin(blank["name"][blank["design"] != Design.AT_COST])
+    lacking = {Blank.NO_OFFER: lacks_offer, Blank.NO_DIRECT_COST: ~is_link & ~lacks_offer, Blank.NO_RESIDUE: is_link}
+    return {reason: list(blank["name"][own].unique()) for reason, own in lacking.items() if own.any()}
 
 
 def exposure_by_party(claims: pd.DataFrame) -> pd.DataFrame:
@@ -168,17 +208,20 @@ def _interval_claims(
 
 
 def _gaps(store: Store, history: History, energy: Outcome, changed: pd.DataFrame, offers: pd.DataFrame) -> Gaps:
-    known = units.dispatched_markets(store, span_of(changed["interval_end"]))
-    lacking = changed.merge(known[known["interval_end"].isin(offers["interval_end"])], "left_anti")
+    span = span_of(changed["interval_end"])
+    without_offers = changed[~changed["interval_end"].isin(intervals_with_offers(store, span))]
+    without_targets = changed.merge(units.dispatched_markets(store, span), "left_anti")
     placed = offers[(offers["market"] == ENERGY) & (offers["region"] != UNKNOWN)]
     selling = offers[(offers["market"] == ENERGY) & ~offers["buying"]]
     return Gaps(
         affected_intervals=changed["interval_end"].nunique(),
-        intervals_without_offers=lacking["interval_end"].nunique(),
+        intervals_without_offers=without_offers["interval_end"].nunique(),
+        intervals_without_targets=without_targets["interval_end"].nunique(),
         units_without_region=offers["duid"][offers["region"] == UNKNOWN].nunique(),
         units_without_loss_factor=placed["duid"][placed["sell_loss_factor"].isna()].nunique(),
         units_without_secondary_tlf=selling["duid"][selling["lacks_secondary_tlf"].eq(True)].nunique(),
         lacks_fcas_prices=not history.fcas and bool(energy.in_period[:, history.shown].any()),
+        settled_by_half_hour=bool((offers["interval_end"] <= FIVE_MINUTE_SETTLEMENT).any()),
     )
 
 
@@ -186,7 +229,11 @@ def _unknown_claims(loaded: Loaded, changed: pd.DataFrame, gaps: Gaps) -> pd.Dat
     """A blank row for each kind of party whose claim the loaded data cannot show."""
     history, rows = loaded.history, []
     if gaps.intervals_without_offers:
-        rows.append({"party": WITHOUT_OFFERS, "intervals": gaps.intervals_without_offers})
+        rows.append({"party": "units whose offers are not loaded", "intervals": gaps.intervals_without_offers})
+    if gaps.intervals_without_targets > gaps.intervals_without_offers:
+        rows.append({"party": "units whose targets are not loaded", "intervals": gaps.intervals_without_targets})
+    if gaps.units_without_region:
+        rows.append({"party": "units whose region is not known"})
     without_flows = history.times.isin(changed["interval_end"][changed["market"] == ENERGY])
     for link in history.settled_links:
         without_flows &= np.isnan(link.flow_mw)

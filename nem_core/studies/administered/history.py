@@ -61,8 +61,8 @@ class _Flows:
 
 @kept_until_written
 def history_up_to(store: Store, at: pd.Timestamp) -> Loaded:
-    """Energy's, with nothing after one interval, not even the rest of its half hour."""
-    return _load_history(store, Span(at, at), at, False, Run.PRICING)
+    """With nothing after one interval, not even the rest of its half hour."""
+    return _load_history(store, Span(at, at), at, True, Run.PRICING)
 
 
 @kept_until_written
@@ -139,10 +139,11 @@ def _price_rows(store: Store, span: Span, run: Run) -> tuple[Span, pd.DataFrame]
 def _flows(store: Store, window: Span, times: pd.DatetimeIndex, run: Run) -> _Flows:
     links, rows = known_links(store), regions.flows(store, window, run)
     physical = link_flows(regions.flows(store, window, Run.PHYSICAL), times, links)
+    published = regions.published_loss_factors(store, window, run)
     return _Flows(
-        link_flows(rows, times, links),
+        split_as_published(link_flows(rows, times, links), published, times),
         split_as_published(physical, regions.published_loss_factors(store, window, Run.PHYSICAL), times),
-        published_corridors(regions.published_loss_factors(store, window, run), times),
+        published_corridors(published, times),
         [name for name in rows["interconnector"].unique() if not links.ends(name)],
     )
 

@@ -14,7 +14,7 @@ from nem_core.studies.administered.residues import Residue, link_residues, loop_
 
 _COLUMNS = [
     *("interval_end", "party", "name", "region", "market", "capped"),
-    *("exposure", "negative_residue", "importer", "payer"),
+    *("exposure", "negative_residue", "importer", "payer", "is_upper_bound"),
 ]
 
 
@@ -29,7 +29,9 @@ def link_claims(
     residues, claims = link_residues(history, outcome), []
     for residue in residues:
         if not residue.link.regulated.all():
-            claim = _claim(history, outcome, [residue], regulated=False, asked=offered.get(residue.link.name, np.nan))
+            asked = offered.get(residue.link.name, np.full(len(history.times), np.nan))
+            claim = _claim(history, outcome, [residue], regulated=False, asked=asked)
+            claim["is_upper_bound"] = claim["interval_end"].isin(history.times[np.isnan(asked)])
             claims.append(claim.assign(party="network service provider", negative_residue=np.nan))
     if make_good:
         claims += [claim.assign(party="residue holders") for claim in _holders_claims(history, outcome, residues)]

@@ -1,6 +1,6 @@
 """When a period would start and end, from what had been published by some time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from nem_core.errors import InputError
-from nem_core.market import DAY, INTERVAL, Floats, Span, runs_of
+from nem_core.market import DAY, ENERGY, INTERVAL, Floats, Span, runs_of
 from nem_core.rules.administered import cumulative
 from nem_core.rules.administered.cumulative import Clock
-from nem_core.rules.administered.outlook import price_that_triggers, project
+from nem_core.rules.administered.history import History
+from nem_core.rules.administered.outlook import prices_that_trigger, project
 from nem_core.rules.administered.scenario import Scenario, limits_at
-from nem_core.rules.administered.whatif import what_if
+from nem_core.rules.administered.trigger import shown_by_fcas_flags
+from nem_core.rules.administered.whatif import Outcome, every_market, what_if
 from nem_core.rules.settings import PriceLimits, price_limits
 from nem_core.store import Store, forecasts, revisions, standing
 from nem_core.studies.administered.history import Loaded, history_up_to
+from nem_core.studies.administered.periods import ANY_FCAS
 from nem_core.studies.administered.prices import cumulative_prices
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
 
@@ -48,6 +51,7 @@ class Past:
 
     weeks: dict[str, Floats]
     in_period: dict[str, bool]
+    fcas_periods: dict[str, list[str]] = field(default_factory=dict)
     is_spread_evenly: bool = False
     """Whether prices that are not loaded are assumed to share the rest of AEMO's sum."""
     may_be_capped: bool = False
@@ -63,7 +67,7 @@ class Outlook:
     past: Past
     rows: pd.DataFrame
     now: pd.DataFrame
-    """By region: cumulative_price, threshold, in_period, price_that_triggers and market_cap. Blank is unknown."""
+    """By region: where energy's sum stands, and the steady and average prices that would trigger. Blank is unknown."""
     runs: dict[Source, Any]
     """The name of each forecast run that was used."""
     threshold_known_until: pd.Timestamp | None
@@ -124,14 +128,29 @@ def _projected(region: str, future: pd.DataFrame, past: Past, clock: Clock, limi
     )
 
 
-def _state(region: str, past: Past, clock: Clock, limits: PriceLimits) -> dict[str, float]:
+def _state(region: str, past: Past, clock: Clock, limits: PriceLimits) -> dict[str, object]:
+    triggering = prices_that_trigger(past.week(region), clock, limits.threshold, NEXT_HOURS // INTERVAL)
     return {
         "cumulative_price": past.week(region).sum() / clock.per_trading_interval[0],
         "threshold": limits.threshold[0],
         "in_period": past.in_period.get(region, False),
-        "price_that_triggers": price_that_triggers(past.week(region), clock, limits.threshold, NEXT_HOURS // INTERVAL),
+        "steady_price": triggering.min(),
+        "average_price": triggering.iloc[-1],
+        "averaged_over": triggering.index[-1] * INTERVAL,
         "market_cap": limits.market_cap[0],
     }
+
+
+def _fcas_periods(history: History, outcomes: dict[str, Outcome]) -> dict[str, list[str]]:
+    """By region: the FCAS markets whose own period runs on after the history's last interval."""
+    day_goes_on = history.clock.period_end[-1] < history.times[-1] + DAY
+    running = pd.DataFrame(index=list(history.regions))
+    for market in history.fcas:
+        trigger = outcomes[market].trigger
+        running[market] = trigger.breached[:, -1] | (trigger.in_period[:, -1] & day_goes_on)
+    is_flagged = shown_by_fcas_flags(history, outcomes[ENERGY].limits)[:, -1] & day_goes_on
+    running[ANY_FCAS] = is_flagged & ~running.any(axis=1) & ~outcomes[ENERGY].in_period[:, -1]
+    return {str(region): list(own.index[own]) for region, own in running.iterrows()}
 
 
 def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> Past:
@@ -139,7 +158,9 @@ def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> Past:
     history, weeks = loaded.history, {}
     if now not in history.times:
         return Past({}, dict.fromkeys(history.regions, False))
-    trigger, at = what_if(history, scenario).trigger, len(history.times) - 1
+    outcomes = every_market(history, scenario)
+    trigger = outcomes[ENERGY].trigger
+    at = len(history.times) - 1
     revised = revisions.prices_before_revision(store, Span(now - cumulative.WINDOW + INTERVAL, now))
     both = Grid(revised, "region", history.times, history.regions)
     undone = np.nan_to_num(both["price"] - both["revised"])
@@ -152,6 +173,7 @@ def _past(store: Store, now: pd.Timestamp, scenario: Scenario) -> Past:
     return Past(
         weeks,
         dict(zip(history.regions, trigger.in_period[:, at].tolist(), strict=True)),
+        _fcas_periods(history, outcomes),
         is_spread_evenly=bool((trigger.complete & ~history.energy.cumulative_price.week_is_loaded)[:, at].any()),
         may_be_capped=bool(loaded.may_be_capped[:, at].any()),
     )
@@ -166,11 +188,13 @@ def _forecast_runs(store: Store, at: pd.Timestamp) -> dict[Source, pd.DataFrame]
 
 
 def projected_periods(found: Outlook) -> pd.DataFrame:
-    """Each region's first_interval and last_interval in a period. The last may be where the outlook ends."""
+    """Each region's first_interval and last_interval in a period, which may be `still_running` at the end."""
     rows, parts = found.rows, []
     for region, own in rows[rows["in_period"].fillna(False)].groupby("region"):
         parts.append(runs_of(pd.DatetimeIndex(own["interval_end"])).assign(region=region))
     periods = pd.concat(parts or [runs_of(pd.DatetimeIndex([])).assign(region="")], ignore_index=True)
+    horizons = rows.dropna(subset="cumulative_price").groupby("region")["interval_end"].max()
+    periods["still_running"] = ~(periods["last"] < horizons.reindex(periods["region"]).to_numpy("datetime64[us]"))
     return periods.rename(columns={"first": "first_interval", "last": "last_interval"})
 
 

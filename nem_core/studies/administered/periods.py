@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from enum import Enum, StrEnum, auto
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from nem_core.market import DAY, ENERGY, INTERVAL, OPEN_ENDED, Bools, Span
 from nem_core.rules.administered import cumulative
+from nem_core.rules.administered.history import History
 from nem_core.rules.administered.scenario import Scenario, harder_to_trigger, real_changes, threshold_basis
+from nem_core.rules.administered.trigger import left_unknown
 from nem_core.rules.administered.whatif import Outcome, every_market
 from nem_core.store import Store
 from nem_core.studies.administered.history import Loaded, load_history
@@ -78,12 +81,14 @@ def period_rows(loaded: Loaded, outcomes: Mapping[str, Outcome], span: Span) -> 
 
 def _periods_of(loaded: Loaded, market: str, outcome: Outcome, flagged: Bools) -> Iterator[tuple[object, ...]]:
     history, trigger = loaded.history, outcome.trigger
+    shown = flagged | trigger.already_over
     for row, region in enumerate(history.regions):
-        for first, last in cumulative.periods(trigger.breached[row], flagged[row], history.clock):
-            before, end = history.times.get_indexer(pd.Index([first - INTERVAL, last]))
-            calculated = before >= 0 and trigger.breached[row, before]
+        for first, last in cumulative.periods(trigger.breached[row], shown[row], history.clock):
+            before, start, end = history.times.get_indexer(pd.Index([first - INTERVAL, first, last]))
+            was_triggered = before >= 0 and trigger.breached[row, before]
+            calculated = was_triggered or trigger.already_over[row, start]
             doubts = []
-            if not (calculated and trigger.complete[row, before] and first - 2 * INTERVAL in history.times):
+            if not (was_triggered and trigger.complete[row, before] and first - 2 * INTERVAL in history.times):
                 doubts.append(Doubt.START_NOT_LOADED)
             if end < 0:
                 doubts.append(Doubt.END_NOT_LOADED)
@@ -114,3 +119,12 @@ def _with_declared(ours: pd.DataFrame, declared: pd.DataFrame) -> pd.DataFrame:
     rows = pd.concat([ours, declared])
     still_open = (rows["last_interval"] >= OPEN_ENDED) & rows.duplicated(_IDENTITY)
     return rows[~still_open].drop_duplicates([*_IDENTITY, "last_interval"])
+
+
+def periods_left_unknown(history: History, outcomes: Mapping[str, Outcome]) -> list[str]:
+    """The regions in which a lower market cap leaves out a period only for want of the week's prices."""
+    unknown = np.full(len(history.regions), False)
+    for market, outcome in outcomes.items():
+        if outcome.scenario.market_cap is not None:
+            unknown |= left_unknown(history, market, outcome.limits, outcome.trigger)[:, history.shown].any(axis=1)
+    return list(compress(history.regions, unknown))

@@ -101,7 +101,10 @@ def cap_sweep(store: Store, span: Span, scenario: Scenario, caps: tuple[float, .
 
 
 def effects(loaded: Loaded, outcome: Outcome, claims: pd.DataFrame) -> pd.DataFrame:
-    """By region: a scenario against history. A claim that has no region leaves every region's exposure unknown."""
+    """By region: a scenario against history. Links' claims belong to no one region, and are left out.
+
+    A claim whose region is not known leaves every region's unknown.
+    """
     reference = what_if(loaded.history).priced.price
     exposure = claims.groupby("region")["exposure"].sum(skipna=False).reindex(loaded.history.regions, fill_value=0)
     price = loaded.by_interval(outcome.priced.price)
@@ -111,7 +114,7 @@ def effects(loaded: Loaded, outcome: Outcome, claims: pd.DataFrame) -> pd.DataFr
             "mean_price": price.mean(),
             "intervals_changed": ((price - loaded.by_interval(reference)).abs() > 0).sum(),
             "intervals_in_period": outcome.in_period[:, loaded.shown].sum(axis=1),
-            "exposure": np.nan if claims["region"].hasnans else exposure,
+            "units_exposure": np.nan if claims["region"].hasnans else exposure,
         }
     ).rename_axis("region")
 

@@ -4,18 +4,19 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Ints, runs_of
-from nem_core.rules.administered.corridors import Corridor
+from nem_core.rules.administered import money
+from nem_core.rules.administered.corridors import Corridor, LinkFlow
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
-from nem_core.rules.administered.scenario import corridors_under
+from nem_core.rules.administered.scenario import corridors_under, links_under
 from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.losses.regulated import average_factor
 from nem_core.studies.administered.history import Loaded
-from nem_core.studies.administered.residues import Residue, link_residues
+from nem_core.studies.administered.residues import link_residues
 
 _LINK_COLUMNS = [
     *("exporter", "importer", "links", "regulated", "flow_mw", "loss_factor"),
-    *("residue_before_per_hour", "residue_after_per_hour"),
+    *("residue_before_per_hour", "residue_after_per_hour", "settled_residue_per_hour"),
 ]
 
 
@@ -52,31 +53,57 @@ def _hops(outcome: Outcome, row: int, at: int) -> float:
 
 
 def link_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
-    """Regulated links netted by pair of regions, and each market link. The factor is MW received per MW sent."""
-    flowing = [residue for residue in link_residues(history, outcome) if not np.isnan(residue.link.flow_mw[at])]
+    """Regulated links netted by pair of regions, and each market link. The factor is MW received per MW sent.
+
+    The residues before and after follow from this interval's own prices, and the flows that scaled them.
+    """
+    flowing = [link for link in links_under(history.links, outcome.scenario) if not np.isnan(link.flow_mw[at])]
+    settled = {residue.link.name: residue.after[at] / INTERVAL_HOURS for residue in link_residues(history, outcome)}
+    before = pd.Series(outcome.price_before[:, at], history.regions)
+    after = pd.Series(outcome.priced.price[:, at], history.regions)
+
+    def residues(links: list[LinkFlow]) -> dict[str, object]:
+        if not links:
+            return {"links": ""}
+        return {
+            "links": ", ".join(link.name for link in links),
+            "residue_before_per_hour": sum(_residue_per_hour(link, before, at) for link in links),
+            "residue_after_per_hour": sum(_residue_per_hour(link, after, at) for link in links),
+            "settled_residue_per_hour": sum(settled.get(link.name, np.nan) for link in links),
+        }
+
     rows = []
     for pair, corridor in corridors_under(history, outcome.scenario).items():
-        own = [residue for residue in flowing if residue.link.regulated[at] and residue.link.regions == set(pair)]
         if not np.isnan(corridor.flow_mw[at]):
-            rows.append(_link_row(corridor, own, at) | {"regulated": True})
-    for residue in flowing:
-        link = residue.link
+            own = [link for link in flowing if link.regulated[at] and link.regions == set(pair)]
+            rows.append(_flow(corridor, at) | residues(own) | {"regulated": True})
+    for link in flowing:
         if not link.regulated[at]:
             alone = Corridor(link.from_region, link.to_region, link.flow_mw, average_factor(*link.end_flows_mw()))
-            rows.append(_link_row(alone, [residue], at) | {"regulated": False})
+            rows.append(_flow(alone, at) | residues([link]) | {"regulated": False})
     return pd.DataFrame(rows, columns=_LINK_COLUMNS)
 
 
-def _link_row(corridor: Corridor, residues: list[Residue], at: int) -> dict[str, object]:
-    exporter, importer, loss_factor = corridor.from_region, corridor.to_region, 1 / corridor.irlf[at]
-    if corridor.flow_mw[at] < 0:
-        exporter, importer, loss_factor = importer, exporter, corridor.irlf[at]
-    row = {"exporter": exporter, "importer": importer, "flow_mw": abs(corridor.flow_mw[at]), "loss_factor": loss_factor}
-    row["links"] = ", ".join(residue.link.name for residue in residues)
-    if residues:
-        row["residue_before_per_hour"] = sum(residue.before[at] for residue in residues) / INTERVAL_HOURS
-        row["residue_after_per_hour"] = sum(residue.after[at] for residue in residues) / INTERVAL_HOURS
-    return row
+def _flow(corridor: Corridor, at: int) -> dict[str, object]:
+    flow_mw, irlf = corridor.flow_mw[at], corridor.irlf[at]
+    if flow_mw < 0:
+        return {
+            "exporter": corridor.to_region,
+            "importer": corridor.from_region,
+            "flow_mw": -flow_mw,
+            "loss_factor": irlf,
+        }
+    return {
+        "exporter": corridor.from_region,
+        "importer": corridor.to_region,
+        "flow_mw": flow_mw,
+        "loss_factor": 1 / irlf,
+    }
+
+
+def _residue_per_hour(link: LinkFlow, prices: "pd.Series[float]", at: int) -> float:
+    from_price, to_price = prices.reindex([link.from_region, link.to_region])
+    return float(money.residue_per_hour(link, from_price, to_price)[at])
 
 
 def held_runs(history: History, outcome: Outcome) -> pd.DataFrame:

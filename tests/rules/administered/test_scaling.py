@@ -15,7 +15,7 @@ from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.link_claims import link_claims
-from nem_core.studies.administered.words.ripple import explained_regions
+from nem_core.studies.administered.words.ripple import explain_prices
 
 CASES = {name[0]: case for name, case in sandboxes().items()}
 
@@ -55,7 +55,7 @@ def test_the_reports_claims_and_residues():
 
 
 def test_each_region_is_told_its_arithmetic_or_why_it_escaped():
-    said = explained_regions(*run(CASES["1"]), 0).set_index("region")["explanation"]
+    said = explain_prices(*run(CASES["1"]), 0)
     assert said["A"] == "A falls from $114.00 to $90.48: C's administered cap of $100.00 × 0.9048 (A to C)."
     assert "does not export towards C" in said["B"]
     assert "market link" in said["D"]

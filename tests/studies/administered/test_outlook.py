@@ -5,6 +5,8 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import DAY, HALF_HOUR, INTERVAL
+from nem_core.studies.administered.outlook import Plan, outlook
+from nem_core.studies.administered.words.outlook import outlook_sentence
 from tests import samples
 from tests.conftest import DAY as REAL_DAY
 
@@ -120,3 +122,56 @@ def test_forecasts_are_in_no_report_of_what_happened(fill, store, put):
     )
     week_ahead = five.assign(INTERVAL_DATETIME=five["INTERVAL_DATETIME"] + 6 * DAY)
     assert "look further ahead" in put(week_ahead).reason
+
+
+FOUR = pd.Timestamp("2025-06-19 16:00")
+
+
+def published_sum(total):
+    return samples.prices([FOUR], SA1=100).assign(CUMUL_PRE_AP_ENERGY_PRICE=total)
+
+
+def forecast_after_four(prices):
+    ends = pd.date_range(FOUR + HALF_HOUR, periods=len(prices), freq=HALF_HOUR)
+    run = {"PREDISPATCHSEQNO": "2025061924", "REGIONID": "SA1", "LASTCHANGED": FOUR - HALF_HOUR}
+    return pd.DataFrame(run | {"DATETIME": ends, "RRP": prices})
+
+
+def test_an_average_must_be_higher_than_a_steady_price_when_a_spike_is_about_to_leave(fill, store):
+    leaving = samples.prices(
+        samples.intervals(FOUR - 7 * DAY + INTERVAL, 72), SA1=[100] * 12 + [17_500] * 36 + [100] * 24
+    )
+    fill(leaving, published_sum(1_570_000), forecast_after_four([100] * 2 + [5000] * 10))
+    rows = reports.outlook(store)
+    assert (rows["price"].mean() > 408, rows["in_period"].any()) == (True, False)
+    assert "A steady price above $408/MWh, or an average above $8,851/MWh over the next 6" in rows.attrs["notes"][0]
+
+
+def test_an_end_beyond_the_forecasts_rests_on_the_assumed_price(fill, store):
+    fill(published_sum(1_500_000), forecast_after_four([17_500] * 3 + [700] * 21))
+    low, high = (outlook_sentence(outlook(store, FOUR, Plan(price)), "SA1") for price in (-200, 2000))
+    start = "At forecast prices, a period would start at 19 Jun 2025 16:30. At forecast prices and then an assumed"
+    assert f"{start} −$200, it would end at 21 Jun 2025 04:00." in low
+    assert f"{start} $2,000, it would still be running" in high
+
+
+@pytest.mark.parametrize(("fcas_sum", "market"), [(1_580_000, "RAISE6SEC"), (np.nan, "FCAS")])
+def test_an_outlook_says_that_a_period_in_fcas_is_running(fill, store, fcas_sum, market):
+    fcas = {"RAISE6SECRRP": [17_500, 600], "RAISE6SECROP": 17_500, "RAISE6SECAPCFLAG": [0, 1]}
+    sums = {"CUMUL_PRE_AP_ENERGY_PRICE": 200_000, "CUMUL_PRE_AP_RAISE6_PRICE": [fcas_sum, fcas_sum + 17_500]}
+    fill(samples.prices([FOUR - INTERVAL, FOUR], SA1=100).assign(**fcas, **sums))
+    said = reports.outlook(store, price=100).attrs["notes"][0]
+    assert "no energy period starts" in said
+    assert f"A period in {market} is running" in said
+
+
+@pytest.mark.parametrize(
+    ("total", "is_held", "said"), [(1_800_000, True, "It is in a period"), (1_580_000, False, "A period runs from now")]
+)
+def test_a_sum_that_no_one_price_could_have_put_over_is_in_its_period(fill, store, total, is_held, said):
+    fill(published_sum(total))
+    assert said in reports.outlook(store, price=100).attrs["notes"][0]
+    assert list(reports.administered(store)["in_period"]) == [is_held]
+    period = reports.periods(store).iloc[0]
+    assert (period["first_interval"] == FOUR, period["source"]) == (is_held, "calculated")
+    assert "may have begun earlier" in period["caveat"]

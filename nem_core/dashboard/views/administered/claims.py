@@ -8,11 +8,12 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
+from nem_core.market import ENERGY
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
-from nem_core.studies.administered.words.claims import claim_notes, claims_sentence, recovery_sentence
+from nem_core.studies.administered.words.claims import claim_notes, claims_sentence, recovery_sentence, tables_lacking
 from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
 
 
@@ -26,11 +27,12 @@ def draw(view: View, loaded: Loaded) -> None:
     found = view.get(compensation.exposures, outcome.scenario, costs)
     with lead:
         ui.say(claims_sentence(found.rows, outcome.scenario.scaling))
+        settings.warn_of_unknown_periods(history, {ENERGY: outcome})
         if len(found.rows):
             _draw_designs(found)
         ui.notes(claim_notes(found))
-        if (found.rows["party"] == compensation.WITHOUT_OFFERS).any():
-            lacks(view, "administered", "A unit's claim", "BIDPEROFFER_D", "BIDDAYOFFER_D", "DISPATCHLOAD")
+        if tables := tables_lacking(found.gaps):
+            lacks(view, "administered", "A unit's claim", *tables)
     if len(found.rows):
         _draw_claims(found.rows)
     ui.heading("Settlement residues, before and after administered pricing")

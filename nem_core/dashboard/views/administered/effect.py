@@ -26,8 +26,10 @@ def draw_effect(view: View, loaded: Loaded, outcome: Outcome) -> None:
     cost, changed = prices.overall_effect(loaded, outcome)
     with st.container(gap="xsmall", key="effect"):
         ui.aside("Against no administered pricing" if outcome.scenario == AS_IT_WAS else "Against history")
-        st.metric("Change in customers' cost", round_dollars(cost))
-        st.metric("Intervals changed", "unknown" if changed is None else f"{changed:,}")
+        st.metric(
+            "Change in energy cost", round_dollars(cost), help="Of energy, on regional demand. FCAS is not counted."
+        )
+        st.metric("Intervals changed", "unknown" if changed is None else f"{changed:,}", help="In energy prices.")
         known = short_total(_claims(view, outcome))
         st.metric("Claims at offer price", known, help="An exposure, not an award. The Claims view has the parts.")
     st.button("Pin to compare", icon=":material/push_pin:", on_click=settings.pin)
@@ -47,5 +49,5 @@ def draw_comparison(view: View, loaded: Loaded, outcome: Outcome) -> None:
     tables = {name: prices.effects(loaded, own, _claims(view, own)) for name, own in outcomes.items()}
     rows = pd.concat(tables, names=["scenario"]).reset_index().sort_values("region", kind="stable")
     costs = pd.DataFrame({name: table["cost_change"] / 1e6 for name, table in tables.items()})
-    ui.chart("pinned-costs", series.bars(costs, "Region", "Customers' cost less history's, $ million"), rows)
+    ui.chart("pinned-costs", series.bars(costs, "Region", "Energy cost less history's, $ million"), rows)
     ui.table("pinned", rows)

@@ -48,7 +48,7 @@ def draw(view: View, loaded: Loaded) -> None:
         lacks(view.over(Span(at - 7 * DAY, at)), "administered", "An outlook from here", "DISPATCHPRICE")
     _draw_charts(view, found, region)
     if len(periods := projected_periods(found)):
-        ui.table("projected-periods", periods[["region", "first_interval", "last_interval"]])
+        ui.table("projected-periods", periods[["region", "first_interval", "last_interval", "still_running"]])
     if with_forecasts and (found.rows["source"] == Source.ASSUMED).all():
         lacks(view.over(Span(at, at)), "administered", "An outlook at AEMO's forecast prices", "PREDISPATCHPRICE")
     ui.notes(outlook_notes(found))
@@ -84,5 +84,5 @@ def _draw_charts(view: View, found: Outlook, region: str) -> None:
     with right:
         each = lines("price").assign(**{_LEAVING: rows["leaving_price"]}).loc[found.at :]
         ui.chart("outlook-prices", series.lines(each, PRICE, styles, compress=True, height=380), each)
-    if sentence := leaving_sentence(rows):
+    if sentence := leaving_sentence(rows, found.past.is_spread_evenly):
         ui.aside(sentence)

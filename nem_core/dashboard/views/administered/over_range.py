@@ -31,6 +31,7 @@ def draw(view: View, loaded: Loaded) -> None:
     periods = period_rows(loaded, outcomes, view.span)
     if peak := prices.cumulative_peak(history, outcomes):
         ui.say(f"{headlines.peak_sentence(peak)} {headlines.periods_sentence(history, outcomes, periods)}")
+    settings.warn_of_unknown_periods(history, outcomes)
     market = _choose_market(loaded, outcomes, peak.market if peak else ENERGY)
     outcome = outcomes[market]
     _draw_sums(loaded, outcome, periods[periods["market"] == market])
@@ -71,7 +72,7 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
     if outcome.scenario.received_prices:
         without = every_market(history, replace(outcome.scenario, received_prices=False))[outcome.market]
         effects = prices.rule_effects(loaded, outcome, without)
-        ui.say(f"{headlines.rule_sentence(effects)} Dotted lines are the sums without it.")
+        ui.say(f"{headlines.rule_sentence(effects, outcome.market)} Dotted lines are the sums without it.")
         old_sums = loaded.by_interval(prices.cumulative_prices(history, without))
         for region in effects.query("moved >= 1").index:
             sums[f"{region} without"] = old_sums[region]

@@ -17,7 +17,7 @@ from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words import headlines
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
-from nem_core.studies.administered.words.ripple import explained_regions
+from nem_core.studies.administered.words.ripple import explained_regions, settlement_sentence
 from nem_core.wording import dollars, moment
 
 
@@ -46,21 +46,25 @@ def draw(view: View, loaded: Loaded) -> None:
     draw_explanations(regions)
     if len(links):
         ui.table("flows", links)
+        if sentence := settlement_sentence(links, at):
+            ui.aside(sentence)
     ui.notes([BIDS_ARE_FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
 
 
 def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, regions: pd.DataFrame) -> None:
     history = loaded.history
-    sentence = headlines.capped_sentence(loaded, {ENERGY: outcome} | fcas_outcomes(history, outcome))
+    outcomes = {ENERGY: outcome} | fcas_outcomes(history, outcome)
+    sentence = headlines.capped_sentence(loaded, outcomes)
     sentence += f" {headlines.shown_sentence(at, regions)}"
     if outcome.scenario.received_prices:
         without = what_if(history, replace(outcome.scenario, received_prices=False))
-        sentence += f" {headlines.rule_sentence(prices.rule_effects(loaded, outcome, without))}"
+        sentence += f" {headlines.rule_sentence(prices.rule_effects(loaded, outcome, without), ENERGY)}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         ui.say(sentence)
         if suggestion := ripple.cap_to_try(loaded, outcome):
             region, cap = suggestion
             navigation.link("administered", ui.literal(f"Try a {dollars(cap, 0)} cap in {region}"), app=region, cap=cap)
+    settings.warn_of_unknown_periods(history, outcomes)
 
 
 def _draw_steps(affected: pd.DatetimeIndex, at: pd.Timestamp) -> None:

@@ -15,11 +15,11 @@ from nem_core.studies.administered.words.ripple import explained_regions
 
 
 def draw_sandbox() -> None:
-    cases = {name.partition(":")[0].lower(): (name, case) for name, case in sandboxes().items()}
+    cases = {name.lower(): case for name, case in sandboxes().items()}
     left, middle, right = st.columns([2, 2, 1], vertical_alignment="center")
     with left:
-        key = url.select("Case", "case", list(cases), show=lambda key: cases[key][0])
-    case = cases[key][1]
+        key = url.select("Case", "case", list(cases), show=lambda key: f"{key.capitalize()}: {cases[key].title}")
+    case = cases[key]
     with middle:
         cap = url.slider("Administered cap", f"cap_{key}", 0, 2000, int(case.cap), 10, format="$%,d")
     with right:

@@ -7,7 +7,10 @@ from nem_core.dashboard import ui, url
 from nem_core.market import Floats
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.scenario import Scenario, link_statuses, switching
+from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.links import link_label
+from nem_core.studies.administered.periods import periods_left_unknown
+from nem_core.studies.administered.words.periods import left_unknown_sentence
 from nem_core.wording import dollars
 
 _KEYS = ("cap", "cpt", "mpc", "app", "scaling", "switch", "received")
@@ -44,6 +47,11 @@ def choose_scenario(history: History, in_a_row: bool = True) -> Scenario:
                 "Switch a link's status", "switch", list(was), labels.__getitem__, placeholder="No link"
             )
     return Scenario(cap, threshold, market_cap, held, scaling, switching(history, switched), received)
+
+
+def warn_of_unknown_periods(history: History, outcomes: dict[str, Outcome]) -> None:
+    if regions := periods_left_unknown(history, outcomes):
+        st.warning(ui.literal(left_unknown_sentence(regions)))
 
 
 def pin() -> None:

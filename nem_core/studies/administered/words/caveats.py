@@ -12,7 +12,8 @@ from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.links import ASSUMED_LOSS_SHARE
 from nem_core.rules.residues import LOOP, LOOP_NETTED_FROM, carries_regulated_flow, loop_is_netted
 from nem_core.studies.administered.history import Loaded
-from nem_core.wording import count, days, moment
+from nem_core.studies.administered.periods import periods_left_unknown
+from nem_core.wording import count, days, listed, moment
 
 _SHORT_WEEK = "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."
 _ON_TARGETS = (
@@ -74,6 +75,8 @@ def _of_sums(loaded: Loaded, outcome: Outcome) -> list[str]:
             "These settings would change earlier prices that are not loaded, so AEMO's cumulative price no longer "
             "holds. The window is not complete, and whether a period would apply is unknown. Load the week before."
         )
+    if regions := periods_left_unknown(history, {ENERGY: outcome}):
+        notes.append(f"Under AEMO's market cap, {listed(regions)} would be in a period. Here none is applied.")
     return notes
 
 

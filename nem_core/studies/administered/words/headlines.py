@@ -12,7 +12,7 @@ from nem_core.rules.administered.whatif import Outcome
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.prices import Peak, sums_are_complete
-from nem_core.wording import count, dollars, moment
+from nem_core.wording import count, dollars, listed, moment
 
 BIDS_ARE_FIXED = "A what-if holds bids and flows fixed. Traders would have answered other settings with other bids."
 _PERIODS_NAMED = 3
@@ -31,10 +31,14 @@ def peak_sentence(peak: Peak) -> str:
 
 
 def periods_sentence(history: History, outcomes: Mapping[str, Outcome], periods: pd.DataFrame) -> str:
-    """Regions that a what-if holds in a period are not counted."""
-    is_sure = sums_are_complete(history, outcomes)
+    held = outcomes[ENERGY].scenario.held
+    sentence = _periods_found(periods, sums_are_complete(history, outcomes), outcomes[ENERGY].scenario == AS_IT_WAS)
+    return f"{sentence} The settings also hold {listed(held)} in a period throughout." if held else sentence
+
+
+def _periods_found(periods: pd.DataFrame, is_sure: bool, happened: bool) -> str:
     if periods.empty and is_sure:
-        return "No administered period was triggered or declared."
+        return f"No administered period {'was triggered or declared' if happened else 'would be triggered'}."
     if periods.empty:
         return "No administered period is seen, but some sums are incomplete, so one can be missed."
     named = [
@@ -44,7 +48,7 @@ def periods_sentence(history: History, outcomes: Mapping[str, Outcome], periods:
     ]
     if len(periods) > _PERIODS_NAMED:
         named.append("and others")
-    verb = "was" if len(periods) == 1 else "were"
+    verb = ("was" if len(periods) == 1 else "were") if happened else "would be"
     how_many = count(len(periods), "administered period")
     return f"There {verb} {how_many if is_sure else f'at least {how_many}'}: {'; '.join(named)}."
 
@@ -82,13 +86,14 @@ def _capped_fcas(history: History, outcomes: Mapping[str, Outcome]) -> list[str]
     ]
 
 
-def rule_sentence(effects: pd.DataFrame) -> str:
+def rule_sentence(effects: pd.DataFrame, market: str) -> str:
     """From `rule_effects`."""
+    name = "energy" if market == ENERGY else market
     if changed := [f"{region} {hours:+,.1f}" for region, hours in effects["hours"].items() if hours]:
-        return f"The 2026 rule changes the hours in a period: {', '.join(changed)}."
+        return f"The 2026 rule changes the hours in which {name} is capped: {', '.join(changed)}."
     moved = effects["moved"]
     if moved.max() < 1:
-        return "On the loaded data, the 2026 rule changes no cumulative price."
+        return f"On the loaded data, the 2026 rule changes no cumulative price of {name}."
     by = dollars(moved.max(), 0)
     return f"The 2026 rule moves {moved.idxmax()}'s sum by up to {by}, but not the hours in any region's periods."
 

@@ -1,19 +1,30 @@
 """An outlook in a sentence."""
 
+from typing import Any
+
 import pandas as pd
 
 from nem_core.market import INTERVAL
-from nem_core.studies.administered.outlook import NEXT_HOURS, Outlook, Source, projected_periods
+from nem_core.studies.administered.outlook import Outlook, Source, projected_periods
 from nem_core.tables import where_to_get
 from nem_core.wording import dollars, duration, listed, moment
 
 
 def outlook_sentence(found: Outlook, region: str) -> str:
-    """The headroom now, the start at these prices, and the price that would trigger a period."""
+    """Energy's headroom, its next period and the price that would trigger one; and any period in FCAS."""
+    sentences = _of_energy(found, region)
+    if markets := found.past.fcas_periods.get(region):
+        sentences.append(
+            f"A period in {listed(markets)} is running, and caps every FCAS price in {region} until at least 04:00."
+        )
+    return " ".join(sentences)
+
+
+def _of_energy(found: Outlook, region: str) -> list[str]:
     now = found.now.loc[region].to_dict()
     if pd.isna(now["cumulative_price"]):
-        held = f"{region} is in a period until at least 04:00. " if now["in_period"] else ""
-        return f"{held}The outlook cannot tell {region}'s cumulative price at {moment(found.at)}."
+        held = [f"{region} is in a period until at least 04:00."] if now["in_period"] else []
+        return [*held, f"The outlook cannot tell {region}'s cumulative price at {moment(found.at)}."]
     room = now["threshold"] - now["cumulative_price"]
     sentences = [
         f"At {moment(found.at)}, {region}'s cumulative price is {dollars(now['cumulative_price'], 0)}: "
@@ -21,28 +32,40 @@ def outlook_sentence(found: Outlook, region: str) -> str:
         _period_sentence(found, region, now["in_period"]),
     ]
     if room >= 0 and not now["in_period"]:
-        if now["price_that_triggers"] >= now["market_cap"]:
-            sentences.append(f"Even the market cap would not trigger one in the next {duration(NEXT_HOURS)}.")
-        else:
-            price = dollars(now["price_that_triggers"], 0)
-            sentences.append(f"An average above {price}/MWh over the next {duration(NEXT_HOURS)} would trigger one.")
-    return " ".join(sentences)
+        sentences.append(_trigger_sentence(now))
+    return sentences
+
+
+def _trigger_sentence(now: dict[Any, Any]) -> str:
+    within = f"the next {duration(now['averaged_over'])}"
+    steady, average = (f"{dollars(now[name], 0)}/MWh" for name in ("steady_price", "average_price"))
+    if now["steady_price"] >= now["market_cap"]:
+        return f"Even the market cap would not trigger one in {within}."
+    if steady == average:
+        return f"An average above {average} over {within} would trigger one."
+    if now["average_price"] >= now["market_cap"]:
+        return f"A steady price above {steady} would trigger one in {within}."
+    return f"A steady price above {steady}, or an average above {average} over {within}, would trigger one."
 
 
 def _period_sentence(found: Outlook, region: str, is_held: bool) -> str:
-    own = found.rows[found.rows["region"] == region].dropna(subset="cumulative_price")
+    own = found.rows[found.rows["region"] == region].dropna(subset="cumulative_price").set_index("interval_end")
     if own.empty:
-        return "It is in a period." if is_held else "No forecast says whether a period will start."
-    periods, horizon = projected_periods(found).query("region == @region"), own["interval_end"].max()
+        return "It is in a period." if is_held else "No forecast says whether an energy period will start."
+    periods = projected_periods(found).query("region == @region")
     if periods.empty:
-        none = "its period ends now, and no other" if is_held else "no period"
-        return f"At {_basis(own)}, {none} starts by {moment(horizon)}."
-    first, last = periods["first_interval"].iloc[0], periods["last_interval"].iloc[0]
-    ending = f"still be running at {moment(horizon)}" if last >= horizon else f"end at {moment(last)}"
-    if is_held and first == found.at + INTERVAL:
-        return f"It is in a period, which at {_basis(own[own['interval_end'] <= last])} would {ending}."
-    basis = _basis(own[own["interval_end"] <= first])
-    return f"At {basis}, a period would start at {moment(first)}, and {ending}."
+        none = "its period ends now, and no other" if is_held else "no energy period"
+        return f"At {_basis(own)}, {none} starts by {moment(own.index[-1])}."
+    first, last, still_running = periods[["first_interval", "last_interval", "still_running"]].iloc[0]
+    ending = f"still be running at {moment(own.index[-1])}" if still_running else f"end at {moment(last)}"
+    end_basis = _basis(own.loc[:last])
+    if first == found.at + INTERVAL:  # which no future price can change
+        opening = "It is in a period" if is_held else "A period runs from now"
+        return f"{opening}, which at {end_basis} would {ending}."
+    start_basis = _basis(own.loc[: first - INTERVAL])
+    if start_basis == end_basis:
+        return f"At {start_basis}, a period would start at {moment(first)}, and {ending}."
+    return f"At {start_basis}, a period would start at {moment(first)}. At {end_basis}, it would {ending}."
 
 
 def _basis(rows: pd.DataFrame) -> str:
@@ -53,15 +76,16 @@ def _basis(rows: pd.DataFrame) -> str:
     return price if len(assumed) == len(rows) else f"forecast prices and then {price}"
 
 
-def leaving_sentence(rows: pd.DataFrame) -> str | None:
+def leaving_sentence(rows: pd.DataFrame, is_assumed: bool) -> str | None:
     """Of one region's outlook."""
     day = rows["leaving_price"].head(288)
-    if day.notna().all():
-        return (
-            f"The old prices that leave the window in the next 24 hours average {dollars(day.mean())}/MWh, so a day "
-            "that averages less lowers the sum. What happened is drawn only where its uncapped prices are known."
-        )
-    return None
+    if day.hasnans:
+        return None
+    return (
+        f"The old prices that leave the window in the next 24 hours {'are assumed to ' if is_assumed else ''}average "
+        f"{dollars(day.mean())}/MWh, so a day that averages less lowers the sum. What happened is drawn only where its "
+        "uncapped prices are known."
+    )
 
 
 def outlook_notes(found: Outlook) -> list[str]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from nem_core.studies.administered.periods import Doubt
+from nem_core.wording import listed
 
 _DOUBTS = {
     Doubt.START_NOT_LOADED: "earlier prices are missing, so it may have begun earlier",
@@ -16,3 +17,10 @@ _DOUBTS = {
 def with_caveats(periods: pd.DataFrame) -> pd.DataFrame:
     caveats = ["; ".join(_DOUBTS[doubt] for doubt in doubts) for doubts in periods["doubts"]]
     return periods.drop(columns="doubts").assign(caveat=caveats)
+
+
+def left_unknown_sentence(regions: list[str]) -> str:
+    return (
+        f"Periods in {listed(regions)} are left out because they are unknown, not because they are prevented. They "
+        "rest on the week before, whose prices are not loaded and may have been above this market cap. Load that week."
+    )

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from nem_core.market import FIVE_MINUTE_SETTLEMENT
 from nem_core.rules.administered.explain import Spared, flows_at, limit_price, why_spared
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
@@ -78,3 +79,13 @@ def explained_regions(history: History, outcome: Outcome, at: int) -> pd.DataFra
     flows = flows_at(history, outcome, at)
     said = [_explain(history, outcome, at, row, flows) for row in range(len(history.regions))]
     return region_rows(history, outcome, at).assign(explanation=said)
+
+
+def settlement_sentence(links: pd.DataFrame, at: pd.Timestamp) -> str | None:
+    """Why the picture's residues are not the settled ones, if they are not."""
+    if not links["settled_residue_per_hour"].sub(links["residue_after_per_hour"]).abs().gt(0.5).any():
+        return None
+    basis = "the flows of the run that dispatched, which differ while AEMO intervenes"
+    if at <= FIVE_MINUTE_SETTLEMENT:
+        basis = f"the half hour's mean prices, as before October 2021, and {basis}"
+    return f"The picture's residues follow from this interval's own prices and flows. The settled residue uses {basis}."
