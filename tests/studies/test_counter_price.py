@@ -34,7 +34,7 @@ def first_months_runs(store):
     return counter_price_runs(store, ALL_TIME, months_with_runs(store, ALL_TIME).spans[0])
 
 
-def forced_flow(fill, sign):
+def forced_flow(fill, sign, **columns):
     """VNI carries 120 MW. Three constraints bind: two push the flow on, and the largest holds it back."""
     times = samples.intervals("2025-03-01 12:00", 8)
     pushes = {
@@ -44,7 +44,7 @@ def forced_flow(fill, sign):
     }
     gap = np.array(pushes["BRAKE"]) - pushes["MAIN"] - pushes["MINOR"]
     exporter, importer = ("VIC1", "NSW1")[::sign]
-    flows = samples.flows(times, "VIC1-NSW1", sign * 120)
+    flows = samples.flows(times, "VIC1-NSW1", sign * 120).assign(**columns)
     fill(
         samples.prices(times, **{exporter: 100, importer: 100 + gap}),
         flows.assign(MARGINALLOSS=1, LOCAL_PRICE_ADJUSTMENT_EXPORT=-sign * gap, LOCAL_PRICE_ADJUSTMENT_IMPORT=0),
@@ -74,6 +74,23 @@ def test_a_run_names_the_constraint_that_pushed_hardest_and_not_one_that_held_it
 def test_a_forced_run_names_no_constraint_if_none_is_loaded(fill, store):
     forced_flow(fill, 1)
     assert set(words.with_causes(first_months_runs(store))["cause"]) == {"Constraints that the data cannot name"}
+
+
+def test_the_constraint_that_aemo_names_for_the_limit_is_given_as_no_more_than_that(fill, store):
+    forced_flow(fill, 1, EXPORTGENCONID="MINOR")
+    runs = words.with_causes(first_months_runs(store))
+    assert set(runs["cause"]) == {"Not determined. AEMO names MINOR for the limit"}
+    assert runs["constraint"].isna().all()
+
+
+def test_an_fcas_constraint_can_force_a_flow_though_no_adjustment_shows_it(fill, store):
+    times = samples.intervals("2026-08-01 12:00", 2)
+    limits = {"EXPORTLIMIT": 400, "IMPORTLIMIT": 120, "IMPORTGENCONID": "F_MAIN++NIL_MG_R6"}
+    no_adjustment = {"LOCAL_PRICE_ADJUSTMENT_EXPORT": 0, "LOCAL_PRICE_ADJUSTMENT_IMPORT": 0}
+    flows = samples.flows(times, "T-V-MNSP1", 120).assign(MARGINALLOSS=1, **limits, **no_adjustment)
+    fill(samples.prices(times, TAS1=100, VIC1=40), flows)
+    runs = first_months_runs(store)[["constraint", "intervals_explained", "residue"]]
+    assert runs.to_numpy().tolist() == [["F_MAIN++NIL_MG_R6", 2, approx(-1200)]]
 
 
 def test_a_real_days_runs_came_from_losses_though_constraints_bound(day):

@@ -11,19 +11,20 @@ from nem_core.rules.administered.corridors import parallel_links
 from nem_core.rules.administered.history import History
 from nem_core.rules.prices import counter_price as rules
 from nem_core.rules.prices.counter_price import Reason
-from nem_core.rules.prices.separation import Caveat
+from nem_core.rules.prices.separation import Caveat, Hold
 from nem_core.rules.residues import carries_regulated_flow, corridor_residues
 from nem_core.store import Store
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.months import month_around
-from nem_core.studies.prices.congestion import link_attribution
+from nem_core.studies.prices.congestion import contributions
 from nem_core.studies.prices.separation import separation_rows
+from nem_core.studies.prices.words import AT_ITS_LIMIT
 from nem_core.studies.residues.billed import billed_residues
 
 COLUMNS = [
     *("first_interval", "last_interval", "from_region", "to_region", "intervals", "residue"),
-    *("reason", "constraint", "intervals_explained", "source", "other_constraints", "worst_interval"),
+    *("reason", "constraint", "intervals_explained", "source", "other_constraints", "named_limit", "worst_interval"),
 ]
 _LINK = ["interval_end", "interconnector"]
 
@@ -55,10 +56,12 @@ def counter_price_runs(store: Store, span: Span, month: Span) -> pd.DataFrame:
 
     `reason` is the one behind most of the run's price gap times flow. Where that is a constraint, `constraint` pushed
     hardest, or is blank if the data cannot name it. `intervals_explained` counts those in which the cause held.
+    `named_limit` is the constraint that AEMO named for the link's limit, which may be only one of those that pushed.
     """
     flows = _flows_against_the_price(store, span)
     flows = flows[month.holds(flows["interval_end"])]
-    flows = flows.assign(reason=_reasons(store, month, flows))
+    links = separation_rows(store, month)
+    flows = _with_reasons(flows, links)
     by_run = flows.groupby("run")
     runs = by_run.agg(
         first_interval=("interval_end", "min"),
@@ -69,7 +72,7 @@ def counter_price_runs(store: Store, span: Span, month: Span) -> pd.DataFrame:
     )
     runs["residue"] = by_run["residue"].sum(skipna=False)
     runs["worst_interval"] = flows["interval_end"][by_run["loss_per_hour"].idxmax()].to_numpy()
-    runs = runs.join(_causes(flows, _pushes(store, month, flows)))
+    runs = runs.join(_causes(flows, _pushes(store, flows, links)))
     return runs.sort_values("residue", kind="stable", ignore_index=True)[COLUMNS]
 
 
@@ -117,23 +120,33 @@ def _by_direction(history: History) -> Iterator[pd.DataFrame]:
             )
 
 
-def _reasons(store: Store, month: Span, flows: pd.DataFrame) -> np.ndarray:
-    split = flows[_LINK].merge(separation_rows(store, month), "left", _LINK)
+def _held_by_constraint(links: pd.DataFrame) -> "pd.Series[bool]":
+    """By one, such as for FCAS, that AEMO's adjustment leaves out. Its part of the gap is the remainder."""
+    return links["hold"].isin([Hold.FCAS, Hold.OTHER])
+
+
+def _with_reasons(flows: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
+    own = flows[_LINK].merge(links, "left", _LINK).set_index(flows.index)
+    constrained = own["congestion_part"].fillna(0) + own["remainder"].where(_held_by_constraint(own), 0)
     flow_mw, gap, losses, congestion = (
-        flows["sign"].to_numpy() * split[name].to_numpy(float)
-        for name in ("flow_mw", "price_gap", "loss_part", "congestion_part")
+        (flows["sign"] * figure).to_numpy(float)
+        for figure in (own["flow_mw"], own["price_gap"], own["loss_part"], constrained)
     )
-    is_loaded = ~np.isnan(gap) & (split["caveat"] != Caveat.NOT_LOADED).to_numpy()
-    return rules.reasons(flow_mw, gap, losses, congestion, is_loaded)
+    is_loaded = ~np.isnan(gap) & (own["caveat"] != Caveat.NOT_LOADED).to_numpy()
+    return flows.assign(
+        reason=rules.reasons(flow_mw, gap, losses, congestion, is_loaded), named_limit=own["constraint"]
+    )
 
 
-def _pushes(store: Store, month: Span, flows: pd.DataFrame) -> pd.DataFrame:
+def _pushes(store: Store, flows: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
     """Each constraint that pushed a forced flow against the price, with its part of the gap times the flow."""
     forced = flows[flows["reason"] == Reason.CONSTRAINT]
     if forced.empty:
         return forced.assign(constraint="", source="", push_per_hour=0.0)
-    rows = link_attribution(store, month).rows(month).rename(columns={"duid": "interconnector"})
-    rows = forced.merge(rows.assign(contribution=-rows["contribution"]), on=_LINK)
+    network = contributions(store, links)
+    held = links[_held_by_constraint(links)]
+    held = held.assign(constraint=held["held_by"], contribution=held["remainder"], source=AT_ITS_LIMIT)
+    rows = forced.merge(pd.concat([network, held[network.columns]]), on=_LINK)
     along_flow = rows["sign"] * rows["contribution"]
     return rows.assign(push_per_hour=-along_flow * rows["flow_mw"])[rules.is_against(along_flow.to_numpy())]
 
@@ -150,7 +163,9 @@ def _causes(flows: pd.DataFrame, pushes: pd.DataFrame) -> pd.DataFrame:
     sources = pushes.drop_duplicates(["run", "constraint", "source"]).merge(
         main.reset_index(), on=["run", "constraint"]
     )
+    limits = _ranked(flows[flows["reason"] == Reason.CONSTRAINT], "named_limit", "loss_per_hour")
     return causes.assign(
+        named_limit=limits.groupby("run")["named_limit"].first().where(causes["reason"] == Reason.CONSTRAINT),
         constraint=main["constraint"],
         intervals_explained=explained.astype("Int64"),
         source=sources.groupby("run")["source"].min(),  # "inferred" if any part is

@@ -6,6 +6,7 @@ import pandas as pd
 from nem_core.market import FIVE_MINUTE_SETTLEMENT
 from nem_core.rules.administered.corridors import parallel_links
 from nem_core.rules.administered.history import History
+from nem_core.rules.constraints import Source
 from nem_core.rules.links import built_in_links, link_label
 from nem_core.rules.prices.counter_price import Reason
 from nem_core.rules.residues import carries_regulated_flow
@@ -52,8 +53,9 @@ def headline(by_direction: pd.DataFrame, rows: pd.DataFrame) -> str:
 
 def with_causes(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs, with `cause` in place of `reason`: the constraint's name, or else the reason in words."""
-    causes = runs["constraint"].fillna(runs["reason"].map(_REASONS))
-    return runs.assign(reason=causes).rename(columns={"reason": "cause"})
+    named = "Not determined. AEMO names " + runs["named_limit"].astype("str") + " for the limit"
+    causes = runs["constraint"].astype("str").fillna(named).fillna(runs["reason"].map(_REASONS))
+    return runs.assign(reason=causes).rename(columns={"reason": "cause"}).drop(columns="named_limit")
 
 
 def runs_sentence(runs: pd.DataFrame) -> str:
@@ -67,10 +69,11 @@ def runs_sentence(runs: pd.DataFrame) -> str:
     )
     if pd.isna(worst["constraint"]):
         return sentence
+    inferred = ", by an inferred coefficient" if worst["source"] == Source.INFERRED else ""
     others = "" if pd.isna(worst["other_constraints"]) else " Other constraints pushed too."
     return (
         f"{sentence} {worst['constraint']} pushed it that way in {worst['intervals_explained']:,} of its "
-        f"{count(worst['intervals'], 'interval')}, by its {worst['source']} coefficient.{others}"
+        f"{count(worst['intervals'], 'interval')}{inferred}.{others}"
     )
 
 
