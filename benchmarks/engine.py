@@ -24,6 +24,7 @@ from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.findings import FINDINGS
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.heatmap import heatmap
+from nem_core.studies.prices import congestion
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.studies.prices.setters import find_setters
 from nem_core.studies.prices.trace import trace_price
@@ -79,6 +80,9 @@ def explanations(folder: Path) -> None:
     times = iter(pd.date_range("2026-07-15 18:00", periods=10))
     tell("One price's trace", seconds(lambda: _read(trace_price, store, next(times), "NSW1")), "s", most=0.5)
     tell("A year of separation", seconds(lambda: _read(separation_rows, store, YEAR)), "s", most=1)
+    tell(
+        "A year of congestion by constraint", seconds(lambda: _read(congestion.summarise, store, YEAR), 1), "s", most=5
+    )
     tell("A year of billed residues, not yet cached", seconds(lambda: _read(totals, store, YEAR), 1), "s", most=2)
     runs = seconds(lambda: _read(counter_price_runs, store, YEAR, MONTH), 1)
     tell("A month of its flows against the price, with their causes", runs, "s", most=2)

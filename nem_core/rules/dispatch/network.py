@@ -136,6 +136,11 @@ def lab_cases() -> dict[str, str]:
     return {name: case["about"] for name, case in read_toml("lab_cases.toml").items()}
 
 
+def lab_title(name: str) -> str:
+    """For a page. The name, which links hold, may cite the appendix that the case is from."""
+    return str(read_toml("lab_cases.toml")[name].get("title", name))
+
+
 def lab_tables(name: str) -> dict[str, pd.DataFrame]:
     case = read_toml("lab_cases.toml")[name]
     return {

@@ -22,6 +22,7 @@ from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
 from nem_core.studies.link_offers import asked_for_flows
+from nem_core.studies.stale_factors import stale_factor_notes
 
 IMPORTERS_FUND = "no scaling, importers fund negative residues"
 COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure", "is_upper_bound"]
@@ -51,6 +52,7 @@ class Gaps:
     units_without_region: int
     units_without_loss_factor: int
     units_without_secondary_tlf: int
+    stale_factor_notes: list[str]
     lacks_fcas_prices: bool
     settled_by_half_hour: bool
     """Whether a unit is counted at a five-minute price that stands in for the half hour's."""
@@ -220,6 +222,7 @@ def _gaps(store: Store, history: History, energy: Outcome, changed: pd.DataFrame
         units_without_region=offers["duid"][offers["region"] == UNKNOWN].nunique(),
         units_without_loss_factor=placed["duid"][placed["sell_loss_factor"].isna()].nunique(),
         units_without_secondary_tlf=selling["duid"][selling["lacks_secondary_tlf"].eq(True)].nunique(),
+        stale_factor_notes=stale_factor_notes(placed),
         lacks_fcas_prices=not history.fcas and bool(energy.in_period[:, history.shown].any()),
         settled_by_half_hour=bool((offers["interval_end"] <= FIVE_MINUTE_SETTLEMENT).any()),
     )

@@ -43,7 +43,7 @@ _DOUBTS = {
     Doubt.LINKS_NOT_FOLLOWED: "no offer in the region matches, and not every link to another can be followed",
 }
 _WITHOUT_UIGF = "unknown without the forecast, UIGF, from DISPATCHLOAD"
-_BLEND = "a blend of several offers, as with FCAS or a constraint on two units"
+_BLEND = "a blend of several offers, as with FCAS or a constraint on two units, or come over a market link"
 
 
 def of_caveats(caveats: "pd.Series[str]") -> "pd.Series[str]":
@@ -95,7 +95,7 @@ def congestion_headline(corridors: pd.DataFrame, causes: pd.DataFrame, span: Spa
     verb = "is inferred to be" if cause["source"] == constraints.Source.INFERRED else "is"
     origin = origins.get(cause["constraint"], f"{verb} from {cause['constraint']}")
     return (
-        f"Over {days_of(span)}, congestion mattered most on {worst['corridor']}, which was held back for "
+        f"Over {days_of(span)}, congestion mattered most on {worst['corridor']}, which was at a limit for "
         f"{worst['hours']:,.1f} hours, with a net rent of {dollars(worst['congestion_rent'], 0)}. The largest part, "
         f"{dollars(cause['congestion_rent'], 0)}, {origin}. Click a point to trace its price."
     )
@@ -247,13 +247,15 @@ def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -
 def _origin(cause: dict[Any, Any], meant: dict[str, str]) -> str:
     if pd.isna(cause["constraint"]):
         return "not explained"
-    inferred = ", by inference" if cause["source"] == constraints.Source.INFERRED else ""
-    return f"from {_described(cause['constraint'], meant)}{inferred}"
+    remarks = ["its part is inferred"] if cause["source"] == constraints.Source.INFERRED else []
+    return f"from {_described(cause['constraint'], meant, *remarks)}"
 
 
-def _described(constraint: str, meant: dict[str, str]) -> str:
+def _described(constraint: str, meant: dict[str, str], *remarks: str) -> str:
     """With its meaning, the first time that a paragraph names it."""
-    return f"{constraint} ({meant.pop(constraint)})" if constraint in meant else constraint
+    if constraint in meant:
+        remarks = (meant.pop(constraint), *remarks)
+    return f"{constraint} ({'; '.join(remarks)})" if remarks else constraint
 
 
 def also_binding(binding: list[str], path: tuple[str, ...], meant: dict[str, str]) -> str:

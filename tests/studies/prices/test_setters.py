@@ -70,6 +70,7 @@ def test_16_may_2019_from_every_version_of_each_offer(day_with_offers):
     assert (rows["interval_end"].nunique(), rows.dropna(subset="duid")["interval_end"].nunique()) == (239, 212)
     assert setters(rows, "2019-05-16 12:20", "SA1") == setters(rows, "2019-05-16 12:20", "QLD1") == [("PPCCGT", 3)]
     assert setters(rows, "2019-05-16 10:15", "VIC1") == [("MURRAY", 4)]
+    assert len(rows.dropna(subset="duid").drop_duplicates(["interval_end", "region"])) == 765
     assert "No offers are loaded for 49 intervals" in rows.attrs["notes"][0]
 
 
@@ -127,6 +128,7 @@ def test_an_earlier_years_loss_factor_is_named_and_no_blend_is_blamed(fill, stor
     fill(*samples.offers(TIMES, "GAS", [900], [600]), samples.prices(TIMES, NSW1=1000.0))
     for said in (notes(reports.setters(store)), paragraph(store, TIMES[0], "NSW1")):
         assert ("GAS is from 2023-24" in said, "blend" in said) == (True, False)
+    assert "GAS is from 2023-24" in notes(reports.compensation(store, app=["NSW1"]))
     fill(
         samples.register(("GAS", "NSW1", "GENERATOR", "", "2024/07/01", "2999/12/31")).assign(
             TRANSMISSIONLOSSFACTOR=0.9

@@ -6,7 +6,7 @@ import streamlit as st
 from nem_core.charts.dispatch import lab_figure
 from nem_core.charts.prices import stack_figure
 from nem_core.dashboard import ui, url
-from nem_core.rules.dispatch.network import Network, lab_cases, lab_tables, network_from_tables
+from nem_core.rules.dispatch.network import Network, lab_cases, lab_tables, lab_title, network_from_tables
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
 from nem_core.studies.dispatch import words
 from nem_core.studies.dispatch.networks import against_the_price, compared_treatments, link_residues, merit_order
@@ -17,7 +17,7 @@ def draw_cases() -> None:
     cases = {slug(name): name for name in lab_cases()}
     treatments = {treatment.name.lower(): treatment for treatment in Treatment}
     with st.container(horizontal=True):
-        case = cases[url.select("Case", "case", list(cases), show=cases.__getitem__, width=380)]
+        case = cases[url.select("Case", "case", list(cases), show=lambda key: lab_title(cases[key]), width=380)]
         treatment = treatments[url.buttons("Losses", "treatment", treatments)]
     results = st.container()
     ui.heading("Edit the case")

@@ -38,8 +38,8 @@ def draw(view: View) -> None:
     with left:
         _draw_link(view.get(link_parts, link))
     if len(causes):
-        ui.heading("What held each corridor back")
-        ui.table("causes", causes, _show_constraint)
+        ui.heading("What limited each corridor")
+        ui.table("causes", causes.drop(columns="to_region"), lambda row: _show_constraint(causes.loc[row.name]))
     ui.aside(words.RENT)
     return ui.notes(found.notes)
 

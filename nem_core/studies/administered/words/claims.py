@@ -84,6 +84,7 @@ def claim_notes(found: Exposures) -> list[str]:
             f"SECONDARY_TLF is missing for {count(units, 'bidirectional unit')}, so the load side's loss factor "
             "is assumed for generation too. Load DUDETAILSUMMARY with that column."
         )
+    notes += gaps.stale_factor_notes
     if gaps.settled_by_half_hour:
         notes.append(
             "Units' claims are at each interval's own price. Before October 2021 they were paid the half hour's mean."
