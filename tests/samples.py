@@ -96,3 +96,15 @@ def offers(times, duid, prices, mw, **more):
     offer = {"DUID": duid, "BIDTYPE": "ENERGY", **more}
     day = pd.DataFrame({"SETTLEMENTDATE": trading_day(times).unique(), **offer, **bands(prices)})
     return day, pd.DataFrame({"INTERVAL_DATETIME": times, **offer, **bands(mw=mw)})
+
+
+def price_setters(time, *rows):
+    """One interval's price setter file. Each row gives the attributes in which it differs from GAS1 setting $50."""
+    usual = {"PeriodID": f"{pd.Timestamp(time).isoformat()}+10:00", "RegionID": "SA1", "Market": "Energy", "Price": 50}
+    usual |= {"Unit": "GAS1", "DispatchedMarket": "ENOF", "BandNo": 3, "Increase": 1, "RRNBandPrice": 50}
+    usual |= {"BandCost": 50}
+    lines = ['<?xml version="1.0" encoding="UTF-8" standalone="yes"?>', "<SolutionAnalysis>"]
+    for row in rows or [{}]:
+        attributes = " ".join(f'{name}="{value}"' for name, value in (usual | row).items() if value is not None)
+        lines.append(f"\t<PriceSetting {attributes} />")
+    return "\n".join([*lines, "</SolutionAnalysis>"])

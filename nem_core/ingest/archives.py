@@ -28,8 +28,9 @@ MAX_UNPACKED_BYTES = 400 * 2**30  # a month of versioned offers is a 4 GB zip
 MAX_UNPACKED_RATIO = 400
 ALWAYS_ALLOWED_BYTES = 256 * 2**20
 _IN_MEMORY_BYTES = 32 * 2**20
+_HEAD_BYTES = 256
 
-Form = Literal["text", "json", "parquet", "feather", "workbook"]
+Form = Literal["text", "json", "xml", "parquet", "feather", "workbook"]
 _COMPANIONS = {".md", ".html", ".htm", ".ini", ".db", ".duckdb", ".wal", ".lock", ".log", ".py", ".part"}
 _NOT_DATA = {
     b"%PDF": "a PDF",
@@ -84,9 +85,9 @@ def members(name: str, stream: IO[bytes]) -> Iterator[Member]:
 
 def _open(name: str, stream: IO[bytes], allowance: Allowance, depth: int) -> Iterator[Member]:
     if isinstance(stream, io.BufferedReader):
-        head = stream.peek(16)[:16]
+        head = stream.peek(_HEAD_BYTES)[:_HEAD_BYTES]
     else:
-        head = stream.read(16)
+        head = stream.read(_HEAD_BYTES)
         stream.seek(0)
     if not head:
         raise InputError(f"{name}: the file is empty. Download or export it again.")
@@ -112,7 +113,14 @@ def _open(name: str, stream: IO[bytes], allowance: Allowance, depth: int) -> Ite
     elif name.lower().endswith(".json") or re.match(rb'\s*(\{\s*"|\[\s*\{)', head):
         yield Member(name, "json", stream, allowance)
     else:
-        yield Member(name, "text", stream, allowance)
+        yield Member(name, "xml" if _is_xml(head) else "text", stream, allowance)
+
+
+def _is_xml(head: bytes) -> bool:
+    """In any encoding. A web page that was saved in place of a download is not."""
+    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    starts = (b"<?xml", b"<!", b"<solutionanalysis", b"<pricesetting", b"<nemspdcasefile")
+    return text.startswith(starts) and not re.search(rb"<(!doctype\s+)?html", text)
 
 
 @contextmanager

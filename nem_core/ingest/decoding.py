@@ -40,7 +40,7 @@ def open_quote(data: bytes) -> int | None:
 def blocks(name: str, stream: IO[bytes], notes: Notes) -> Iterator[tuple[int, bytes]]:
     """Each block with the number of its first line. Every line ends in LF or CRLF."""
     line, carried = 1, b""
-    for chunk in _chunks(name, stream):
+    for chunk in narrow_chunks(name, stream):
         data = carried + chunk
         # A CR at the very end may be half of a CRLF.
         end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, len(data) - 1)) + 1
@@ -81,7 +81,8 @@ def _endless(name: str, line: int) -> InputError:
     )
 
 
-def _chunks(name: str, stream: IO[bytes]) -> Iterator[bytes]:
+def narrow_chunks(name: str, stream: IO[bytes]) -> Iterator[bytes]:
+    """The stream's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
     chunk = stream.read(2**16)  # most of AEMO's files are small, and a full block's buffer is not free
     encoding = _wide_encoding(chunk)
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None

@@ -94,6 +94,12 @@ def _some_of(columns: tuple[str, ...]) -> str:
 def explain_disagreement(name: str, error: DisagreementError, notes: Notes, is_stored: bool) -> str:
     """`is_stored` says whether the store had a row for the key before this file."""
     table = error.table
+    if table.name == "PRICESETTING":
+        return (
+            f"{name}: there would be two different sets of price setters for {error.key['REGIONID']} at "
+            f"{error.key['SETTLEMENTDATE']}. If one file is AEMO's re-run, put _OCD in its name, as AEMO does. "
+            "Otherwise keep one of them, and delete those dates on the Data page if the other is loaded."
+        )
     absent = [column for column in table.defaults if column not in notes.columns[table.name]]
     key = ", ".join(str(value) for column, value in error.key.items() if column not in absent and value != "")
     values = " and ".join(str(value).removesuffix(".0") for value in error.values[:3])

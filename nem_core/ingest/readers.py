@@ -6,12 +6,13 @@ import json
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import groupby
 from typing import IO
 
 import pyarrow as pa
 
 from nem_core.errors import InputError
-from nem_core.ingest import archives, columnar, decoding, delimited, headers, workbooks
+from nem_core.ingest import archives, columnar, decoding, delimited, headers, price_setters, workbooks
 from nem_core.ingest.archives import Member
 from nem_core.ingest.columns import BadValueError
 from nem_core.ingest.outcome import Notes
@@ -59,15 +60,22 @@ def _gathered(pieces: Iterator[Section | Batch]) -> Iterator[list[Section] | Bat
 def _pieces(
     name: str, stream: IO[bytes], spelling: Spelling, notes: Notes, as_table: Table | None
 ) -> Iterator[Section | Batch]:
-    for member in archives.members(name, stream):
-        if member.form == "text":
-            yield from sections(member.name, member.stream, notes, as_table)
-        elif member.form == "json":
-            yield from _json(member, notes, as_table)
-        elif member.form == "workbook":
-            yield from _workbook(member, notes, as_table)
+    for is_xml, members in groupby(archives.members(name, stream), lambda member: member.form == "xml"):
+        if is_xml:
+            yield from price_setters.read(members, spelling, notes)
         else:
-            yield from _columnar(member, spelling, notes, as_table)
+            for member in members:
+                yield from _tables(member, spelling, notes, as_table)
+
+
+def _tables(member: Member, spelling: Spelling, notes: Notes, as_table: Table | None) -> Iterator[Section | Batch]:
+    if member.form == "text":
+        return sections(member.name, member.stream, notes, as_table)
+    if member.form == "json":
+        return _json(member, notes, as_table)
+    if member.form == "workbook":
+        return _workbook(member, notes, as_table)
+    return _columnar(member, spelling, notes, as_table)
 
 
 def _as_csv(rows: Iterable[Iterable[object]]) -> IO[bytes]:
