@@ -24,6 +24,7 @@ THIRTY_MINUTE_FORECAST_WEEKS = "/Reports/ARCHIVE/PredispatchIS_Reports/"
 FIRST_MONTH = pd.Timestamp("2015-01-01")  # before then, a month is one zip of everything
 
 _MONTH = "/Data_Archive/Wholesale_Electricity/MMSDM/{0:%Y}/MMSDM_{0:%Y_%m}/MMSDM_Historical_Data_SQLLoader/{1}/"
+_SOLVES = "/Data_Archive/Wholesale_Electricity/NEMDE/{0:%Y}/NEMDE_{0:%Y_%m}/NEMDE_Market_Data/NEMDE_Files/"
 _MONTHLY_NAME = re.compile(r"PUBLIC_(?:DVD_(\w+)_|ARCHIVE#(\w+)(?:#ALL)?#FILE\d+#)(\d{6})\d{6}\.zip", re.IGNORECASE)
 _STAMP = re.compile(r"_(\d{8})(\d{4})?(?:\d\d)?(?:_\d+)?\.zip", re.IGNORECASE)
 
@@ -48,6 +49,7 @@ class Catalogue:
 
     site: Site
     _months: dict[str, dict[str, list[RemoteFile]]] = field(default_factory=dict)
+    _solves: dict[str, list[RemoteFile]] = field(default_factory=dict)
     _stamped: dict[str, "pd.Series[Any]"] = field(default_factory=dict)
 
     def monthly(self, day: pd.Timestamp, tables: Iterable[str], folder: str = "DATA") -> list[RemoteFile]:
@@ -59,6 +61,14 @@ class Catalogue:
                 if found := monthly_table(file.name):
                     self._months[path].setdefault(found[0], []).append(file)
         return [file for table in tables for file in self._months[path].get(table, [])]
+
+    def price_setters(self, trading_day: pd.Timestamp) -> list[RemoteFile]:
+        """Without the case files beside them, which are hundreds of times as large."""
+        path = _SOLVES.format(trading_day)
+        if path not in self._solves:
+            self._solves[path] = self.site.listing(path)
+        start = f"NEMPRICESETTER_{trading_day:%Y%m%d}"
+        return [file for file in self._solves[path] if file.name.upper().startswith(start)]
 
     def by_time(self, folder: str) -> "pd.Series[Any]":
         """A folder's reports, by the time in their names, oldest first."""

@@ -21,6 +21,7 @@ class Need(StrEnum):
     STANDING = "the unit register and loss tables"
     DISPATCH = "prices, demand and flows"
     CONSTRAINTS = "constraints and local prices"
+    SETTERS = "price setters"
     UNITS = "unit dispatch"
     OFFERS = "offers"
     EQUATIONS = "constraint equations"
@@ -43,11 +44,13 @@ _TABLES = {
     Need.STANDING: _STANDING,
     Need.DISPATCH: (*_DISPATCH, "DISPATCH_PRICE_REVISION"),
     Need.CONSTRAINTS: ("DISPATCHCONSTRAINT", "DISPATCH_LOCAL_PRICE"),
+    Need.SETTERS: ("PRICESETTING",),
     Need.UNITS: ("DISPATCHLOAD", "DISPATCH_UNIT_SCADA"),
     Need.OFFERS: (*_AS_DISPATCHED, *_EVERY_VERSION, *_LINK_OFFERS),
     Need.EQUATIONS: _EQUATIONS,
     Need.FORECASTS: ("P5MIN_REGIONSOLUTION", "PREDISPATCHPRICE"),
 }
+SETTERS_COME_LATE = "AEMO publishes a month's price setters some weeks after it ends."
 _STANDING_MONTHS = 12  # how far behind the newest month to look for a table that it lacks
 _LARGEST_LINK_OFFERS = 10**9
 
@@ -128,6 +131,17 @@ def _constraints(search: Search, days: pd.DatetimeIndex) -> None:
             search.note("DISPATCHCONSTRAINT is not listed for {days}.", day)
         elif not search.monthly(day, ["DISPATCH_LOCAL_PRICE"]):
             search.note("The monthly archive has no local prices for {days}, so no mis-pricing can be shown.", day)
+
+
+def _setters(search: Search, days: pd.DatetimeIndex) -> None:
+    for day in days.union(days - DAY):  # trading days
+        if not search.take(search.catalogue.price_setters(day)):
+            search.note(f"No price setters are listed for the trading day of {{days}}. {SETTERS_COME_LATE}", day)
+
+
+def days_without_setters(catalogue: Catalogue, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """A calendar day needs the files of two trading days."""
+    return days[[not (catalogue.price_setters(day - DAY) and catalogue.price_setters(day)) for day in days]]
 
 
 def _units(search: Search, days: pd.DatetimeIndex) -> None:
@@ -229,6 +243,7 @@ LOOK_UPS: dict[Need, Callable[[Search, pd.DatetimeIndex], None]] = {
     Need.STANDING: _standing,
     Need.DISPATCH: _dispatch,
     Need.CONSTRAINTS: _constraints,
+    Need.SETTERS: _setters,
     Need.UNITS: _units,
     Need.OFFERS: _offers,
     Need.EQUATIONS: _equations,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nem_core.errors import FetchError
 from nem_core.ingest.nemweb.catalogue import FIRST_MONTH, Catalogue
-from nem_core.ingest.nemweb.needs import BASICS, LOOK_UPS, Need, Search, notes
+from nem_core.ingest.nemweb.needs import BASICS, LOOK_UPS, Need, Search, days_without_setters, notes
 from nem_core.ingest.nemweb.site import RemoteFile, Site
 from nem_core.market import DAY, INTERVAL, Span, When, market_now
 from nem_core.store import Store, coverage, record
@@ -34,7 +34,7 @@ EVENTS = {
     "june-2022": Event("June 2022: administered prices, then suspension", date(2022, 6, 12), date(2022, 6, 24)),
     "may-2024": Event("May 2024: administered prices in New South Wales", date(2024, 5, 8), date(2024, 5, 15)),
 }
-EVENT_NEEDS = BASICS | {Need.UNITS, Need.OFFERS, Need.FORECASTS}
+EVENT_NEEDS = BASICS | {Need.SETTERS, Need.UNITS, Need.OFFERS, Need.FORECASTS}
 """What the administered pricing page, and the trace of a price, can use."""
 
 
@@ -85,9 +85,18 @@ def in_bytes(size_bytes: float) -> str:
 
 
 def plan_fetch(
-    site: Site, store: Store, start: When, end: When, needs: Set[Need] = BASICS, week_before: bool = False
+    site: Site,
+    store: Store,
+    start: When,
+    end: When,
+    needs: Set[Need] = BASICS,
+    week_before: bool = False,
+    failing_setters: Set[Need] = frozenset(),
 ) -> Plan:
-    """With `week_before`, prices start seven days early, to fill the cumulative price."""
+    """With `week_before`, prices start seven days early, to fill the cumulative price.
+
+    `failing_setters` are fetched only for the days whose price setters are not listed.
+    """
     span = Span.between(start, end)
     first, last = (span.first - INTERVAL).normalize(), min(span.last - INTERVAL, market_now()).normalize()
     if last < FIRST_MONTH:
@@ -109,6 +118,10 @@ def plan_fetch(
             raise FetchError(
                 f"{site.address} lists no dispatch data from {start} to {end}. Check the dates, or upload the files."
             )
+    if failing_setters and len(unlisted := days_without_setters(search.catalogue, days)):
+        for need in (need for need in Need if need in failing_setters and need not in needs):
+            search.need = need
+            LOOK_UPS[need](search, unlisted)
     return finish(search)
 
 
