@@ -86,6 +86,7 @@ def fetch(
     event: Annotated[str | None, typer.Option(help="In place of dates: january-2020, june-2022 or may-2024.")] = None,
     latest: Annotated[bool, typer.Option("--latest", help="In place of dates: the newest reports.")] = False,
     follow: Annotated[bool, typer.Option("--follow", help="The same, every five minutes until Ctrl+C.")] = False,
+    setters: Annotated[bool, typer.Option("--setters", help="Also fetch AEMO's price setters.")] = False,
     units: Annotated[bool, typer.Option("--units", help="Also fetch unit dispatch, which is large.")] = False,
     offers: Annotated[
         bool | None,
@@ -107,7 +108,13 @@ def fetch(
     from nem_core.store import Store
 
     site, chosen, is_live = Site(host) if host else Site(), Store(store), latest or follow
-    flags = {Need.UNITS: units, Need.OFFERS: offers, Need.EQUATIONS: equations, Need.FORECASTS: forecasts}
+    flags = {
+        Need.SETTERS: setters,
+        Need.UNITS: units,
+        Need.OFFERS: offers,
+        Need.EQUATIONS: equations,
+        Need.FORECASTS: forecasts,
+    }
     extras = {need for need, is_asked in flags.items() if is_asked}
     if is_live and (start or end or event or extras - {Need.FORECASTS}):
         raise InputError("--latest and --follow take the newest reports alone. Fetch dates and other tables apart.")
