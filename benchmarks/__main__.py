@@ -11,6 +11,7 @@ PARTS = {
     for part in (
         loading.monthly_zip,
         loading.daily_archives,
+        loading.price_setters,
         loading.plain_year,
         engine.year,
         engine.explanations,

@@ -9,8 +9,9 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from nem_core.market import FCAS, INTERVAL
+from nem_core.market import FCAS, INTERVAL, TRADING_DAY_START
 from nem_core.rules.settings import read_toml
+from nem_core.store.setters import MARKET_OF_CODE
 
 CONSTRAINTS = 750
 REGIONS = ("NSW1", "QLD1", "SA1", "TAS1", "VIC1")
@@ -85,6 +86,32 @@ def daily_archive(folder: Path, day: pd.Timestamp) -> Path:
                 with zipfile.ZipFile(inner, "w", zipfile.ZIP_DEFLATED) as report:
                     report.writestr(f"{name}.CSV", _report(day + n * INTERVAL, constraints))
                 archive.writestr(f"{name}.zip", inner.getvalue())
+    return path
+
+
+def setter_archive(folder: Path, day: pd.Timestamp) -> Path:
+    """288 files of 120 rows: four for each energy price, and two for each FCAS price."""
+    path = folder / f"NemPriceSetter_{day:%Y%m%d}_xml.zip"
+    if path.exists():
+        return path
+    markets = ["Energy"] * 4 + [code for code in MARKET_OF_CODE if code != "ENERGY"] * 2
+    random = np.random.default_rng(day.dayofyear)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for n in range(1, 289):
+            time = (day + TRADING_DAY_START + n * INTERVAL).isoformat()
+            offers = [
+                f'Price="{price:.5f}" Unit="U{unit}" DispatchedMarket="{market.replace("Energy", "ENOF")}" '
+                f'BandNo="{unit % 10 + 1}" Increase="0.5" RRNBandPrice="{price:.2f}" BandCost="{price / 2:.6f}"'
+                for market in markets
+                for unit, price in [(random.integers(500), random.lognormal(3, 1))]
+            ]
+            rows = "".join(
+                f'\t<PriceSetting PeriodID="{time}+10:00" RegionID="{region}" Market="{market}" {offer} />\r\n'
+                for region in REGIONS
+                for market, offer in sorted(zip(markets, offers, strict=True))
+            )
+            text = f'<?xml version="1.0" encoding="UTF-8"?>\r\n<SolutionAnalysis>\r\n{rows}</SolutionAnalysis>'
+            archive.writestr(f"NEMPriceSetter_{day:%Y%m%d}{n:03}00.xml", text)
     return path
 
 

@@ -102,6 +102,24 @@ def daily_archives(folder: Path) -> None:
         )
 
 
+def _all_into_a_new_store(paths: list[Path]) -> float:
+    def load_all(store: Path) -> None:
+        for outcome in load(paths, store):
+            _require_loaded(outcome)
+
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(lambda: load_all(Path(folder) / "store.duckdb"), 1)
+
+
+def price_setters(folder: Path) -> None:
+    days = [inputs.setter_archive(folder, day) for day in pd.date_range("2025-01-01", periods=365)]
+    year, year_mb = alone(_all_into_a_new_store, days)
+    _, tenth_mb = alone(_all_into_a_new_store, days[:36])
+    tell("A year of price setter files (105,120 files, 12.6 million rows)", year, "s", most=300)
+    tell("Its peak memory", year_mb, "MB", most=1000)
+    tell("Ten times the days: peak memory", year_mb / tenth_mb, "×")
+
+
 def plain_year(folder: Path) -> None:
     """Whole processes, so each pays for its own imports."""
     prices = inputs.plain_prices()
