@@ -85,6 +85,8 @@ def make_register(dated: pd.DataFrame, listed: pd.DataFrame, fuels: pd.DataFrame
         unit_type=unit_type,
         sell_loss_factor=sending_tlf * dlf,
         buy_loss_factor=dated["tlf"] * dlf,
+        # Settlement, unlike dispatch, gives the second factor to any unit that is generating.
+        settled_loss_factor=dated["secondary_tlf"].fillna(dated["tlf"]) * dlf,
         factor_year=financial_years(pd.DatetimeIndex(dated["start"] + INTERVAL)),
         lacks_secondary_tlf=(unit_type == BIDIRECTIONAL) & dated["secondary_tlf"].isna(),
     )

@@ -163,19 +163,21 @@ def published_loss_factors(store: Store, span: Span, run: Run) -> pd.DataFrame:
 def review_flags(store: Store, span: Span) -> pd.DataFrame:
     """Whether AEMO had each interval under review: 1, 0, or null where the loaded files cannot say.
 
-    A report's NOT FIRM that an archive's later FIRM has replaced is still among the original rows.
+    A report's NOT FIRM that an archive's later FIRM has replaced is still among the original rows. A price is also
+    NOT FIRM while an over-constrained dispatch awaits its re-run, which is no review.
     """
     statuses = " UNION ALL ".join(
-        f"""SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS FROM DISPATCHPRICE{suffix}
+        f"""SELECT SETTLEMENTDATE, PRICE_STATUS, MII_STATUS, OCD_STATUS FROM DISPATCHPRICE{suffix}
         WHERE {IN_SPAN} AND INTERVENTION = 0
-        UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL FROM TRADINGPRICE{suffix} WHERE {_FIVE_MINUTE}"""
+        UNION ALL SELECT SETTLEMENTDATE, PRICE_STATUS, NULL, NULL FROM TRADINGPRICE{suffix} WHERE {_FIVE_MINUTE}"""
         for suffix in ("", "_ORIGINALS")
     )
     return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, max(CASE
-            WHEN PRICE_STATUS = 'NOT FIRM' OR MII_STATUS <> 'NOT_MII' THEN 1.0
-            WHEN MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND as_first_published) THEN 0.0
-        END)::DOUBLE AS flagged
+        f"""SELECT SETTLEMENTDATE AS interval_end, CASE
+            WHEN bool_or(MII_STATUS <> 'NOT_MII') THEN 1.0
+            WHEN bool_or(PRICE_STATUS = 'NOT FIRM') AND bool_or(OCD_STATUS <> 'NOT_OCD') IS NOT TRUE THEN 1.0
+            WHEN bool_or(MII_STATUS = 'NOT_MII' OR (PRICE_STATUS = 'FIRM' AND as_first_published)) THEN 0.0
+        END::DOUBLE AS flagged
         FROM ({statuses}) LEFT JOIN (SELECT SETTLEMENTDATE, true AS as_first_published FROM FIRST_STATUS_INTERVALS)
             USING (SETTLEMENTDATE)
         GROUP BY 1 ORDER BY 1""",

@@ -49,6 +49,21 @@ def revised_prices(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
+def statuses(store: Store, span: Span) -> pd.DataFrame:
+    """By interval: whether any loaded version says that it was `rejected`, or that it was `over_constrained`."""
+    versions = " UNION ALL ".join(
+        f"SELECT SETTLEMENTDATE, OCD_STATUS, MII_STATUS FROM DISPATCHPRICE{suffix} WHERE {IN_SPAN} AND INTERVENTION = 0"
+        for suffix in ("", "_ORIGINALS")
+    )
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end,
+            count(*) FILTER (MII_STATUS = 'MII_PRICE_REJECTED') > 0 AS rejected,
+            count(*) FILTER (OCD_STATUS <> 'NOT_OCD') > 0 AS over_constrained
+        FROM ({versions}) GROUP BY 1""",
+        span,
+    )
+
+
 def priced_mw(store: Store, span: Span) -> pd.DataFrame:
     """By interval, market and region: the MW on which a price is paid."""
     physical = in_run("DISPATCHREGIONSUM", Run.PHYSICAL)

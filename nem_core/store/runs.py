@@ -33,6 +33,12 @@ def starts(store: Store, span: Span) -> pd.DataFrame:
     return store.query(f"WITH {targets} {both}", span.widened(INTERVAL))
 
 
+def intervened(store: Store, span: Span) -> pd.DatetimeIndex:
+    """The intervals in which some unit or link has a target run."""
+    both = " UNION ".join(f"SELECT SETTLEMENTDATE FROM ({rows} WHERE {_TARGET})" for rows in _KINDS.values())
+    return pd.DatetimeIndex(store.query(f"{both} ORDER BY 1", span)["SETTLEMENTDATE"])
+
+
 def _paired(rows: str) -> str:
     return f"""SELECT SETTLEMENTDATE AS interval_end, subject,
             max(target_mw) FILTER (INTERVENTION = 0) AS pricing_run_mw,

@@ -5,20 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nem_core.market import ENERGY, Span
+from nem_core.market import ENERGY, Span, span_of
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import every_market
 from nem_core.rules.constraints import Source
-from nem_core.store import Store, local_prices
+from nem_core.store import Store, coverage, local_prices
 from nem_core.studies import intervention, review
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
 from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
+from nem_core.studies.intervention.words import cost_sentence
 from nem_core.studies.meanings import NO_CONSTRAINT, meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.months import month_around
+from nem_core.studies.review import words as review_words
 from nem_core.wording import count, days_of, dollars, sentence_case
 
 
@@ -36,7 +38,8 @@ def _unknown(title: str, page: str, needs: str) -> Finding:
 
 
 def worst_units(store: Store, span: Span) -> Finding:
-    title, league = "Most mis-priced units", mispricing.unit_league(store, span)
+    title = "Most mis-priced units"
+    league = mispricing.unit_league(store, span)
     if league.empty:
         covered = len(local_prices.covered_intervals(store, span))
         if covered:
@@ -53,15 +56,22 @@ def worst_units(store: Store, span: Span) -> Finding:
 
 
 def costliest_constraints(store: Store, span: Span) -> Finding:
-    title, month = "Costliest constraints", month_around(span, causes.recent_moment(store, span))
+    title = "Constraint behind most mis-pricing"
+    month = month_around(span, causes.recent_moment(store, span))
     sizes = causes.sizes_by_constraint(store, month)
     totals = sizes.drop(NO_CONSTRAINT).sum(axis=1)
+    covered = local_prices.covered_intervals(store, month)
+    if covered.empty:
+        return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE and DISPATCHCONSTRAINT")
+    if not sizes.to_numpy().any():
+        return Finding(title, "None", f"No unit was mis-priced in {days_of(span_of(covered))}.", "mispricing")
     if not totals.any():
-        return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE and DISPATCHCONSTRAINT, over enough intervals")
+        return _unknown(title, "mispricing", "DISPATCHCONSTRAINT, with its equations or over enough intervals")
     worst = str(totals.idxmax())
-    meaning, moved = meanings(store, [worst])[worst], np.count_nonzero(sizes.loc[worst])
-    detail = f"{sentence_case(meaning)}. It moved {count(moved, 'unit')}, and caused "
-    detail += f"{totals.max() / sizes.to_numpy().sum():.0%} of the mis-pricing"
+    meaning = meanings(store, [worst])[worst]
+    moved = np.count_nonzero(sizes.loc[worst])
+    detail = f"{sentence_case(meaning)}. It moved {count(moved, 'local price')}, and caused "
+    detail += f"{totals.max() / sizes.to_numpy().sum():.0%} of the mis-pricing, summed in $/MWh"
     if month != span:
         detail += f" in {days_of(month)}"
     found = causes.attribution(store, month)
@@ -73,25 +83,24 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
 
 
 def closeness_to_threshold(store: Store, span: Span) -> Finding:
-    title, loaded = "Closeness to the threshold", load_history(store, span, with_fcas=True)
-    history, outcomes = loaded.history, every_market(loaded.history)
+    title = "Closeness to the threshold"
+    loaded = load_history(store, span, with_fcas=True)
+    history = loaded.history
+    outcomes = every_market(history)
     peak = cumulative_peak(history, outcomes)
     if peak is None:
         return _unknown(title, "administered", "DISPATCHPRICE")
     periods = headlines.periods_sentence(history, outcomes, period_rows(loaded, outcomes, span))
-    headline = headlines.share_in_words(peak).capitalize()
-    return Finding(
-        title,
-        headline,
-        f"{headlines.peak_sentence(peak)} {periods}",
-        "administered",
-        {"view": "range", "at": peak.at, "market": peak.market},
-    )
+    detail = f"{headlines.peak_sentence(peak)} {periods}"
+    view = {"view": "range", "at": peak.at, "market": peak.market}
+    return Finding(title, headlines.share_in_words(peak).capitalize(), detail, "administered", view)
 
 
 def capped_and_scaled(store: Store, span: Span) -> Finding:
-    title, loaded = "Capped and scaled intervals", load_history(store, span, with_fcas=True)
-    history, shown = loaded.history, loaded.shown
+    title = "Capped and scaled intervals"
+    loaded = load_history(store, span, with_fcas=True)
+    history = loaded.history
+    shown = loaded.shown
     priced = ~np.isnan(history.energy.dispatch_price[:, shown])
     if not priced.any():
         return _unknown(title, "administered", "five-minute prices from DISPATCHPRICE")
@@ -114,34 +123,25 @@ def capped_and_scaled(store: Store, span: Span) -> Finding:
 
 
 def reviews(store: Store, span: Span) -> Finding:
-    title, inputs = "Price reviews", review.review_inputs(store, span)
+    title = "Price reviews"
+    inputs = review.review_inputs(store, span)
     screening = inputs.screen()
-    if np.isnan(screening.flow_ratio).all():
-        return _unknown(title, "review", "consecutive intervals of DISPATCHPRICE and DISPATCHINTERCONNECTORRES")
     rows = review.screened_rows(inputs, screening, screening.triggered)
-    untested, unsaid = (screening.undecided & span.holds(inputs.times)).sum(), rows["aemo_flagged"].isna().sum()
-    sentences = []
-    if len(rows):
-        sentences.append(f"In {', '.join(rows['region'].unique())}.")
-    elif not untested:
-        sentences.append("No price jump came with a flow jump large enough.")
-    if len(rows) > unsaid:
-        sentences.append(f"AEMO flagged {rows['aemo_flagged'].sum():,} of them.")
-    if unsaid:
-        sentences.append(f"For {unsaid:,}, the files do not have AEMO's flag.")
-    if untested:
-        sentences.append(f"For want of a link's flow or threshold, {count(untested, 'price jump')} cannot be tested.")
-    return Finding(title, count(len(rows), "trigger"), " ".join(sentences), "review")
+    if rows.empty and np.isnan(screening.flow_ratio).all():
+        return _unknown(title, "review", "consecutive intervals of DISPATCHPRICE and DISPATCHINTERCONNECTORRES")
+    return Finding(title, count(len(rows), "trigger"), review_words.finding(inputs, screening, rows), "review")
 
 
 def interventions(store: Store, span: Span) -> Finding:
-    title, found = "Interventions", intervention.episodes(intervention.run_prices(store, span))
-    if found.empty:
+    title = "Interventions"
+    rows = intervention.run_prices(store, span)
+    if not coverage.count_intervals(store, "DISPATCHPRICE", span):
+        return _unknown(title, "intervention", "both runs of DISPATCHPRICE")
+    if rows.empty:
         detail = "No interval in this range has a second run in DISPATCHPRICE."
         return Finding(title, "None loaded", detail, "intervention")
-    detail = f"{count(found['intervals'].sum(), 'interval')} had two runs."
-    detail += f" The cost of pricing from the pricing run is {dollars(found['cost'].sum(skipna=False), 0)}."
-    return Finding(title, count(len(found), "episode"), detail, "intervention")
+    detail = f"{count(rows['interval_end'].nunique(), 'interval')} had two runs. {cost_sentence(rows)}"
+    return Finding(title, count(rows["episode"].nunique(), "episode"), detail, "intervention")
 
 
 FINDINGS = (worst_units, costliest_constraints, closeness_to_threshold, capped_and_scaled, reviews, interventions)

@@ -59,6 +59,7 @@ class GapNeeded:
     at: pd.Timestamp
     """The interval whose sending prices and offers the curve has."""
     has_offers: bool
+    has_terminal_factors: bool
 
     @property
     def first_mw_gaps(self) -> tuple[float, float]:
@@ -92,7 +93,9 @@ def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestam
         dynamic = 1 + sign * (equation.marginal_factor(sign * mw, dict.fromkeys(equation.demand_coefficients, 0)) - 1)
         needed = delivered_price(price, mlfs["sending_mlf"], dynamic, offer, mlfs["receiving_mlf"])
         curves.append(pd.Series(sign * (needed - price), sign * mw))
-    return GapNeeded(pd.concat(curves).sort_index(), loaded[["flow_mw", "price_gap"]], at, len(offered) == 2)
+    has_factors = not np.isnan([list(links.terminal_factors(name, end, when).values()) for end in ends]).any()
+    curve = pd.concat(curves).sort_index()
+    return GapNeeded(curve, loaded[["flow_mw", "price_gap"]], at, len(offered) == 2, has_factors)
 
 
 def _offer_prices(offer: pd.DataFrame, mw: Floats) -> Floats:

@@ -147,7 +147,7 @@ def test_a_drift_and_the_constraint_that_drove_it(fill, store):
         pd.concat([network, network.assign(INTERVENTION=1), direction]),
     )
     assert intervention.drifts(store, SPAN).to_numpy().tolist() == [
-        ["GAS", "unit", TIMES[0], 2, TIMES[1], 40, "#GAS_E"]
+        ["GAS", "unit", TIMES[0], 2, TIMES[1], 40, "#GAS_E", intervention.Evidence.NAMES_UNIT]
     ]
 
 
@@ -163,13 +163,13 @@ def test_a_rejection_lists_every_price_and_its_cost(fill, store, source):
     first = samples.prices(TIMES, SA1=[50, 9050], VIC1=40).assign(RAISEREGRRP=[5, 17, 5, 5])
     mw = first[["SETTLEMENTDATE", "REGIONID"]].assign(TOTALDEMAND=1200, RAISEREGLOCALDISPATCH=30)
     fill(first.assign(PRICE_STATUS=["FIRM", "NOT FIRM"] * 2), mw)
-    assert rejections.real_rejections(store, SPAN).empty
+    assert rejections.real_revisions(store, SPAN).empty
     if source == "both rows":
         fill(samples.prices(TIMES, SA1=50, VIC1=40).assign(RAISEREGRRP=5, PRICE_STATUS="FIRM"))
     elif source == "the revision table":
         revised = {"REGIONID": "SA1", "BIDTYPE": ["ENERGY", "RAISEREG"], "RRP_OLD": [9050, 17], "RRP_NEW": [50, 5]}
         fill(pd.DataFrame({"SETTLEMENTDATE": TIMES[1]} | revised))
-    rows = rejections.real_rejections(store, SPAN)
+    rows = rejections.real_revisions(store, SPAN)
     if source == "a what-if":
         published = rejections.prices_by_market(store, SPAN)
         rows = rejections.what_if_rejected(

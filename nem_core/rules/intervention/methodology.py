@@ -6,12 +6,14 @@ from enum import StrEnum, auto
 from math import inf
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from nem_core.market import INTERVAL_HOURS, Bools
 from nem_core.rules.dispatch.case import Constraint, Purpose, Unit
 
 UNTRAP_MW = 0.0001
+EXCEPTIONS_FROM = pd.Timestamp("2018-10-01")  # trips and zero ramp rates came with the version of September 2018
 
 
 class Rule(StrEnum):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from nem_core.market import Span
-from nem_core.rules.intervention.methodology import cannot_ramp, has_tripped
+from nem_core.rules.intervention.methodology import EXCEPTIONS_FROM, cannot_ramp, has_tripped
 from nem_core.store import Store, runs
 from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
@@ -24,7 +24,7 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "pricing-run start", usual.assign(ours=usual["previous_target_mw"], lacking=excuse)
     unknown = first_reason((~first["has_previous"], Why.NO_PREVIOUS))
     yield "pricing-run first interval", first.assign(ours=first["metered_mw"], untestable=unknown)
-    earlier_practice = first_reason((carried, Why.EARLIER_PRACTICE))
+    earlier_practice = first_reason((carried & (later["interval_end"] <= EXCEPTIONS_FROM), Why.EARLIER_PRACTICE))
     yield "pricing-run exceptions", later.assign(ours=later["metered_mw"], lacking=earlier_practice)[is_exception]
 
 

@@ -16,9 +16,9 @@ class Why(StrEnum):
     LINK_MISSING = "the flow of a parallel link is not loaded"
     NO_RAMP_RATES = "the ramp rates that could excuse them are not loaded"
     NO_PREVIOUS = "the interval before is not loaded"
-    EARLIER_PRACTICE = "AEMO carried the target, as it did before these rules"
+    EARLIER_PRACTICE = "AEMO carried the target, as its methodology had it until September 2018"
     NOT_FROM_DISPATCH = "AEMO overwrote them or had suspended the market"
-    REVISED = "AEMO replaced them after a review"
+    REVISED = "AEMO replaced them after it first published them"
     NO_ROP = "their ROP is not loaded"
     PERIOD_UNKNOWN = "the week that decides an administered period is not loaded"
     SOURCE_UNKNOWN = "another region's price or flow, which may have scaled them, is not loaded"
@@ -28,8 +28,8 @@ class Why(StrEnum):
 
 
 def verdict(compared: int, within: int, passed_over: Counter[str], needs: str, is_fit: bool) -> str:
-    if not compared:
-        found = f"Nothing to compare. It needs {needs}."
+    if not compared:  # rows that were passed over give their own reasons, and may lack none of its needs
+        found = "Nothing to compare." if passed_over else f"Nothing to compare. It needs {needs}."
     elif is_fit:
         found = f"A fit, not an independent match: {within:,} within tolerance."
     elif differing := compared - within:

@@ -1,15 +1,25 @@
 """Published interventions: the pricing run beside the target run."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, INTERVAL, INTERVAL_HOURS, Run, Span, span_of
+from nem_core.market import ENERGY, FCAS, INTERVAL, INTERVAL_HOURS, Run, Span, runs_of, span_of
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.store import Store, constraints, regions, runs
 
 LEAST_DRIFT_MW = 1.0
 _KEY = ["interval_end", "region"]
+
+
+class Evidence(StrEnum):
+    """What ties a drift to its constraint."""
+
+    NAMES_UNIT = "its id names the unit"
+    ONLY_ONE = "no other had bound"
+    SEVERAL = "several had bound"
+    NONE = "none is seen"
 
 
 def _both_runs(store: Store, span: Span, markets: Sequence[str]) -> pd.DataFrame:
@@ -64,17 +74,29 @@ def mean_prices(store: Store, span: Span) -> pd.DataFrame:
 
 
 def drifts(store: Store, span: Span) -> pd.DataFrame:
-    """Units and links that the runs dispatched differently, each with the intervention constraint that bound then.
-
-    No file marks an intervention constraint. It is inferred to be one that binds only in the target run, and first of
-    all one that the pricing run lacks.
-    """
-    rows, binding = runs.drifts(store, span, LEAST_DRIFT_MW), constraints.binding(store, span)
+    """Units and links that the runs dispatched differently, each with the constraint that drove it, if that shows."""
+    rows = runs.drifts(store, span, LEAST_DRIFT_MW)
+    binding = constraints.binding(store, span)
     only_there = binding.groupby("constraint")["binds_only_in_target_run"].transform("all").astype(bool)
-    drivers = binding[only_there & ~binding["constraint"].str.startswith(NOT_NETWORK_PREFIXES)]
-    drivers = drivers.assign(size=drivers["marginal_value"].abs())
-    drivers = drivers.sort_values(["interval_end", "absent_from_pricing_run", "size"])[["interval_end", "constraint"]]
-    # A drift outlasts its cause, so the last constraint to have bound stands until another does.
-    by_time = rows.sort_values("furthest_at").reset_index()
-    found = pd.merge_asof(by_time, drivers, left_on="furthest_at", right_on="interval_end")
-    return found.sort_values("index").drop(columns=["index", "interval_end"])
+    binding = binding[only_there & ~binding["constraint"].str.startswith(NOT_NETWORK_PREFIXES)]
+    starts = runs_of(runs.intervened(store, span))["first"]
+    found = []
+    for subject, at in zip(rows["subject"], rows["furthest_at"], strict=True):
+        # A drift outlasts its cause, but not its episode.
+        so_far = Span(starts[starts <= at].max(), at)
+        found.append(_driver(subject, binding[so_far.holds(binding["interval_end"])]))
+    return rows.join(pd.DataFrame(found, columns=["constraint", "evidence"], dtype="str"))
+
+
+def _driver(subject: str, in_target_run_alone: pd.DataFrame) -> tuple[str | None, Evidence]:
+    """No file marks an intervention constraint, but the pricing run goes without it, or its id names its unit.
+
+    One that merely binds in the target run alone is as likely to be an effect of the drift as its cause.
+    """
+    names = in_target_run_alone["constraint"]
+    if len(own := names[names.str.startswith(f"#{subject}_")]):
+        return own.iloc[-1], Evidence.NAMES_UNIT
+    lacked = names[in_target_run_alone["absent_from_pricing_run"]].unique()
+    if len(lacked) == 1:
+        return lacked[0], Evidence.ONLY_ONE
+    return None, Evidence.SEVERAL if len(lacked) else Evidence.NONE

@@ -7,8 +7,9 @@ import pandas as pd
 from nem_core.market import FIVE_MINUTE_SETTLEMENT
 from nem_core.rules.intervention.methodology import Rule
 from nem_core.rules.links import link_label
+from nem_core.studies.intervention import Evidence
 from nem_core.tables import where_to_get
-from nem_core.wording import count, dollars, moment
+from nem_core.wording import count, dollars, listed, moment
 
 PRICING = "Pricing run (INTERVENTION 0)"
 TARGET = "Target run (INTERVENTION 1)"
@@ -27,17 +28,30 @@ RULES = {
     Rule.ZERO_RAMP: "Meter units with zero ramp rates",
     Rule.TWO_BASSLINK_RUNS: "Try Basslink's controller on and off",
 }
+_DRIVERS = {
+    Evidence.NAMES_UNIT: "The driver is inferred to be {}, which names it, and bound only in the target run.",
+    Evidence.ONLY_ONE: "The driver is inferred to be {}, the one constraint that had bound and the pricing run lacks.",
+    Evidence.SEVERAL: "Several constraints that the pricing run lacks had bound, and none can be singled out.",
+    Evidence.NONE: "No loaded constraint that the pricing run lacks had bound by then, so its driver is unknown.",
+}
 
 
 def _in_each_run(pricing_run_price: float, target_run_price: float) -> str:
     return f"{dollars(pricing_run_price)}/MWh in the pricing run and {dollars(target_run_price)} in the target run"
 
 
-def headline(means: pd.DataFrame, energy: pd.DataFrame, region: str, market: str) -> str:
-    cost = (
-        f"Weighted by demand, the pricing run's energy cost less the target run's is "
-        f"{dollars(energy['cost'].sum(skipna=False), 0)} over {', '.join(sorted(energy['region'].unique()))}."
+def cost_sentence(energy: pd.DataFrame) -> str:
+    cost = energy["cost"].sum(skipna=False)
+    if pd.isna(cost):
+        return "What that did to the cost of energy is unknown, for want of demand or of a price."
+    return (
+        f"Energy for demand in {listed(sorted(energy['region'].unique()))} cost {dollars(abs(cost), 0)} "
+        f"{'less' if cost < 0 else 'more'} at the pricing run's prices than at the target run's."
     )
+
+
+def headline(means: pd.DataFrame, energy: pd.DataFrame, region: str, market: str) -> str:
+    cost = cost_sentence(energy)
     own = means[(means["region"] == region) & (means["market"] == market)]
     if own.empty:
         return f"No interval has {region}'s {market} price in both runs. {cost}"
@@ -61,9 +75,7 @@ def cost_notes(energy_rows: pd.DataFrame) -> list[str]:
 
 
 def drift_sentence(drift: "pd.Series[Any]") -> str:
-    cause = "No constraint is seen to bind in the target run alone by then."
-    if pd.notna(drift["constraint"]):
-        cause = f"The driver is inferred to be {drift['constraint']}, which binds only in the target run."
+    cause = _DRIVERS[drift["evidence"]].format(drift["constraint"])
     return (
         f"{link_label(drift['subject'])}'s targets parted at {moment(drift['first_apart'])}. "
         f"At {moment(drift['furthest_at'])} the target run's was {abs(drift['furthest_mw']):,.0f} MW "

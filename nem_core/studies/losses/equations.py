@@ -23,8 +23,8 @@ class LossStudy:
     equations: list[LossEquation]
     """Every equation at hand, those that served a row first."""
     demand_mw: pd.DataFrame
-    problems: dict[str, str]
-    """Why a link has rows without a modelled loss."""
+    problems: dict[str, str | None]
+    """Why a link with unmodelled rows could not be fitted. None if it has an equation, and lacks only demand."""
 
     def served_by(self, equation: LossEquation) -> pd.DataFrame:
         """The rows that one equation modelled, with its error."""
@@ -82,6 +82,10 @@ def loss_study(store: Store, span: Span) -> LossStudy:
     used += _model_blank_rows(rows, built_in, demand)
     unused = [equation for equation in (*reversed(loaded), *reversed(built_in)) if equation not in used]
     lacking = set(rows["interconnector"][rows["modelled_loss_mw"].isna()])
+    for equation in loaded:
+        blank = rows[(rows["interconnector"] == equation.interconnector) & rows["modelled_loss_mw"].isna()]
+        if equation.span.holds(blank["interval_end"][blank["flow_mw"].notna()]).any():
+            problems[equation.interconnector] = None
     equations = [_with_status(equation, links, rows) for equation in used + unused]
     return LossStudy(rows, equations, demand, {link: why for link, why in problems.items() if link in lacking})
 
@@ -102,10 +106,10 @@ def _model_blank_rows(rows: pd.DataFrame, equations: list[LossEquation], demand:
     return used
 
 
-def _fit(rows: pd.DataFrame, links: Links, demand: pd.DataFrame) -> tuple[list[LossEquation], dict[str, str]]:
+def _fit(rows: pd.DataFrame, links: Links, demand: pd.DataFrame) -> tuple[list[LossEquation], dict[str, str | None]]:
     """An equation for each link, year and loaded version, and by link, why any could not be fitted."""
     fitted = []
-    problems = {}
+    problems: dict[str, str | None] = {}
     rows = rows.dropna(subset=["flow_mw", "published_loss_mw"]).set_index("interval_end")
     for link in sorted(rows["interconnector"].unique()):
         own = rows[rows["interconnector"] == link]

@@ -50,12 +50,19 @@ def battery_factors(factors: pd.DataFrame, year: int) -> pd.DataFrame:
     return rows.groupby(["battery", "region"], as_index=False)[["generating_factor", "charging_factor"]].first()
 
 
+def has_factor(store: Store, span: Span, duid: str) -> bool:
+    """Whether the register gives the unit a factor at some time in the span."""
+    entries = units.register(store).dated.query("duid == @duid").dropna(subset="sell_loss_factor")
+    return bool(((entries["start"] < span.last) & (entries["end"] >= span.first)).any())
+
+
 def factor_earnings(store: Store, span: Span, duid: str) -> pd.DataFrame:
     """By interval: what the unit's output earned at its connection point, less what it would have at the RRP, in $."""
     rows = units.register(store).describe(units.output(store, span, duid).assign(duid=duid))
     rows = rows.merge(regions.prices(store, span, Run.PRICING, columns=["rrp"]), on=["interval_end", "region"])
     sent_mwh = np.where(rows["unit_type"] == LOAD, -rows["mw"], rows["mw"]) * INTERVAL_HOURS
-    factor = np.where(sent_mwh < 0, rows["buy_loss_factor"], rows["sell_loss_factor"])
+    factor = np.where(sent_mwh > 0, rows["settled_loss_factor"], rows["buy_loss_factor"])
+    rows["sent_mwh"] = sent_mwh
     rows["at_regional_price"] = sent_mwh * rows["rrp"]
     rows["earned_by_factor"] = sent_mwh * price_at_connection_point(rows["rrp"], factor) - rows["at_regional_price"]
-    return rows[["interval_end", "mw", "rrp", "at_regional_price", "earned_by_factor"]].dropna()
+    return rows.dropna(subset="earned_by_factor")

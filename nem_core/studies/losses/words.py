@@ -6,20 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import Span, span_of
 from nem_core.rules.links import link_label
 from nem_core.rules.losses import generators
 from nem_core.rules.losses.regulated import LossEquation, Origin
 from nem_core.rules.losses.snsp import Snsp
 from nem_core.studies.link_offers import GapNeeded
+from nem_core.studies.losses.bias import GeneratorTerm
 from nem_core.studies.losses.equations import LossStudy
 from nem_core.studies.losses.examples import BiasExample
+from nem_core.studies.stale_factors import stale_factor_notes
 from nem_core.wording import count, days_of, dollars, listed, moment, year_label
-
-BIAS_NOTE = (
-    "An SNSP's MLF is its receiving terminal's. A regulated link's is the MW delivered for one more at the "
-    "boundary. The dollars rank the constraints, and are not a cost that anybody paid."
-)
 
 
 def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, float], ends: tuple[str, str]) -> str:
@@ -52,7 +49,9 @@ def gap_sentence(found: GapNeeded, ends: tuple[str, str]) -> str:
         else f"nothing is offered to {receiver}"
         for receiver, gap in zip(reversed(ends), found.first_mw_gaps, strict=True)
     ]
-    offers = "offers" if found.has_offers else "an assumed offer of $0"
+    offers = "offers" if found.has_offers else "an assumed offer of $0 where none is loaded"
+    if not found.has_terminal_factors:
+        offers += " and assumed terminal loss factors of 1"
     return (
         f"At the sending prices of {moment(found.at)}, with {offers}, {listed(needs)}. Other intervals had other "
         "prices, limits and FCAS, and so lie off the line. Click one to draw its own."
@@ -99,19 +98,36 @@ def example_sentence(example: BiasExample) -> str:
     else:
         break_even = "They are equal at every shadow price."
     return (
-        f"In the report's example, the constraint charges the link {_more_or_less(example.bias)} than a generator "
+        f"In this example, the constraint charges the link {_more_or_less(example.bias)} than a generator "
         f"beside it. Delivered costs are {dollars(example.link_price)} over the link and "
         f"{dollars(example.local_price)} locally. {break_even}"
     )
 
 
 def bias_sentence(worst: "pd.Series[Any]", span: Span) -> str:
+    assumed = " It is assumed to have such a generator." if worst["generator_term"] == GeneratorTerm.ASSUMED else ""
     return (
         f"Over {days_of(span)}, the largest is {worst['constraint']}'s, which charged "
         f"{link_label(worst['interconnector'])} {_more_or_less(worst['mean_bias'])} than a generator with the same "
         f"coefficient, on average over {count(worst['intervals'], 'interval')}. On the MW that flowed, that is "
-        f"{dollars(worst['dollars'], 0)}."
+        f"{dollars(worst['dollars'], 0)}.{assumed}"
     )
+
+
+def bias_notes(rows: pd.DataFrame) -> list[str]:
+    notes = [
+        "An SNSP's MLF is its receiving terminal's. A regulated link's is the MW delivered for one more at the "
+        "boundary. The dollars rank the constraints, and are not a cost that anybody paid.",
+        "A constraint on links alone has no generator to favour, and is left out.",
+    ]
+    if (rows["generator_term"] == GeneratorTerm.ASSUMED).any():
+        notes.append(
+            "Where the generator term is assumed, the id names a network limit, and neither the loaded equations nor "
+            "local prices show whether a generator is in it. SPDCONNECTIONPOINTCONSTRAINT would."
+        )
+    if rows["share_assumed"].any():
+        notes.append("Some MLFs rest on an assumed loss share. Load that year's INTERCONNECTORCONSTRAINT.")
+    return notes
 
 
 def spread_sentence(sellers: pd.DataFrame, year: int) -> str:
@@ -125,11 +141,25 @@ def spread_sentence(sellers: pd.DataFrame, year: int) -> str:
 
 def earnings_sentence(earnings: pd.DataFrame, duid: str) -> str:
     earned = earnings["earned_by_factor"].sum()
+    at_rrp = earnings["at_regional_price"].sum()
     return (
-        f"Over {count(len(earnings), 'interval')} of output, the factor {'earned' if earned > 0 else 'cost'} {duid} "
-        f"{dollars(abs(earned), 0)}, against {dollars(earnings['at_regional_price'].sum(), 0)} at five-minute "
-        "regional prices."
+        f"Over {count(len(earnings), 'interval')} of {days_of(span_of(earnings['interval_end']))}, the factor "
+        f"{'earned' if earned > 0 else 'cost'} {duid} {dollars(abs(earned), 0)}. At five-minute regional prices it "
+        f"would have {'paid' if at_rrp < 0 else 'been paid'} {dollars(abs(at_rrp), 0)}."
     )
+
+
+def earnings_notes(earnings: pd.DataFrame) -> list[str]:
+    notes = ["The MW are dispatch targets, or else SCADA readings. Settlement uses meters."]
+    generating = earnings[earnings["sent_mwh"] > 0]
+    if len(dual := generating[generating["settled_loss_factor"] != generating["sell_loss_factor"]]):
+        notes.append(
+            f"It has two factors. Its generation is settled at {dual['settled_loss_factor'].iloc[-1]:.4f}, "
+            f"though dispatch uses {dual['sell_loss_factor'].iloc[-1]:.4f}."
+        )
+    if generating["lacks_secondary_tlf"].any():
+        notes.append("DUDETAILSUMMARY has no SECONDARY_TLF for it, so its charging factor stands in when it generates.")
+    return notes + stale_factor_notes(earnings)
 
 
 def weighting_sentence(mlfs: "pd.Series[float]", found: generators.WeightedMlf, is_simulated: bool) -> str:
@@ -168,6 +198,14 @@ def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
     return notes
 
 
+def problem_notes(study: LossStudy) -> list[str]:
+    without_demand = (
+        "loss equation is loaded, but not the regional demand that it needs. "
+        "Load DISPATCHREGIONSUM, with INITIALSUPPLY and DEMANDFORECAST."
+    )
+    return [problem or f"{link}'s {without_demand}" for link, problem in study.problems.items()]
+
+
 def loss_notes(study: LossStudy) -> list[str]:
     of_equations = (note for equation in study.equations for note in equation_notes(study, equation))
-    return [*dict.fromkeys(of_equations), *study.problems.values()]
+    return [*dict.fromkeys(of_equations), *problem_notes(study)]

@@ -10,7 +10,7 @@ import pandas as pd
 from nem_core.market import INTERVAL, Bools, Floats, Run, Span, runs_of
 from nem_core.rules import review
 from nem_core.rules.review import Trigger
-from nem_core.store import Store, regions
+from nem_core.store import Store, regions, revisions
 from nem_core.studies.grid import Grid, first_reason
 from nem_core.studies.links import known_links
 
@@ -20,6 +20,7 @@ class Untestable(StrEnum):
 
     NO_FLAG = auto()
     BEGUN_EARLIER = auto()
+    REVISED = auto()
     NO_FLOW = auto()
     NO_ROP = auto()
     NO_FCAS = auto()
@@ -39,6 +40,7 @@ class ReviewInputs:
     """By interval: 1 if AEMO had it under review, 0 if not, NaN if unknown."""
     lacks_rop: Bools
     """By interval, in any region. A trigger in one puts all under review, so ruling it out takes them all."""
+    revised: Bools
     rrp_stands_in: bool
     unpriced_regions: list[str]
     loaded_links: frozenset[str]
@@ -82,6 +84,7 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
         fcas_mw=Grid(fcas_rows, "region", times, prices.names)["fcas_mw"],
         flagged=regions.review_flags(store, window).set_index("interval_end")["flagged"].reindex(times).to_numpy(float),
         lacks_rop=np.isnan(rop + review.previous(times, rop)).any(axis=0),
+        revised=times.isin(revisions.revised_prices(store, window)["interval_end"]),
         rrp_stands_in=bool((np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])).any()),
         unpriced_regions=[region for region in needed if region not in prices.names],
         loaded_links=loaded_links,
@@ -131,6 +134,7 @@ def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame
     rows["untestable"] = first_reason(
         (rows["aemo"].isna(), Untestable.NO_FLAG),
         (not_found & np.isnan(review.previous(times, inputs.flagged)), Untestable.BEGUN_EARLIER),
+        (not_found & inputs.revised, Untestable.REVISED),
         (not_found & screening.undecided.any(axis=0), Untestable.NO_FLOW),
         (not_found & inputs.lacks_rop, Untestable.NO_ROP),
         (not_found & inputs.lacks_fcas, Untestable.NO_FCAS),

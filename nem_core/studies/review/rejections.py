@@ -1,14 +1,24 @@
-"""Prices before and after a rejection, real or what-if, and what it changed in cost."""
+"""Prices before and after a real revision or a what-if rejection, and what it changed in cost."""
 
 from collections.abc import Mapping
+from enum import StrEnum
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Run, Span, span_of
+from nem_core.market import ENERGY, FCAS, INTERVAL_HOURS, Run, Span, runs_of, span_of
 from nem_core.rules import review
 from nem_core.store import Store, regions, revisions
+from nem_core.studies.grid import first_reason
 
 _KEY = ["interval_end", "market", "region"]
+
+
+class Revision(StrEnum):
+    """Why AEMO replaced a price, by its MII_STATUS and OCD_STATUS."""
+
+    REJECTED = "rejected"
+    OVER_CONSTRAINED = "over-constrained"
+    NOT_STATED = "not stated"
 
 
 def prices_by_market(store: Store, span: Span) -> dict[str, pd.DataFrame]:
@@ -26,9 +36,24 @@ def what_if_rejected(store: Store, held: review.Review, published: Mapping[str, 
     return _with_costs(store, rows.rename_axis(["market", "interval_end", "region"]).reset_index())
 
 
-def real_rejections(store: Store, span: Span) -> pd.DataFrame:
-    """The same, for each loaded interval in which AEMO replaced a price."""
-    return _with_costs(store, revisions.revised_prices(store, span))
+def real_revisions(store: Store, span: Span) -> pd.DataFrame:
+    """The same, for each loaded interval in which AEMO replaced a price, with the `reason`."""
+    rows = _with_costs(store, revisions.revised_prices(store, span))
+    said = rows[["interval_end"]].merge(revisions.statuses(store, span_of(rows["interval_end"])), "left")
+    reason = first_reason(
+        (said["rejected"].eq(True), Revision.REJECTED),
+        (said["over_constrained"].eq(True), Revision.OVER_CONSTRAINED),
+    )
+    return rows.assign(reason=reason.fillna(Revision.NOT_STATED))
+
+
+def revision_runs(rows: pd.DataFrame) -> dict[Span, Revision]:
+    """Each unbroken run of intervals that were revised for one reason, in order of time."""
+    found = {}
+    for reason, own in rows.groupby("reason"):
+        for first, last in runs_of(pd.DatetimeIndex(own["interval_end"].unique())).itertuples(index=False):
+            found[Span(first, last)] = Revision(str(reason))
+    return dict(sorted(found.items(), key=lambda run: run[0].first))
 
 
 def _with_costs(store: Store, rows: pd.DataFrame) -> pd.DataFrame:

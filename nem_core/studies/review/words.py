@@ -10,6 +10,7 @@ from nem_core.market import ENERGY, INTERVAL
 from nem_core.rules import review
 from nem_core.rules.links import link_label
 from nem_core.studies.review import ReviewInputs, Untestable, agreement
+from nem_core.studies.review.rejections import Revision
 from nem_core.wording import count, dollars, listed, moment
 
 DECISIONS = {
@@ -17,13 +18,39 @@ DECISIONS = {
     review.Decision.ACCEPTED: "Accepted",
     review.Decision.REJECTED: "Rejected",
 }
+REVISIONS = {
+    Revision.REJECTED: "AEMO rejected these prices after a review, as MII_STATUS says.",
+    Revision.OVER_CONSTRAINED: "This is no rejection. AEMO re-ran an over-constrained dispatch, as OCD_STATUS says.",
+    Revision.NOT_STATED: "The loaded files do not say whether this was a rejection, or a re-run of dispatch.",
+}
 UNTESTABLE: dict[str, str] = {
     Untestable.NO_FLAG: "the loaded files do not say whether AEMO reviewed them",
     Untestable.BEGUN_EARLIER: "the review may have begun earlier",
+    Untestable.REVISED: "AEMO has since replaced the prices that it tested",
     Untestable.NO_FLOW: "a link's flow or threshold is not known",
     Untestable.NO_ROP: "some region's ROP is not loaded for the interval or the one before",
     Untestable.NO_FCAS: "the FCAS dispatch, which can also trigger a review, is not loaded",
 }
+
+
+def _untested(inputs: ReviewInputs, screening: review.Screening) -> Iterator[str]:
+    """What a count of triggers leaves out."""
+    in_span = inputs.span.holds(inputs.times)
+    if undecided := (screening.undecided & in_span).sum():
+        yield f"{count(undecided, 'price jump')} cannot be fully tested, for want of a link's flow or threshold."
+    if inputs.unpriced_regions:
+        yield f"That leaves out {listed(inputs.unpriced_regions)}, whose prices are not loaded."
+    if without_fcas := (inputs.lacks_fcas & in_span).sum():
+        yield f"The FCAS trigger cannot be tested in {count(without_fcas, 'interval')}."
+
+
+def finding(inputs: ReviewInputs, screening: review.Screening, triggers: pd.DataFrame) -> str:
+    sentences = [f"In {', '.join(triggers['region'].unique())}." if len(triggers) else "Nothing tested was a breach."]
+    if triggers["aemo_flagged"].count():
+        sentences.append(f"AEMO flagged {triggers['aemo_flagged'].sum():,} of them.")
+    if unsaid := triggers["aemo_flagged"].isna().sum():
+        sentences.append(f"For {unsaid:,}, the files do not have AEMO's flag.")
+    return " ".join([*sentences, *_untested(inputs, screening)])
 
 
 def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
@@ -34,9 +61,7 @@ def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
     if not comparable and not triggers:
         return "No interval can be tested for a jump, since none has the one before it loaded."
     sentences = [f"The procedure finds {count(triggers, 'trigger')} in {count(in_span.sum(), 'interval')}."]
-    if undecided := (screening.undecided & in_span).sum():
-        jumps = count(undecided, "price jump")
-        sentences.append(f"{jumps} cannot be fully tested, for want of a link's flow or threshold.")
+    sentences += _untested(inputs, screening)
     if np.isnan(inputs.flagged[in_span]).all():
         return " ".join([*sentences, "The loaded files do not say which intervals AEMO reviewed."])
     reviews = agreement(inputs, screening)
@@ -89,15 +114,19 @@ def notices(held: review.Review, decision: review.Decision) -> dict[pd.Timestamp
 
 
 def cost_sentence(rows: pd.DataFrame) -> str:
-    changed = rows[rows["original_price"] != rows["revised_price"]]
-    sentence = f"{len(changed):,} of {count(len(rows), 'price')} change"
+    known = rows.dropna(subset=["original_price", "revised_price"])
+    changed = known[known["original_price"] != known["revised_price"]]
+    sentence = f"{len(changed):,} of {count(len(known), 'price')} change"
     parts = []
     for name, own in (("energy", changed[changed["market"] == ENERGY]), ("FCAS", changed[changed["market"] != ENERGY])):
         if own["cost_change"].hasnans:
             parts.append(f"the change in the cost of {name} is unknown, without DISPATCHREGIONSUM's MW")
         elif len(own):
             parts.append(f"the cost of {name} changes by {dollars(own['cost_change'].sum(), 0)}")
-    return f"{sentence}: {listed(parts)}." if parts else f"{sentence}."
+    sentence = f"{sentence}: {listed(parts)}." if parts else f"{sentence}."
+    if unknown := len(rows) - len(known):
+        sentence += f" For {unknown:,} more, the price before or after is not loaded."
+    return sentence
 
 
 def call_heading(call: "pd.Series[Any]", is_undecided: bool) -> str:

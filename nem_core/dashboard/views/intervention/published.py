@@ -57,11 +57,13 @@ def draw_published(view: View, episodes: pd.DataFrame) -> None:
 def _draw_differences(view: View) -> None:
     ui.heading("Which units and links drifted between the runs")
     drifts = view.get(intervention.drifts)
+    tables = ("DISPATCHLOAD", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT")
     if len(drifts):
         _draw_drifts(view, drifts)
-    else:
+    elif len(view.get(runs.intervened)):
         ui.say(f"No loaded unit or link differs between the runs by {intervention.LEAST_DRIFT_MW:g} MW.")
-    tables = ("DISPATCHLOAD", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT")
+    else:
+        ui.say("No unit's or link's target run is loaded, so drifts are unknown.")
     if absent := [table for table in tables if not view.whole(coverage.count_intervals, table, view.span)]:
         lacks(view, "intervention", "Seeing every drift, and its cause,", *absent)
     if len(only := view.get(constraints.in_one_run_only)):

@@ -30,9 +30,10 @@ def draw(view: View) -> None:
 def _draw_league(view: View) -> None:
     if not view.whole(coverage.count_intervals, "DISPATCHCONSTRAINT", view.span):
         return lacks(view, "losses", "The real bias", "DISPATCHCONSTRAINT", "DISPATCHINTERCONNECTORRES")
-    league = bias_league(view.get(bias_rows))
+    rows = view.get(bias_rows)
+    league = bias_league(rows)
     if league.empty:
-        ui.say("No binding constraint is seen to have a link's term, from the loaded equations and adjustments.")
+        ui.say("No binding constraint is seen to have both a link and a generator in it, so none has a bias.")
         return lacks(view, "losses", "Ruling one out", "SPDINTERCONNECTORCONSTRAINT", "DISPATCHINTERCONNECTORRES")
     if pd.notna(league["dollars"].iloc[0]):
         ui.say(words.bias_sentence(league.iloc[0], view.span))
@@ -41,10 +42,10 @@ def _draw_league(view: View) -> None:
         with_meanings(view.store, league),
         lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=view.span.last),
     )
-    ui.aside(words.BIAS_NOTE)
-    if league["mean_mlf"][league["kind"] == "SNSP"].hasnans:
+    ui.notes(words.bias_notes(rows))
+    if rows["mlf"][rows["kind"] == "SNSP"].hasnans:
         lacks(view, "losses", "An SNSP's bias", "MNSP_INTERCONNECTOR")
-    if league["mean_mlf"][league["kind"] != "SNSP"].hasnans:
+    if rows["mlf"][rows["kind"] != "SNSP"].hasnans:
         lacks(view, "losses", "A regulated link's bias, from MARGINALLOSS,", "DISPATCHINTERCONNECTORRES")
     return None
 

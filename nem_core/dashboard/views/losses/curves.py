@@ -68,7 +68,7 @@ def draw_curves(view: View) -> None:
             lacks(view, "losses", "A comparison with AEMO's dispatch", "DISPATCHINTERCONNECTORRES")
         else:
             ui.aside("No loaded interval falls under this equation. It is not compared with those of another year.")
-    ui.notes([*words.equation_notes(study, equation), *study.problems.values()])
+    ui.notes([*words.equation_notes(study, equation), *words.problem_notes(study)])
 
 
 def _choose_equations(study: LossStudy) -> dict[str, LossEquation]:
@@ -93,4 +93,6 @@ def _draw_gap(view: View, equation: LossEquation, ends: tuple[str, str], x: str)
     ui.chart("price-gap", figure, found.loaded, lambda click: url.write(at=click.custom))
     if not found.has_offers:
         lacks(view, "losses", "The link's own offer", "MNSP_DAYOFFER", "MNSP_PEROFFER", "MNSP_BIDOFFERPERIOD")
+    if not found.has_terminal_factors:
+        lacks(view, "losses", "Each terminal's loss factor", "MNSP_INTERCONNECTOR")
     return None

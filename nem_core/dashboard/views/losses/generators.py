@@ -43,9 +43,12 @@ def _draw_unit(view: View, own: pd.DataFrame, duid: str) -> None:
     figure = series.curves(history, "Financial year, by its first July", f"{duid}'s loss factor", height=300)
     ui.chart("factor-history", figure.update_xaxes(tickformat="d", dtick=max(len(own) // 6, 1)), history)
     earnings = view.get(unit_factors.factor_earnings, duid)
+    if not view.get(unit_factors.has_factor, duid):
+        return lacks(view, "losses", f"What it cost {duid}", "DUDETAILSUMMARY")
     if earnings.empty:
         return lacks(view, "losses", f"What it cost {duid}", "DISPATCHLOAD", "DISPATCHPRICE")
-    return ui.say(words.earnings_sentence(earnings, duid))
+    ui.say(words.earnings_sentence(earnings, duid))
+    return ui.notes(words.earnings_notes(earnings))
 
 
 def _draw_tables(factors: pd.DataFrame, year: int) -> None:
@@ -54,6 +57,8 @@ def _draw_tables(factors: pd.DataFrame, year: int) -> None:
         ui.heading(f"The largest moves from {year_label(year - 1)}")
         if len(moves := unit_factors.largest_moves(factors, year)):
             ui.table("factor-moves", moves, lambda row: url.write(unit=row["duid"]))
+        elif year - 1 not in factors["year"].to_numpy():
+            ui.say("The loaded DUDETAILSUMMARY has no factors of that year to compare with.")
         else:
             ui.say("The loaded DUDETAILSUMMARY has no unit whose factor differs between those two years.")
     with right:

@@ -5,11 +5,11 @@ import streamlit as st
 
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
-from nem_core.market import DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, Span, runs_of
+from nem_core.market import DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, Span
 from nem_core.rules.review import REVIEW_INTERVALS, Decision, Screening, conduct, not_firm
 from nem_core.studies.review import ReviewInputs
-from nem_core.studies.review.rejections import prices_by_market, real_rejections, what_if_rejected
-from nem_core.studies.review.words import DECISIONS, cost_sentence, notices
+from nem_core.studies.review.rejections import prices_by_market, real_revisions, revision_runs, what_if_rejected
+from nem_core.studies.review.words import DECISIONS, REVISIONS, cost_sentence, notices
 from nem_core.wording import moment
 
 
@@ -34,17 +34,16 @@ def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestam
 
 def draw_real(view: View) -> None:
     ui.heading("Prices that AEMO replaced")
-    rows = view.get(real_rejections)
+    rows = view.get(real_revisions)
     if rows.empty:
         return ui.aside(
             "None is seen. That takes DISPATCH_PRICE_REVISION, or both a DispatchIS report and its revised price. "
             "Fetching dates brings them."
         )
-    times = pd.DatetimeIndex(rows["interval_end"].unique())
-    spans = {url.as_text(first): Span(first, last) for first, last in runs_of(times).itertuples(index=False)}
-    key = url.select(
-        "Rejection", "rejection", list(spans), show=lambda key: f"From {moment(spans[key].first)}", width=300
-    )
+    reasons = revision_runs(rows)
+    spans = {url.as_text(span.first): span for span in reasons}
+    key = url.select("Revision", "rejection", list(spans), show=lambda at: f"From {moment(spans[at].first)}", width=300)
+    ui.say(REVISIONS[reasons[spans[key]]])
     return _draw_prices("real-rejection", rows[spans[key].holds(rows["interval_end"])])
 
 
