@@ -72,6 +72,11 @@ def test_a_bias_needs_a_generator_to_favour(fill, store, constraint, with_a_gene
     assert list(bias_league(bias_rows(store, SPAN))["generator_term"]) == expected
 
 
+def test_without_links_there_is_no_bias(fill, store):
+    fill(samples.marginal_values(TIMES, {"N>>NIL": -10}))
+    assert bias_league(bias_rows(store, SPAN)).empty
+
+
 def test_the_real_days_local_prices_show_which_constraints_have_a_generator(day):
     terms = bias_league(bias_rows(day, Span.between("2019-05-16", "2019-05-16"))).groupby("constraint").first()
     assert terms["generator_term"]["N^^V_NIL_1"] == "inferred"

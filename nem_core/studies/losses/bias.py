@@ -19,7 +19,6 @@ from nem_core.studies.months import learning_window
 from nem_core.studies.prices.separation import separation_rows
 
 _KEY = ["interval_end", "interconnector"]
-_TERMS = [*_KEY, "constraint", "coefficient", "marginal_value", "source"]
 
 
 class GeneratorTerm(StrEnum):
@@ -35,9 +34,9 @@ def bias_rows(store: Store, span: Span) -> pd.DataFrame:
 
     The bias is blank where the link's MLF is not known.
     """
-    terms = [_terms(found) for found in _attributions(store, span)]
-    rows = pd.concat(terms) if terms else pd.DataFrame(columns=_TERMS)
-    rows = rows.merge(_delivery_factors(store, span), on=_KEY)
+    factors = _delivery_factors(store, span)
+    no_terms = factors[_KEY].head(0).assign(constraint="", coefficient=0.0, marginal_value=0.0, source="")
+    rows = pd.concat([no_terms, *map(_terms, _attributions(store, span))]).merge(factors, on=_KEY)
     rows = rows.assign(generator_term=_generator_terms(store, span, rows)).dropna(subset="generator_term")
     # A marginal value is the saving from a higher limit, and the coefficient is for flow in the link's own direction.
     shadow_price = -rows["marginal_value"] * np.sign(rows["flow_mw"])
