@@ -14,12 +14,15 @@ from nem_core.market import Floats
 
 # FCAS, non-conformance and network-support constraints, by AEMO's naming convention.
 NOT_NETWORK_PREFIXES = ("F_", "NC_", "NSA_")
+TEMPORARY_PREFIX = "#"
+FIXED_LOADING_PREFIX = "$"  # assumed: a unit's own offer of a fixed MW, which never has an equation
 
 
 class Source(StrEnum):
     """Where a coefficient or an adjustment comes from."""
 
     PUBLISHED = "published"
+    CALCULATED = "calculated"
     INFERRED = "inferred"
     UNEXPLAINED = "unexplained"
 
@@ -40,11 +43,12 @@ _REGIONS = {"N": "NSW1", "Q": "QLD1", "S": "SA1", "T": "TAS1", "V": "VIC1"}
 _KINDS_BY_SYMBOL = {">": Kind.THERMAL, "^": Kind.VOLTAGE, ":": Kind.STABILITY, "+": Kind.FREQUENCY}
 _KINDS_BY_PREFIX = {
     "F_": Kind.FCAS,
-    "#": Kind.TEMPORARY,
+    TEMPORARY_PREFIX: Kind.TEMPORARY,
     "NC_": Kind.NON_CONFORMANCE,
     "NRM_": Kind.NEGATIVE_RESIDUES,
     "NSA_": Kind.NETWORK_SUPPORT,
 }
+_OUTAGE = re.compile(r"\s*out(?:age)?\s*[=:]\s*(nil\b)?", re.IGNORECASE)  # how AEMO's descriptions begin
 _NAME = re.compile(
     r"""(?:F_|NC_|NSA_)?
     (?P<regions>[NQSTV]{1,2})
@@ -84,3 +88,12 @@ def read_name(name: str) -> Reading:
         system_normal = False
     doubled = re.search(r">>|\^\^|::|\+\+", name) is not None
     return Reading(kind or _KINDS_BY_SYMBOL.get(symbol), tuple(dict.fromkeys(regions)), system_normal, doubled)
+
+
+def is_system_normal(name: str, description: str) -> bool | None:
+    """By AEMO's description, or without one by the id. None if neither says."""
+    if outage := _OUTAGE.match(description):
+        return outage[1] is not None
+    by_name = read_name(name).system_normal
+    # That a name lacks NIL is weak evidence of an outage, and must not pass for part of AEMO's description.
+    return (by_name or None) if description else by_name

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from nem_core.market import Run, Span
+from nem_core.market import Run, Span, span_of
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
 
 _PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PHYSICAL)}"
 _ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
-_NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
+NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
 _LACKS_VERSION = "(GENCONID_EFFECTIVEDATE IS NULL OR GENCONID_VERSIONNO IS NULL)"
 _PRICING_RUN_AT = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0"
 EQUATION_TABLES = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "SPDREGIONCONSTRAINT")
@@ -41,13 +41,23 @@ def binding(store: Store, span: Span) -> pd.DataFrame:
             SELECT SETTLEMENTDATE, CONSTRAINTID AS GENCONID, MARGINALVALUE AS pricing_run_value, true AS listed
             FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", Run.PRICING)} AND SETTLEMENTDATE IN (
                 SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {in_run("DISPATCHCONSTRAINT", Run.TARGET)}))
-        SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value,
+        SELECT SETTLEMENTDATE AS interval_end, {NAMED_VERSION}, MARGINALVALUE AS marginal_value,
             INTERVENTION = 1 AND coalesce(pricing_run_value, 0) = 0 AS binds_only_in_target_run,
             listed IS NULL AND SETTLEMENTDATE IN (SELECT SETTLEMENTDATE FROM pricing_run) AS absent_from_pricing_run
         FROM ({_versioned(f"{_PHYSICAL} AND MARGINALVALUE <> 0")})
         LEFT JOIN pricing_run USING (SETTLEMENTDATE, GENCONID) ORDER BY 1, 2""",
         span,
     )
+
+
+def loaded_span(store: Store) -> Span:
+    ends = store.query("SELECT min(SETTLEMENTDATE) AS first, max(SETTLEMENTDATE) AS last FROM DISPATCHCONSTRAINT")
+    return span_of(ends.iloc[0].dropna())
+
+
+def loaded_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
+    rows = store.query(f"SELECT DISTINCT SETTLEMENTDATE AS t FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} ORDER BY 1", span)
+    return pd.DatetimeIndex(rows["t"])
 
 
 def intervals_without_versions(store: Store, span: Span) -> pd.DatetimeIndex:
@@ -99,7 +109,7 @@ def descriptions(store: Store, constraints: list[str]) -> pd.DataFrame:
 def link_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
     """As `energy_coefficients`, with each link in place of a connection point."""
     return store.query(
-        f"""SELECT {_NAMED_VERSION}, INTERCONNECTORID AS connection_point, FACTOR AS coefficient
+        f"""SELECT {NAMED_VERSION}, INTERCONNECTORID AS connection_point, FACTOR AS coefficient
         FROM SPDINTERCONNECTORCONSTRAINT WHERE GENCONID IN (SELECT unnest($constraints::VARCHAR[]))""",
         constraints=constraints,
     )
@@ -114,7 +124,7 @@ def published_terms(store: Store, at: pd.Timestamp, constraint: str) -> pd.DataF
 def energy_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
     """Published coefficients of every loaded version. A version with no energy term has one row of zeros."""
     return store.query(
-        f"""SELECT {_NAMED_VERSION}, CONNECTIONPOINTID AS connection_point,
+        f"""SELECT {NAMED_VERSION}, CONNECTIONPOINTID AS connection_point,
             coalesce(sum(FACTOR) FILTER (BIDTYPE = 'ENERGY'), 0) AS coefficient
         FROM SPDCONNECTIONPOINTCONSTRAINT WHERE GENCONID IN (SELECT unnest($constraints::VARCHAR[])) GROUP BY ALL""",
         constraints=constraints,
@@ -150,7 +160,7 @@ def _terms(results: str) -> str:
 def binding_in_pricing_run(store: Store, span: Span) -> pd.DataFrame:
     results = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PRICING)} AND MARGINALVALUE <> 0"
     return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, {_NAMED_VERSION}, MARGINALVALUE AS marginal_value
+        f"""SELECT SETTLEMENTDATE AS interval_end, {NAMED_VERSION}, MARGINALVALUE AS marginal_value
         FROM ({_versioned(results)})
         ORDER BY 1, abs(MARGINALVALUE) DESC, 2""",
         span,

@@ -1,29 +1,43 @@
-"""Local price adjustments, row by row or summed inside DuckDB."""
+"""Local price adjustments, published or else calculated, row by row or summed inside DuckDB."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
 from nem_core.market import Span
+from nem_core.rules.constraints import Source
+from nem_core.store.calculation import CALCULATED, calculation, published_intervals
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN
 from nem_core.store.units import UNIT_MW
 
+# Every non-zero adjustment in the span. The query needs `binding=calculation(store, span).binding`.
+ADJUSTMENTS = f"""
+    SELECT SETTLEMENTDATE, DUID, LOCAL_PRICE_ADJUSTMENT, LOCALLY_CONSTRAINED, true AS complete,
+        '{Source.PUBLISHED}' AS source
+    FROM DISPATCH_LOCAL_PRICE WHERE {IN_SPAN}
+    UNION ALL SELECT *, '{Source.CALCULATED}' FROM ({CALCULATED})"""
+
+
+def complete_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
+    """The intervals in which a unit without a row is known to have had no adjustment."""
+    return pd.DatetimeIndex(published_intervals(store, span).union(calculation(store, span).complete))
+
 
 def covered_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
-    """The intervals in which a unit without a row is known to have had no adjustment."""
-    return pd.DatetimeIndex(
-        store.query(f"SELECT SETTLEMENTDATE AS t FROM LOCAL_PRICE_INTERVALS WHERE {IN_SPAN} ORDER BY 1", span)["t"]
-    )
+    """Those, and the incomplete intervals in which a part of some adjustments can be calculated."""
+    calculated = pd.DatetimeIndex(calculation(store, span).binding["interval_end"].unique())
+    return pd.DatetimeIndex(complete_intervals(store, span).union(calculated).sort_values())
 
 
 def adjustments(store: Store, span: Span, duid: str | None = None) -> pd.DataFrame:
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, LOCAL_PRICE_ADJUSTMENT AS adjustment,
-            LOCALLY_CONSTRAINED AS locally_constrained
-        FROM DISPATCH_LOCAL_PRICE WHERE {IN_SPAN} AND ($duid::VARCHAR IS NULL OR DUID = $duid) ORDER BY 1, 2""",
+            LOCALLY_CONSTRAINED AS locally_constrained, source, complete
+        FROM ({ADJUSTMENTS}) WHERE $duid::VARCHAR IS NULL OR DUID = $duid ORDER BY 1, 2""",
         span,
         duid=duid,
+        binding=calculation(store, span).binding,
     )
 
 
@@ -48,10 +62,12 @@ def adjustment_sums(
     return store.query(
         f"""SELECT DUID AS duid, {column} AS bucket, LOCAL_PRICE_ADJUSTMENT > 0 AS positive, {since} AS since_break,
             max(SETTLEMENTDATE) AS interval_end, count(*) AS intervals, sum(LOCAL_PRICE_ADJUSTMENT) AS total,
+            count(*) FILTER (NOT complete) AS incomplete_intervals,
             max(abs(LOCAL_PRICE_ADJUSTMENT)) AS largest {mw if with_mw else ""}
-        FROM DISPATCH_LOCAL_PRICE {f"LEFT JOIN ({UNIT_MW}) USING (SETTLEMENTDATE, DUID)" if with_mw else ""}
-        WHERE {IN_SPAN} AND LOCAL_PRICE_ADJUSTMENT <> 0
+        FROM ({ADJUSTMENTS}) {f"LEFT JOIN ({UNIT_MW}) USING (SETTLEMENTDATE, DUID)" if with_mw else ""}
+        WHERE LOCAL_PRICE_ADJUSTMENT <> 0
             {"" if locally_constrained is None else f"AND LOCALLY_CONSTRAINED = {int(locally_constrained)}"}
         GROUP BY ALL""",
         span,
+        binding=calculation(store, span).binding,
     )

@@ -1,11 +1,10 @@
 """Constraints in words: from GENCONDATA where it is loaded, and otherwise from their ids."""
 
-import re
 from collections.abc import Iterable
 
 import pandas as pd
 
-from nem_core.rules.constraints import Source, read_name
+from nem_core.rules.constraints import Source, is_system_normal, read_name
 from nem_core.store import Store, constraints
 from nem_core.wording import listed
 
@@ -13,7 +12,6 @@ NO_CONSTRAINT = f"({Source.UNEXPLAINED})"
 OTHER_CONSTRAINTS = "(others)"
 PLACEHOLDERS = (NO_CONSTRAINT, OTHER_CONSTRAINTS)
 """What a table or a chart may show in place of a constraint's id."""
-_OUTAGE = re.compile(r"\s*out(?:age)?\s*[=:]\s*(nil\b)?", re.IGNORECASE)  # how AEMO's descriptions begin
 
 
 def meanings(store: Store, names: Iterable[str]) -> dict[str, str]:
@@ -25,10 +23,7 @@ def meanings(store: Store, names: Iterable[str]) -> dict[str, str]:
 
 def _meaning(name: str, description: str, limit_type: str) -> str:
     read = read_name(name)
-    # That a name lacks NIL is weak evidence of an outage, and must not pass for part of AEMO's description.
-    system_normal = (read.system_normal or None) if description else read.system_normal
-    if outage := _OUTAGE.match(description):
-        system_normal = outage[1] is not None
+    system_normal = is_system_normal(name, description)
     parts = [limit_type or read.kind or ""]
     if read.regions:
         parts.append(listed(read.regions))

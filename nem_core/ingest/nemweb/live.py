@@ -17,7 +17,7 @@ from nem_core.ingest.nemweb.plan import Download, Plan, finish, new_search
 from nem_core.ingest.nemweb.site import Site
 from nem_core.ingest.outcome import FileOutcome
 from nem_core.market import ALL_TIME, DAY, HALF_HOUR, INTERVAL, Run, Span, market_now
-from nem_core.store import Store, local_prices, merge, record, regions
+from nem_core.store import Store, calculation, merge, record, regions
 from nem_core.wording import duration
 
 FORECASTS_KEPT = 7 * DAY
@@ -52,8 +52,8 @@ def plan_latest(site: Site, store: Store, looks_back: bool = True) -> Plan:
 
 def _recently_held(search: Search, store: Store, newest_interval: pd.Timestamp) -> pd.DatetimeIndex:
     oldest = newest_interval - LONGEST_GAP
-    held = local_prices.covered_intervals(store, Span(oldest, newest_interval))
-    if held.empty and len(earlier := local_prices.covered_intervals(store, Span(ALL_TIME.first, oldest))):
+    held = calculation.published_intervals(store, Span(oldest, newest_interval))
+    if held.empty and len(earlier := calculation.published_intervals(store, Span(ALL_TIME.first, oldest))):
         sentence = f"The gap since {{days}} is over {duration(LONGEST_GAP)}, so it is not filled. Fetch it by date."
         search.note(sentence, earlier[-1])
     return held

@@ -7,7 +7,13 @@ import pandas as pd
 from scipy import sparse
 
 from nem_core.market import Bools, Floats, Span
-from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, Source, contribution
+from nem_core.rules.constraints import (
+    FIXED_LOADING_PREFIX,
+    NOT_NETWORK_PREFIXES,
+    TEMPORARY_PREFIX,
+    Source,
+    contribution,
+)
 from nem_core.rules.mispricing.recovery import recover_coefficients
 
 EXPLAINED_WITHIN = 0.01  # $/MWh: AEMO rounds adjustments to the cent
@@ -78,7 +84,7 @@ def attribute(
     and absent_from_pricing_run. `published` has constraint, version, connection_point and coefficient.
     In a `covered` interval, a unit without a row had no adjustment.
     """
-    binding = _network_constraints(binding[binding["interval_end"].isin(covered)])
+    binding = network_constraints(binding[binding["interval_end"].isin(covered)])
     duids = pd.Index(adjustments["duid"].unique(), dtype="str").union(connection_points.index).sort_values()
     observed = np.zeros((len(covered), len(duids)), order="F")
     times = covered.get_indexer(pd.Index(adjustments["interval_end"]))
@@ -109,14 +115,23 @@ def attribute(
     return Attribution(covered, duids, names, observed, values.tocsr(), coefficients, is_published, undetermined)
 
 
-def _network_constraints(binding: pd.DataFrame) -> pd.DataFrame:
+def network_constraints(binding: pd.DataFrame) -> pd.DataFrame:
     """Only these move local prices (the mis-pricing guide, section 3.1, footnote 2).
 
     No name marks an intervention constraint, but the pricing run goes without it.
     """
     is_intervention = binding.groupby("constraint")["absent_from_pricing_run"].transform("all").astype(bool)
-    is_other_kind = binding["constraint"].astype("str").str.startswith(NOT_NETWORK_PREFIXES)
+    is_other_kind = binding["constraint"].astype("str").str.startswith((*NOT_NETWORK_PREFIXES, FIXED_LOADING_PREFIX))
     return binding[~is_intervention & ~is_other_kind]
+
+
+def without_likely_interventions(binding: pd.DataFrame) -> pd.DataFrame:
+    """For when no published adjustment shows which constraints AEMO left out. Each interval is judged alone.
+
+    Assumed: a temporary constraint that binds in the target run, and not in the pricing run, is the intervention.
+    """
+    is_temporary = binding["constraint"].str.startswith(TEMPORARY_PREFIX)
+    return binding[~binding["absent_from_pricing_run"] & ~(is_temporary & binding["binds_only_in_target_run"])]
 
 
 def _without_directions(

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span
+from nem_core.market import INTERVAL, Span, span_of
 from nem_core.rules.mispricing import rules
 from nem_core.rules.mispricing.attribution import EXPLAINED_WITHIN, Attribution, attribute
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
+from nem_core.store.calculation import calculation, published_intervals
 from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.months import learning_window, month_around
 
@@ -19,10 +20,18 @@ def attribution(store: Store, span: Span) -> Attribution:
     span = covered_part(store, span)
     window = learning_window(span)
     adjustments = local_prices.adjustments(store, window)
-    binding = constraints.binding(store, window)
+    binding = _binding(store, window)
     published = constraints.energy_coefficients(store, list(binding["constraint"].unique()))
     points = _connection_points(store, span, adjustments, published)
     return attribute(adjustments, points, binding, published, local_prices.covered_intervals(store, window))
+
+
+def _binding(store: Store, span: Span) -> pd.DataFrame:
+    """A calculated adjustment holds only the equations that went into it, so no other may be inferred from it."""
+    published = published_intervals(store, span)
+    rows = constraints.binding(store, span_of(published))
+    calculated = calculation(store, span).binding[rows.columns]
+    return pd.concat([rows[rows["interval_end"].isin(published)], calculated], ignore_index=True)
 
 
 def _connection_points(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, Span
 from nem_core.store import Store, local_prices
+from nem_core.store.calculation import calculation
 from nem_core.studies.meanings import NO_CONSTRAINT, OTHER_CONSTRAINTS
 from nem_core.studies.mispricing.groups import Group, group_units
 from nem_core.studies.mispricing.local_prices import NO_FILTERS, Filters, base_prices, league_of, mpa_sums
@@ -48,24 +49,28 @@ def heatmap(
     base: str = "RRP",
 ) -> Heatmap:
     bucket = None if by_hour else bucket_for(span)
-    covered = local_prices.covered_intervals(store, span)
-    intervals = _intervals_by_column(span, covered, bucket)
+    complete = local_prices.complete_intervals(store, span)
+    incomplete = calculation(store, span).incomplete
+    counts = _intervals_by_column(span, complete, incomplete, bucket)
     sums = mpa_sums(store, span, bucket, filters, with_mw=measure is Measure.DOLLARS)
-    league = league_of(sums, len(covered))
+    league = league_of(sums, len(complete))
     rows = _worst_region_first(league)
-    cells = mean_mpa = _totals(sums, "total_mpa", rows, intervals) / intervals
+    known = _known_intervals(sums, rows, counts)
+    cells = mean_mpa = _totals(sums, "total_mpa", known) / known
     if measure is Measure.SHARE:
-        cells = _totals(sums, "intervals", rows, intervals) / intervals
+        cells = _totals(sums, "intervals", known) / known
     elif measure is Measure.DOLLARS:
-        cells = _totals(sums, "dollars", rows, intervals)
+        cells = _totals(sums, "dollars", known).where(known.notna())
     elif measure is Measure.LOCAL_PRICE:
         # A filter may choose the units, but a price holds every adjustment, of either sign and any cause.
         sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
-        regional = _mean_prices(base_prices(store, span), base, covered, bucket)
-        regional = regional.reindex(index=rows.get_level_values("region"), columns=intervals.index).set_axis(rows)
-        cells = regional.astype(float) - _totals(sums, "total_mpa", rows, intervals) / intervals
+        known = _known_intervals(sums, rows, counts)
+        known = known.where(known == counts.sum(axis=1))  # or the two means would be of different intervals
+        regional = _mean_prices(base_prices(store, span), base, pd.DatetimeIndex(complete.union(incomplete)), bucket)
+        regional = regional.reindex(index=rows.get_level_values("region"), columns=known.columns).set_axis(rows)
+        cells = regional.astype(float) - _totals(sums, "total_mpa", known) / known
     if bucket is not None:
-        cells = cells.set_axis(pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in intervals.index]), axis=1)
+        cells = cells.set_axis(pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in known.columns]), axis=1)
     return Heatmap(cells, league, measure, bucket, group_units(mean_mpa))
 
 
@@ -74,11 +79,24 @@ def _column_of(times: pd.DatetimeIndex, bucket: pd.Timedelta | None) -> "pd.Inde
     return pd.Index((times - INTERVAL).hour if bucket is None else (times - INTERVAL - _EPOCH) // bucket, int)
 
 
-def _intervals_by_column(span: Span, covered: pd.DatetimeIndex, bucket: pd.Timedelta | None) -> "pd.Series[float]":
-    """NaN where nothing is known."""
+def _intervals_by_column(
+    span: Span, complete: pd.DatetimeIndex, incomplete: pd.DatetimeIndex, bucket: pd.Timedelta | None
+) -> pd.DataFrame:
     first, last = _column_of(pd.DatetimeIndex([span.first, span.last]), bucket)
     columns = pd.RangeIndex(24) if bucket is None else pd.RangeIndex(first, last + 1)
-    return _column_of(covered, bucket).value_counts().reindex(columns).astype(float)
+    counts = pd.DataFrame(index=columns)
+    counts["complete"] = _column_of(complete, bucket).value_counts()
+    counts["incomplete"] = _column_of(incomplete, bucket).value_counts()
+    return counts.fillna(0)
+
+
+def _known_intervals(sums: pd.DataFrame, rows: pd.MultiIndex, counts: pd.DataFrame) -> pd.DataFrame:
+    """How many intervals each cell is a mean of. NaN where it has none, or would be a zero that is not known."""
+    known = pd.DataFrame(np.tile(counts["complete"].to_numpy(float), (len(rows), 1)), rows, counts.index)
+    if counts["incomplete"].any():
+        known += _totals(sums, "incomplete_intervals", known)
+        known = known.mask((_totals(sums, "intervals", known) == 0) & (counts["incomplete"] > 0))
+    return known.where(known > 0)
 
 
 def _worst_region_first(league: pd.DataFrame) -> pd.MultiIndex:
@@ -86,14 +104,14 @@ def _worst_region_first(league: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(league[["region", "duid"]].take(np.argsort(rank, kind="stable")))
 
 
-def _totals(sums: pd.DataFrame, quantity: str, rows: pd.MultiIndex, intervals: "pd.Series[float]") -> pd.DataFrame:
-    """By row and column. A covered column without a sum is zero, and any other is NaN."""
-    row = rows.get_indexer(pd.MultiIndex.from_frame(sums[["region", "duid"]]))
+def _totals(sums: pd.DataFrame, quantity: str, like: pd.DataFrame) -> pd.DataFrame:
+    """By the rows and columns of `like`. A cell without a sum is zero."""
+    row = like.index.get_indexer(pd.MultiIndex.from_frame(sums[["region", "duid"]]))
     shown = sums[row >= 0]
-    found = np.tile(intervals.to_numpy() * 0, (len(rows), 1))
-    place = row[row >= 0], shown["bucket"].to_numpy(int) - intervals.index[0]
+    found = np.zeros(like.shape)
+    place = row[row >= 0], shown["bucket"].to_numpy(int) - like.columns.to_numpy(int)[0]
     np.add.at(found, place, shown[quantity].to_numpy(float))
-    return pd.DataFrame(found, rows, intervals.index)
+    return pd.DataFrame(found, like.index, like.columns)
 
 
 def _mean_prices(

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from nem_core.market import DAY, Run, Span
+from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing import rules
 from nem_core.rules.units import LOAD
 from nem_core.store import Store, local_prices, regions, units
+from nem_core.store.calculation import published_intervals
 
 _ONE_BUCKET = 100 * 365 * DAY
 
@@ -54,10 +57,14 @@ def local_price_rows(store: Store, span: Span) -> pd.DataFrame:
 
 
 def unit_series(store: Store, span: Span, duid: str) -> pd.DataFrame:
-    """One unit's prices in every covered interval, including those in which it was not mis-priced."""
-    covered = local_prices.covered_intervals(store, span).rename("interval_end")
-    published = local_prices.adjustments(store, span, duid).set_index("interval_end")["adjustment"]
-    rows = _with_local_prices(store, span, published.reindex(covered, fill_value=0.0).reset_index().assign(duid=duid))
+    """One unit's prices in every interval in which they are known, including those in which it was not mis-priced."""
+    own = local_prices.adjustments(store, span, duid).set_index("interval_end")["adjustment"]
+    complete = local_prices.complete_intervals(store, span)
+    rows = own.reindex(complete.union(pd.DatetimeIndex(own.index)).rename("interval_end"), fill_value=0.0).reset_index()
+    is_published = rows["interval_end"].isin(published_intervals(store, span))
+    source = np.where(is_published, Source.PUBLISHED, Source.CALCULATED)
+    rows = rows.assign(duid=duid, source=source, complete=rows["interval_end"].isin(complete))
+    rows = _with_local_prices(store, span, rows)
     rows = rows.merge(units.output(store, span, duid), "left", "interval_end")
     return rows.assign(dollars=rules.mispricing_dollars(rows["mpa"], rows["mw"], rows["unit_type"] == LOAD))
 
@@ -84,15 +91,17 @@ def mpa_sums(
 
 
 def unit_league(store: Store, span: Span, filters: Filters = NO_FILTERS) -> pd.DataFrame:
-    """Worst first. Means are over every covered interval, since a unit without a row had no adjustment."""
-    return league_of(mpa_sums(store, span, _ONE_BUCKET, filters), len(local_prices.covered_intervals(store, span)))
+    """Worst first. Means are over the intervals in which the unit's adjustment is known, even as zero."""
+    return league_of(mpa_sums(store, span, _ONE_BUCKET, filters), len(local_prices.complete_intervals(store, span)))
 
 
-def league_of(sums: pd.DataFrame, covered_intervals: int) -> pd.DataFrame:
+def league_of(sums: pd.DataFrame, complete_intervals: int) -> pd.DataFrame:
     sums = sums.assign(off=sums["intervals"].where(sums["constrained_off"], 0), size=sums["total_mpa"].abs())
     groups = sums.groupby(["duid", "region"])
     latest = sums.loc[groups["interval_end"].idxmax()].set_index(["duid", "region"])
-    totals = groups[["intervals", "off", "total_mpa", "size"]].sum()
+    totals = groups[["intervals", "incomplete_intervals", "off", "total_mpa", "size"]].sum()
+    totals = totals.sort_values("size", ascending=False, kind="stable")
+    covered_intervals = complete_intervals + totals["incomplete_intervals"]
     league = pd.DataFrame(
         {
             "mispriced_intervals": totals["intervals"],
@@ -103,6 +112,7 @@ def league_of(sums: pd.DataFrame, covered_intervals: int) -> pd.DataFrame:
             "constrained_off_intervals": totals["off"],
             "constrained_on_intervals": totals["intervals"] - totals["off"],
             "covered_intervals": covered_intervals,
-        }
+        },
+        totals.index,
     ).join(latest[["unit_type", "station", "fuel"]])
-    return league.sort_values("mean_absolute_mpa", ascending=False, kind="stable").reset_index()
+    return league.reset_index()
