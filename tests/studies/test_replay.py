@@ -1,6 +1,5 @@
 """A real interval replayed."""
 
-import duckdb
 import pytest
 from pytest import approx
 
@@ -30,7 +29,7 @@ def test_missing_inputs_are_named(real):
 def test_a_replay_names_each_input_that_it_goes_without(real, copy_of):
     store = copy_of(real("snapshots/2019-01-10"))
     whole = reports.replay(store, at="2019-01-10 12:05")
-    with duckdb.connect(store.path) as db:
+    with store.writing() as db:
         db.execute("""DELETE FROM MNSP_INTERCONNECTOR; UPDATE DISPATCHREGIONSUM SET INITIALSUPPLY = NULL;
             UPDATE DISPATCHLOAD SET INITIALMW = NULL; UPDATE DISPATCHPRICE SET RRP = ROP, ROP = NULL;
             UPDATE DISPATCHCONSTRAINT SET GENCONID_EFFECTIVEDATE = NULL, GENCONID_VERSIONNO = NULL;

@@ -41,7 +41,7 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
     meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
     path = next(iter(setters["path"].dropna()), (region,))
 
-    is_set = setters["source"].isin([Source.CONFIRMED, Source.OFFER]).any()
+    is_set = bool(setters["source"].isin([Source.CONFIRMED, Source.OFFER]).any())
     steps = _setter(setters, region) + [Step(note) for note in everywhere.factor_notes]
     steps += [_crossing(links, start, end) for start, end in pairwise(path)]
     for neighbour in sorted({*links["from_region"], *links["to_region"]} - set(path)):

@@ -39,7 +39,9 @@ def draw(view: View) -> None:
         _draw_link(view.get(link_parts, link))
     if len(causes):
         ui.heading("What limited each corridor")
-        ui.table("causes", causes.drop(columns="to_region"), lambda row: _show_constraint(causes.loc[row.name]))
+        ui.table(
+            "causes", causes.drop(columns="to_region"), lambda row: _show_constraint(causes.loc[[row.name]].iloc[0])
+        )
     ui.aside(words.RENT)
     return ui.notes(found.notes)
 
