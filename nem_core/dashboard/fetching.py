@@ -32,6 +32,10 @@ class Request:
     last: date
     needs: frozenset[Need]
     week_before: bool = False
+    failing_setters: frozenset[Need] = frozenset()
+
+    def plan(self) -> Plan:
+        return plan_fetch(Site(), Store(), self.first, self.last, self.needs, self.week_before, self.failing_setters)
 
 
 @st.cache_resource(show_spinner=False)
@@ -54,10 +58,7 @@ def draw_plan(name: str, is_asked: bool, request: Request) -> None:
     with ui.plain_errors():
         if is_asked:
             with st.spinner("Reading NEMWEB's listings"):
-                st.session_state[key] = (
-                    request,
-                    plan_fetch(Site(), Store(), request.first, request.last, request.needs, request.week_before),
-                )
+                st.session_state[key] = request, request.plan()
     planned_for, plan = st.session_state.get(key, (None, None))
     if planned_for != request:
         return

@@ -1,12 +1,22 @@
 """What a page does about a table that it lacks: names it, and offers to fetch it for the dates in view."""
 
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from nem_core.dashboard import navigation, ui
+from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.fetching import Request, draw_plan
 from nem_core.dashboard.view import View
-from nem_core.ingest.nemweb.needs import Need, needs_for
+from nem_core.ingest.nemweb.needs import (
+    REPLACED_BY_SETTERS,
+    SETTERS_COME_LATE,
+    Need,
+    is_too_recent_for_setters,
+    needs_for,
+)
 from nem_core.market import ALL_TIME, DAY, INTERVAL, market_now
 from nem_core.store import coverage, units
 from nem_core.tables import TABLES, where_to_get
@@ -16,11 +26,7 @@ from nem_core.wording import days, listed
 def lacks(view: View, page: str, what: str, *tables: str) -> None:
     """Name the tables that a view needs. Offer to fetch them, and lead to other dates on which the first is loaded."""
     tables = tuple(name for name in tables if not _is_loaded(view, name)) or tables
-    by_source: dict[str, list[str]] = {}
-    for table in tables:
-        by_source.setdefault(where_to_get(table).removeprefix(table), []).append(table)
-    named = "; ".join(listed(own) + source for source, own in by_source.items())
-    st.info(ui.literal(f"{what} needs {named} for these dates."))
+    st.info(ui.literal(_what_is_needed(what, tables)))
     runs = view.whole(coverage.unbroken_runs, tables[0])
     runs = runs[(runs["last"] < view.span.first) | (runs["first"] > view.span.last)]
     row, below = st.container(horizontal=True, vertical_alignment="center"), st.container()
@@ -33,18 +39,47 @@ def lacks(view: View, page: str, what: str, *tables: str) -> None:
             navigation.link(page, f"Go to {days(start, end)}", **{"from": start, "to": end})
 
 
+def _what_is_needed(what: str, tables: Sequence[str]) -> str:
+    replaced = [name for name in tables if needs_for([name]) & _failing_setters(needs_for(tables))]
+    words = f"{what} needs {_with_sources([name for name in tables if name not in replaced])} for these dates."
+    return f"{words} In place of the price setters, it can use {_with_sources(replaced)}." if replaced else words
+
+
+def _with_sources(tables: Sequence[str]) -> str:
+    by_source: dict[str, list[str]] = {}
+    for table in tables:
+        by_source.setdefault(where_to_get(table).removeprefix(table), []).append(table)
+    return "; ".join(listed(own) + source for source, own in by_source.items())
+
+
+def _failing_setters(needs: frozenset[Need]) -> frozenset[Need]:
+    """A view that asks for price setters takes the far larger offers only for days that have none."""
+    return needs & REPLACED_BY_SETTERS if Need.SETTERS in needs else frozenset()
+
+
 def _is_loaded(view: View, table: str) -> bool:
     return bool(TABLES[table].time and view.whole(coverage.count_intervals, table, view.span))
+
+
+def _dates_in_view(view: View) -> tuple[date, date]:
+    """An empty store has none, so it takes those of the link that opened the page, or else yesterday."""
+    if view.span != ALL_TIME:
+        return (view.span.first - INTERVAL).date(), (view.span.last - INTERVAL).date()
+    first = url.read("from", date.fromisoformat, (market_now() - DAY).date())
+    return first, max(first, url.read("to", date.fromisoformat, first))
 
 
 def _offer_to_fetch(
     view: View, page: str, what: str, needs: frozenset[Need], row: DeltaGenerator, below: DeltaGenerator
 ) -> None:
-    first = last = (market_now() - DAY).date()
-    if view.span != ALL_TIME:
-        first, last = (view.span.first - INTERVAL).date(), (view.span.last - INTERVAL).date()
+    first, last = _dates_in_view(view)
     if not view.whole(units.registered):  # nothing about a unit or a link makes sense without them
         needs |= {Need.STANDING}
     is_asked = row.button(f"Fetch for {days(first, last)}…", icon=":material/download:", key=f"fetch {what}")
+    failing_setters = _failing_setters(needs)
+    request = Request(first, last, needs - failing_setters, page == "administered", failing_setters)
     with below:
-        draw_plan(what, is_asked, Request(first, last, needs, week_before=page == "administered"))
+        if Need.SETTERS in needs and is_too_recent_for_setters(pd.Timestamp(last)):
+            instead = " The button fetches offers for the days without them." if Need.OFFERS in needs else ""
+            ui.aside(f"{SETTERS_COME_LATE} Those of these dates may not be out yet.{instead}")
+        draw_plan(what, is_asked, request)

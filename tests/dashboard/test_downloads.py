@@ -54,4 +54,4 @@ def test_it_can_be_cancelled(half_done, store):
 
 def test_an_event_leaves_out_offers_until_they_are_chosen(store, monkeypatch):
     app = show("data", monkeypatch, store, event="may-2024")
-    assert app.pills[0].value == ["unit dispatch", "forecasts"]
+    assert app.pills[0].value == ["price setters", "unit dispatch", "forecasts"]

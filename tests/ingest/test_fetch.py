@@ -17,11 +17,14 @@ from nem_core.ingest.nemweb.fetching import fetch
 from nem_core.ingest.nemweb.needs import BASICS, Need
 from nem_core.ingest.nemweb.plan import EVENT_NEEDS, EVENTS, plan_fetch
 from nem_core.ingest.nemweb.site import Site
+from nem_core.market import ALL_TIME
+from nem_core.store.setters import price_setters
 from tests import samples
 from tests.nemweb_server import Nemweb
 
 DAILY = "/Reports/ARCHIVE/DispatchIS_Reports/"
 MONTHLY = "/Data_Archive/Wholesale_Electricity/MMSDM/2025/MMSDM_2025_01/MMSDM_Historical_Data_SQLLoader/DATA/"
+SOLVES = "/Data_Archive/Wholesale_Electricity/NEMDE/2025/NEMDE_2025_01/NEMDE_Market_Data/NEMDE_Files/"
 NAME = "PUBLIC_DISPATCHIS_20250102.zip"
 NOISE = np.random.default_rng(0).bytes(300_000)  # more than one chunk of a download
 DAY = samples.zipped(
@@ -88,7 +91,8 @@ def test_an_old_event_brings_all_that_its_page_needs(saved):
         f"PUBLIC_DVD_{table}_202206010000.zip [2022-06-11 to 2022-06-24]"
         for table in ("BIDDAYOFFER", "BIDPEROFFER1", "BIDPEROFFER2", "MNSP_PEROFFER")
     }
-    assert whole | kept <= set(names(plan))
+    setters = {f"NemPriceSetter_202206{day}_xml.zip" for day in range(11, 25)}
+    assert whole | kept | setters <= set(names(plan))
     assert "no local prices" in plan.notes[0]
     assert "PUBLIC_DVD_DISPATCHPRICE_202204010000.zip" in names(saved("2022-05-03", "2022-05-03", week_before=True))
 
@@ -102,6 +106,34 @@ def test_an_events_offers_can_be_left_out_and_each_part_has_its_size(saved, serv
     assert fewer == {name for name in files if "OFFER" not in name}
     code, _, said = nemscope(*command, "--yes")
     assert (code, "leave out the offers (--no-offers)" in said) == (1, True)
+
+
+def test_offers_are_planned_only_for_days_without_price_setters(saved):
+    def planned(first, last):
+        return saved(first, last, {Need.SETTERS}, failing_setters={Need.OFFERS})
+
+    old = planned("2022-01-01", "2022-01-01")  # until 04:00 it is the last trading day of 2021
+    assert (names(old), old.notes) == (["NemPriceSetter_20211231_xml.zip", "NemPriceSetter_20220101_xml.zip"], ())
+    recent = planned("2026-03-30", "2026-04-01")
+    days = {
+        need: re.findall(r"_(2026\d{4})_", " ".join(each.name for each in its)) for need, its in recent.parts().items()
+    }
+    assert days == {Need.SETTERS: ["20260329", "20260330", "20260331"], Need.OFFERS: ["20260331", "20260401"]}
+    assert "2026-04-01. AEMO publishes a month's price setters some weeks after it ends." in recent.notes[0]
+
+
+def test_price_setters_are_fetched_once(server, nemscope, store, monkeypatch):
+    monkeypatch.setenv("NEMSCOPE_NEMWEB", server.address)
+    files = {
+        f"NemPriceSetter_2025010{day}_xml.zip": samples.zipped(a=samples.price_setters(f"2025-01-0{day} 12:00"))
+        for day in (1, 2, 3)
+    }
+    server.offer(SOLVES, files | {"NemSpdOutputs_20250102_loaded.zip": NOISE})
+    command = "fetch", "--from", "2025-01-02", "--to", "2025-01-02", "--setters", "--yes"
+    code, _, said = nemscope(*command)
+    assert (code, "Price setters: 1 kB in 2 files" in said) == (0, True), said
+    assert list(price_setters(store, ALL_TIME)["interval_end"].dt.day) == [1, 2]
+    assert "Files to download: 0" in nemscope(*command)[2]
 
 
 def test_forecasts_come_from_their_archives_and_a_part_of_a_day_says_so(saved, server):

@@ -51,6 +51,9 @@ _TABLES = {
     Need.FORECASTS: ("P5MIN_REGIONSOLUTION", "PREDISPATCHPRICE"),
 }
 SETTERS_COME_LATE = "AEMO publishes a month's price setters some weeks after it ends."
+REPLACED_BY_SETTERS = frozenset((Need.UNITS, Need.OFFERS))
+"""What it takes to find who set a price without AEMO's own answer."""
+_SETTERS_DELAY = 28 * DAY  # after a month's end
 _STANDING_MONTHS = 12  # how far behind the newest month to look for a table that it lacks
 _LARGEST_LINK_OFFERS = 10**9
 
@@ -137,6 +140,11 @@ def _setters(search: Search, days: pd.DatetimeIndex) -> None:
     for day in days.union(days - DAY):  # trading days
         if not search.take(search.catalogue.price_setters(day)):
             search.note(f"No price setters are listed for the trading day of {{days}}. {SETTERS_COME_LATE}", day)
+
+
+def is_too_recent_for_setters(day: pd.Timestamp) -> bool:
+    """A guess, for before any listing has been read."""
+    return market_now() < day + pd.offsets.MonthBegin() + _SETTERS_DELAY
 
 
 def days_without_setters(catalogue: Catalogue, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
