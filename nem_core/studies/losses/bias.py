@@ -78,8 +78,8 @@ def _generator_terms(store: Store, span: Span, terms: pd.DataFrame) -> "pd.Serie
     equations = constraints.energy_coefficients(store, list(terms["constraint"].unique()))
     units = causes.attribution(store, span)
     with_term = set(equations["constraint"][equations["coefficient"] != 0])
-    moved_a_unit = set(units.constraints[units.coefficients.any(axis=1)])
-    ruled_out = set(units.constraints[~units.undetermined.any(axis=1)])
+    moved_a_unit = set(units.constraints[np.count_nonzero(units.coefficients, axis=1) > 0])
+    ruled_out = set(units.constraints[units.undetermined.sum(axis=1) == 0])
     if len(equations):  # units' terms are loaded, so an equation that shows none has none
         ruled_out |= set(terms["constraint"][terms["source"] == Source.PUBLISHED])
     found = {}

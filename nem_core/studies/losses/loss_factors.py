@@ -29,7 +29,7 @@ def loss_factor_rows(store: Store, span: Span) -> pd.DataFrame:
     parts = [published[key].head(0).assign(net_mw=np.nan, calculated_irlf=np.nan, assumed=False)]
     for (start, end), corridor in net_corridors(placed).items():
         own = pd.DataFrame({"interval_end": times, "from_region": start, "to_region": end})
-        assumed = np.any([link.share_assumed for link in placed if link.regions == {start, end}], axis=0)
+        assumed = sum(link.share_assumed for link in placed if link.regions == {start, end}) > 0
         parts.append(own.assign(net_mw=corridor.flow_mw, calculated_irlf=corridor.irlf, assumed=assumed).dropna())
     rows = published.merge(pd.concat(parts), "outer", key)
     share_assumed = rows.pop("assumed").eq(True)

@@ -83,7 +83,7 @@ def review_inputs(store: Store, span: Span) -> ReviewInputs:
         tuple(links),
         fcas_mw=Grid(fcas_rows, "region", times, prices.names)["fcas_mw"],
         flagged=regions.review_flags(store, window).set_index("interval_end")["flagged"].reindex(times).to_numpy(float),
-        lacks_rop=np.isnan(rop + review.previous(times, rop)).any(axis=0),
+        lacks_rop=np.isnan(rop + review.previous(times, rop)).sum(axis=0) > 0,
         revised=times.isin(revisions.revised_prices(store, window)["interval_end"]),
         rrp_stands_in=bool((np.isnan(prices["rop"]) & ~np.isnan(prices["rrp"])).any()),
         unpriced_regions=[region for region in needed if region not in prices.names],
@@ -135,7 +135,7 @@ def agreement(inputs: ReviewInputs, screening: review.Screening) -> pd.DataFrame
         (rows["aemo"].isna(), Untestable.NO_FLAG),
         (not_found & np.isnan(review.previous(times, inputs.flagged)), Untestable.BEGUN_EARLIER),
         (not_found & inputs.revised, Untestable.REVISED),
-        (not_found & screening.undecided.any(axis=0), Untestable.NO_FLOW),
+        (not_found & np.asarray(screening.undecided.any(axis=0)), Untestable.NO_FLOW),
         (not_found & inputs.lacks_rop, Untestable.NO_ROP),
         (not_found & inputs.lacks_fcas, Untestable.NO_FCAS),
     )
@@ -158,7 +158,8 @@ def closest_of(calls: pd.DataFrame) -> "pd.Series[Any]":
 def jumps(values: Floats, thresholds: Floats, times: pd.DatetimeIndex, at: pd.Timestamp) -> pd.DataFrame:
     """For an hour either side of one interval: the size of each jump, its threshold, and the value that jumped."""
     columns = {"jump": abs(values - review.previous(times, values)), "threshold": thresholds, "value": values}
-    return pd.DataFrame(columns, times.rename("interval_end"))[abs(times - at) <= 12 * INTERVAL]
+    around = Span(at, at).widened(12 * INTERVAL, 12 * INTERVAL)
+    return pd.DataFrame(columns, times.rename("interval_end"))[around.holds(times)]
 
 
 def timeline_runs(inputs: ReviewInputs, screening: review.Screening) -> list[pd.DataFrame]:

@@ -32,7 +32,7 @@ def draw(inputs: ReviewInputs, screening: Screening, thresholds: Thresholds, cal
     call = _chosen(inputs, calls)
     at = call["interval_end"]
     row = inputs.regions.index(call["region"])
-    ui.heading(call_heading(call, screening.undecided[row, inputs.times.get_loc(at)]))
+    ui.heading(call_heading(call, bool(screening.undecided[row, inputs.times.get_loc(at)])))
     ui.say(call_sentence(call))
     left, right = st.columns(2)
     with left:
