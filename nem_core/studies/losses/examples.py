@@ -1,16 +1,13 @@
 """The losses page's worked examples, which need no loaded data."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from nem_core.rules.dispatch.network import lab_tables, network_from_tables
 from nem_core.rules.losses import generators
 from nem_core.rules.losses.snsp import Snsp
 from nem_core.rules.losses.treatments import compare_treatments
-from nem_core.studies.dispatch.networks import half_hourly_factors
 
 MOST_SHADOW_PRICE = 20_000
 
@@ -48,18 +45,6 @@ def treatments_by_flow(line: Snsp, flow_mw: float, sending_price: float, typical
     sizes = pd.Index(np.linspace(1, line.direction(flow_mw).max_mw, 40), name="flow_mw")
     at_each = (compare_treatments(line, mw, sending_price, typical_mw) for mw in np.copysign(sizes, flow_mw))
     return pd.DataFrame([each.set_index("treatment")["delivered_price"] for each in at_each], sizes)
-
-
-def nodes_in_use(case: str) -> list[str]:
-    """Those of a lab case that have a generator or demand, the reference nodes last."""
-    tables = lab_tables(case)
-    nodes = tables["nodes"].sort_values("reference", kind="stable")
-    return list(nodes["node"][nodes["node"].isin(tables["generators"]["node"]) | (nodes["demand_mw"] > 0)])
-
-
-@lru_cache(maxsize=16)
-def lab_factors(case: str, node: str) -> pd.DataFrame:
-    return half_hourly_factors(network_from_tables(**lab_tables(case)), node)
 
 
 def histogram(mlfs: "pd.Series[float]") -> "pd.Series[int]":

@@ -8,6 +8,7 @@ from nem_core.dashboard import ui, url
 from nem_core.ingest.series import read_factor_series
 from nem_core.rules.dispatch.network import lab_cases
 from nem_core.rules.losses import generators
+from nem_core.studies.dispatch.lab_factors import lab_factors, nodes_in_use
 from nem_core.studies.losses import examples, words
 from nem_core.wording import slug
 
@@ -39,4 +40,4 @@ def _simulated() -> pd.DataFrame:
     cases = {slug(name): name for name in lab_cases()}
     case = cases[url.select("Case", "case", list(cases), "a-2-one-region", cases.__getitem__)]
     ui.aside("A day of demand, without line limits. The MLF is the node's price over the reference node's.")
-    return examples.lab_factors(case, url.select("Node", "node", examples.nodes_in_use(case)))
+    return lab_factors(case, url.select("Node", "node", nodes_in_use(case)))
