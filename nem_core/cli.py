@@ -92,7 +92,9 @@ def fetch(
         bool | None,
         typer.Option("--offers/--no-offers", help="Fetch offers, which can be gigabytes, or leave out an event's."),
     ] = None,
-    equations: Annotated[bool, typer.Option("--equations", help="Also fetch constraint equations.")] = False,
+    equations: Annotated[
+        bool, typer.Option("--equations", help="Also fetch constraint equations, for mis-pricing before August 2024.")
+    ] = False,
     forecasts: Annotated[bool, typer.Option("--forecasts", help="Also fetch pre-dispatch prices.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before downloading.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the files and their size, and stop.")] = False,

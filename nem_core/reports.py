@@ -41,6 +41,8 @@ from nem_core.studies.losses.loss_factors import loss_factor_rows
 from nem_core.studies.losses.words import loss_notes
 from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
+from nem_core.studies.mispricing.basis import basis
+from nem_core.studies.mispricing.basis_words import basis_notes
 from nem_core.studies.mispricing.words import attribution_notes, local_price_notes, register_notes
 from nem_core.studies.prices import congestion as _congestion
 from nem_core.studies.prices import separation as _separation
@@ -121,27 +123,31 @@ def setters(store: Where = None, start: When = None, end: When = None) -> pd.Dat
 
 
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
-    """Each published adjustment, with its local price."""
+    """Each adjustment, published or else calculated, with its local price."""
     columns = (
         "interval_end duid region rrp adjustment mpa local_price rop local_price_on_rop unit_type locally_constrained"
+        " source complete"
     )
     with _opened(store, start, end) as (opened, span):
         rows = _mispricing.local_price_rows(opened, span)
-    return _with_regions(rows[columns.split()], local_price_notes(rows))
+        notes = basis_notes(basis(opened, span))
+    return _with_regions(rows[columns.split()], notes + local_price_notes(rows))
 
 
 def mispricing(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """The league table of units, worst first."""
     with _opened(store, start, end) as (opened, span):
         league = _mispricing.unit_league(opened, span)
-    return _with_regions(league, register_notes(league))
+        notes = basis_notes(basis(opened, span))
+    return _with_regions(league, notes + register_notes(league))
 
 
 def attribution(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
     """Each adjustment, split among constraints."""
     with _opened(store, start, end) as (opened, span):
         rows = _causes.attribution_rows(opened, span)
-        return _noted(rows, "DISPATCH_LOCAL_PRICE", attribution_notes(opened, span, rows))
+        notes = basis_notes(basis(opened, span)) + attribution_notes(opened, span, rows)
+    return _noted(rows, "DISPATCH_LOCAL_PRICE", dict.fromkeys(notes))
 
 
 def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:

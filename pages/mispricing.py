@@ -4,11 +4,10 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing import constraint, heatmap, leagues, unit
-from nem_core.store import local_prices, units
+from nem_core.dashboard.views.mispricing import basis, constraint, heatmap, leagues, unit
+from nem_core.store import units
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.words import register_notes
-from nem_core.wording import count
 
 VIEWS = {
     "heatmap": "Heatmap",
@@ -24,10 +23,10 @@ def draw(view: View) -> None:
     if league.empty and url.read("view", str, "") == "constraint":  # which needs no local prices
         return constraint.draw_constraint(view)
     if league.empty:
-        if covered := len(view.get(local_prices.covered_intervals)):
-            return ui.say(f"No unit was mis-priced in the {count(covered, 'interval')} loaded for this range.")
-        return lacks(view, "mispricing", "Mis-pricing", "DISPATCH_LOCAL_PRICE")
-    match url.tabs(VIEWS):
+        return basis.draw_no_units(view)
+    shown = url.tabs(VIEWS)
+    basis.draw_label(view)
+    match shown:
         case "heatmap":
             heatmap.draw_heatmap(view, league)
         case "units":
@@ -40,6 +39,7 @@ def draw(view: View) -> None:
             constraint.draw_constraint(view)
     if not view.whole(units.registered):
         lacks(view, "mispricing", "Each unit's region and local price", "DUDETAILSUMMARY")
+    basis.draw_missing(view)
     return ui.notes(register_notes(league))
 
 

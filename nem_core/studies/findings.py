@@ -17,8 +17,9 @@ from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
 from nem_core.studies.intervention.words import cost_sentence
 from nem_core.studies.meanings import NO_CONSTRAINT, meanings
-from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing import basis_words, causes
 from nem_core.studies.mispricing import local_prices as mispricing
+from nem_core.studies.mispricing.basis import basis
 from nem_core.studies.months import month_around
 from nem_core.studies.review import words as review_words
 from nem_core.wording import count, days_of, dollars, sentence_case
@@ -40,11 +41,12 @@ def _unknown(title: str, page: str, needs: str) -> Finding:
 def worst_units(store: Store, span: Span) -> Finding:
     title = "Most mis-priced units"
     league = mispricing.unit_league(store, span)
+    found = basis(store, span)
     if league.empty:
-        covered = len(local_prices.covered_intervals(store, span))
-        if covered:
-            return Finding(title, "None", f"No unit was mis-priced in {count(covered, 'interval')}.", "mispricing")
-        return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE rows")
+        if found.complete_intervals or found.incomplete_intervals:
+            headline = "Unknown" if found.incomplete_intervals else "None"
+            return Finding(title, headline, basis_words.no_units_sentence(found), "mispricing")
+        return _unknown(title, "mispricing", "DISPATCH_LOCAL_PRICE rows, or constraint results and equations")
     worst, *others = league.head(3).to_dict("records")
     detail = (
         f"Its mean absolute MPA is {dollars(worst['mean_absolute_mpa'])}/MWh, "
@@ -52,6 +54,7 @@ def worst_units(store: Store, span: Span) -> Finding:
     )
     if others:
         detail += f" Next: {', '.join(unit['duid'] for unit in others)}."
+    detail = f"{detail} {basis_words.label(found)}".rstrip()
     return Finding(title, worst["duid"], detail, "mispricing", {"view": "unit", "unit": worst["duid"]})
 
 
@@ -70,8 +73,9 @@ def costliest_constraints(store: Store, span: Span) -> Finding:
     worst = str(totals.idxmax())
     meaning = meanings(store, [worst])[worst]
     moved = np.count_nonzero(sizes.loc[worst])
+    kind = "calculated " if basis(store, month).calculated_intervals else ""
     detail = f"{sentence_case(meaning)}. It moved {count(moved, 'local price')}, and caused "
-    detail += f"{totals.max() / sizes.to_numpy().sum():.0%} of the mis-pricing, summed in $/MWh"
+    detail += f"{totals.max() / sizes.to_numpy().sum():.0%} of the {kind}mis-pricing, summed in $/MWh"
     if month != span:
         detail += f" in {days_of(month)}"
     found = causes.attribution(store, month)

@@ -8,8 +8,9 @@ from pytest import approx
 from nem_core import reports
 from nem_core.market import ALL_TIME, Span
 from nem_core.store import local_prices
+from nem_core.studies.findings import worst_units
 from nem_core.studies.mispricing.heatmap import Measure, heatmap
-from nem_core.studies.mispricing.local_prices import Filters, local_price_rows, unit_series
+from nem_core.studies.mispricing.local_prices import Filters, unit_series
 from tests import samples
 from tests.studies.test_mispricing import equations
 
@@ -24,7 +25,7 @@ def adjustments(store):
 
 
 def test_the_real_interval_puts_three_regions_units_at_the_offer_floor(real):
-    rows = local_price_rows(real("snapshots/2024-07-10"), ALL_TIME).set_index("duid")
+    rows = reports.local_prices(real("snapshots/2024-07-10")).set_index("duid")
     assert len(rows) == 44
     assert rows["adjustment"].sum() == approx(-9018.12, abs=0.005)
     at_floor = rows.loc[["BANN1", "DARLSF1", "SNOWTWN1"]]
@@ -76,6 +77,20 @@ def test_a_missing_equation_never_shows_as_zero(one_equation_short):
     assert list(unit_series(store, SPAN, "A")["mpa"]) == [10, 30, 0]
     assert list(reports.mispricing(store)["mean_mpa"]) == approx([40 / 3, 8 / 3])
     assert list(reports.attribution(store)["contribution"]) == [-10, -30, -8]
+
+
+@pytest.mark.parametrize("report", [reports.local_prices, reports.mispricing, reports.attribution])
+def test_each_report_says_what_is_calculated_and_what_to_fetch(one_equation_short, report):
+    label, missing, *_ = report(one_equation_short).attrs["notes"]
+    assert "are calculated" in label
+    assert "incomplete in 2 of 4 intervals" in label
+    assert "1 binding constraint (LOST). Fetch constraint equations (--equations)" in missing
+
+
+def test_without_the_register_no_unit_is_said_to_be_priced_rightly(fill, store):
+    fill(equations(("X", "A", 1)), samples.marginal_values(TIMES, {"X": -10}))
+    assert worst_units(store, SPAN).headline == "Unknown"
+    assert "none of the units in 1 binding constraint (X)" in reports.local_prices(store).attrs["notes"][1]
 
 
 def test_a_calculated_price_is_an_outages_by_its_constraints_name(one_equation_short):

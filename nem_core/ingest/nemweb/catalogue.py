@@ -22,6 +22,7 @@ THIRTY_MINUTE_FORECASTS = "/Reports/CURRENT/PredispatchIS_Reports/"
 FIVE_MINUTE_FORECAST_DAYS = "/Reports/ARCHIVE/P5_Reports/"
 THIRTY_MINUTE_FORECAST_WEEKS = "/Reports/ARCHIVE/PredispatchIS_Reports/"
 FIRST_MONTH = pd.Timestamp("2015-01-01")  # before then, a month is one zip of everything
+FIRST_LOCAL_PRICES = pd.Timestamp("2024-08-01")  # the first month to list DISPATCH_LOCAL_PRICE
 
 _MONTH = "/Data_Archive/Wholesale_Electricity/MMSDM/{0:%Y}/MMSDM_{0:%Y_%m}/MMSDM_Historical_Data_SQLLoader/{1}/"
 _SOLVES = "/Data_Archive/Wholesale_Electricity/NEMDE/{0:%Y}/NEMDE_{0:%Y_%m}/NEMDE_Market_Data/NEMDE_Files/"

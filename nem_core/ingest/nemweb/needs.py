@@ -133,7 +133,8 @@ def _constraints(search: Search, days: pd.DatetimeIndex) -> None:
         if not search.take(search.monthly(day, _TABLES[Need.CONSTRAINTS])):
             search.note("DISPATCHCONSTRAINT is not listed for {days}.", day)
         elif not search.monthly(day, ["DISPATCH_LOCAL_PRICE"]):
-            search.note("The monthly archive has no local prices for {days}, so no mis-pricing can be shown.", day)
+            sentence = "The monthly archive has no local prices for {days}."
+            search.note(f"{sentence} They can be calculated once constraint equations are loaded (--equations).", day)
 
 
 def _setters(search: Search, days: pd.DatetimeIndex) -> None:

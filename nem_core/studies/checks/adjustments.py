@@ -6,6 +6,7 @@ import pandas as pd
 
 from nem_core.market import Span
 from nem_core.store import Store, constraints, units
+from nem_core.store.calculation import published_intervals
 from nem_core.studies.checks.tally import cells
 from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
@@ -15,11 +16,14 @@ from nem_core.studies.mispricing import causes
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     """Wherever either side has an adjustment. It is a fit unless every binding constraint has a published equation."""
     for month in causes.months(store, span):
+        published = published_intervals(store, month)  # a calculated adjustment would be compared with itself
+        if published.empty:
+            continue
         found = causes.attribution(store, month)
         ours = found.marginal_values @ found.coefficients
         # Between arrays of booleans, `@` asks whether any binding constraint is of that kind.
         binds = found.marginal_values.astype(bool)
-        chosen = ((found.adjustments != 0) | (ours != 0)) & month.holds(found.times)[:, None]
+        chosen = ((found.adjustments != 0) | (ours != 0)) & found.times.isin(published)[:, None]
         rows = cells(
             found.times,
             found.duids,

@@ -55,7 +55,8 @@ def owner_sentence(unit: "pd.Series[Any]", found: Shortfall, span: Span) -> str:
     name = f"{unit['duid']} ({', '.join(known)})" if known else unit["duid"]
     sentences = [
         f"Over {days_of(span)}, the local price of {name} was below the regional price in {found.intervals_below:,} of "
-        f"{count(found.intervals, 'interval')}, and above it in {found.intervals_above:,}."
+        f"{count(found.intervals, 'interval')} ({found.intervals_below / found.intervals:.0%}), "
+        f"and above it in {found.intervals_above:,}."
     ]
     if not found.intervals_below:
         return sentences[0]
@@ -84,7 +85,10 @@ def _cause_sentence(cause: Cause) -> str:
 def interval_sentence(now: "pd.Series[Any]", at: pd.Timestamp, base: str, parts: pd.DataFrame) -> str:
     """`now` is the unit's row for one interval, and `parts` its contributions then."""
     local_price = now[LOCAL_PRICE_ON[base]]
-    sentences = [f"It had an MPA of {dollars(now['mpa'])}/MWh at {moment(at)}."]
+    an_mpa = "a calculated MPA" if now["source"] == Source.CALCULATED else "an MPA"
+    sentences = [f"It had {an_mpa} of {dollars(now['mpa'])}/MWh at {moment(at)}."]
+    if not now["complete"]:
+        sentences.append("That leaves out a binding constraint whose terms are not known.")
     sentences.append(f"Its local price on {base} {'is' if pd.isna(local_price) else 'was'} {dollars(local_price)}.")
     if base == "RRP" and abs(now["rop"] - now["rrp"]) > 0.01:
         seen = "the intervention's target run" if now["intervention"] == 1 else "dispatch"
@@ -118,7 +122,7 @@ def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]
         return []
     sizes = rows["contribution"].abs().groupby(rows["source"]).sum()
     shares = ", ".join(f"{size / sizes.sum():.1%} {source}" for source, size in sizes.items())
-    notes = [f"Source of these figures: {shares}."]
+    notes = [f"Source of the coefficients: {shares}."]
     if Source.INFERRED in sizes:
         notes.append("Inferred coefficients are recovered from the adjustments themselves.")
     if Source.UNEXPLAINED in sizes:

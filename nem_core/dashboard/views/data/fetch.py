@@ -22,8 +22,10 @@ def draw_fetch() -> None:
             for label, day in (("First day", first), ("Last day", last))
         )
     extras = [need for need in Need if need not in BASICS]
-    usual = [need for need in extras if event and need in EVENT_NEEDS - {Need.OFFERS}]
+    usual = [need for need in extras if event and need in EVENT_NEEDS - {Need.OFFERS} | {Need.EQUATIONS}]
     chosen = st.pills("Also", extras, selection_mode="multi", default=usual, format_func=str.capitalize)
     if event:
-        ui.aside("Offers can be gigabytes, so they are left out unless you choose them.")
+        ui.aside(
+            "Offers can be gigabytes, so they are left out unless you choose them. Mis-pricing needs the equations."
+        )
     draw_plan("dates", st.button("Show the size"), Request(first, last, BASICS | set(chosen), event is not None))

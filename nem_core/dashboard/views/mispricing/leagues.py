@@ -35,9 +35,13 @@ def draw_constraints(view: View) -> None:
 
 
 def draw_units(league: pd.DataFrame) -> None:
+    intervals = "intervals in which each unit's local price is known"
+    if league["covered_intervals"].nunique() == 1:
+        intervals = count(league["covered_intervals"].iloc[0], "loaded interval")
+        league = league.drop(columns="covered_intervals")
     ui.say(
         f"{count(league['duid'].nunique(), 'mis-priced unit')}, worst first. Mean MPA and mean abs. MPA are over the "
-        f"{count(league['covered_intervals'][0], 'loaded interval')}, mis-priced or not. Click a unit to see why."
+        f"{intervals}, mis-priced or not. Click a unit to see why."
     )
-    ui.table("units", league.drop(columns="covered_intervals"), lambda row: show_unit(row["duid"]), most_rows=15)
+    ui.table("units", league, lambda row: show_unit(row["duid"]), most_rows=15)
     ui.aside(MEANING)

@@ -26,12 +26,15 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
             "Unit", "unit", url.including("unit", league["duid"].unique(), view.whole(units.registered)), width=260
         )
         whole = view.get(mispricing.unit_series, duid).set_index("interval_end")
-        view = month_of(view, time_of_largest(whole["mpa"].abs()))
+        view = month_of(view, time_of_largest(whole["mpa"].abs()) if len(whole) else view.span.last)
         unit = whole[view.span.holds(pd.DatetimeIndex(whole.index))]
-        base = "RRP"
+        base = "RRP" if unit["rrp"].notna().any() or unit["rop"].isna().all() else "ROP"
         if ((unit["rop"] - unit["rrp"]).abs() > 0.01).any():
             why = "Dispatch saw ROP: before any cap, and in the target run."
             base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"}, help=why)
+    if unit.empty:
+        ui.say(f"The local price of {duid} is unknown over {days_of(view.span)}.")
+        return
     rows = contributions(view)
     rows = rows[rows["duid"] == duid]
     times = pd.DatetimeIndex(unit.index)
