@@ -11,7 +11,7 @@ _UNITS = {
     "_mw$": "MW",
     "_per_hour$": "$/h",
     "^(cumulative_price|threshold|cost|cost_change|congestion_rent|dollars|exposure|residue.*|negative_residue)$": "$",
-    "^paid_to_holders$": "$",
+    "^(paid_to_holders|units_exposure)$": "$",
     "(price|mpa|r[ro]p|marginal_value|direct_cost|bias|difference|change)$|^mean_mpa": "$/MWh",
 }
 

@@ -101,8 +101,12 @@ def _rows(history: History, parallel: list[Residue], at: Ints, payer: "pd.Series
 def _payers(history: History, outcome: Outcome, regions: np.ndarray, at: Ints) -> "pd.Series[str]":
     """Who pays for administered pricing in each of some regions and intervals. Blank where it changed nothing."""
     row = pd.Index(history.regions).get_indexer(pd.Index(regions))
-    payers = pd.Series(money.cost_recovery_regions(outcome.priced, history.regions, row, at), dtype="str")
-    payers, times = payers.where(outcome.administered[row, at]), history.times[at]
+    payers = pd.Series(index=range(len(at)), dtype="str")
     # Before October 2021, one capped price moved the settlement of its whole half hour.
-    settled = times.where(times > FIVE_MINUTE_SETTLEMENT, times.ceil(HALF_HOUR))
-    return payers.fillna(payers.groupby([settled, regions]).transform("first"))
+    settled = history.times.where(history.times > FIVE_MINUTE_SETTLEMENT, history.times.ceil(HALF_HOUR))
+    for step in sorted(range(-5, 6), key=abs):
+        near = np.clip(at + step, 0, len(settled) - 1)
+        if (moved_it := outcome.administered[row, near] & (settled[near] == settled[at])).any():
+            theirs = pd.Series(money.cost_recovery_regions(outcome.priced, history.regions, row, near), dtype="str")
+            payers = payers.fillna(theirs.where(moved_it))
+    return payers

@@ -127,4 +127,5 @@ def periods_left_unknown(history: History, outcomes: Mapping[str, Outcome]) -> l
     for market, outcome in outcomes.items():
         if outcome.scenario.market_cap is not None:
             unknown |= left_unknown(history, market, outcome.limits, outcome.trigger)[:, history.shown].any(axis=1)
-    return list(compress(history.regions, unknown))
+    held = outcomes[ENERGY].scenario.held
+    return [region for region in compress(history.regions, unknown) if region not in held]

@@ -16,7 +16,7 @@ from nem_core.studies.administered.residues import link_residues
 
 _LINK_COLUMNS = [
     *("exporter", "importer", "links", "regulated", "flow_mw", "loss_factor"),
-    *("residue_before_per_hour", "residue_after_per_hour", "settled_residue_per_hour"),
+    *("residue_before_per_hour", "residue_after_per_hour", "residue_as_settled_per_hour"),
 ]
 
 
@@ -69,7 +69,7 @@ def link_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
             "links": ", ".join(link.name for link in links),
             "residue_before_per_hour": sum(_residue_per_hour(link, before, at) for link in links),
             "residue_after_per_hour": sum(_residue_per_hour(link, after, at) for link in links),
-            "settled_residue_per_hour": sum(settled.get(link.name, np.nan) for link in links),
+            "residue_as_settled_per_hour": sum(settled.get(link.name, np.nan) for link in links),
         }
 
     rows = []

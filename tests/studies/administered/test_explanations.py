@@ -8,7 +8,7 @@ from nem_core import reports
 from nem_core.market import ALL_TIME
 from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import every_market, what_if
-from nem_core.studies.administered import ripple
+from nem_core.studies.administered import compensation, ripple
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows, periods_left_unknown
 from nem_core.studies.administered.words.claims import claims_sentence, short_total
@@ -28,7 +28,7 @@ def test_the_pictures_residues_follow_from_its_own_prices(day):
     received_mw = basslink["flow_mw"]
     by_hand = 101.2473 * received_mw - 275.6028 * received_mw / basslink["loss_factor"]
     assert basslink["residue_after_per_hour"] == approx(by_hand, abs=0.05)
-    assert basslink["settled_residue_per_hour"] == approx(-5581.52, abs=0.005)
+    assert basslink["residue_as_settled_per_hour"] == approx(-5581.52, abs=0.005)
     assert list(links["residue_after_per_hour"][links["regulated"]]) == approx([0, 0, 0], abs=0.5), "as scaling intends"
     assert "half hour's mean" in settlement_sentence(links, seven)
 
@@ -38,7 +38,7 @@ def test_periods_that_a_lower_market_cap_leaves_unknown_are_named(day):
     history = loaded.history
     as_it_was, lowered = (every_market(history, Scenario(100, 18_100, cap, ("NSW1",))) for cap in (None, 500))
     assert periods_left_unknown(history, as_it_was) == []
-    assert periods_left_unknown(history, lowered) == list(history.regions)
+    assert periods_left_unknown(history, lowered) == ["QLD1", "SA1", "TAS1", "VIC1"], "NSW1 is held"
     notes = reports.administered(day, cpt=18_100, mpc=500).attrs["notes"]
     assert any("TAS1 and VIC1 would be in a period. Here none is applied" in note for note in notes)
     said = periods_sentence(history, as_it_was, period_rows(loaded, as_it_was, ALL_TIME))
@@ -87,3 +87,8 @@ def test_a_blank_claim_says_whether_its_offer_or_its_cost_is_missing(fill, store
     notes = " ".join(reports.compensation(store, cap=100, app="VIC1").attrs["notes"])
     assert "exposure of A is unknown: no direct cost" in notes
     assert "exposure of B is unknown: an offer" in notes
+
+
+def test_a_cap_anywhere_in_a_settled_half_hour_names_its_payer(day):
+    payers = compensation.exposures(day, ALL_TIME, Scenario(cap=100, held=("NSW1",)), []).payers
+    assert payers.loc["offer price"].to_dict() == approx({"NSW1": 25_399.20}, abs=0.005)

@@ -60,7 +60,7 @@ def _draw_claims(claims: pd.DataFrame) -> None:
     own = claims[claims["design"] == design].drop(columns="design")
     if market != "All":
         own = own[own["market"].isna() | (own["market"] == market)]
-    left, right = st.columns([2, 4])
+    left, right = st.columns([2, 5])
     with left:
         ui.table("claims-by-region", compensation.exposure_by_region(own))
     with right:

@@ -60,7 +60,7 @@ def _choose_market(loaded: Loaded, outcomes: dict[str, Outcome], closest: str) -
     with left:
         ui.chart("market-grid", grid_figure(shares), shares, clicked)
     with right:
-        ui.aside("Each cell is the most of its threshold that a sum reached. Click one, or choose.")
+        ui.aside(headlines.grid_sentence(prices.sums_are_complete(loaded.history, outcomes)))
         return url.select("Market", "market", list(outcomes), closest)
 
 

@@ -20,7 +20,12 @@ _WHY_BLANK = {
 
 
 def recovery_sentence(claims: pd.DataFrame) -> str:
-    return _RECOVERY + (" Claims that are unknown are not counted." if claims["exposure"].hasnans else "")
+    sentences = [_RECOVERY]
+    if claims["exposure"].hasnans:
+        sentences.append("Claims that are unknown are not counted.")
+    if claims["is_upper_bound"].any():
+        sentences.append("A market link's is counted at the most that it could be, here and in the chart.")
+    return " ".join(sentences)
 
 
 def short_total(claims: pd.DataFrame) -> str:

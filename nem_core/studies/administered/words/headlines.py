@@ -101,7 +101,9 @@ def rule_sentence(effects: pd.DataFrame, market: str) -> str:
 def shown_sentence(at: pd.Timestamp, regions: pd.DataFrame) -> str:
     """Of the interval in the picture."""
     scaled = regions["hops"].gt(0).sum()
-    return f"At {moment(at)} it rippled to {count(scaled, 'neighbour')}." if scaled else f"Shown: {moment(at)}."
+    if not scaled:
+        return f"Shown: {moment(at)}."
+    return f"At {moment(at)} scaling changed the energy price of {count(scaled, 'neighbour')}."
 
 
 def scenario_in_words(scenario: Scenario) -> str:
@@ -114,3 +116,8 @@ def scenario_in_words(scenario: Scenario) -> str:
     if scenario.received_prices:
         parts.append("the 2026 rule")
     return ", ".join(parts) or "as it happened"
+
+
+def grid_sentence(is_sure: bool) -> str:
+    doubt = "" if is_sure else " Some sums hold only part of their week."
+    return f"Each cell is the most of its threshold that a sum reached.{doubt} Click one, or choose."

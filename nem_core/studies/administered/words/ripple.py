@@ -83,7 +83,7 @@ def explained_regions(history: History, outcome: Outcome, at: int) -> pd.DataFra
 
 def settlement_sentence(links: pd.DataFrame, at: pd.Timestamp) -> str | None:
     """Why the picture's residues are not the settled ones, if they are not."""
-    if not links["settled_residue_per_hour"].sub(links["residue_after_per_hour"]).abs().gt(0.5).any():
+    if not links["residue_as_settled_per_hour"].sub(links["residue_after_per_hour"]).abs().gt(0.5).any():
         return None
     basis = "the flows of the run that dispatched, which differ while AEMO intervenes"
     if at <= FIVE_MINUTE_SETTLEMENT:
