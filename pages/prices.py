@@ -12,7 +12,7 @@ VIEWS = {"trace": "One price", "setters": "Who set it", "separation": "Why regio
 
 def draw(view: View) -> None:
     if view.get(regions.price_grid).empty:
-        return lacks(view, "prices", "Explaining a price", "DISPATCHPRICE")
+        return lacks(view, "prices", "Explaining a price", "DISPATCHPRICE", "PRICESETTING")
     sections = {"trace": trace.draw, "setters": setters.draw, "separation": separation.draw, "residues": residues.draw}
     return sections[url.tabs(VIEWS)](view)
 

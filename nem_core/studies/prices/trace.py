@@ -64,7 +64,7 @@ def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
 def _lacking(store: Store, span: Span, links: pd.DataFrame, setters: pd.DataFrame) -> list[str]:
     lacking = []
     if setters.empty:
-        lacking += ["BIDDAYOFFER_D", "BIDPEROFFER_D"]
+        lacking += ["PRICESETTING", "BIDDAYOFFER_D", "BIDPEROFFER_D"]
     if setters["doubt"].isin([Doubt.NO_FACTOR, Doubt.STALE_FACTOR]).any():
         lacking.append("DUDETAILSUMMARY")
     gaps = separation.link_gaps(store, span, regions.dispatch_prices(store, span))

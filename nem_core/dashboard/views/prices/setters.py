@@ -16,7 +16,7 @@ from nem_core.studies.prices.setters import find_setters, in_report, region_shar
 def draw(view: View) -> None:
     times = view.get(offers.intervals_with_offers)
     if times.empty:
-        return lacks(view, "prices", "Finding who set a price", "BIDPEROFFER_D", "BIDDAYOFFER_D")
+        return lacks(view, "prices", "Finding who set a price", "PRICESETTING", "BIDPEROFFER_D", "BIDDAYOFFER_D")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chooser = st.container(width="content")
         month = times[-1] - 31 * DAY + INTERVAL
