@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, loading, pages
+from benchmarks import calculated, engine, loading, pages
 
 PARTS = {
     part.__name__: part
@@ -14,6 +14,7 @@ PARTS = {
         loading.price_setters,
         loading.plain_year,
         engine.year,
+        calculated.calculated_month,
         engine.explanations,
         engine.dispatch,
         pages.start,

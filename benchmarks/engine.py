@@ -35,7 +35,7 @@ from nem_core.studies.review import review_inputs
 YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-30", "2026-07-31", "2026-07-01"))
 
 
-def _heatmap_json(store: Store, span: Span) -> str:
+def heatmap_json(store: Store, span: Span) -> str:
     with store.reading():
         found = heatmap(store, span)
     return str(heatmap_figure(found.cells, list(found.league["duid"]), found.measure, found.bucket).to_json())
@@ -46,12 +46,12 @@ def year(folder: Path) -> None:
     millions = coverage.table_extents(store).set_index("table")["rows"]["DISPATCH_LOCAL_PRICE"] / 1e6
     tell(
         f"A year's heatmap (600 units, {millions:.1f} million local prices)",
-        seconds(lambda: _heatmap_json(store, YEAR)),
+        seconds(lambda: heatmap_json(store, YEAR)),
         "s",
         most=1,
     )
-    tell("Its figure, with every unit shown", len(_heatmap_json(store, YEAR)) / 1e6, "MB", most=2)
-    pairs = [[seconds(partial(_heatmap_json, each, ONE_DAY), 1) for each in (store, tenth)] for _ in range(15)]
+    tell("Its figure, with every unit shown", len(heatmap_json(store, YEAR)) / 1e6, "MB", most=2)
+    pairs = [[seconds(partial(heatmap_json, each, ONE_DAY), 1) for each in (store, tenth)] for _ in range(15)]
     large, small = np.median(pairs, axis=0)
     tell("Ten times the data: time for one day's heatmap", large / small, "×", most=1.2)
 

@@ -1,6 +1,6 @@
 """A synthetic market as large as AEMO's, and more eventful: jumpy prices, periods and interventions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -33,14 +33,19 @@ def market_store(folder: Path, days: int) -> Store:
             _offers(times[:_MONTH], offer_prices, random),
             _forecasts(times[:_MONTH], random),
         )
-        for table in tables:
-            table.to_parquet(folder / "table.parquet", index=False)
-            if (outcome := load(folder / "table.parquet", store)[0]).status != "loaded":
-                raise RuntimeError(outcome.reason)
+        fill(store, tables)
     return store
 
 
-def _each(times: pd.DatetimeIndex, column: str, names: "pd.Index[str] | tuple[str, ...]") -> pd.DataFrame:
+def fill(store: Store, tables: Iterable[pd.DataFrame]) -> None:
+    file = store.path.with_name("table.parquet")
+    for table in tables:
+        table.to_parquet(file, index=False)
+        if (outcome := load(file, store)[0]).status != "loaded":
+            raise RuntimeError(outcome.reason)
+
+
+def each(times: pd.DatetimeIndex, column: str, names: "pd.Index[str] | tuple[str, ...]") -> pd.DataFrame:
     subjects = pd.Categorical.from_codes(np.tile(np.arange(len(names)), len(times)), pd.Index(names))
     return pd.DataFrame({"SETTLEMENTDATE": times.repeat(len(names)), column: subjects, "INTERVENTION": 0})
 
@@ -54,7 +59,7 @@ def _with_target_run(rows: pd.DataFrame, *moved: str) -> pd.DataFrame:
 
 
 def _regions(times: pd.DatetimeIndex, offer_prices: Floats, random: np.random.Generator) -> Iterator[pd.DataFrame]:
-    regions, links = _each(times, "REGIONID", REGIONS), _each(times, "INTERCONNECTORID", LINKS)
+    regions, links = each(times, "REGIONID", REGIONS), each(times, "INTERCONNECTORID", LINKS)
     level = random.lognormal(4.3, 1.1, len(times))
     level[(times.dayofyear % 60 < 4) & (times.hour >= 17) & (times.hour < 21)] = 18_000  # enough for a period
     rop = (level.repeat(len(REGIONS)) * random.uniform(0.8, 1.2, len(regions))).round(5)
@@ -84,7 +89,7 @@ def _constraints(times: pd.DatetimeIndex, random: np.random.Generator) -> Iterat
         binds = (random.random((len(month) // 12, BINDING)) < 0.035).repeat(12, axis=0)
         values = np.where(binds, -random.lognormal(3, 1.5, binds.shape).round(5), 0)
         values[:, ::20] = 2 * values[:, 1::20]
-        rows = _each(month, "CONSTRAINTID", _CONSTRAINTS)
+        rows = each(month, "CONSTRAINTID", _CONSTRAINTS)
         time, number = np.divmod(np.arange(len(rows)), INVOKED)
         rows["MARGINALVALUE"] = np.pad(values, ((0, 0), (0, INVOKED - BINDING))).ravel()
         rows["RHS"] = np.where(number % 3 == 0, number, random.uniform(0, 2000, len(rows)).round(5))
@@ -100,9 +105,9 @@ def _constraints(times: pd.DatetimeIndex, random: np.random.Generator) -> Iterat
 
 def _offers(times: pd.DatetimeIndex, offer_prices: Floats, random: np.random.Generator) -> Iterator[pd.DataFrame]:
     days = pd.date_range(YEAR_START - DAY, times[-1] - TRADING_DAY_START)
-    daily = _each(days, "DUID", _DUIDS[:OFFERING]).drop(columns="INTERVENTION").assign(BIDTYPE="ENERGY")
+    daily = each(days, "DUID", _DUIDS[:OFFERING]).drop(columns="INTERVENTION").assign(BIDTYPE="ENERGY")
     yield daily.assign(**{f"PRICEBAND{n}": np.tile(offer_prices[n - 1], len(days)) for n in BANDS})
-    units = _each(times, "DUID", _DUIDS[:OFFERING])
+    units = each(times, "DUID", _DUIDS[:OFFERING])
     offers = units.drop(columns="INTERVENTION").rename(columns={"SETTLEMENTDATE": "INTERVAL_DATETIME"})
     yield offers.assign(BIDTYPE="ENERGY", MAXAVAIL=200, **{f"BANDAVAIL{n}": 20 for n in BANDS})
     target_mw = random.uniform(0, 200, len(units)).round(2)
@@ -112,7 +117,7 @@ def _offers(times: pd.DatetimeIndex, offer_prices: Floats, random: np.random.Gen
 def _forecasts(times: pd.DatetimeIndex, random: np.random.Generator) -> Iterator[pd.DataFrame]:
     def runs(starts: pd.DatetimeIndex, step: pd.Timedelta, steps: int) -> pd.DataFrame:
         ahead = pd.DataFrame({"ahead": step * np.arange(steps)})
-        rows = _each(starts, "REGIONID", REGIONS).merge(ahead, "cross").rename(columns={"SETTLEMENTDATE": "start"})
+        rows = each(starts, "REGIONID", REGIONS).merge(ahead, "cross").rename(columns={"SETTLEMENTDATE": "start"})
         return rows.assign(time=rows["start"] + rows.pop("ahead"), RRP=random.lognormal(4.3, 1.1, len(rows)).round(2))
 
     yield runs(times, INTERVAL, 12).rename(columns={"start": "RUN_DATETIME", "time": "INTERVAL_DATETIME"})
