@@ -14,6 +14,7 @@ from nem_core.studies.review import review_inputs
 from nem_core.studies.review.rejections import Revision, real_revisions
 from nem_core.studies.review.words import cost_sentence
 from tests import samples
+from tests.dashboard import apps
 from tests.studies.test_mispricing import equations
 from tests.studies.test_own_data import VERSION, two_runs
 
@@ -128,6 +129,12 @@ def test_a_revision_is_a_rejection_only_if_aemo_says_so(fill, store, first, late
         fill(samples.prices(TIMES[:1], SA1=price).assign(PRICE_STATUS=status, OCD_STATUS=ocd, MII_STATUS=mii))
     assert list(real_revisions(store, SPAN)["reason"]) == [reason]
     assert list(review_inputs(store, SPAN).flagged) == [flagged]
+
+
+def test_the_review_page_says_that_a_re_run_is_no_rejection(fill, store, monkeypatch):
+    for price, status, ocd in ((17_500, "NOT FIRM", "OCD_UNRESOLVED"), (300, "FIRM", "OCD_RESOLVED")):
+        fill(samples.prices(TIMES[:1], SA1=price).assign(PRICE_STATUS=status, OCD_STATUS=ocd))
+    assert "AEMO re-ran an over-constrained dispatch" in apps.words(apps.show("review", monkeypatch, store))
 
 
 def test_a_missing_price_is_not_counted_as_a_change():

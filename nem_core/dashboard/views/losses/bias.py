@@ -33,7 +33,7 @@ def _draw_league(view: View) -> None:
     rows = view.get(bias_rows)
     league = bias_league(rows)
     if league.empty:
-        ui.say("No binding constraint is seen to have both a link and a generator in it, so none has a bias.")
+        ui.say("No binding constraint is seen to have both a link and a generator in it, which a bias needs.")
         return lacks(view, "losses", "Ruling one out", "SPDINTERCONNECTORCONSTRAINT", "DISPATCHINTERCONNECTORRES")
     if pd.notna(league["dollars"].iloc[0]):
         ui.say(words.bias_sentence(league.iloc[0], view.span))
@@ -74,5 +74,6 @@ def _draw_counter_price(view: View) -> None:
     history = view.get(load_history).history
     if len(totals := link_totals(history, what_if(history))):
         ui.table("counter-price", totals.drop(columns="residue_before").rename(columns={"residue_after": "residue"}))
+        ui.aside("These residues are on dispatch targets. AEMO bills on metered flow: see the Prices page's residues.")
     else:
         lacks(view, "losses", "This table", "DISPATCHINTERCONNECTORRES", "DISPATCHPRICE")

@@ -23,6 +23,7 @@ def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestam
         minutes = url.slider("Made after, minutes", "after", 5, 30, 15, 5, disabled=decision is Decision.NONE)
     published = view.over(Span(at, at).widened(DAY, REVIEW_INTERVALS * INTERVAL)).get(prices_by_market)
     held = conduct(at, decision, minutes // 5, published, inputs.times[not_firm(inputs.times, screening.triggered)])
+    ui.aside("Simulated: these notices and prices follow from the choices above, and are not AEMO's.")
     st.markdown(
         "\n".join(f"- **{time:%H:%M}** {ui.literal(notice)}" for time, notice in notices(held, decision).items())
     )
