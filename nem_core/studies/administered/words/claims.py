@@ -102,6 +102,6 @@ def claim_notes(found: Exposures) -> list[str]:
     for link in found.rows["name"][found.rows["is_upper_bound"]].unique():
         notes.append(
             f"Where {link}'s offers are not loaded, its claim is all of its lost residue, which is the most that "
-            "it could be. Load MNSP_DAYOFFER and MNSP_PEROFFER."
+            "it could be. Load MNSP_DAYOFFER, and MNSP_PEROFFER or MNSP_BIDOFFERPERIOD."
         )
     return notes
