@@ -66,7 +66,8 @@ def market_notes(
     if bare := [link.name for link in links if link.snsp and link.name not in with_terminals]:
         notes.append(f"MNSP_INTERCONNECTOR is not loaded for {', '.join(bare)}, so its terminal factors are 1.")
     if unpriced := [link.name for link in links if link.snsp and not all(way.offer for way in link.snsp)]:
-        notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load MNSP_DAYOFFER, and MNSP_PEROFFER or MNSP_BIDOFFERPERIOD.")
+        tables = "MNSP_DAYOFFER, and MNSP_PEROFFER or MNSP_BIDOFFERPERIOD"
+        notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load {tables}.")
     if (published["rop"].isna() & published["rrp"].notna()).any():
         notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")
     return notes

@@ -17,8 +17,8 @@ class Evidence(StrEnum):
     """What ties a drift to its constraint."""
 
     NAMES_UNIT = "its id names the unit"
-    ONLY_ONE = "no other had bound"
-    SEVERAL = "several had bound"
+    ONLY_ONE = "it alone is not in the pricing run"
+    SEVERAL = "several are not in the pricing run"
     NONE = "none is seen"
 
 
