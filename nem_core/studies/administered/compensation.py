@@ -159,10 +159,10 @@ def exposure_by_region(claims: pd.DataFrame) -> pd.DataFrame:
 def _changed_intervals(history: History, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """Each market and interval of the range in which administered pricing changed a price."""
     times = history.times[history.shown]
-    return pd.concat(
-        pd.DataFrame({"interval_end": times[outcome.administered[:, history.shown].any(axis=0)], "market": market})
-        for market, outcome in outcomes.items()
-    )
+    changed = {
+        market: np.flatnonzero(own.administered[:, history.shown].any(axis=0)) for market, own in outcomes.items()
+    }
+    return pd.concat(pd.DataFrame({"interval_end": times[at], "market": market}) for market, at in changed.items())
 
 
 def _unit_claims(

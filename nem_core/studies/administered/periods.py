@@ -73,7 +73,7 @@ def period_rows(loaded: Loaded, outcomes: Mapping[str, Outcome], span: Span) -> 
     found += _flagged_in_fcas_alone(loaded, outcomes)
     rows = pd.DataFrame(found, columns=_COLUMNS).astype(_TIMES)
     if aemos_stand[:, history.shown].all():
-        declared = loaded.declared.assign(source=Source.DECLARED, doubts=[[]] * len(loaded.declared))
+        declared = loaded.declared.assign(source=Source.DECLARED, doubts=None)
         rows = _with_declared(rows, declared.astype(_TIMES))
     rows = rows[(rows["first_interval"] <= span.last) & (rows["last_interval"] >= span.first)]
     return rows.sort_values(["first_interval", "region", "market"], ignore_index=True)

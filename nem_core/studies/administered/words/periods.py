@@ -15,7 +15,7 @@ _DOUBTS = {
 
 
 def with_caveats(periods: pd.DataFrame) -> pd.DataFrame:
-    caveats = ["; ".join(_DOUBTS[doubt] for doubt in doubts) for doubts in periods["doubts"]]
+    caveats = ["; ".join(_DOUBTS[doubt] for doubt in doubts or []) for doubts in periods["doubts"]]
     return periods.drop(columns="doubts").assign(caveat=caveats)
 
 
