@@ -205,13 +205,14 @@ _DECLARED = (
         published=_DISPATCH_IS, unlocks=(ADMINISTERED,),
     ),
     Table(
-        "DISPATCHREGIONSUM", "Regional demand and FCAS dispatched",
+        "DISPATCHREGIONSUM", "Regional demand, wind, solar and FCAS dispatched",
         _AT | _text("REGIONID") | _RUN,
-        _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST AVAILABLEGENERATION", _per_fcas("LOCALDISPATCH")),
+        _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST AVAILABLEGENERATION", _per_fcas("LOCALDISPATCH"))
+        | _numbers("SS_SOLAR_UIGF SS_SOLAR_CLEAREDMW SS_WIND_UIGF SS_WIND_CLEAREDMW"),
         reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")),
         marks=("TOTALDEMAND", "INITIALSUPPLY", *_per_fcas("LOCALDISPATCH").split()), defaults=_RUN_0, aliases=_REGION,
         spacing=Spacing.DISPATCH,
-        published=_DISPATCH_IS, unlocks=(PRICES, ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, MISPRICING, ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
     ),
     Table(
         "DISPATCHLOAD", "Unit targets, availability and ramp rates",
