@@ -24,7 +24,7 @@ def residues_figure(over_time: pd.DataFrame, bucket: pd.Timedelta) -> go.Figure:
     ]
     drawn = figure(
         traces,
-        f"Each bar is {duration(bucket)}, market time (UTC+10)",
+        f"Market time (UTC+10). Each bar is {duration(bucket)}, divided among directions in proportion",
         "",
         420,
         xaxis={"type": "date", "anchor": "y2"},

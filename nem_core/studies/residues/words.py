@@ -15,8 +15,8 @@ from nem_core.studies.administered.words import caveats
 from nem_core.wording import count, dollars, listed, moment, round_dollars
 
 _ESTIMATE = (
-    "These are estimates of AEMO's bill, from the mean of the metered flows at each interval's start and end, and the "
-    "losses in dispatch. A market link keeps its own residue, and is left out."
+    "These are estimates of AEMO's bill. They use the losses in dispatch and, where it is loaded, the mean of the "
+    "metered flow at each interval's start and end. A market link keeps its own residue, and is left out."
 )
 _REASONS = {
     Reason.CONSTRAINT: "Constraints that the data cannot name",

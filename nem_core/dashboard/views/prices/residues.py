@@ -1,6 +1,6 @@
 """Residues by direction over time, and each run of flow against the price with its cause."""
 
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -51,7 +51,7 @@ def _draw_runs(view: View, month: Span) -> None:
     runs = view.get(counter_price_runs, month)
     ui.say(words.runs_sentence(runs))
     shown = words.with_causes(runs).drop(columns=["constraint", "worst_interval"]).dropna(axis="columns", how="all")
-    ui.table("runs", shown, lambda row: _follow(runs.loc[row.name]), blank="–")
+    ui.table("runs", shown, lambda row: _follow(runs.iloc[cast(int, row.name)]), blank="–")
     ui.aside(words.ABOUT_RUNS)
     if (runs["reason"] == Reason.NOT_LOADED).any():
         lacks(view.over(month), "prices", "Finding a run's cause", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT")
