@@ -207,6 +207,14 @@ def test_only_the_dates_asked_for_are_kept_of_a_months_offers(server, site, stor
     assert list(reports.coverage(store)["rows"]) == [4, 4 * 288]
 
 
+def test_an_event_can_bring_what_its_local_prices_are_calculated_from(saved):
+    event = EVENTS["january-2020"]
+    files = names(saved(event.first, event.last, BASICS | {Need.EQUATIONS}))
+    month = f"{event.last:%Y%m}"
+    wanted = [("DISPATCHCONSTRAINT", month), ("SPDCONNECTIONPOINTCONSTRAINT", month), ("GENCONDATA", "201501")]
+    assert {f"PUBLIC_DVD_{table}_{month}010000.zip" for table, month in wanted} <= set(files)
+
+
 def test_each_month_of_equations_is_fetched_once_even_if_it_is_empty(server, site, store):
     folder = MONTHLY.replace("2025", "2015")
     tables = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT")

@@ -35,10 +35,28 @@ def test_the_real_interval_puts_three_regions_units_at_the_offer_floor(real):
     assert rows["complete"].all()  # though $CALL_B_1 binds, and has no equation
 
 
-def test_the_demos_calculated_prices_equal_its_published_ones(demo, copy_of):
-    store = copy_of(demo)
+def without_local_prices(store):
     with store.writing() as db:
         db.execute("DELETE FROM DISPATCH_LOCAL_PRICE; DELETE FROM LOCAL_PRICE_INTERVALS")
+    return store
+
+
+def test_a_real_equation_gives_the_real_days_published_adjustments(day, aemo, copy_of, fill):
+    """The day's own version is not in the sample, so that of four months before stands in for it."""
+    store = without_local_prices(copy_of(day))
+    used = store.query("FROM DISPATCHCONSTRAINT WHERE CONSTRAINTID = 'N^^V_NIL_1' AND MARGINALVALUE <> 0").iloc[0]
+    terms = pd.read_csv(aemo / "snapshots/2019-01-10/SPDCONNECTIONPOINTCONSTRAINT.csv")
+    terms = terms[terms["GENCONID"] == "N^^V_NIL_1"]
+    fill(terms.assign(EFFECTIVEDATE=used["GENCONID_EFFECTIVEDATE"], VERSIONNO=used["GENCONID_VERSIONNO"]))
+    ours = reports.local_prices(store).query("complete")
+    theirs = reports.local_prices(day)
+    theirs = theirs[theirs["interval_end"].isin(local_prices.complete_intervals(store, ALL_TIME))]
+    assert len(ours) == 104
+    assert ours.drop(columns="source").to_dict("records") == theirs.drop(columns="source").to_dict("records")
+
+
+def test_the_demos_calculated_prices_equal_its_published_ones(demo, copy_of):
+    store = without_local_prices(copy_of(demo))
     published = local_prices.adjustments(demo, ALL_TIME)
     calculated = local_prices.adjustments(store, ALL_TIME)
     assert (set(published["source"]), set(calculated["source"])) == ({"published"}, {"calculated"})

@@ -60,6 +60,11 @@ def _named(constraints: list[str]) -> str:
 
 def basis_notes(found: Basis) -> list[str]:
     """For a report."""
+    if not found.complete_intervals and not found.incomplete_intervals:
+        return [
+            "Where AEMO's archive has no local prices, they can be calculated: "
+            "fetch the dates with constraint equations (--equations)."
+        ]
     return list(filter(None, [label(found), *caveats(found)]))
 
 
