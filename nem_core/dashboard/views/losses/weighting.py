@@ -6,7 +6,7 @@ import streamlit as st
 from nem_core.charts.losses import histogram_figure
 from nem_core.dashboard import ui, url
 from nem_core.ingest.series import read_factor_series
-from nem_core.rules.dispatch.network import lab_cases
+from nem_core.rules.dispatch.network import lab_cases, lab_title
 from nem_core.rules.losses import generators
 from nem_core.studies.dispatch.lab_factors import lab_factors, nodes_in_use
 from nem_core.studies.losses import examples, words
@@ -38,6 +38,6 @@ def _uploaded() -> pd.DataFrame | None:
 
 def _simulated() -> pd.DataFrame:
     cases = {slug(name): name for name in lab_cases()}
-    case = cases[url.select("Case", "case", list(cases), "a-2-one-region", cases.__getitem__)]
+    case = cases[url.select("Case", "case", list(cases), "a-2-one-region", lambda key: lab_title(cases[key]))]
     ui.aside("A day of demand, without line limits. The MLF is the node's price over the reference node's.")
     return lab_factors(case, url.select("Node", "node", nodes_in_use(case)))
