@@ -87,7 +87,8 @@ def test_each_shared_figure(fill, store, shown, seed):
     assert_same(rows["run-prices"], own, ["interval_end", "pricing_run_price", "target_run_price"])
     assert rows["episodes"]["cost"].sum() == approx(runs["cost"].sum())
     assert dollars(own["target_run_price"].mean()) in said
-    assert dollars(runs["cost"].sum(), 0) in said
+    cost = runs["cost"].sum()
+    assert f"{dollars(abs(cost), 0)} {'less' if cost < 0 else 'more'} at the pricing run" in said
 
 
 def test_a_replay_without_breakpoints(real, shown):

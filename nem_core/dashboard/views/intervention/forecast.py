@@ -32,7 +32,7 @@ def draw(view: View) -> None:
         gaps = regions_by_gap(rows)
         region = url.select("Region", "region", list(gaps.index), gaps.idxmax(), width=160)
     own = rows[rows["region"] == region]
-    ui.say(forecast_sentence(listed["first"][run], listed["last"][run], region, own.dropna()))
+    ui.say(forecast_sentence(listed["first"][run], listed["last"][run], str(region), own.dropna()))
     drawn = (own if kinds[run] == "5-minute" else to_five_minutes(own)).set_index("interval_end").sort_index()
     lines = drawn[["pricing_run_price", "target_run_price"]].set_axis([PRICING, TARGET], axis=1)
     return ui.chart("forecast-runs", series.lines(lines, f"Forecast, {PRICE}", STYLES, compress=True, height=420), rows)
