@@ -102,7 +102,7 @@ def _flow(corridor: Corridor, at: int) -> dict[str, object]:
 
 
 def _residue_per_hour(link: LinkFlow, prices: "pd.Series[float]", at: int) -> float:
-    from_price, to_price = prices.reindex([link.from_region, link.to_region]).to_numpy()
+    from_price, to_price = prices.reindex([link.from_region, link.to_region]).to_numpy()[:, None]
     return float(money.residue_per_hour(link, from_price, to_price)[at])
 
 
