@@ -11,7 +11,7 @@ from benchmarks.loading import AEMO
 from benchmarks.market import market_store
 from benchmarks.measuring import seconds, tell
 from nem_core import reports
-from nem_core.charts.mispricing import heatmap_figure
+from nem_core.charts.heatmap import heatmap_figure
 from nem_core.ingest import load
 from nem_core.market import Span
 from nem_core.rules.administered.scenario import Scenario
@@ -23,7 +23,8 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.findings import FINDINGS
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.heatmap import heatmap
+from nem_core.studies.mispricing.heatmap import heatmap, regional_prices, worst_groups
+from nem_core.studies.mispricing.heatmap_words import named_rows
 from nem_core.studies.prices import congestion
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.studies.prices.setters import find_setters
@@ -38,7 +39,9 @@ YEAR, MONTH, ONE_DAY = (Span.between("2026-07-01", last) for last in ("2027-06-3
 def heatmap_json(store: Store, span: Span) -> str:
     with store.reading():
         found = heatmap(store, span)
-    return str(heatmap_figure(found.cells, list(found.league["duid"]), found.measure, found.bucket).to_json())
+        prices = regional_prices(store, span, by_hour=False)
+    rows = named_rows(found, dict.fromkeys(worst_groups(found, is_grouped=False, most=None)), {}, None)
+    return str(heatmap_figure(found, rows, prices).to_json())
 
 
 def year(folder: Path) -> None:

@@ -30,9 +30,9 @@ def draw(view: View) -> None:
         case "heatmap":
             heatmap.draw_heatmap(view, league)
         case "units":
-            leagues.draw_units(league)
+            leagues.draw_units(view, league)
         case "constraints":
-            leagues.draw_constraints(view)
+            leagues.draw_constraints(view, league)
         case "unit":
             unit.draw_unit(view, league)
         case _:

@@ -59,6 +59,7 @@ def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **la
     }
     if axes["xaxis"].get("type") == "date":
         axes["xaxis"]["tickformatstops"] = _DAY_FIRST
+        traces = [trace | {"x": _as_written(trace.get("x"))} for trace in traces]
     common = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
@@ -67,6 +68,14 @@ def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **la
         "hoverlabel": {"namelength": -1},
     }
     return go.Figure({"data": traces, "layout": common | axes | layout}, _validate=False)
+
+
+def _as_written(times: Any) -> Any:
+    """Milliseconds as text. Plotly would move a number into the browser's time zone, which is ten hours in Brisbane."""
+    if not (isinstance(times, np.ndarray) and times.dtype.kind == "f"):
+        return times
+    written = np.datetime_as_string(times.astype("datetime64[ms]"), "s")
+    return [None if time == "NaT" else time.removesuffix(":00") for time in written.tolist()]
 
 
 def upright_line(x: Any, colour: str = GREY) -> dict[str, Any]:
@@ -102,6 +111,16 @@ class Scale:
 
     def __call__(self, values: ArrayLike) -> Floats:
         return np.asarray(values, float) if self.knee is None else np.arcsinh(np.asarray(values, float) / self.knee)
+
+    def ticks(self, low: float, high: float, most: int) -> dict[str, Any]:
+        """For an axis with little room: zero and powers of ten, no nearer each other than `most` would be."""
+        least_gap = float(self(high) - self(low)) / most
+        amounts = [0.0]
+        for power in _ROUND_AMOUNTS[::2].tolist():
+            if self(power) - self(amounts[-1]) >= least_gap:
+                amounts.append(power)
+        shown = [amount for amount in [*(-each for each in amounts[:0:-1]), *amounts] if low <= amount <= high]
+        return {"tickvals": self(shown).tolist(), "ticktext": [f"{amount:,.12g}" for amount in shown]}
 
     def axis(self, unit: str) -> dict[str, Any]:
         if self.knee is None:

@@ -1,6 +1,7 @@
 """Sentences, charts and tables, as every page shows them. Text from files stays text."""
 
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,6 +16,8 @@ from nem_core.errors import NemscopeError
 
 MAX_ROWS_SHOWN = 2000
 _ROW_PIXELS = 33
+_LINE_PIXELS = 18
+_LETTER_PIXELS = 6
 SIMULATED = "simulated"
 """The key in `st.session_state` that says whether the chosen data is simulated."""
 
@@ -74,14 +77,20 @@ def downloads(name: str, rows: Rows) -> None:
             )
 
 
-def chart(name: str, figure: go.Figure, rows: Rows, on_click: Callable[[clicks.Click], None] | None = None) -> None:
+def chart(
+    name: str,
+    figure: go.Figure,
+    rows: Rows,
+    on_click: Callable[[clicks.Click], None] | None = None,
+    on_zoom: clicks.OnZoom | None = None,
+) -> None:
     with st.container(gap=None):
         st.plotly_chart(
             figure, key=name, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
         )
         downloads(name, rows)
         if on_click:
-            clicks.listen(name, on_click)
+            clicks.listen(name, on_click, on_zoom)
 
 
 def _columns(rows: pd.DataFrame, editable: bool = False) -> dict[str, Any]:
@@ -106,28 +115,46 @@ def _rounded(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(**{name: rows[name].round(n) + 0.0 for name, n in places.items() if n is not None})
 
 
+def _wrapped_row_px(sentences: Iterable[str], width_px: int) -> int:
+    """A row's height, for the longest sentence. Streamlit wraps text only in a row as tall as three lines."""
+    lines = max((len(textwrap.wrap(sentence, width_px // _LETTER_PIXELS)) for sentence in sentences), default=1)
+    return _ROW_PIXELS if lines <= 1 else 10 + _LINE_PIXELS * max(lines, 3)
+
+
 def table(
     name: str,
     rows: pd.DataFrame,
     on_pick: Callable[["pd.Series[Any]"], None] | None = None,
     blank: str = "unknown",
     most_rows: int = 10,
+    meaning_px: int | None = None,
 ) -> None:
-    """With `on_pick`, a click on any cell passes on its row. Beyond `most_rows`, it scrolls."""
+    """With `on_pick`, a click on any cell passes on its row. Beyond `most_rows`, it scrolls.
+
+    With `meaning_px`, a constraint's meaning comes beside its id, and wraps to that width.
+    """
 
     def picked() -> None:
         if on_pick and (cells := st.session_state[name]["selection"]["cells"]):
             on_pick(rows.iloc[cells[0][0]])
 
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "single-cell"} if on_pick else {}
+    columns = _columns(rows)
+    row_px = _ROW_PIXELS
+    if meaning_px:
+        rows = rows[list(dict.fromkeys(["constraint", "meaning", *rows.columns]))]
+        columns["meaning"] = st.column_config.TextColumn("Meaning", width=meaning_px)
+        row_px = _wrapped_row_px(rows["meaning"].head(MAX_ROWS_SHOWN), meaning_px)
+    rows_in_view = max(most_rows * _ROW_PIXELS // row_px, 5) if meaning_px else most_rows
     with st.container(gap=None):
         st.dataframe(
             _rounded(rows.head(MAX_ROWS_SHOWN)),
             key=name,
             hide_index=True,
-            column_config=_columns(rows),
+            column_config=columns,
+            row_height=row_px if row_px > _ROW_PIXELS else None,
             placeholder=blank,
-            height=_ROW_PIXELS * (most_rows + 1) + 3 if len(rows) > most_rows else "content",
+            height=_ROW_PIXELS + row_px * rows_in_view + 3 if len(rows) > rows_in_view else "content",
             **picking,
         )
         if len(rows) > MAX_ROWS_SHOWN:

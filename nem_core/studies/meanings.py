@@ -24,19 +24,18 @@ def meanings(store: Store, names: Iterable[str]) -> dict[str, str]:
 def _meaning(name: str, description: str, limit_type: str) -> str:
     read = read_name(name)
     system_normal = is_system_normal(name, description)
-    parts = [limit_type or read.kind or ""]
-    if read.regions:
-        parts.append(listed(read.regions))
-    if system_normal is not None:
-        parts.append("system normal" if system_normal else "outage")
-    if read.has_link_term and not description:
-        parts.append("with a link term")
-    words = ", ".join(part for part in parts if part)
+    kind = limit_type or read.kind or ""
+    regions = listed(read.regions) if read.regions else ""
+    state = "" if system_normal is None else "system normal" if system_normal else "outage"
     if description:
+        words = ", ".join(filter(None, [kind, regions, state]))
         return f"{words}: {description.rstrip('. ')}" if words else description.rstrip(". ")
-    if limit_type:
-        return f"partly read from its name: {words}"
-    return f"read from its name: {words}" if words else "its name says nothing of its kind"
+    if not (kind or regions or state):
+        return "no description is loaded, and its name does not say what it is for"
+    what = (kind or "constraint of unknown kind") + (f" in {regions}" if regions else "")
+    link = "involving an interconnector" if read.has_link_term else ""
+    words = ", ".join(filter(None, [what, state.replace("outage", "for an outage"), link]))
+    return f"{words} ({'partly ' if limit_type else ''}going by its name)"
 
 
 def with_meanings(store: Store, rows: pd.DataFrame) -> pd.DataFrame:

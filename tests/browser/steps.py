@@ -12,7 +12,7 @@ def plot(page, name):
 def click_at(page, name, x, y):
     """Click a chart at a point given in its own data."""
     settle(page)
-    plot(page, name).locator(".nsewdrag").scroll_into_view_if_needed()
+    plot(page, name).locator(".nsewdrag[data-subplot=xy]").scroll_into_view_if_needed()
     page.wait_for_function(
         f"document.querySelector('.st-key-{name} .js-plotly-plot')._ev.listeners('plotly_click').length"
     )
@@ -21,7 +21,7 @@ def click_at(page, name, x, y):
     while len(places) < 3 or places[-1] != places[-2]:  # a new chart takes a moment to find its size
         page.wait_for_timeout(300)
         across, down = plot(page, name).evaluate(to_pixels, [x, y])
-        area = plot(page, name).locator(".nsewdrag").bounding_box()
+        area = plot(page, name).locator(".nsewdrag[data-subplot=xy]").bounding_box()
         places.append((area["x"] + across, area["y"] + down))
     page.mouse.move(*places[-1])
     page.wait_for_selector(f".st-key-{name} .hoverlayer > g", state="attached")

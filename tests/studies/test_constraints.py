@@ -9,7 +9,6 @@ from nem_core.market import ALL_TIME
 from nem_core.rules.constraints import read_name
 from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.groups import group_name
 from nem_core.studies.mispricing.heatmap import Measure, group_cells, heatmap
 from nem_core.studies.mispricing.terms import terms
 from tests import samples
@@ -18,20 +17,24 @@ from tests import samples
 @pytest.mark.parametrize(
     ("name", "meaning"),
     [
-        ("Q^^NIL_QNI_SRAR", "read from its name: voltage stability limit, QLD1, system normal, with a link term"),
+        ("Q^^NIL_QNI_SRAR", "voltage stability limit in QLD1, system normal, involving an interconnector"),
         (
             "V::N_HWSM_V1",
-            "read from its name: transient or oscillatory stability limit, VIC1 and NSW1, outage, with a link term",
+            "transient or oscillatory stability limit in VIC1 and NSW1, for an outage, involving an interconnector",
         ),
-        ("S>NILPENA_T1", "read from its name: thermal limit, SA1, outage"),
-        ("F_T++NIL_ML_L6", "read from its name: FCAS requirement, TAS1, system normal, with a link term"),
-        ("#R018834_001_RAMP_F", "read from its name: temporary constraint"),
-        ("NRM_VIC1_NSW1", "read from its name: negative residue management, VIC1 and NSW1"),
-        ("SYSTEM", "its name says nothing of its kind"),
+        ("S>NILPENA_T1", "thermal limit in SA1, for an outage"),
+        ("F_T++NIL_ML_L6", "FCAS requirement in TAS1, system normal, involving an interconnector"),
+        ("#R018834_001_RAMP_F", "temporary constraint"),
+        ("NRM_VIC1_NSW1", "negative residue management in VIC1 and NSW1"),
+        ("N_MBTE1_B", "constraint of unknown kind in NSW1"),
     ],
 )
 def test_what_a_name_says(store, name, meaning):
-    assert meanings(store, [name]) == {name: meaning}
+    assert meanings(store, [name]) == {name: f"{meaning} (going by its name)"}
+
+
+def test_a_name_may_say_nothing(store):
+    assert meanings(store, ["SYSTEM"])["SYSTEM"].startswith("no description is loaded")
 
 
 def test_a_loaded_description_outranks_the_name(fill, store):
@@ -69,8 +72,3 @@ def test_units_that_move_together_share_a_row(fill, store):
     found = heatmap(store, span, Measure.MEAN_MPA)
     assert [group.duids for group in found.groups] == [("A", "B"), ("C",), ("D",)]
     assert list(group_cells(found, found.groups).iloc[0]) == approx(-0.975 * value, abs=0.01)
-    stations = pd.Series({"A": "Windy Hill Power Station", "B": "Windy Hill Power Station"})
-    assert (
-        group_name(found.groups[0], stations, causes.sizes_by_constraint(store, span))
-        == "Windy Hill (2 units) · S>>NIL"
-    )

@@ -11,6 +11,7 @@ from nem_core.store import Store, constraints, local_prices, units
 from nem_core.store.caching import kept_until_written
 from nem_core.store.calculation import calculation, published_intervals
 from nem_core.studies.meanings import NO_CONSTRAINT
+from nem_core.studies.mispricing.local_prices import Filters
 from nem_core.studies.months import learning_window, month_around
 
 
@@ -85,6 +86,16 @@ def contributions(store: Store, span: Span) -> pd.DataFrame:
     is_load = described["unit_type"] == LOAD
     mpa = rules.mpa(rows["contribution"], is_load)
     return rows.assign(region=described["region"], mpa=mpa, constrained_off=rules.is_constrained_off(mpa, is_load))
+
+
+def filtered_contributions(store: Store, span: Span, filters: Filters) -> pd.DataFrame:
+    """Every constraint's part of the adjustments that the filters keep, which are those that the heatmap shows."""
+    rows = units.register(store).describe(local_prices.adjustments(store, span))
+    is_load = rows["unit_type"] == LOAD
+    rows["constrained_off"] = rules.is_constrained_off(rules.mpa(rows["adjustment"], is_load), is_load)
+    if filters.locally_constrained is not None:
+        rows = rows[rows["locally_constrained"] == filters.locally_constrained]
+    return contributions(store, span).merge(filters.of_units_and_sign(rows)[["interval_end", "duid"]])
 
 
 def league_by(rows: pd.DataFrame, subject: str) -> pd.DataFrame:

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.rules.units import UNKNOWN
 from nem_core.studies.meanings import NO_CONSTRAINT
 
 ALIKE_WITHIN = 0.1
 """Two units move together if their MPAs differ, over all buckets, by less than this share of the larger's."""
-_LONGEST_NAME = 34
 
 
 @dataclass(frozen=True)
@@ -44,22 +42,3 @@ def main_constraints(groups: list[Group], sizes: pd.DataFrame) -> pd.DataFrame:
     totals = sizes.reindex(columns=[duid for group in groups for duid in group.duids]).sum(axis=1)
     is_main = totals.index.isin([main_constraint(group, sizes) for group in groups])
     return totals[is_main].nlargest(30).index.to_frame(index=False, name="constraint")
-
-
-def group_name(group: Group, stations: "pd.Series[str]", sizes: pd.DataFrame) -> str:
-    """`stations` is by DUID."""
-    name = group.duids[0]
-    if len(group.duids) > 1:
-        own = [duid if stations[duid] == UNKNOWN else _short(stations[duid]) for duid in group.duids]
-        name = ", ".join(dict.fromkeys(own))
-        if len(name) > _LONGEST_NAME:
-            name = name[: _LONGEST_NAME - 1].rstrip(", ") + "…"
-        name += f" ({len(group.duids)} units)"
-    constraint = main_constraint(group, sizes)
-    return f"{name} · {constraint}" if constraint else name
-
-
-def _short(station: str) -> str:
-    words = [word for word in station.split() if word.lower() not in ("power", "station", "farm", "(simulated)")]
-    name = " ".join(words) or station
-    return name.title() if name.isupper() and len(words) < len(station.split()) else name

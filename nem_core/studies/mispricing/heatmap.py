@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span
-from nem_core.store import Store, local_prices
+from nem_core.market import INTERVAL, Floats, Span
+from nem_core.store import Store, local_prices, regions
 from nem_core.store.calculation import calculation
 from nem_core.studies.meanings import NO_CONSTRAINT, OTHER_CONSTRAINTS
 from nem_core.studies.mispricing.groups import Group, group_units
@@ -34,6 +34,23 @@ class Heatmap:
     measure: Measure
     bucket: pd.Timedelta | None
     groups: list[Group]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A group, as the heatmap shows it."""
+
+    group: Group
+    name: str
+    about: tuple[str, ...]
+    """The lines of its hover."""
+
+
+def zoomed(whole: Span, first: pd.Timestamp, last: pd.Timestamp) -> Span:
+    """The intervals of a span from one time to another, or all of it if it has none there."""
+    first = max(first, whole.first).ceil(INTERVAL) if first <= whole.last else first
+    last = min(last, whole.last).floor(INTERVAL) if last >= whole.first else last
+    return Span(first, last) if first <= last else whole
 
 
 def bucket_for(span: Span) -> pd.Timedelta:
@@ -136,6 +153,19 @@ def group_cells(found: Heatmap, groups: list[Group]) -> pd.DataFrame:
     cells = found.cells.loc[list(leader)]
     by_group = cells.groupby(["region", pd.Index(list(leader.values()), name="duid")], sort=False)
     return by_group.sum(skipna=False) if found.measure is Measure.DOLLARS else by_group.mean(skipna=False)
+
+
+def every_value(found: Heatmap) -> Floats:
+    """What any cell could show, as a unit's or as a group's."""
+    return np.concatenate([found.cells.to_numpy(float), group_cells(found, found.groups).to_numpy(float)]).ravel()
+
+
+def regional_prices(store: Store, span: Span, by_hour: bool) -> pd.DataFrame:
+    """RRP by region, for each interval or as the mean for each hour of the day."""
+    prices = regions.price_grid(store, span)
+    if not by_hour or prices.empty:
+        return prices
+    return prices.groupby(_column_of(pd.DatetimeIndex(prices.index), None)).mean().reindex(range(24))
 
 
 def stacked(rows: pd.DataFrame, covered: pd.DatetimeIndex, bucket: pd.Timedelta, most: int = 7) -> pd.DataFrame:

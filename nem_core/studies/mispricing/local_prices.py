@@ -26,6 +26,12 @@ class Filters:
     """1 for system normal, 2 for outage."""
     constrained_off: bool | None = None
 
+    def of_units_and_sign(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The described rows that pass. The network's state is tested apart, since sums no longer have it."""
+        for column, kept in (("region", self.regions), ("unit_type", self.unit_types), ("fuel", self.fuels)):
+            rows = rows[rows[column].isin(kept)] if kept else rows
+        return rows if self.constrained_off is None else rows[rows["constrained_off"] == self.constrained_off]
+
 
 NO_FILTERS = Filters()
 
@@ -85,9 +91,7 @@ def mpa_sums(
         mean_mw = sums["total_by_mw"] / sums["total"]  # weighted by the adjustments, which are all of one sign
         mean_mw = mean_mw.where(sums["intervals_with_mw"] == sums["intervals"])
         sums["dollars"] = rules.mispricing_dollars(sums["total_mpa"], mean_mw, is_load)
-    for column, kept in (("region", filters.regions), ("unit_type", filters.unit_types), ("fuel", filters.fuels)):
-        sums = sums[sums[column].isin(kept)] if kept else sums
-    return sums if filters.constrained_off is None else sums[sums["constrained_off"] == filters.constrained_off]
+    return filters.of_units_and_sign(sums)
 
 
 def unit_league(store: Store, span: Span, filters: Filters = NO_FILTERS) -> pd.DataFrame:

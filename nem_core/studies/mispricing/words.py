@@ -10,15 +10,23 @@ from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, constraints
 from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.groups import ALIKE_WITHIN
-from nem_core.studies.mispricing.heatmap import Heatmap
 from nem_core.studies.mispricing.shortfall import Cause, Shortfall
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, dollars, moment
 
+_MPA = "mis-pricing adjustment (MPA)"
+PURPOSES = {
+    "heatmap": f"See when the network set each unit's local price apart from its region's: the gap is the {_MPA}.",
+    "units": f"Find the units whose local price was furthest from their region's: the gap is the {_MPA}.",
+    "constraints": f"Find the constraints that set local prices furthest from regional ones: the gap is the {_MPA}.",
+    "unit": f"See which constraints set one unit's local price apart from its region's: the gap is the {_MPA}.",
+    "constraint": f"See when one constraint bound, and how far it moved local prices: its part of the {_MPA}.",
+}
+"""The sentence that opens each view."""
+MARGINAL_VALUE = "A constraint's marginal value is the change in the cost of dispatch if its limit were one MW higher."
 MEANING = (
-    "The mis-pricing adjustment (MPA) is the regional price less the unit's local price: "
-    "positive means that a generator is constrained off, or a scheduled load constrained on. "
+    "MPA is the regional price less the unit's local price: "
+    "positive means that a generator is constrained off. For a scheduled load, off and on are the other way round. "
     "A bidirectional battery is labelled as a generator, even while it charges."
 )
 DOLLARS = (
@@ -26,23 +34,13 @@ DOLLARS = (
     "So a load or a charging battery counts against a generator. "
     "They are before loss factors, and are not lost revenue."
 )
-GROUPS = (
-    f"Summed over the range, a group's units differ from its worst by under {ALIKE_WITHIN:.0%}. "
-    "In one cell they can differ by more."
+ROP = (
+    "RRP is the regional reference price, which is paid. ROP is the regional original price, which dispatch saw: "
+    "before any cap, and with any intervention in place."
 )
+FILTERED_CAUSES = "The filters choose units and intervals, as on the heatmap. Whatever moved them then is counted."
 OFFSETTING = "Each constraint's part counts by its size, even where another's offsets it."
 INFERRED_TERMS = "These are only the terms that the loaded adjustments reveal. The equation may have more."
-
-
-def headline(found: Heatmap, is_filtered: bool) -> str:
-    worst = found.league.iloc[0]
-    return (
-        f"{'Under these filters, the' if is_filtered else 'The'} worst of "
-        f"{count(found.league['duid'].nunique(), 'mis-priced unit')} is {worst['duid']}, with a mean absolute MPA of "
-        f"{dollars(worst['mean_absolute_mpa'])}/MWh over {count(worst['covered_intervals'], 'interval')}. "
-        f"It was constrained off in {worst['constrained_off_intervals']:,} and on in "
-        f"{worst['constrained_on_intervals']:,}. Click a group to open it, and a unit to see why."
-    )
 
 
 LOCAL_PRICE_ON = {"RRP": "local_price", "ROP": "local_price_on_rop"}

@@ -17,11 +17,12 @@ from nem_core.store import constraints
 from nem_core.studies.meanings import NO_CONSTRAINT, meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.terms import terms
-from nem_core.studies.mispricing.words import INFERRED_TERMS, binding_sentence
+from nem_core.studies.mispricing.words import INFERRED_TERMS, MARGINAL_VALUE, PURPOSES, binding_sentence
 from nem_core.wording import sentence_case
 
 
 def draw_constraint(view: View) -> None:
+    ui.aside(PURPOSES["constraint"])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chooser = st.container(width=360)
         view = month_of(view, view.get(causes.recent_moment))
@@ -41,6 +42,7 @@ def draw_constraint(view: View) -> None:
     ui.say(f"{sentence_case(meanings(view.store, [name])[name])}.")
     ui.say(binding_sentence(name, values["marginal_value"], strongest, own["duid"].nunique()))
     _draw_charts(values, url.nearest(pd.DatetimeIndex(values.index), strongest))
+    ui.aside(MARGINAL_VALUE)
     left, right = st.columns([2, 3])
     with left:
         ui.heading("Terms on the left side")
@@ -66,7 +68,7 @@ def _draw_charts(values: pd.DataFrame, at: pd.Timestamp) -> None:
             styles = {"Left side": {"color": BLUE}, "Limit": {"color": GREY, "dash": "dash"}}
             ui.chart("constraint-sides", series.lines(sides, "MW", styles, at, height=290), values)
         else:
-            ui.aside("LHS and RHS are not among the loaded columns of DISPATCHCONSTRAINT.")
+            ui.aside("Its left side and limit (LHS and RHS) are not among the loaded columns of DISPATCHCONSTRAINT.")
     with right:
         value = values[["marginal_value"]].set_axis(["Marginal value"], axis=1)
         figure = series.lines(value, f"Marginal value, {PRICE}", marked=at, compress=True, height=290)

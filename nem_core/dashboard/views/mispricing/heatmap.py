@@ -3,90 +3,113 @@
 import pandas as pd
 import streamlit as st
 
-from nem_core.charts.mispricing import heatmap_figure
+from nem_core.charts.heatmap import CELLS_TRACE, heatmap_figure, lines_of
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.mispricing.filters import NOTHING_LEFT, choose_filters
 from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
+from nem_core.market import Span, parse_time
 from nem_core.store import coverage
-from nem_core.studies.meanings import with_meanings
+from nem_core.studies.meanings import meanings, with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.groups import Group, group_name, main_constraints
-from nem_core.studies.mispricing.heatmap import Heatmap, Measure, group_cells, heatmap, worst_groups
-from nem_core.studies.mispricing.local_prices import Filters
-from nem_core.studies.mispricing.words import DOLLARS, GROUPS, MEANING, headline
+from nem_core.studies.mispricing.groups import Group, main_constraint, main_constraints
+from nem_core.studies.mispricing.heatmap import Heatmap, Measure, Row, heatmap, regional_prices, worst_groups, zoomed
+from nem_core.studies.mispricing.heatmap_words import GROUPS, headline, named_rows, zoom_label
+from nem_core.studies.mispricing.local_prices import NO_FILTERS
+from nem_core.studies.mispricing.words import DOLLARS, MEANING, PURPOSES, ROP
 from nem_core.studies.months import month_around
-from nem_core.wording import days_of, duration
+from nem_core.wording import days_of
 
-_ROWS = {"30": "Worst 30", "100": "Worst 100", "all": "All"}
-
-
-def choose_filters(league: pd.DataFrame) -> Filters:
-    def among(label: str, column: str) -> tuple[str, ...]:
-        return url.multiselect(label, column, sorted(league[column].unique()), placeholder="All")
-
-    kinds = {"all": None, "normal": 1, "outage": 2}
-    signs = {"both": None, "off": True, "on": False}
-    return Filters(
-        among("Region", "region"),
-        among("Unit type", "unit_type"),
-        among("Fuel", "fuel"),
-        kinds[url.buttons("Network", "network", {"all": "All", "normal": "System normal", "outage": "Outage"})],
-        signs[url.buttons("Sign", "sign", {"both": "Both", "off": "Constrained off", "on": "Constrained on"})],
-    )
+_ROWS = {"30": "Worst 30 rows", "100": "Worst 100 rows", "all": "All rows"}
+_MEASURES = {measure.name.lower(): measure for measure in Measure}
+_NOTES = {Measure.DOLLARS: DOLLARS}
+"""What a measure needs said in place of MEANING."""
 
 
 def draw_heatmap(view: View, league: pd.DataFrame) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        measures = {measure.name.lower(): measure for measure in Measure}
-        measure = measures[url.select("Measure", "measure", list(measures), show=measures.__getitem__, width=180)]
-        by_hour = url.buttons("Across", "across", {"time": "Time", "hour": "Hour of day"}) == "hour"
-        most = url.select("Rows", "rows", list(_ROWS), show=_ROWS.__getitem__, width=130)
+    ui.aside(PURPOSES["heatmap"])
+    controls = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    with controls:
+        bare = {"label_visibility": "collapsed"}
+        measure = _MEASURES[
+            url.select("Measure", "measure", list(_MEASURES), None, _MEASURES.__getitem__, width=165, **bare)
+        ]
+        by_hour = url.buttons("Across", "across", {"time": "Time", "hour": "Hour of day"}, None, **bare) == "hour"
+        most = url.select("Rows", "rows", list(_ROWS), None, _ROWS.__getitem__, width=150, **bare)
         is_grouped = url.toggle("Group units", "grouped", True)
         base = "RRP"
         if measure is Measure.LOCAL_PRICE:
-            base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"})
-        with st.popover("Filters", icon=":material/filter_list:"):
-            filters = choose_filters(league)
+            base = url.buttons("Base price", "base", {"RRP": "On RRP", "ROP": "On ROP"}, None, **bare)
+        filters = choose_filters(league)
+        view = view.over(_zoom(view.span))
     found = view.get(heatmap, measure, filters, by_hour, base)
     if found.cells.empty:
-        return ui.say("No unit was mis-priced under these filters. Loosen them.")
+        return ui.say(NOTHING_LEFT if filters != NO_FILTERS else "No mis-pricing is known in this stretch.")
     if measure is Measure.DOLLARS and not any(
         view.whole(coverage.count_intervals, table, view.span) for table in ("DISPATCHLOAD", "DISPATCH_UNIT_SCADA")
     ):
         lacks(view, "mispricing", "The dollar measure", "DISPATCHLOAD")
-    ui.say(headline(found, filters != Filters()))
-    groups = _groups_shown(found, is_grouped, None if most == "all" else int(most))
+    with controls:
+        opened = _opened_group(found)
+    groups = opened or worst_groups(found, is_grouped, None if most == "all" else int(most))
+    ui.say(headline(found, groups, bool(opened), filters != NO_FILTERS))
+    if measure is Measure.LOCAL_PRICE:
+        ui.aside(ROP)
+    return _draw_groups(view, found, groups)
+
+
+def _draw_groups(view: View, found: Heatmap, groups: list[Group]) -> None:
     month = month_around(view.span, view.get(causes.recent_moment))
     sizes = view.over(month).get(causes.sizes_by_constraint)
-    stations = found.league.drop_duplicates("duid").set_index("duid")["station"]
-    cells = group_cells(found, groups)
-    names = [group_name(group, stations, sizes) for group in groups]
-
-    def clicked(click: Click) -> None:
-        row, column = click.index
-        if len(groups[row].duids) > 1:
-            url.write(group=groups[row].duids[0])
-        else:
-            show_unit(groups[row].duids[0], None if by_hour else cells.columns[column])
-
-    ui.chart("heatmap", heatmap_figure(cells, names, measure, found.bucket), found.cells, clicked)
-    each = "" if found.bucket is None else f"Each cell is {duration(found.bucket)}. "
+    main = {group: main_constraint(group, sizes) for group in groups}
+    meant = meanings(view.store, filter(None, main.values()))
+    rows = named_rows(found, main, meant, None if month == view.span else month)
+    by_hour = found.bucket is None
+    figure = heatmap_figure(found, rows, view.get(regional_prices, by_hour))
+    ui.chart("heatmap", figure, found.cells, lambda click: _follow(click, found, rows), _write_zoom)
     ui.aside(
-        f"{each}Blank is zero, and grey is unknown. {GROUPS} A name ends "
-        f"in the main constraint of {days_of(month)}. {DOLLARS if measure is Measure.DOLLARS else MEANING}"
+        f"Click a cell to open its group or unit{'' if by_hour else ', or drag across a stretch to zoom to it'}. "
+        f"Blank is zero, and grey is unknown. {_NOTES.get(found.measure, MEANING)}"
     )
-    named = main_constraints(groups, sizes)
-    if len(named):
-        ui.table("main-constraints", with_meanings(view.store, named), lambda row: show_constraint(row["constraint"]))
-    return None
+    if any(len(group.duids) > 1 for group in groups):
+        ui.aside(GROUPS)
+    if len(named := main_constraints(groups, sizes)):
+        ui.heading(f"The main constraints behind these rows, {days_of(month)}")
+        named = with_meanings(view.store, named)
+        ui.table("main-constraints", named, lambda row: show_constraint(row["constraint"]), meaning_px=780)
 
 
-def _groups_shown(found: Heatmap, is_grouped: bool, most: int | None) -> list[Group]:
-    """The units of the group that is open, or else the worst groups or units, in the heatmap's order."""
+def _follow(click: Click, found: Heatmap, rows: list[Row]) -> None:
+    if click.trace != CELLS_TRACE:
+        return
+    place, column = click.index
+    if not isinstance(row := lines_of(rows)[place], Row):
+        return
+    if len(row.group.duids) > 1:
+        url.write(group=row.group.duids[0])
+    else:
+        show_unit(row.group.duids[0], None if found.bucket is None else found.cells.columns[column])
+
+
+def _opened_group(found: Heatmap) -> list[Group]:
+    """The units of the group that is open, a row for each, and the way back. Empty if none is."""
     opened = next((group for group in found.groups if url.read("group", str, "") in group.duids), None)
-    if opened:
-        st.button("All groups", icon=":material/arrow_back:", on_click=url.write, kwargs={"group": None})
-        return [Group(opened.region, (duid,)) for duid in opened.duids]
-    return worst_groups(found, is_grouped, most)
+    if not opened:
+        return []
+    st.button("All groups", icon=":material/arrow_back:", on_click=url.write, kwargs={"group": None})
+    return [Group(opened.region, (duid,)) for duid in opened.duids]
+
+
+def _zoom(whole: Span) -> Span:
+    """The stretch that the URL asks for, and the way back."""
+    span = zoomed(whole, url.read("zoom_from", parse_time, whole.first), url.read("zoom_to", parse_time, whole.last))
+    if span != whole:
+        label = f"Zoom out of {zoom_label(span)}"
+        st.button(label, icon=":material/zoom_out:", type="primary", on_click=_write_zoom, args=(None,))
+    return span
+
+
+def _write_zoom(span: Span | None) -> None:
+    url.write(zoom_from=span.first if span else None, zoom_to=span.last if span else None)

@@ -6,16 +6,31 @@ import streamlit as st
 from nem_core import reports
 from nem_core.dashboard import ui
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, show_unit, sources_note
+from nem_core.dashboard.views.mispricing.filters import NOTHING_LEFT, choose_filters
+from nem_core.dashboard.views.mispricing.month import (
+    MEANING_PX,
+    contributions,
+    month_of,
+    show_constraint,
+    show_unit,
+    sources_note,
+)
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.words import MEANING, OFFSETTING
+from nem_core.studies.mispricing.local_prices import NO_FILTERS, unit_league
+from nem_core.studies.mispricing.words import FILTERED_CAUSES, MEANING, OFFSETTING, PURPOSES
 from nem_core.wording import count, days_of
 
 
-def draw_constraints(view: View) -> None:
-    view = month_of(view, view.get(causes.recent_moment))
+def draw_constraints(view: View, units: pd.DataFrame) -> None:
+    ui.aside(PURPOSES["constraints"])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        view = month_of(view, view.get(causes.recent_moment))
+        filters = choose_filters(units)
     rows = contributions(view)
+    if filters != NO_FILTERS and len(rows):
+        rows = view.get(causes.filtered_contributions, filters)
+        ui.say(FILTERED_CAUSES if len(rows) else NOTHING_LEFT)
     league = causes.league_by(rows, "constraint")
     if len(league):
         ui.say(
@@ -27,21 +42,30 @@ def draw_constraints(view: View) -> None:
             with_meanings(view.store, league),
             lambda row: show_constraint(row["constraint"]),
             most_rows=15,
+            meaning_px=MEANING_PX,
         )
         with st.container(horizontal=True, vertical_alignment="center"):
-            ui.aside("Download every contribution, by unit and interval:")
+            ui.aside("Download every contribution, unfiltered, by unit and interval:")
             ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
     sources_note(view, rows)
 
 
-def draw_units(league: pd.DataFrame) -> None:
+def draw_units(view: View, league: pd.DataFrame) -> None:
+    ui.aside(PURPOSES["units"])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        filters = choose_filters(league)
+    if filters != NO_FILTERS:
+        league = view.get(unit_league, filters)
+    if league.empty:
+        return ui.say(NOTHING_LEFT)
     intervals = "intervals in which each unit's local price is known"
     if league["covered_intervals"].nunique() == 1:
         intervals = count(league["covered_intervals"].iloc[0], "loaded interval")
         league = league.drop(columns="covered_intervals")
+    filtered = "" if filters == NO_FILTERS else " under these filters"
     ui.say(
-        f"{count(league['duid'].nunique(), 'mis-priced unit')}, worst first. Mean MPA and mean abs. MPA are over the "
-        f"{intervals}, mis-priced or not. Click a unit to see why."
+        f"{count(league['duid'].nunique(), 'mis-priced unit')}{filtered}, worst first. "
+        f"Mean MPA and mean abs. MPA are over the {intervals}, mis-priced or not. Click a unit to see why."
     )
     ui.table("units", league, lambda row: show_unit(row["duid"]), most_rows=15)
-    ui.aside(MEANING)
+    return ui.aside(MEANING)

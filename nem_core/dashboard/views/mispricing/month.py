@@ -14,6 +14,9 @@ from nem_core.studies.mispricing.words import attribution_notes
 from nem_core.studies.months import month_around
 from nem_core.wording import days_of
 
+MEANING_PX = 330
+"""The width of a constraint's meaning, in a table that also has figures."""
+
 
 def show_unit(duid: str, at: object = None) -> None:
     url.write(view="unit", unit=duid, **({"at": at} if at else {}))

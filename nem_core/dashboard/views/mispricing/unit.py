@@ -8,7 +8,7 @@ from nem_core.charts.mispricing import stacked_figure
 from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.month import contributions, month_of, show_constraint, sources_note
+from nem_core.dashboard.views.mispricing.month import MEANING_PX, contributions, month_of, show_constraint, sources_note
 from nem_core.market import time_of_largest
 from nem_core.store import units
 from nem_core.studies.meanings import with_meanings
@@ -16,11 +16,12 @@ from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
 from nem_core.studies.mispricing.shortfall import shortfall
-from nem_core.studies.mispricing.words import DOLLARS, LOCAL_PRICE_ON, interval_sentence, owner_sentence
+from nem_core.studies.mispricing.words import DOLLARS, LOCAL_PRICE_ON, PURPOSES, ROP, interval_sentence, owner_sentence
 from nem_core.wording import days_of, duration
 
 
 def draw_unit(view: View, league: pd.DataFrame) -> None:
+    ui.aside(PURPOSES["unit"])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         duid = url.select(
             "Unit", "unit", url.including("unit", league["duid"].unique(), view.whole(units.registered)), width=260
@@ -29,12 +30,14 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
         view = month_of(view, time_of_largest(whole["mpa"].abs()) if len(whole) else view.span.last)
         unit = whole[view.span.holds(pd.DatetimeIndex(whole.index))]
         base = "RRP" if unit["rrp"].notna().any() or unit["rop"].isna().all() else "ROP"
-        if ((unit["rop"] - unit["rrp"]).abs() > 0.01).any():
-            why = "Dispatch saw ROP: before any cap, and in the target run."
-            base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"}, help=why)
+        has_two_prices = ((unit["rop"] - unit["rrp"]).abs() > 0.01).any()
+        if has_two_prices:
+            base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"})
     if unit.empty:
         ui.say(f"The local price of {duid} is unknown over {days_of(view.span)}.")
         return
+    if base == "ROP" or has_two_prices:
+        ui.aside(ROP)
     rows = contributions(view)
     rows = rows[rows["duid"] == duid]
     times = pd.DatetimeIndex(unit.index)
@@ -56,7 +59,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
             "Click a bar or a row to open its constraint."
         )
         by_constraint = with_meanings(view.store, causes.league_by(rows, "constraint").drop(columns="units"))
-        ui.table("causes", by_constraint, lambda row: show_constraint(row["constraint"]))
+        ui.table("causes", by_constraint, lambda row: show_constraint(row["constraint"]), meaning_px=MEANING_PX)
     if unit["dollars"].notna().any():
         ui.aside(DOLLARS)
     sources_note(view, rows)
