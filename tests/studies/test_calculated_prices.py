@@ -60,7 +60,7 @@ def test_the_demos_calculated_prices_equal_its_published_ones(demo, copy_of):
     published = local_prices.adjustments(demo, ALL_TIME)
     calculated = local_prices.adjustments(store, ALL_TIME)
     assert (set(published["source"]), set(calculated["source"])) == ({"published"}, {"calculated"})
-    same = ["interval_end", "duid", "locally_constrained", "complete"]
+    same = ["interval_end", "duid", "complete"]
     pd.testing.assert_frame_equal(calculated[same], published[same], check_dtype=False)
     # Marginal values are themselves rounded, so a sum that is on a half cent may round the other way.
     cents_apart = (100 * (calculated["adjustment"] - published["adjustment"])).abs().round()

@@ -44,7 +44,8 @@ def caveats(found: Basis) -> list[str]:
         )
     if found.calculated_intervals:
         sentences.append(
-            "For a calculated price, system normal or outage is read from its constraints' descriptions or names."
+            "For a calculated price, system normal or outage is read from its constraints' descriptions or names. "
+            "Where they do not say, it counts as neither."
         )
     if found.assumes_versions:
         sentences.append(VERSION_ASSUMED)
