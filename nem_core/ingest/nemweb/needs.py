@@ -140,7 +140,7 @@ def _constraints(search: Search, days: pd.DatetimeIndex) -> None:
 def _setters(search: Search, days: pd.DatetimeIndex) -> None:
     for day in days.union(days - DAY):  # trading days
         if not search.take(search.catalogue.price_setters(day)):
-            search.note(f"No price setters are listed for the trading day of {{days}}. {SETTERS_COME_LATE}", day)
+            search.note(f"No price setter file is listed for {{days}}. {SETTERS_COME_LATE}", day)
 
 
 def is_too_recent_for_setters(day: pd.Timestamp) -> bool:

@@ -18,7 +18,7 @@ def draw_upload() -> None:
     ui.heading("Upload")
     batch = st.session_state.setdefault("batch", 0)  # a new uploader lets go of the last one's files
     files = st.file_uploader(
-        "AEMO's CSV or zip files, or tables as CSV, Parquet, Feather or xlsx",
+        "AEMO's CSV, XML or zip files, or tables as CSV, Parquet, Feather or xlsx",
         accept_multiple_files=True,
         key=f"upload {batch}",
     )
