@@ -30,6 +30,8 @@ OPEN_ENDED = pd.Timestamp("2999-12-31")
 
 ENERGY = "ENERGY"
 FCAS = tuple(f"{way}{speed}" for way in ("RAISE", "LOWER") for speed in ("1SEC", "6SEC", "60SEC", "5MIN", "REG"))
+_FCAS_CODES = (f"{way}{speed}" for way in "RL" for speed in ("1SE", "6SE", "60S", "5MI", "5RE"))
+FCAS_CODES = dict(zip(FCAS, _FCAS_CODES, strict=True))  # as price setter files name them
 BANDS = range(1, 11)
 BAND_PRICES, BAND_MW = [f"PRICEBAND{band}" for band in BANDS], [f"BANDAVAIL{band}" for band in BANDS]
 

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from nem_core.market import ENERGY, FCAS, Span
+from nem_core.market import ENERGY, FCAS_CODES, Span
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN
 
-_FCAS_CODES = (f"{way}{speed}" for way in "RL" for speed in ("1SE", "6SE", "60S", "5MI", "5RE"))
-MARKET_OF_CODE = {"ENERGY": ENERGY} | dict(zip(_FCAS_CODES, FCAS, strict=True))
+MARKET_OF_CODE = {"ENERGY": ENERGY} | {code: service for service, code in FCAS_CODES.items()}
 _OFFER_MARKET_OF_CODE = MARKET_OF_CODE | dict.fromkeys(("ENOF", "LDOF", "BDOF", "DROF"), ENERGY)
 
 # Every solve of an interval is stored, so the order of loading cannot matter. Only the last one counts, and all of it.

@@ -1,10 +1,20 @@
 """A real interval replayed."""
 
+import pandas as pd
 import pytest
 from pytest import approx
 
 from nem_core import reports
 from nem_core.errors import MissingDataError
+from nem_core.market import ALL_TIME, ENERGY
+from nem_core.rules.dispatch.case import Case, Change
+from nem_core.rules.dispatch.model import Model, solve
+from nem_core.store.setters import price_setters
+from nem_core.studies.dispatch.replay import build_replay
+from nem_core.studies.dispatch.words import setters_sentences
+from tests import samples
+from tests.rules.dispatch.test_model import seller
+from tests.rules.dispatch.test_setters import STEP_MW, assert_costs_add_to_prices, assert_increases_are_the_moves
 
 AT = "2019-01-10 12:05"
 
@@ -18,6 +28,35 @@ def test_the_real_interval_replays_without_its_published_results(real, copy_of):
         db.execute("UPDATE DISPATCHLOAD SET TOTALCLEARED = NULL, DISPATCHMODE = NULL, RAISEREG = NULL, LOWERREG = NULL")
         db.execute("UPDATE DISPATCHINTERCONNECTORRES SET MWFLOW = NULL, MWLOSSES = NULL")
     assert list(reports.replay(store, at=AT)["price"]) == approx(published, abs=0.00001)
+
+
+def test_the_real_intervals_setters_add_to_its_prices_and_are_what_moves(real):
+    model = Model(build_replay(real("snapshots/2019-01-10"), pd.Timestamp(AT)).case)
+    base = model.solve()
+    assert len(base.fcas_prices) == 40
+    assert_costs_add_to_prices(base)
+    for region in base.prices:
+        assert_increases_are_the_moves(base, model.solve(Change({region: STEP_MW})), region, ENERGY)
+
+
+def test_our_setters_have_the_form_of_aemos(put, store):
+    put(samples.price_setters(AT, {"BandNo": 1}), "setters.xml")
+    ours = solve(Case({"SA1": 10}, (seller("GAS1", 50, region="SA1"),))).setters(pd.Timestamp(AT))
+    aemos = price_setters(store, ALL_TIME)
+    pd.testing.assert_frame_equal(ours.dropna(axis=1), aemos.dropna(axis=1), check_dtype=False)
+    assert list(ours) == list(aemos)
+
+
+def test_a_change_says_who_sets_the_price_now_and_who_did():
+    units = seller("cheap", 10), seller("dear", 90), seller("island", 5, region="B")
+    case = Case({"A": 100, "B": 10}, units)
+    base = solve(case).setters(pd.Timestamp(AT))
+    changed = solve(case, Change({"B": 600}, units_out=frozenset({"cheap"}))).setters(pd.Timestamp(AT))
+    assert setters_sentences(base, changed) == [
+        "In our own solve with your change, A is set by dear band 1; B is set by the penalty on B demand.",
+        "Without it, A is set by cheap band 1; B is set by island band 1.",
+    ]
+    assert setters_sentences(base, base)[1] == "They are the same without it."
 
 
 def test_missing_inputs_are_named(real):

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nem_core.market import Floats
+from nem_core.market import ENERGY, Floats
 from nem_core.rules.dispatch.case import Bands, Link
 from nem_core.rules.dispatch.programme import Programme
+from nem_core.rules.dispatch.setters import Mover, Movers
 from nem_core.rules.losses.regulated import end_flows_mw
 from nem_core.rules.losses.snsp import node_flows_mw
 
@@ -35,6 +36,7 @@ class LinkRows:
     segments: slice
     points_mw: Floats
     curves: Curves
+    movers: Movers
 
     def unphysical_by(self, values: Floats) -> float:
         """How far the solution's losses, or its offer cost, are from those of its flow."""
@@ -102,6 +104,21 @@ def _points_mw(link: Link, breakpoints_mw: Sequence[float]) -> Floats:
     return np.unique(np.clip([*points, low, high], low, high).round(6))
 
 
+def _movers(link: Link, segments: Sequence[int], points_mw: Floats) -> Movers:
+    """The band of an SNSP's offer that each segment lies in. An offer is named for the region that it supplies."""
+    if not link.snsp:
+        return {}
+    forward, reverse = link.snsp
+    movers: Movers = {}
+    for column, flow_mw in zip(segments, (points_mw[:-1] + points_mw[1:]) / 2, strict=True):
+        offer = (forward if flow_mw > 0 else reverse).offer or Bands((0.0,), (abs(flow_mw),))
+        receiver = link.to_region if flow_mw > 0 else link.from_region
+        bands_below = int(np.cumsum(offer.mw).searchsorted(abs(flow_mw)))
+        mover = Mover(f"{link.name},{receiver}", offer.prices[bands_below], ENERGY, bands_below + 1)
+        movers[column] = mover, float(np.sign(flow_mw))
+    return movers
+
+
 def add_link(lp: Programme, link: Link, breakpoints_mw: Sequence[float]) -> LinkRows:
     points = _points_mw(link, breakpoints_mw)
     curves = link_curves(link, points)
@@ -122,4 +139,5 @@ def add_link(lp: Programme, link: Link, breakpoints_mw: Sequence[float]) -> Link
     flow = total(points)
     from_end = total(curves.from_end_mw)
     to_end = total(curves.to_end_mw)
-    return LinkRows(flow, from_end, to_end, slice(first, first + len(segments)), points, curves)
+    movers = _movers(link, segments, points)
+    return LinkRows(flow, from_end, to_end, slice(first, first + len(segments)), points, curves, movers)

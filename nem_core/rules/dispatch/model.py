@@ -16,6 +16,7 @@ from nem_core.rules.dispatch.case import NO_CHANGE, Case, Change, Constraint, Li
 from nem_core.rules.dispatch.link_rows import LinkRows, add_link
 from nem_core.rules.dispatch.programme import LOWER, UPPER, Bounds, Programme, Solution
 from nem_core.rules.dispatch.result import Result
+from nem_core.rules.dispatch.setters import Mover, Movers, increases_mw
 from nem_core.rules.dispatch.unit_rows import add_unit
 
 DEMAND_WEIGHT = 150  # unmet demand costs this many times the market cap
@@ -78,7 +79,21 @@ class Model:
         self._total_rows = {key: lp.row(parts[key] | {column: -1}, 0, 0) for key, column in self._totals.items()}
         self._constraints = {c.name: self._add_constraint(lp, c) for c in case.constraints}
         self._slacks = lp.slacks
-        self._solver = lp.solver()
+        self._price_rows = {(region, ENERGY): row for region, row in self._balances.items()}
+        self._price_rows |= {
+            (region, market): row for (region, market), row in self._total_rows.items() if market != ENERGY
+        }
+        self._movers = self._all_movers(lp)
+        self._solver = lp.solver(list(self._price_rows.values()))
+
+    def _all_movers(self, lp: Programme) -> Movers:
+        """Every column that has a cost, so that their moves account for the whole of a price."""
+        movers: Movers = {column: (Mover(name, lp.cost(column)), 1.0) for column, name in lp.slacks.items()}
+        for unit in self._units.values():
+            movers |= unit.movers
+        for link in self._links.values():
+            movers |= link.movers
+        return movers
 
     def _add_constraint(self, lp: Programme, constraint: Constraint) -> int:
         """A generic constraint (section 3.10)."""
@@ -169,7 +184,7 @@ class Model:
             violations[self._slacks[column]] += float(values[column])
         mw = values.tolist()
         dual = duals.tolist()
-        totals = self._total_rows.items()
+        priced = self._price_rows.items()
         targets = {
             (name, market): mw[column] for name, rows in self._units.items() for market, column in rows.targets.items()
         }
@@ -182,7 +197,7 @@ class Model:
             self.case,
             solution.objective,
             prices={region: dual[row] for region, row in self._balances.items()},
-            fcas_prices={(region, market): dual[row] for (region, market), row in totals if market != ENERGY},
+            fcas_prices={(region, market): dual[row] for (region, market), row in priced if market != ENERGY},
             targets_mw={name: target for (name, market), target in targets.items() if market == ENERGY},
             fcas_mw={(name, market): target for (name, market), target in targets.items() if market != ENERGY},
             flows_mw={name: mw[rows.flow] for name, rows in self._links.items()},
@@ -191,6 +206,10 @@ class Model:
             lhs=lhs,
             violations_mw=dict(violations),
             minutes_since_start=started,
+            increases_mw={
+                (region, market): increases_mw(solution.responses[row], self._movers, market)
+                for (region, market), row in priced
+            },
         )
 
 

@@ -1,6 +1,6 @@
 """A linear programme built a row at a time, and solved again from its last basis when bounds change."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -12,6 +12,7 @@ from nem_core.market import Floats
 
 LOWER = 0
 UPPER = 1
+_ROUNDING_ERROR = 1e-10
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Solution:
     values: Floats
     activities: Floats
     duals: Floats
+    responses: Mapping[int, Mapping[int, float]]
+    """For each watched row, the columns that move when its bounds rise by one, and how far."""
 
 
 class Programme:
@@ -52,6 +55,9 @@ class Programme:
     def rows(self) -> int:
         return len(self._row_bounds)
 
+    def cost(self, column: int) -> float:
+        return self._costs[column]
+
     def column(self, cost: float = 0.0, lower: float = 0.0, upper: float = inf) -> int:
         self._costs.append(cost)
         self._column_bounds.append((lower, upper))
@@ -72,7 +78,7 @@ class Programme:
         self._row_bounds.append((lower, upper))
         return len(self._row_bounds) - 1
 
-    def solver(self) -> "Solver":
+    def solver(self, watched_rows: Sequence[int]) -> "Solver":
         bounds = Bounds(np.transpose(self._column_bounds).astype(float), np.transpose(self._row_bounds).astype(float))
         highs = highspy.Highs()
         for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
@@ -89,12 +95,13 @@ class Programme:
         lp.a_matrix_.value_ = self._coefficients
         if highs.passModel(lp) == highspy.HighsStatus.kError:
             raise SolveError("The solver refused the case. Check it for blank or enormous numbers.")
-        return Solver(highs, bounds)
+        return Solver(highs, bounds, watched_rows)
 
 
 class Solver:
-    def __init__(self, highs: highspy.Highs, bounds: Bounds) -> None:
+    def __init__(self, highs: highspy.Highs, bounds: Bounds, watched_rows: Sequence[int]) -> None:
         self._highs = highs
+        self._watched_rows = watched_rows
         self._current = bounds
         self.original = bounds.copy()
 
@@ -125,5 +132,22 @@ class Solver:
             return None
         found = highs.getSolution()
         return Solution(
-            highs.getObjectiveValue(), np.array(found.col_value), np.array(found.row_value), np.array(found.row_dual)
+            highs.getObjectiveValue(),
+            np.array(found.col_value),
+            np.array(found.row_value),
+            np.array(found.row_dual),
+            self._responses(),
         )
+
+    def _responses(self) -> dict[int, dict[int, float]]:
+        """Columns of the basis's inverse. They are read at once, since the next solve replaces the basis."""
+        status, basic = self._highs.getBasicVariables()
+        if status == highspy.HighsStatus.kError:
+            raise SolveError("The solver gave an optimum without a basis. Check the case for extreme prices or MW.")
+        is_column = basic >= 0  # the others are rows that do not bind
+        responses = {}
+        for row in self._watched_rows:
+            _, rates = self._highs.getBasisInverseCol(row)
+            moves = is_column & (abs(rates) > _ROUNDING_ERROR)
+            responses[row] = dict(zip(basic[moves].tolist(), rates[moves].tolist(), strict=True))
+        return responses

@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import zip_longest
 
 import pandas as pd
 
 from nem_core.market import ENERGY
 from nem_core.rules.constraints import contribution
 from nem_core.rules.dispatch.case import Case
+from nem_core.rules.dispatch.setters import Mover, setter_rows
 from nem_core.rules.mispricing import rules
-from nem_core.rules.offers import OFFER_MW, OFFER_PRICES, offer_bands, target_on_side_mw
-from nem_core.rules.prices.setters import Source, setting_bands
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,8 @@ class Result:
     violations_mw: Mapping[str, float]
     minutes_since_start: Mapping[str, float | None]
     """Each fast-start unit's place in its profile as the interval ends."""
+    increases_mw: Mapping[tuple[str, str], Mapping[Mover, float]]
+    """What moves for one MW of each region's energy and FCAS, with AEMO's signs."""
 
     def adjustments(self) -> dict[str, float]:
         """Each unit's local price adjustment."""
@@ -43,25 +43,10 @@ class Result:
                         totals[unit] += float(contribution(coefficient, value))
         return totals
 
-    def setters(self) -> pd.DataFrame:
-        """Each band whose price in dispatch is its region's price, and which the unit's target is part-way through."""
-        offers = []
-        for unit in self.case.units:
-            for bands, buying in ((unit.sell, False), (unit.buy, True)):
-                if bands:
-                    offers.append(
-                        dict(zip_longest(OFFER_PRICES, bands.prices))
-                        | dict(zip_longest(OFFER_MW, bands.mw))
-                        | {"region": unit.region, "duid": unit.name, "dispatch_price": self.prices[unit.region]}
-                        | {"buying": buying, "loss_factor": bands.loss_factor, "available_mw": bands.available_mw}
-                        | {"target_mw": float(target_on_side_mw(self.targets_mw[unit.name], buying, unit.is_load))}
-                    )
-        found = setting_bands(offer_bands(pd.DataFrame(offers).assign(lacks_forecast=False)), ["region"]).sort_values(
-            "region"
-        )
-        return found.loc[
-            found["source"] == Source.CONFIRMED, ["region", "duid", "band", "offer_price", "dispatch_price"]
-        ]
+    def setters(self, interval_end: pd.Timestamp) -> pd.DataFrame:
+        """Who sets each price, in the form of AEMO's own price setters. Of offers that tie, one is named."""
+        prices = {(region, ENERGY): price for region, price in self.prices.items()} | dict(self.fcas_prices)
+        return setter_rows(interval_end, prices, self.increases_mw)
 
     def unit_table(self) -> pd.DataFrame:
         units = [unit for unit in self.case.units if unit.name in self.targets_mw]

@@ -8,6 +8,7 @@ import numpy as np
 from nem_core.market import ENERGY, INTERVAL_HOURS
 from nem_core.rules.dispatch.case import Bands, Case, FcasOffer, Trapezium, Unit
 from nem_core.rules.dispatch.programme import Programme
+from nem_core.rules.dispatch.setters import Mover, Movers
 from nem_core.rules.losses.generators import price_at_reference_node, price_in_dispatch
 from nem_core.rules.offers import filled_mw
 
@@ -25,6 +26,7 @@ class UnitRows:
     """The column of its MW in each market for which it is enabled."""
     injection: dict[int, float]
     """Its terms in the energy balance."""
+    movers: Movers
     profile_row: int | None
     columns: slice
     rows: slice
@@ -35,22 +37,31 @@ def add_unit(lp: Programme, unit: Unit, case: Case) -> UnitRows:
     first_row = lp.rows
     targets: dict[str, int] = {}
     injection: dict[int, float] = {}
+    movers: Movers = {}
     profile_row = None
     if unit.sell or unit.buy:
-        targets[ENERGY], injection = _add_energy(lp, unit, case)
+        targets[ENERGY], injection, movers = _add_energy(lp, unit, case)
         if unit.fast_start:  # left wide open until the second pass
             penalty = FAST_START_WEIGHT * case.market_cap
             profile_row = lp.row({targets[ENERGY]: 1}, -1e6, 1e6, penalty, f"{unit.name} fast-start profile")
     enabled = [offer for offer in unit.fcas if is_enabled(unit, offer)]
     for offer in enabled:
         targets[offer.service] = lp.column(upper=offer.bands.available_mw)
-        bands = {
-            lp.column(price, upper=mw): -1.0 for price, mw in zip(offer.bands.prices, offer.bands.mw, strict=True) if mw
-        }
-        lp.row({targets[offer.service]: 1.0} | bands, 0, 0)
+        bands = _add_fcas_bands(lp, unit, offer)
+        lp.row({targets[offer.service]: 1.0} | dict.fromkeys(bands, -1.0), 0, 0)
+        movers |= bands
     if ENERGY in targets:
         _add_joint_limits(lp, unit, enabled, targets, case.market_cap)
-    return UnitRows(targets, injection, profile_row, slice(first_column, lp.columns), slice(first_row, lp.rows))
+    columns = slice(first_column, lp.columns)
+    return UnitRows(targets, injection, movers, profile_row, columns, slice(first_row, lp.rows))
+
+
+def _add_fcas_bands(lp: Programme, unit: Unit, offer: FcasOffer) -> Movers:
+    return {
+        lp.column(price, upper=mw): (Mover(unit.name, price, offer.service, band), 1.0)
+        for band, (price, mw) in enumerate(zip(offer.bands.prices, offer.bands.mw, strict=True), 1)
+        if mw
+    }
 
 
 def ramp_range_mw(unit: Unit) -> tuple[float, float]:
@@ -67,26 +78,29 @@ def _available_range_mw(unit: Unit) -> tuple[float, float]:
     return (0.0, buying) if unit.is_load else (-buying, selling)
 
 
-def _add_energy(lp: Programme, unit: Unit, case: Case) -> tuple[int, dict[int, float]]:
+def _add_energy(lp: Programme, unit: Unit, case: Case) -> tuple[int, dict[int, float], Movers]:
     """Prices are divided by the loss factor, and MW are not (SNSP losses report, section 3.2; or else 4.1)."""
     target = lp.column(lower=-inf)
     total = {target: -1.0 if unit.is_load else 1.0}
     injection = {}
+    movers: Movers = {}
+    has_two_sides = bool(unit.sell and unit.buy)
     for bands, sign in ((unit.sell, 1.0), (unit.buy, -1.0)):
         if bands:
             factor = bands.loss_factor if case.losses_in_balance else 1.0
             referred = price_in_dispatch if case.offers_to_the_cent else price_at_reference_node
             prices = referred(bands.prices, bands.loss_factor / factor).tolist()
-            for price, mw in zip(prices, _two_way_safe(unit, bands, sign), strict=True):
+            for band, (price, mw) in enumerate(zip(prices, _two_way_safe(unit, bands, sign), strict=True), 1):
                 if mw:
                     column = lp.column(sign * price, upper=mw)
                     total[column] = -sign
                     injection[column] = sign * factor
+                    movers[column] = Mover(unit.name, sign * price, ENERGY, band, sign < 0, has_two_sides), 1.0
     lp.row(total, 0, 0)
     lowest, highest = _available_range_mw(unit)
     lp.row({target: 1}, lowest or -inf, highest, AVAILABILITY_WEIGHT * case.market_cap, f"{unit.name} availability")
     lp.row({target: 1}, *ramp_range_mw(unit), RAMP_WEIGHT * case.market_cap, f"{unit.name} ramp rate")
-    return target, injection
+    return target, injection, movers
 
 
 def _two_way_safe(unit: Unit, bands: Bands, sign: float) -> list[float]:

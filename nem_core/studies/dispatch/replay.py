@@ -85,6 +85,14 @@ def beside_published(store: Store, at: pd.Timestamp, result: Result) -> pd.DataF
     return table.assign(difference=table["price"] - table["published_price"])
 
 
+def setter_table(rows: pd.DataFrame, market: str) -> pd.DataFrame:
+    """One market's rows of `Result.setters`, with the largest part of each price first."""
+    rows = rows.assign(size=rows["band_cost"].abs(), band=rows["band"].astype("Int64"))[rows["market"] == market]
+    rows = rows.sort_values(["region", "size"], ascending=[True, False], ignore_index=True)
+    shown = rows[["region", "dispatch_price", "unit", "offer_market", "band", "increase", "band_price", "band_cost"]]
+    return shown.rename(columns={"increase": "move_mw"})
+
+
 def moves(base: Result, changed: Result) -> pd.DataFrame:
     """The units and links that a change moved, furthest first."""
     before, after = ({**run.flows_mw, **run.targets_mw} for run in (base, changed))

@@ -1,10 +1,11 @@
 """The sentences of the dispatch lab."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from nem_core.market import ENERGY
+from nem_core.market import ENERGY, FCAS
 from nem_core.rules.dispatch.case import Link
 from nem_core.rules.dispatch.result import Result
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment
@@ -18,6 +19,11 @@ _LEFT_OUT = (
     "frequency controller and its re-run after a violation; fixed loadings and energy limits; and separate ramp rates "
     "and regulation offers for the two sides of a bidirectional unit. "
     "Right-hand sides, and the demand in loss equations, stay as AEMO had them."
+)
+OWN_SETTERS = (
+    "These come from our own solve, and are not AEMO's price setters. Each row is an offer that moves for one MW more "
+    "of energy, or one MW less of FCAS. Its cost is its move times its price, and a buyer's price has its sign "
+    "reversed. Of offers that tie, only one is named."
 )
 _WITHOUT_STATE = {
     "initial_mw": ("INITIALMW", "no ramp limit applies"),
@@ -104,17 +110,44 @@ def change_sentence(base: Result, changed: Result) -> str:
     return f"Your change takes {region} from {before} to {after}.{penalties}"
 
 
-def setters_sentence(result: Result) -> str:
-    rows = result.setters()
-    named = [
-        f"{region} by {listed(own['duid'] + ' band ' + own['band'].astype('str'))}"
-        for region, own in rows.groupby("region")
+def setters_sentences(base: pd.DataFrame, changed: pd.DataFrame | None) -> list[str]:
+    """Who sets the energy prices, from the rows of `Result.setters`. With a change, it says whose setter is new."""
+    before = _setters_by_region(base)
+    if changed is None:
+        return [f"In our own solve, {_who_sets(before)}."]
+    after = _setters_by_region(changed)
+    replaced = {region: setter for region, setter in before.items() if after.get(region) != setter}
+    return [
+        f"In our own solve with your change, {_who_sets(after)}.",
+        f"Without it, {_who_sets(replaced)}." if replaced else "They are the same without it.",
     ]
-    otherwise = "blends of several offers" + (", or penalties" if result.violations_mw else "")
-    if not named:
-        return f"No one offer sets a price in this dispatch. They may be {otherwise}."
-    others = f" The others follow over links, or are {otherwise}." if len(named) < len(result.prices) else ""
-    return f"Prices in this dispatch are set in {'; in '.join(named)}.{others}"
+
+
+def _setters_by_region(rows: pd.DataFrame) -> dict[str, str]:
+    return {str(region): _setter(own) for region, own in rows[rows["market"] == ENERGY].groupby("region")}
+
+
+def _setter(rows: pd.DataFrame) -> str:
+    """Of one price. Beside others, an offer at $0 adds nothing to it, as a market link's often does."""
+    if rows["band_price"].any():
+        rows = rows[rows["band_price"] != 0]
+    energy = rows[rows["offer_market"] == ENERGY]
+    parts = [f"the penalty on {name}" for name in rows.loc[rows["offer_market"].isna(), "unit"]]
+    parts += [
+        f"{unit} band {band}{' (buying)' if is_buying else ''}"
+        for unit, band, is_buying in zip(energy["unit"], energy["band_code"], energy["is_buying"], strict=True)
+    ]
+    if rows["offer_market"].isin(FCAS).any():
+        parts.append("FCAS offers")
+    return f"a blend of {listed(parts)}" if len(parts) > 1 else parts[0]
+
+
+def _who_sets(setters: dict[str, str]) -> str:
+    regions = defaultdict(list)
+    for region, setter in setters.items():
+        regions[setter].append(region)
+    clauses = [f"{listed(own)} {'is' if len(own) == 1 else 'are'} set by {setter}" for setter, own in regions.items()]
+    return "; ".join(clauses) or "no offer sets an energy price"
 
 
 def cost_sentence(regional: Dispatched, full: Dispatched) -> str:

@@ -199,4 +199,4 @@ def test_the_files_give_the_solvers_own_marginal_offer(fill, store):
     for at, case, result in zip(times, cases, results, strict=True):
         for region in case.demand_mw:
             assert {duid for duid, _ in setters(rows, at, region)} == marginal_units(case, result, region)
-        assert set(result.setters()["duid"]) == set(rows["duid"][rows["interval_end"] == at])
+        assert set(result.setters(at)["unit"]) == set(rows["duid"][rows["interval_end"] == at])

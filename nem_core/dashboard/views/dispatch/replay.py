@@ -11,13 +11,13 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.errors import MissingDataError
-from nem_core.market import ENERGY, Span
+from nem_core.market import ENERGY, FCAS, Span
 from nem_core.rules.dispatch.case import NO_CHANGE, Change
 from nem_core.rules.dispatch.model import solve
 from nem_core.rules.dispatch.result import Result
 from nem_core.store import Store, offers
 from nem_core.studies.dispatch import words
-from nem_core.studies.dispatch.replay import beside_published, build_replay, moves, widest_spread
+from nem_core.studies.dispatch.replay import beside_published, build_replay, moves, setter_table, widest_spread
 from nem_core.studies.meanings import with_meanings
 from nem_core.wording import moment
 
@@ -41,6 +41,16 @@ def choose_change(base: Result) -> Change:
 
 def solved(store: Store, at: pd.Timestamp) -> Result:
     return solve(build_replay(store, at).case)
+
+
+def draw_setters(base: pd.DataFrame, changed: pd.DataFrame | None) -> None:
+    rows = base if changed is None else changed
+    ui.heading("Who sets the price" if changed is None else "Who sets the price now")
+    ui.say(" ".join(words.setters_sentences(base, changed)))
+    markets = [ENERGY, *(service for service in FCAS if service in set(rows["market"]))]
+    market = url.select("Market", "market", markets)
+    ui.table("own-setters", setter_table(rows, market), blank="")
+    ui.aside(words.OWN_SETTERS)
 
 
 def draw_replay(view: View) -> None:
@@ -69,7 +79,7 @@ def draw_replay(view: View) -> None:
             prices["With your change"] = pd.Series(result.prices)
             ui.say(words.change_sentence(base, result))
     ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
-    ui.say(words.setters_sentence(result))
+    draw_setters(base.setters(at), None if change == NO_CHANGE else result.setters(at))
     if change != NO_CHANGE:
         ui.heading("What moved")
         ui.table("moves", moves(base, result))
