@@ -3,6 +3,7 @@
 import pandas as pd
 
 from nem_core.market import Run, Span, span_of
+from nem_core.rules.constraints import FIXED_LOADING_PREFIX
 from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN, in_run
 
@@ -63,7 +64,10 @@ def loaded_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
 def intervals_without_versions(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals in which some binding constraint does not say which version of its equation it used."""
     rows = store.query(
-        f"SELECT DISTINCT SETTLEMENTDATE AS t FROM {_PHYSICAL} AND MARGINALVALUE <> 0 AND {_LACKS_VERSION}", span
+        f"""SELECT DISTINCT SETTLEMENTDATE AS t FROM {_PHYSICAL} AND MARGINALVALUE <> 0 AND {_LACKS_VERSION}
+            AND NOT starts_with(CONSTRAINTID, $fixed_loading)""",
+        span,
+        fixed_loading=FIXED_LOADING_PREFIX,
     )
     return pd.DatetimeIndex(rows["t"])
 

@@ -26,6 +26,7 @@ def adjustments(store):
 
 def test_the_real_interval_puts_three_regions_units_at_the_offer_floor(real):
     rows = reports.local_prices(real("snapshots/2024-07-10")).set_index("duid")
+    assert not any("version" in note for note in rows.attrs["notes"])
     assert len(rows) == 44
     assert rows["adjustment"].sum() == approx(-9018.12, abs=0.005)
     at_floor = rows.loc[["BANN1", "DARLSF1", "SNOWTWN1"]]

@@ -233,7 +233,11 @@ def test_a_load_and_a_charging_battery_count_against_a_generator(fill, store):
 
 @pytest.mark.parametrize(
     ("opposed", "claim"),
-    [(-500, "N>NIL_A caused 100% of that."), (0, "N>NIL_B caused 80% of that."), (-190, "N>NIL_B alone would have")],
+    [
+        (-500, "N>NIL_A caused 100% of that."),
+        (0, "N>NIL_B caused 80% of that."),
+        (-190, "N>NIL_B alone accounts for 333%"),
+    ],
 )
 def test_a_cause_is_measured_only_while_the_local_price_was_below(fill, store, opposed, claim):
     fill(

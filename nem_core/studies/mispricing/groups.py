@@ -22,7 +22,7 @@ def group_units(mean_mpa: pd.DataFrame) -> list[Group]:
     groups = []
     for region, rows in mean_mpa.groupby(level="region", sort=False):
         values = rows.fillna(0).to_numpy()
-        duids = rows.index.get_level_values("duid")
+        duids = rows.index.get_level_values("duid").to_numpy()
         while len(duids):
             alike = abs(values - values[0]).sum(axis=1) <= ALIKE_WITHIN * abs(values[0]).sum()
             groups.append(Group(str(region), tuple(duids[alike])))

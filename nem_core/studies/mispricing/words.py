@@ -8,6 +8,7 @@ from nem_core.market import Span
 from nem_core.rules.constraints import Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, constraints
+from nem_core.store.calculation import published_intervals
 from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.shortfall import Cause, Shortfall
@@ -76,7 +77,7 @@ def owner_sentence(unit: "pd.Series[Any]", found: Shortfall, span: Span) -> str:
 def _cause_sentence(cause: Cause) -> str:
     basis = ", by inferred coefficients" if cause.is_inferred else ""
     if round(cause.share, 2) > 1:
-        return f"{cause.constraint} alone would have made that gap larger{basis}: the rest narrowed it."
+        return f"{cause.constraint} alone accounts for {cause.share:.0%} of that{basis}, and the rest narrowed the gap."
     return f"{cause.constraint} caused {cause.share:.0%} of that{basis}."
 
 
@@ -93,7 +94,9 @@ def interval_sentence(now: "pd.Series[Any]", at: pd.Timestamp, base: str, parts:
         sentences.append(f"On the ROP that {seen} saw, it was {dollars(now['local_price_on_rop'])}.")
     league = causes.league_by(parts, "constraint")
     named = [
-        f"{dollars(mpa)} unexplained" if constraint == NO_CONSTRAINT else f"{dollars(mpa)} from {constraint} ({source})"
+        f"{dollars(mpa)} unexplained"
+        if constraint == NO_CONSTRAINT
+        else f"{dollars(mpa)} from {constraint} ({source} coefficient)"
         for constraint, mpa, source in league[["constraint", "mean_mpa_when_binding", "source"]].itertuples(index=False)
     ]
     if len(named) > 3:
@@ -125,7 +128,8 @@ def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]
         notes.append("Inferred coefficients are recovered from the adjustments themselves.")
     if Source.UNEXPLAINED in sizes:
         notes.append("What the loaded constraints and equations do not account for is left unexplained.")
-    if len(constraints.intervals_without_versions(store, span)):
+    # The label of calculated prices says this of them.
+    if constraints.intervals_without_versions(store, span).isin(published_intervals(store, span)).any():
         notes.append(constraints.VERSION_ASSUMED)
     return notes
 

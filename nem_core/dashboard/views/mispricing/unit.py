@@ -52,7 +52,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
     if len(rows):
         bucket = bucket_for(view.span)
         means = stacked(rows, times, bucket)
-        figure = stacked_figure(means, bucket, [times[0], times[-1]])
+        figure = stacked_figure(means, bucket, [times[0] - bucket, times[-1] + bucket])
         ui.chart("by-constraint", figure, rows, lambda click: show_constraint(means.columns[click.trace]))
         ui.aside(
             f"Each bar is the mean over {duration(bucket)}, and the table covers {days_of(view.span)}. "
