@@ -10,7 +10,7 @@ import pandas as pd
 from nem_core.ingest.demo import DEMO_FILE
 from nem_core.rules.intervention.simulation import Step, simulate
 from nem_core.tables import TABLES
-from tools.demo import forecasts, rows, settlement, weather, world
+from tools.demo import farms, forecasts, rows, settlement, weather, world
 from tools.demo.report_names import REPORT_NAMES
 
 SEED = 2026
@@ -26,6 +26,8 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
     for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, published, [steps[0], *steps])):
         gathered[table].append(row)
     tables = {table: pd.DataFrame(found).drop_duplicates() for table, found in gathered.items()}
+    tables["DISPATCHLOAD"] = farms.with_forecasts(tables["DISPATCHLOAD"], plants)
+    tables["DISPATCHREGIONSUM"] = farms.with_farm_totals(tables["DISPATCHREGIONSUM"], tables["DISPATCHLOAD"], plants)
     prices, factors = _settled(steps)
     tables["DISPATCHPRICE"] = prices[prices["SETTLEMENTDATE"] <= last]
     tables["DISPATCH_INTERCONNECTION"] = factors[factors["SETTLEMENTDATE"] <= last]

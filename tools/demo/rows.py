@@ -12,7 +12,7 @@ from nem_core.rules.dispatch.result import Result
 from nem_core.rules.intervention.simulation import Step
 from tools.demo.link_results import link_rows
 from tools.demo.settlement import SERVICES
-from tools.demo.world import CONSTRAINTS, LINKS, TECHNOLOGIES, YEAR_START, Plant
+from tools.demo.world import CONSTRAINTS, FARMS, LINKS, TECHNOLOGIES, YEAR_START, Plant
 
 Rows: TypeAlias = Iterator[tuple[str, dict[str, Any]]]
 _VERSION = {"EFFECTIVEDATE": YEAR_START, "VERSIONNO": 1}
@@ -32,6 +32,7 @@ def _registrations(plant: Plant) -> Iterator[dict[str, Any]]:
             STATIONID=plant.duid,
             DISPATCHTYPE=_DISPATCH_TYPES.get(plant.technology, "GENERATOR"),
             DISPATCHSUBTYPE="WDR" if plant.technology == "response" else "",
+            SCHEDULE_TYPE="SEMI-SCHEDULED" if plant.technology in FARMS else "SCHEDULED",
             CONNECTIONPOINTID="CP" + plant.duid,
             TRANSMISSIONLOSSFACTOR=round(plant.load_mlf + was_higher, 4),
             SECONDARY_TLF=round(plant.mlf + was_higher, 4) if plant.technology == "battery" else None,

@@ -1,6 +1,7 @@
 """Days of demand, sun, wind and mishaps, as intervals to dispatch."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -37,6 +38,8 @@ _MISHAPS = (
     ("BLACKSOI", 90.5, 91, 0.4),
     ("COALCLIF", 150, 216, 0.5),
 )
+# The hours in which each farm behind an outage offers at the floor, to keep its volume. One is quicker to rebid.
+_AT_FLOOR = {"MIRAGE": (224.25, 227), "SALTPAN": (224.75, 227)}
 # A faulty meter adds this much to South Australia's demand for one interval, whose prices are then rejected.
 BAD_INPUT_AT, _BAD_INPUT_MW = pd.Timestamp("2026-12-04 04:30"), 1900
 
@@ -91,15 +94,26 @@ def availabilities(plants: list[Plant], random: np.random.Generator) -> dict[str
     return found
 
 
-def _unit(plant: Plant, available_mw: float, day_scale: float, charging: bool) -> Unit:
+def _rebid(bands: Bands, plant: Plant, hour: float) -> Bands:
+    """A band's price is fixed for a trading day, so the floor's band is there all that day, and empty until needed."""
+    first, last = _AT_FLOOR[plant.duid]
+    if np.ceil((hour - 4) / 24) != np.ceil((first - 4) / 24):
+        return bands
+    mw = (*bands.mw, 0) if first < hour <= last else (0, *bands.mw)
+    return replace(bands, prices=(round(-1000 * plant.mlf, 2), *bands.prices), mw=mw)
+
+
+def _unit(plant: Plant, available_mw: float, day_scale: float, hour: float) -> Unit:
     _, prices, shares, ramp = TECHNOLOGIES[plant.technology]
     offered = np.clip(
         np.multiply(prices, plant.price_scale * day_scale), -1000 * plant.mlf, MARKET_CAP * plant.mlf
     ).round(2)
     bands = Bands(tuple(offered), tuple(round(share * plant.capacity_mw) for share in shares), available_mw, plant.mlf)
+    if plant.duid in _AT_FLOOR:
+        bands = _rebid(bands, plant, hour)
     sell, buy = (None, bands) if plant.technology == "pump" else (bands, None)
     if plant.technology == "battery":
-        charge_mw = 0.8 * plant.capacity_mw if charging else 0.0
+        charge_mw = 0.8 * plant.capacity_mw if 10 < hour % 24 <= 15 else 0.0
         buy = Bands((round(35 * plant.price_scale, 2),), (plant.capacity_mw,), charge_mw, plant.load_mlf)
     fcas = []
     if plant.technology == "battery" or plant.duid in ("SNOWGRAS", "ALPENGLO"):
@@ -120,9 +134,8 @@ def intervals(plants: list[Plant], random: np.random.Generator) -> Iterator[Inte
     days = (trading_day(TIMES) - START).days + 1
     for n, time in enumerate(TIMES):
         demand_mw = {region: float(mw[n]) for region, mw in demand.items()}
-        charging = 10 < _CLOCK[n] <= 15
         units = tuple(
-            _unit(plant, available[plant.duid][n], scale, charging)
+            _unit(plant, available[plant.duid][n], scale, HOURS[n])
             for plant, scale in zip(plants, day_scales[days[n]], strict=True)
         )
         links = tuple(

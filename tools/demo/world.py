@@ -32,6 +32,7 @@ TECHNOLOGIES: dict[str, tuple[str, tuple[float, ...], tuple[float, ...], float]]
     "pump": ("Hydro", (45,), (1.0,), 12.0),
     "response": ("", (950,), (1.0,), 12.0),
 }
+FARMS = ("solar", "wind")
 _FLEET = """
     NSW1: black Ironbark 2500, black Coalcliff 2300, black Redgum 1900, ccgt Saltmarsh 600, peaker Kestrel 1300,
       hydro Snowgrass 1700, diesel Lastlight 2200, wind Brindle 700, wind Highcrest 600, solar Saltbush 450,
@@ -72,7 +73,7 @@ def fleet(random: np.random.Generator) -> list[Plant]:
         if word.endswith(":"):
             region, word = word[:-1], next(words)
         name, capacity_mw = next(words), float(next(words))
-        mlf = random.uniform(0.86, 0.96) if word in ("solar", "wind") else random.uniform(0.96, 1.0)
+        mlf = random.uniform(0.86, 0.96) if word in FARMS else random.uniform(0.96, 1.0)
         plants.append(
             Plant(
                 name.upper()[:8],
@@ -185,6 +186,11 @@ CONSTRAINTS: list[tuple[Constraint, str, tuple[float, float]]] = [
         _limit("Q>SIM_FARNORTH_OUT", ">=", 150, {"CASSOWAR": 1}, purpose=Purpose.OUTAGE),
         "Outage: local generation must hold up the far north",
         (110, 134),
+    ),
+    (
+        _limit("S>SIM_SALTPAN_OUT", "<=", 150, {"SALTPAN": 1, "MIRAGE": 0.8}, purpose=Purpose.OUTAGE),
+        "Outage of one line from the salt pans",
+        (224, 227),
     ),
     (
         _limit("#SIM_DIRECTION", ">=", 260, {"ANCHORAG": 1}, purpose=Purpose.INTERVENTION),
