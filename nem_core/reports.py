@@ -43,6 +43,9 @@ from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
 from nem_core.studies.mispricing.basis import basis
 from nem_core.studies.mispricing.basis_words import basis_notes
+from nem_core.studies.mispricing.curtailment import rows as _curtailment
+from nem_core.studies.mispricing.curtailment import words as _curtailment_words
+from nem_core.studies.mispricing.curtailment.totals import totals_of
 from nem_core.studies.mispricing.words import attribution_notes, local_price_notes, register_notes
 from nem_core.studies.prices import congestion as _congestion
 from nem_core.studies.prices import separation as _separation
@@ -148,6 +151,17 @@ def attribution(store: Where = None, start: When = None, end: When = None) -> pd
         rows = _causes.attribution_rows(opened, span)
         notes = basis_notes(basis(opened, span)) + attribution_notes(opened, span, rows)
     return _noted(rows, "DISPATCH_LOCAL_PRICE", dict.fromkeys(notes))
+
+
+def curtailment(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Wind and solar MW that were available and not dispatched, split into network and economic."""
+    with _opened(store, start, end) as (opened, span):
+        months = list(_curtailment.each_month(opened, span))
+        rows = pd.concat([month.rows for month in months])
+        notes = _curtailment_words.report_notes(opened, span, totals_of(months))
+        is_loaded = len(_curtailment.covered_intervals(opened, span))
+    rows[["region", "fuel"]] = rows[["region", "fuel"]].replace(UNKNOWN, None)
+    return _noted(rows, "" if is_loaded else "DISPATCHLOAD", notes)
 
 
 def loss_factors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -311,8 +325,9 @@ def checks(store: Where = None, start: When = None, end: When = None) -> pd.Data
 
 # fmt: off
 _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
-    coverage, prices, separation, congestion, setters, local_prices, mispricing, attribution, loss_factors, periods,
-    administered, outlook, residues, billed_residues, compensation, losses, replay, review, intervention, checks,
+    coverage, prices, separation, congestion, setters, local_prices, mispricing, attribution, curtailment, loss_factors,
+    periods, administered, outlook, residues, billed_residues, compensation, losses, replay, review, intervention,
+    checks,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}
