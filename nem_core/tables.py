@@ -115,6 +115,7 @@ _PRE_AP = " ".join(prefix + pre_ap_column(market) for prefix in ("", "CUMUL_") f
 _DAY = {"SETTLEMENTDATE": Kind.TIME}
 _OFFERED = {"OFFERDATE": Kind.INSTANT}
 _OFFER_VERSION = _OFFERED | _integers("VERSIONNO")
+_REBID = _text("ENTRYTYPE REBIDEXPLANATION")
 _MARKET = {"PRODUCT": "BIDTYPE"}
 _OFFER_NAMES = _MARKET | {
     "TRADINGDATE": "SETTLEMENTDATE",
@@ -208,7 +209,8 @@ _DECLARED = (
         "DISPATCHREGIONSUM", "Regional demand, wind, solar and FCAS dispatched",
         _AT | _text("REGIONID") | _RUN,
         _numbers("TOTALDEMAND INITIALSUPPLY DEMANDFORECAST AVAILABLEGENERATION", _per_fcas("LOCALDISPATCH"))
-        | _numbers("SS_SOLAR_UIGF SS_SOLAR_CLEAREDMW SS_WIND_UIGF SS_WIND_CLEAREDMW"),
+        | _numbers("SS_SOLAR_UIGF SS_SOLAR_CLEAREDMW SS_WIND_UIGF SS_WIND_CLEAREDMW")
+        | _numbers("SS_SOLAR_AVAILABILITY SS_WIND_AVAILABILITY"),
         reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")),
         marks=("TOTALDEMAND", "INITIALSUPPLY", *_per_fcas("LOCALDISPATCH").split()), defaults=_RUN_0, aliases=_REGION,
         spacing=Spacing.DISPATCH,
@@ -235,7 +237,8 @@ _DECLARED = (
     ),
     Table(
         "BIDDAYOFFER_D", "Offer prices and fast-start profiles, by trading day",
-        _DAY | _text("DUID BIDTYPE DIRECTION"), _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION,
+        _DAY | _text("DUID BIDTYPE DIRECTION"),
+        _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION | _REBID,
         reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), version=tuple(_OFFER_VERSION),
         defaults={"DIRECTION": ""}, aliases=_MARKET, published="Bidmove_Complete reports; monthly MMSDM archive",
         unlocks=(PRICES, ADMINISTERED, LAB),
@@ -251,7 +254,8 @@ _DECLARED = (
     Table(
         "BIDDAYOFFER", "Every version of each offer's prices",
         _DAY | _text("DUID BIDTYPE DIRECTION") | _OFFERED,
-        _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _integers("VERSIONNO") | {"FIRSTDISPATCH": Kind.TIME},
+        _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _integers("VERSIONNO") | {"FIRSTDISPATCH": Kind.TIME}
+        | _REBID,
         reports=(("OFFER", "BIDDAYOFFER"), ("BIDS", "BIDDAYOFFER"), ("YESTBID", "BIDDAYOFFER")), marks=("PRICEBAND1",),
         defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
         published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
@@ -297,6 +301,13 @@ _DECLARED = (
         _numbers("RRP"), reports=(("PREDISPATCH", "REGION_PRICES"),), also=("PERIODID", "PREDISPATCHRUNDATETIME"),
         defaults=_RUN_0, aliases=_REGION, is_forecast=True,
         published="PredispatchIS reports; monthly MMSDM archive", unlocks=(ADMINISTERED, INTERVENTION),
+    ),
+    Table(
+        "PREDISPATCHREGIONSUM", "Forecast demand and availability of the 30-minute pre-dispatch",
+        _integers("PREDISPATCHSEQNO") | {"DATETIME": Kind.INTERVAL} | _text("REGIONID") | _RUN,
+        _numbers("TOTALDEMAND AVAILABLEGENERATION"), reports=(("PREDISPATCH", "REGION_SOLUTION"),),
+        also=("PERIODID", "PREDISPATCHRUNDATETIME"), defaults=_RUN_0, aliases=_REGION, is_forecast=True,
+        published="PredispatchIS reports; monthly MMSDM archive", unlocks=(PRICES,),
     ),
     Table(
         "PRICESETTING", "AEMO's price setters: each offer that moves when a region needs one MW more",

@@ -35,7 +35,7 @@ def unbroken_runs(store: Store, only: str | None = None) -> pd.DataFrame:
         # Local prices are published only when not zero, so their rows understate what is covered.
         source = "LOCAL_PRICE_INTERVALS" if table.name == "DISPATCH_LOCAL_PRICE" else table.name
         minutes = "1440" if table.by_trading_day else "5"
-        if table.name == "PREDISPATCHPRICE":
+        if table.name in ("PREDISPATCHPRICE", "PREDISPATCHREGIONSUM"):
             minutes = "30"
         if table.name in _SETTLEMENT_TABLES:
             minutes = f"CASE WHEN t <= '{FIVE_MINUTE_SETTLEMENT}' THEN 30 ELSE 5 END"
