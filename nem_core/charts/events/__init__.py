@@ -1,0 +1,1 @@
+"""The figures of one price event, which share a time axis."""

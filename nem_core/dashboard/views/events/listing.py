@@ -1,0 +1,34 @@
+"""The list of events, and the choice of one."""
+
+import pandas as pd
+import streamlit as st
+
+from nem_core.dashboard import ui, url
+from nem_core.market import parse_time
+from nem_core.rules.events.spikes import DEFAULT_LEVEL, Event, entries, event_at
+from nem_core.studies.events.words.listing import headline
+
+_LISTED = ["region", "peak_at", "peak_price", "intervals", "excess", "also_in"]
+
+
+def choose_level() -> float:
+    with st.session_state[url.HEADER], st.container(horizontal=True, vertical_alignment="center", width="content"):
+        st.markdown("Prices above, \\$/MWh", width="content")
+        return url.number("Level", "above", DEFAULT_LEVEL, 50.0, format="%g", width=150, label_visibility="collapsed")
+
+
+def chosen_event(events: pd.DataFrame, level: float) -> Event:
+    """The one that the URL's `at` falls in, in its `region` if it names one. Otherwise the largest."""
+    region = url.read("region", str, "")
+    own = events[events["region"] == region] if region in set(events["region"]) else events
+    at = url.read("at", parse_time, own["peak_at"].iloc[0]).ceil("5min")
+    asked = [(name, at) for name in own["region"].unique()]
+    largest = own["region"].iloc[0], own["peak_at"].iloc[0]
+    return next(event for place in [*asked, largest] if (event := event_at(events, level, *place)))
+
+
+def draw(events: pd.DataFrame, level: float) -> None:
+    ui.say(headline(events, level))
+    ui.table(
+        "events", entries(events)[_LISTED], lambda row: url.write(region=row["region"], at=row["peak_at"]), most_rows=5
+    )

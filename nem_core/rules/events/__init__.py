@@ -1,0 +1,1 @@
+"""Price events: finding them, and measuring supply around them. Prices are in $/MWh."""

@@ -1,0 +1,1 @@
+"""Why so dear an offer was needed: the evidence around a price event."""
