@@ -87,7 +87,9 @@ def heatmap(
         regional = regional.reindex(index=rows.get_level_values("region"), columns=known.columns).set_axis(rows)
         cells = regional.astype(float) - _totals(sums, "total_mpa", known) / known
     if bucket is not None:
-        cells = cells.set_axis(pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in known.columns]), axis=1)
+        cells = cells.set_axis(
+            pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in known.columns.to_numpy(int)]), axis=1
+        )
     return Heatmap(cells, league, measure, bucket, group_units(mean_mpa))
 
 
