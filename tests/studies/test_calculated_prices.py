@@ -63,11 +63,14 @@ def test_the_demos_calculated_prices_equal_its_published_ones(demo, copy_of):
     assert (set(published["source"]), set(calculated["source"])) == ({"published"}, {"calculated"})
     same = ["interval_end", "duid", "complete"]
     pd.testing.assert_frame_equal(calculated[same], published[same], check_dtype=False)
-    # Marginal values are themselves rounded, so a sum that is on a half cent may round the other way.
-    cents_apart = (100 * (calculated["adjustment"] - published["adjustment"])).abs().round()
-    assert cents_apart.sum() <= 1
-    pd.testing.assert_frame_equal(reports.mispricing(store), reports.mispricing(demo), atol=1e-4)
-    pd.testing.assert_frame_equal(reports.attribution(store), reports.attribution(demo))
+    parts = reports.attribution(store)
+    pd.testing.assert_frame_equal(parts, reports.attribution(demo))
+    # Only a sum that is on a half cent, to the five places of a marginal value, may round the other way.
+    unrounded = parts.groupby(["interval_end", "duid"])["contribution"].sum().to_numpy()
+    differs = calculated["adjustment"] != published["adjustment"]
+    for rows in (calculated, published):
+        assert (rows["adjustment"] - unrounded)[differs].abs().to_numpy() == approx(0.005, abs=1e-5)
+    pd.testing.assert_frame_equal(reports.mispricing(store), reports.mispricing(demo), atol=0.0101)
 
 
 def test_published_prices_win_even_where_they_are_silent(fill, store):
