@@ -226,6 +226,7 @@ def report(
         str | None, typer.Option(metavar="TIME", help="The interval to replay, or to look ahead from.")
     ] = None,
     price: Annotated[float | None, typer.Option(help="A price to assume in place of the forecasts, in $/MWh.")] = None,
+    above: Annotated[float | None, typer.Option(help="The level of a price event, in $/MWh. By default, 300.")] = None,
     market: Annotated[str | None, typer.Option(help="ENERGY, or an FCAS market such as RAISEREG.")] = None,
     received_prices: Annotated[bool, typer.Option("--received-prices", help="Sum prices by the 2026 rule.")] = False,
     demo: Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")] = False,
@@ -248,6 +249,7 @@ def report(
         "app": held,
         "at": at,
         "price": price,
+        "above": above,
         "market": market,
         "received_prices": received_prices or None,
         "scaling": False if no_scaling else None,

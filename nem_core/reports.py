@@ -17,6 +17,7 @@ from nem_core.market import ENERGY, FCAS, Run, Span, When, parse_time
 from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import every_market, what_if
 from nem_core.rules.dispatch.model import solve
+from nem_core.rules.events.spikes import DEFAULT_LEVEL
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, regions
 from nem_core.store.coverage import table_extents
@@ -34,6 +35,8 @@ from nem_core.studies.administered.words.outlook import outlook_notes, outlook_s
 from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
+from nem_core.studies.events.listing import list_events
+from nem_core.studies.events.words.listing import listing_notes
 from nem_core.studies.intervention import run_prices
 from nem_core.studies.intervention.words import cost_notes
 from nem_core.studies.losses.equations import loss_study
@@ -123,6 +126,14 @@ def setters(store: Where = None, start: When = None, end: When = None) -> pd.Dat
     with _opened(store, start, end) as (opened, span):
         found = _setters.find_setters(opened, span)
     return _noted(_setters.in_report(found.rows), "" if found.notes else "DISPATCHPRICE", found.notes)
+
+
+def events(store: Where = None, start: When = None, end: When = None, *, above: float = DEFAULT_LEVEL) -> pd.DataFrame:
+    """Each region's runs of prices `above` a level, largest first. Those that overlap in time share an `entry`."""
+    with _opened(store, start, end) as (opened, span):
+        rows = list_events(opened, span, above)
+        needs = "" if regions.count_priced_intervals(opened, span) else "DISPATCHPRICE"
+    return _noted(rows, needs, listing_notes(rows, span))
 
 
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -328,6 +339,7 @@ _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
     coverage, prices, separation, congestion, setters, local_prices, mispricing, attribution, curtailment, loss_factors,
     periods, administered, outlook, residues, billed_residues, compensation, losses, replay, review, intervention,
     checks,
+    events,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

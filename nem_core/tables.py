@@ -140,7 +140,7 @@ _TRADING_IS = "TradingIS reports; monthly MMSDM archive"
 _WORKBOOK = "NEM Registration and Exemption List workbook, on aemo.com.au"
 
 PRICES, MISPRICING, ADMINISTERED, LOSSES = "Prices", "Mis-pricing", "Administered pricing", "Losses"
-LAB, REVIEW, INTERVENTION = "Dispatch lab", "Price review", "Intervention"
+LAB, REVIEW, INTERVENTION, EVENTS = "Dispatch lab", "Price review", "Intervention", "Price events"
 
 # fmt: off
 _DECLARED = (

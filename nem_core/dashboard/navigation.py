@@ -15,6 +15,7 @@ SHARED = ("data", "from", "to")
 PAGES = {
     "overview": ("Overview", "dashboard"),
     "prices": (tables.PRICES, "search_insights"),
+    "events": (tables.EVENTS, "bolt"),
     "mispricing": (tables.MISPRICING, "grid_on"),
     "administered": (tables.ADMINISTERED, "hub"),
     "losses": (tables.LOSSES, "show_chart"),

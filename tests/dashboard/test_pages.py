@@ -16,6 +16,7 @@ from tests.dashboard.apps import show, words
 VIEWS = {
     "overview": [{}],
     "prices": [{"view": view} for view in ("trace", "setters", "separation", "residues")],
+    "events": [{}, {"above": "99999"}],
     "mispricing": [
         *({"measure": measure} for measure in ("mean_mpa", "local_price", "dollars")),
         {"measure": "share", "across": "hour", "sign": "on"},
