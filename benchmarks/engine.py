@@ -23,6 +23,7 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.findings import FINDINGS
 from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.curtailment import totals as curtailment
 from nem_core.studies.mispricing.heatmap import heatmap, regional_prices, worst_groups
 from nem_core.studies.mispricing.heatmap_words import named_rows
 from nem_core.studies.prices import congestion
@@ -90,6 +91,8 @@ def explanations(folder: Path) -> None:
     runs = seconds(lambda: _read(counter_price_runs, store, YEAR, MONTH), 1)
     tell("A month of its flows against the price, with their causes", runs, "s", most=2)
     tell("A month of setters, with 500 units", seconds(lambda: _read(find_setters, store, MONTH)), "s", most=3)
+    curtailed = seconds(lambda: _read(curtailment.totals, store, MONTH), 1)
+    tell("A month of curtailment, with 200 farms, not yet cached", curtailed, "s", most=10)
     outlook = seconds(lambda: reports.outlook(store, at=next(times)))
     tell("One outlook, with a month of forecasts", outlook, "s", most=0.3)
 

@@ -14,6 +14,7 @@ from nem_core.market import BANDS, DAY, FCAS, INTERVAL, TRADING_DAY_START, Float
 from nem_core.store import Store
 
 UNITS, OFFERING, BINDING, INVOKED = 600, 500, 300, 920
+FARMS = 200
 YEAR_START = pd.Timestamp("2026-07-01")
 _DUIDS = pd.Index([f"UNIT{n}" for n in range(UNITS)])
 _CONSTRAINTS = pd.Index([f"N>>BENCH_LINE_{n}" for n in range(INVOKED)])
@@ -111,7 +112,11 @@ def _offers(times: pd.DatetimeIndex, offer_prices: Floats, random: np.random.Gen
     offers = units.drop(columns="INTERVENTION").rename(columns={"SETTLEMENTDATE": "INTERVAL_DATETIME"})
     yield offers.assign(BIDTYPE="ENERGY", MAXAVAIL=200, **{f"BANDAVAIL{n}": 20 for n in BANDS})
     target_mw = random.uniform(0, 200, len(units)).round(2)
-    yield _with_target_run(units.assign(INITIALMW=target_mw, TOTALCLEARED=target_mw, AVAILABILITY=200), "TOTALCLEARED")
+    # The first units are wind and solar farms, and every one is curtailed for six hours a day.
+    is_farm = units["DUID"].isin(_DUIDS[:FARMS])
+    forecast_mw = np.where(units["SETTLEMENTDATE"].dt.hour.between(9, 14), 200, target_mw) * is_farm
+    units = units.assign(INITIALMW=target_mw, TOTALCLEARED=target_mw, AVAILABILITY=200, UIGF=forecast_mw)
+    yield _with_target_run(units, "TOTALCLEARED")
 
 
 def _forecasts(times: pd.DatetimeIndex, random: np.random.Generator) -> Iterator[pd.DataFrame]:

@@ -37,6 +37,8 @@ KEYS = {
     Measure.SHARE: Key("of intervals", "Mis-priced", is_share=True),
     Measure.LOCAL_PRICE: Key(PRICE, "High local price", "Negative local price"),
     Measure.DOLLARS: Key("$", "Paid over local price", "Paid under local price"),
+    Measure.NETWORK_CURTAILMENT: Key("MW", "Lost to the network"),
+    Measure.CURTAILMENT: Key("MW", "Curtailed"),
 }
 
 

@@ -9,6 +9,8 @@ _WORDS = {
 }
 _UNITS = {
     "_mw$": "MW",
+    "_mwh$": "MWh",
+    "_dollars$": "$",
     "_per_hour$": "$/h",
     "^(cumulative_price|threshold|cost|cost_change|congestion_rent|dollars|exposure|residue.*|negative_residue)$": "$",
     "^(paid_to_holders|units_exposure)$": "$",
@@ -20,7 +22,7 @@ def heading(column: str) -> str:
     if not re.fullmatch("[a-z_]+", column):
         return column
     unit = next((unit for pattern, unit in _UNITS.items() if re.search(pattern, column)), None)
-    words = " ".join(_WORDS.get(word, word) for word in re.sub("_mw$|_per_hour$", "", column).split("_"))
+    words = " ".join(_WORDS.get(word, word) for word in re.sub("_mwh?$|_dollars$|_per_hour$", "", column).split("_"))
     return words[0].upper() + words[1:] + (f" ({unit})" if unit else "")
 
 

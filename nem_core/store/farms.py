@@ -64,3 +64,10 @@ def regional_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
 def duids(store: Store, span: Span) -> list[str]:
     """The farms whose dispatch is loaded."""
     return list(_query(store, f"SELECT DISTINCT duid FROM ({_FARMS}) ORDER BY 1", span)["duid"])
+
+
+def interval_counts(store: Store, span: Span, step: pd.Timedelta) -> pd.DataFrame:
+    """How many `intervals` each farm has in each step since 1970, and the last of them."""
+    steps = f"(epoch_ms(interval_end - INTERVAL 5 MINUTE)) // {int(step.total_seconds() * 1000)}"
+    counts = "duid, max(interval_end) AS interval_end, count(*) AS intervals"
+    return _query(store, f"SELECT {counts} FROM ({_FARMS}) GROUP BY duid, {steps}", span)

@@ -18,9 +18,9 @@ VIEWS = {
     "prices": [{"view": view} for view in ("trace", "setters", "separation", "residues")],
     "events": [{}, {"above": "99999"}],
     "mispricing": [
-        *({"measure": measure} for measure in ("mean_mpa", "local_price", "dollars")),
+        *({"measure": measure} for measure in ("mean_mpa", "local_price", "dollars", "network_curtailment")),
         {"measure": "share", "across": "hour", "sign": "on"},
-        *({"view": view} for view in ("units", "constraints", "unit", "constraint")),
+        *({"view": view} for view in ("curtailment", "units", "constraints", "unit", "constraint")),
     ],
     "administered": [
         {},

@@ -9,6 +9,7 @@ from nem_core.rules.mispricing.floor import mw_at_or_below
 from nem_core.store import offers, units
 from nem_core.studies.mispricing import floor, floor_words
 from nem_core.studies.mispricing.curtailment import totals, words
+from nem_core.studies.mispricing.heatmap import Measure, heatmap
 from nem_core.studies.offers import read_bands
 from tests import samples
 from tests.conftest import REGISTER
@@ -148,7 +149,8 @@ def test_the_demo_against_a_plain_calculation(demo):
         JOIN DISPATCHPRICE USING (SETTLEMENTDATE, REGIONID, INTERVENTION)
         LEFT JOIN DISPATCH_LOCAL_PRICE USING (SETTLEMENTDATE, DUID)
         JOIN BIDDAYOFFER_D o ON o.DUID = l.DUID AND o.SETTLEMENTDATE = (l.SETTLEMENTDATE - INTERVAL 245 MINUTE)::DATE
-        WHERE UIGF > TOTALCLEARED AND START_DATE = '2026-07-01' AND l.SETTLEMENTDATE::DATE = '2026-12-03'""")
+        WHERE UIGF > 0 AND UIGF > TOTALCLEARED AND START_DATE = '2026-07-01'
+            AND l.SETTLEMENTDATE::DATE = '2026-12-03'""")
     day = totals.totals(demo, Span.between("2026-12-03 00:00", "2026-12-03 23:55")).by_unit
     assert list(day[plain.columns].sum()) == pytest.approx(list(plain.iloc[0]))
     assert 0 < day["network_mwh"].sum() < day["curtailed_mwh"].sum()
@@ -182,3 +184,21 @@ def test_the_floor_before_and_while_a_constraint_bound(store, fill):
         "100 MW of their available 100 MW (100%) was offered at the floor, on average over 4 intervals."
     )
     assert floor_words.notes(found) == []
+
+
+@pytest.mark.parametrize(("measure", "mw"), [(Measure.CURTAILMENT, 55), (Measure.NETWORK_CURTAILMENT, 15)])
+def test_the_heatmap_is_unknown_where_a_farm_s_dispatch_is_not_loaded(store, farm, fill, measure, mw):
+    farm(TIMES[:2])
+    fill(samples.local_prices(TIMES[2:], SUN=-30, COAL=-90), dispatch(TIMES[2:3], "SUN", 100, 100))
+    cells = heatmap(store, Span(TIMES[0], TIMES[-1]), measure).cells
+    assert list(cells.index) == [("SA1", "SUN")]
+    assert list(cells.iloc[0]) == pytest.approx([mw, mw, 0, float("nan")], nan_ok=True)
+    assert heatmap(store, Span(TIMES[0], TIMES[-1]), measure, by_hour=True).cells[12].item() == pytest.approx(
+        mw * 2 / 3
+    )
+
+
+def test_the_network_s_heatmap_is_unknown_without_offers(store, farm):
+    farm(without=["offers"])
+    cells = heatmap(store, Span(TIMES[0], TIMES[-1]), Measure.NETWORK_CURTAILMENT).cells
+    assert list(cells.iloc[0].isna()) == [True] * 4

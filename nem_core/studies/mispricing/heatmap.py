@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Floats, Span
-from nem_core.store import Store, local_prices, regions
+from nem_core.market import INTERVAL, INTERVAL_HOURS, Floats, Span
+from nem_core.store import Store, farms, local_prices, regions, units
 from nem_core.store.calculation import calculation
 from nem_core.studies.meanings import NO_CONSTRAINT, OTHER_CONSTRAINTS
+from nem_core.studies.mispricing.curtailment.rows import each_month
 from nem_core.studies.mispricing.groups import Group, group_units
 from nem_core.studies.mispricing.local_prices import NO_FILTERS, Filters, base_prices, league_of, mpa_sums
 
@@ -24,6 +25,12 @@ class Measure(StrEnum):
     SHARE = "Share of intervals"
     LOCAL_PRICE = "Local price"
     DOLLARS = "Dollars"
+    NETWORK_CURTAILMENT = "Network curtailment"
+    CURTAILMENT = "All curtailment"
+
+
+CURTAILED = {Measure.NETWORK_CURTAILMENT: "network_mw", Measure.CURTAILMENT: "curtailed_mw"}
+"""The column of curtailment behind each of those measures. Their rows are farms alone, by the MWh lost."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,9 @@ def heatmap(
     counts = _intervals_by_column(span, complete, incomplete, bucket)
     sums = mpa_sums(store, span, bucket, filters, with_mw=measure is Measure.DOLLARS)
     league = league_of(sums, len(complete))
+    if measure in CURTAILED:
+        lost = _curtailment_sums(store, span, CURTAILED[measure], bucket)
+        league = _by_energy_lost(league, lost)
     rows = _worst_region_first(league)
     known = _known_intervals(sums, rows, counts)
     cells = mean_mpa = _totals(sums, "total_mpa", known) / known
@@ -78,6 +88,9 @@ def heatmap(
         cells = _totals(sums, "intervals", known) / known
     elif measure is Measure.DOLLARS:
         cells = _totals(sums, "dollars", known).where(known.notna())
+    elif measure in CURTAILED:
+        loaded = _totals(lost, "intervals", known)
+        cells = _totals(lost, "mw", known) / loaded.where(loaded > 0)
     elif measure is Measure.LOCAL_PRICE:
         # A filter may choose the units, but a price holds every adjustment, of either sign and any cause.
         sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
@@ -91,6 +104,30 @@ def heatmap(
             pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in known.columns.to_numpy(int)]), axis=1
         )
     return Heatmap(cells, league, measure, bucket, group_units(mean_mpa))
+
+
+def _curtailment_sums(store: Store, span: Span, column: str, bucket: pd.Timedelta | None) -> pd.DataFrame:
+    """By region, duid and bucket: a farm's loaded `intervals`, and the sum of its `mw`, blank if any is unknown."""
+
+    def summed(rows: pd.DataFrame, quantity: str) -> "pd.Series[float]":
+        buckets = _column_of(pd.DatetimeIndex(rows["interval_end"]), bucket)
+        return rows.assign(bucket=buckets).groupby(key)[quantity].sum(skipna=False)
+
+    key = ["region", "duid", "bucket"]
+    loaded = units.register(store).describe(farms.interval_counts(store, span, bucket or pd.Timedelta(hours=1)))
+    months = [month.rows[["interval_end", "region", "duid", column]] for month in each_month(store, span)]
+    lost = pd.concat(months, ignore_index=True)
+    sums = summed(loaded, "intervals").to_frame()
+    sums["mw"] = summed(lost, column).reindex(sums.index, fill_value=0.0)
+    sums["known_mw"] = summed(lost.fillna({column: 0.0}), column).reindex(sums.index, fill_value=0.0)
+    return sums.reset_index()
+
+
+def _by_energy_lost(league: pd.DataFrame, lost: pd.DataFrame) -> pd.DataFrame:
+    """The league's farms, with `lost_mwh`, worst first."""
+    lost_mwh = lost.groupby(["region", "duid"])["known_mw"].sum().rename("lost_mwh") * INTERVAL_HOURS
+    league = league.merge(lost_mwh.reset_index(), on=["region", "duid"])
+    return league.sort_values("lost_mwh", ascending=False, kind="stable", ignore_index=True)
 
 
 def _column_of(times: pd.DatetimeIndex, bucket: pd.Timedelta | None) -> "pd.Index[Any]":
@@ -150,11 +187,11 @@ def worst_groups(found: Heatmap, is_grouped: bool, most: int | None) -> list[Gro
 
 
 def group_cells(found: Heatmap, groups: list[Group]) -> pd.DataFrame:
-    """A row for each group, under its worst unit's name: the sum of its units' dollars, or the mean of the rest."""
+    """A row for each group, under its worst unit's name: the sum of its units' dollars or MW, or else a mean."""
     leader = {(group.region, duid): group.duids[0] for group in groups for duid in group.duids}
     cells = found.cells.loc[list(leader)]
     by_group = cells.groupby(["region", pd.Index(list(leader.values()), name="duid")], sort=False)
-    return by_group.sum(skipna=False) if found.measure is Measure.DOLLARS else by_group.mean(skipna=False)
+    return by_group.sum(skipna=False) if found.measure in (Measure.DOLLARS, *CURTAILED) else by_group.mean(skipna=False)
 
 
 def every_value(found: Heatmap) -> Floats:

@@ -6,8 +6,9 @@ import pandas as pd
 
 from nem_core.market import Span
 from nem_core.rules.units import LOAD, UNKNOWN
+from nem_core.studies.mispricing.curtailment.words import energy
 from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group
-from nem_core.studies.mispricing.heatmap import Heatmap, Measure, Row
+from nem_core.studies.mispricing.heatmap import CURTAILED, Heatmap, Measure, Row
 from nem_core.wording import count, days_of, dollars, duration, listed, moment, sentence_case
 
 GROUPS = (
@@ -20,6 +21,8 @@ _CELLS = {
     Measure.SHARE: "the share of intervals that were mis-priced",
     Measure.LOCAL_PRICE: "the mean local price",
     Measure.DOLLARS: "MPA times the energy sent out",
+    Measure.NETWORK_CURTAILMENT: "the mean MW that the network took",
+    Measure.CURTAILMENT: "the mean MW curtailed, for any cause,",
 }
 _MOST_NAMED = 12
 
@@ -59,6 +62,11 @@ def _finding(measure: Measure, league: pd.DataFrame, cells: pd.DataFrame, among:
             f"at {dollars(totals.iloc[place], 0)}."
         )
     worst = league.iloc[0]
+    if measure in CURTAILED:
+        to = " to the network" if measure is Measure.NETWORK_CURTAILMENT else ""
+        if not worst["lost_mwh"]:
+            return f"no farm shown is known to have lost output{to}."
+        return f"of the farms shown, {worst['duid']} lost the most{to}: {energy(worst['lost_mwh'])}, where known."
     return (
         f"the worst of {among} is {worst['duid']}, with a mean absolute MPA of "
         f"{dollars(worst['mean_absolute_mpa'])}/MWh over {count(worst['covered_intervals'], 'interval')}. It was "

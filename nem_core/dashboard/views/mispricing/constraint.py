@@ -10,6 +10,7 @@ from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.mispricing.floor import draw_floor
 from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.rules.constraints import Source
@@ -41,7 +42,8 @@ def draw_constraint(view: View) -> None:
     strongest = time_of_largest(values["marginal_value"].abs())
     ui.say(f"{sentence_case(meanings(view.store, [name])[name])}.")
     ui.say(binding_sentence(name, values["marginal_value"], strongest, own["duid"].nunique()))
-    _draw_charts(values, url.nearest(pd.DatetimeIndex(values.index), strongest))
+    at = url.nearest(pd.DatetimeIndex(values.index), strongest)
+    _draw_charts(values, at)
     ui.aside(MARGINAL_VALUE)
     left, right = st.columns([2, 3])
     with left:
@@ -57,6 +59,7 @@ def draw_constraint(view: View) -> None:
             ui.heading("Units that it moved")
             moved = causes.league_by(own, "duid").drop(columns=["coefficient", "source", "total_absolute_mpa"])
             ui.table("units-moved", moved, lambda row: show_unit(row["duid"]))
+    draw_floor(view, name, at)
     return sources_note(view, own)
 
 

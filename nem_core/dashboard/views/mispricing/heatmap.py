@@ -8,14 +8,25 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.mispricing.curtailment import OFFERS
 from nem_core.dashboard.views.mispricing.filters import NOTHING_LEFT, choose_filters
 from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
 from nem_core.market import Span, parse_time
-from nem_core.store import coverage
+from nem_core.store import coverage, farms
 from nem_core.studies.meanings import meanings, with_meanings
 from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.curtailment.words import ON_THE_HEATMAP
 from nem_core.studies.mispricing.groups import Group, main_constraint, main_constraints
-from nem_core.studies.mispricing.heatmap import Heatmap, Measure, Row, heatmap, regional_prices, worst_groups, zoomed
+from nem_core.studies.mispricing.heatmap import (
+    CURTAILED,
+    Heatmap,
+    Measure,
+    Row,
+    heatmap,
+    regional_prices,
+    worst_groups,
+    zoomed,
+)
 from nem_core.studies.mispricing.heatmap_words import GROUPS, headline, named_rows, zoom_label
 from nem_core.studies.mispricing.local_prices import NO_FILTERS
 from nem_core.studies.mispricing.words import DOLLARS, MEANING, PURPOSES, ROP
@@ -24,7 +35,7 @@ from nem_core.wording import days_of
 
 _ROWS = {"30": "Worst 30 rows", "100": "Worst 100 rows", "all": "All rows"}
 _MEASURES = {measure.name.lower(): measure for measure in Measure}
-_NOTES = {Measure.DOLLARS: DOLLARS}
+_NOTES = {Measure.DOLLARS: DOLLARS, **dict.fromkeys(CURTAILED, ON_THE_HEATMAP)}
 """What a measure needs said in place of MEANING."""
 
 
@@ -34,7 +45,7 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
     with controls:
         bare = {"label_visibility": "collapsed"}
         measure = _MEASURES[
-            url.select("Measure", "measure", list(_MEASURES), None, _MEASURES.__getitem__, width=165, **bare)
+            url.select("Measure", "measure", list(_MEASURES), None, _MEASURES.__getitem__, width=195, **bare)
         ]
         by_hour = url.buttons("Across", "across", {"time": "Time", "hour": "Hour of day"}, None, **bare) == "hour"
         most = url.select("Rows", "rows", list(_ROWS), None, _ROWS.__getitem__, width=150, **bare)
@@ -45,6 +56,10 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
         filters = choose_filters(league)
         view = view.over(_zoom(view.span))
     found = view.get(heatmap, measure, filters, by_hour, base)
+    if measure in CURTAILED and not view.get(farms.duids):
+        return lacks(view, "mispricing", "Each farm's curtailment", "DISPATCHLOAD", *OFFERS)
+    if found.cells.empty and measure in CURTAILED:
+        return ui.say("No wind or solar farm is among the mis-priced units here.")
     if found.cells.empty:
         return ui.say(NOTHING_LEFT if filters != NO_FILTERS else "No mis-pricing is known in this stretch.")
     if measure is Measure.DOLLARS and not any(

@@ -8,9 +8,10 @@ from nem_core.charts.mispricing import stacked_figure
 from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
+from nem_core.dashboard.views.mispricing.curtailment import draw_farm
 from nem_core.dashboard.views.mispricing.month import MEANING_PX, contributions, month_of, show_constraint, sources_note
 from nem_core.market import time_of_largest
-from nem_core.store import units
+from nem_core.store import farms, units
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
@@ -23,9 +24,8 @@ from nem_core.wording import days_of, duration
 def draw_unit(view: View, league: pd.DataFrame) -> None:
     ui.aside(PURPOSES["unit"])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        duid = url.select(
-            "Unit", "unit", url.including("unit", league["duid"].unique(), view.whole(units.registered)), width=260
-        )
+        duids = url.including("unit", [*league["duid"], *view.get(farms.duids)], view.whole(units.registered))
+        duid = url.select("Unit", "unit", duids, width=260)
         whole = view.get(mispricing.unit_series, duid).set_index("interval_end")
         view = month_of(view, time_of_largest(whole["mpa"].abs()) if len(whole) else view.span.last)
         unit = whole[view.span.holds(pd.DatetimeIndex(whole.index))]
@@ -33,6 +33,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
         has_two_prices = ((unit["rop"] - unit["rrp"]).abs() > 0.01).any()
         if has_two_prices:
             base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"})
+    draw_farm(view, duid)
     if unit.empty:
         ui.say(f"The local price of {duid} is unknown over {days_of(view.span)}.")
         return

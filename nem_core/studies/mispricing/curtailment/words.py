@@ -26,6 +26,10 @@ VALUE = (
     "Dollars are energy times the five-minute regional price, before loss factors, certificates and contracts, so they "
     "are negative when that price is. More output could have lowered the price."
 )
+ON_THE_HEATMAP = (
+    "The rows are mis-priced wind and solar farms, and a group's cell is its farms' sum. The filters only choose the "
+    "farms. The network's part is output offered below the regional price and held back, so it needs offers."
+)
 NO_FARMS = (
     "No wind or solar farm's dispatch is known here. A farm is known by its UIGF in DISPATCHLOAD, "
     "or by its SCHEDULE_TYPE in DUDETAILSUMMARY."
