@@ -21,7 +21,7 @@ _PRICE_PX = 76
 _TIME_AXIS_PX = 46
 _CELLS_PX = 374  # what a laptop's screen has left. More rows than fit in it make the chart taller
 _THINNEST_ROW_PX = 11.5
-_THICKEST_ROW_PX = 26
+_THICKEST_ROW_PX = 34
 _KEY_PX = 230
 _SMALL = {"size": 11}
 
@@ -81,7 +81,7 @@ def heatmap_figure(found: Heatmap, rows: Sequence[Row], prices: pd.DataFrame) ->
             *colours.key_labels(heights.down(cells_top_px + 36), heights.down(cells_top_px + 36 + _KEY_PX)),
         ],
         margin=_MARGIN_PX,
-        legend={"x": 1, "xanchor": "left", "y": 1, "yanchor": "top", "font": _SMALL, "tracegroupgap": 0},
+        legend={"x": 1, "xanchor": "left", "y": heights.down(14), "yanchor": "top", "font": _SMALL},
         showlegend=True,
         hovermode="closest",
         hoverlabel={"align": "left"},

@@ -9,10 +9,14 @@ def plot(page, name):
     return page.locator(f".st-key-{name} .js-plotly-plot").first
 
 
-def click_at(page, name, x, y):
-    """Click a chart at a point given in its own data."""
+def _area(page, name):
+    return plot(page, name).locator(".nsewdrag[data-subplot=xy]")
+
+
+def _on_screen(page, name, x, y):
+    """Where a chart has a point that is given in its own data, once it listens for clicks."""
     settle(page)
-    plot(page, name).locator(".nsewdrag[data-subplot=xy]").scroll_into_view_if_needed()
+    _area(page, name).scroll_into_view_if_needed()
     page.wait_for_function(
         f"document.querySelector('.st-key-{name} .js-plotly-plot')._ev.listeners('plotly_click').length"
     )
@@ -21,11 +25,27 @@ def click_at(page, name, x, y):
     while len(places) < 3 or places[-1] != places[-2]:  # a new chart takes a moment to find its size
         page.wait_for_timeout(300)
         across, down = plot(page, name).evaluate(to_pixels, [x, y])
-        area = plot(page, name).locator(".nsewdrag[data-subplot=xy]").bounding_box()
+        area = _area(page, name).bounding_box()
         places.append((area["x"] + across, area["y"] + down))
-    page.mouse.move(*places[-1])
+    return places[-1]
+
+
+def click_at(page, name, x, y):
+    place = _on_screen(page, name, x, y)
+    page.mouse.move(*place)
     page.wait_for_selector(f".st-key-{name} .hoverlayer > g", state="attached")
-    page.mouse.click(*places[-1])
+    page.mouse.click(*place)
+
+
+def drag_across(page, name, first, last):
+    """Drag from one time to another, and give the box of the area that was dragged over."""
+    start, end = (_on_screen(page, name, time, 1) for time in (first, last))
+    area = _area(page, name).bounding_box()
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+    return area
 
 
 def sees(page, words):

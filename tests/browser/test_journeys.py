@@ -7,7 +7,7 @@ from nem_core import reports
 from nem_core.ingest import load
 from nem_core.market import market_now
 from tests import samples
-from tests.browser.steps import click_at, plot, plot_height, sees
+from tests.browser.steps import click_at, drag_across, plot, plot_height, sees
 from tests.conftest import DAY, REGISTER
 from tests.ingest import test_fetch
 from tests.nemweb_server import Nemweb
@@ -22,7 +22,12 @@ def test_from_upload_to_the_constraint_behind_a_cell(page, aemo, store):
         sees(page, "2 loaded, 0 skipped, 0 refused")
         page.get_by_role("link", name="See the mis-pricing").click()
         sees(page, "The worst of 98 mis-priced units")
-        click_at(page, "heatmap", "2019-05-16 07:00", 3)
+        assert drag_across(page, "heatmap", "2019-05-16 06:00", "2019-05-16 09:00")["width"] >= 700
+        sees(page, "Zoom out of 16 May 2019 06:00 to 09:00")
+        assert "zoom_from=2019-05-16T06%3A00" in page.url
+        page.get_by_role("button", name="Zoom out of").click()
+        sees(page, "over 288 intervals")
+        click_at(page, "heatmap", "2019-05-16 07:00", 4)
         expect(plot(page, "heatmap")).not_to_contain_text(" +")
         click_at(page, "heatmap", "2019-05-16 07:00", 1)
         sees(page, "had an MPA of $299.08/MWh at 16 May 2019 07:00")

@@ -40,7 +40,8 @@ def headline(found: Heatmap, groups: Sequence[Group], is_open: bool, is_filtered
     finding = _finding(found.measure, league, found.cells.loc[units], among)
     when = "in one hour of the day" if found.bucket is None else f"over {duration(found.bucket)}"
     opening = f"Under these filters, {finding}" if is_filtered else sentence_case(finding)
-    return f"{opening} Each cell is {_CELLS[found.measure]} {when}.{shown}"
+    zoom = "" if found.bucket is None else ", or drag across a stretch to zoom"
+    return f"{opening} Each cell is {_CELLS[found.measure]} {when}.{shown} Click a row to open it{zoom}."
 
 
 def _finding(measure: Measure, league: pd.DataFrame, cells: pd.DataFrame, among: str) -> str:

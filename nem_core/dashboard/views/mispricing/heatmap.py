@@ -81,13 +81,9 @@ def _draw_groups(view: View, found: Heatmap, groups: list[Group]) -> None:
     main = {group: main_constraint(group, sizes) for group in groups}
     meant = meanings(view.store, filter(None, main.values()))
     rows = named_rows(found, main, meant, None if month == view.span else month)
-    by_hour = found.bucket is None
-    figure = heatmap_figure(found, rows, view.get(regional_prices, by_hour))
+    figure = heatmap_figure(found, rows, view.get(regional_prices, found.bucket is None))
     ui.chart("heatmap", figure, found.cells, lambda click: _follow(click, found, rows), _write_zoom)
-    ui.aside(
-        f"Click a cell to open its group or unit{'' if by_hour else ', or drag across a stretch to zoom to it'}. "
-        f"Blank is zero, and grey is unknown. {_NOTES.get(found.measure, MEANING)}"
-    )
+    ui.aside(f"Blank is zero, and grey is unknown. {_NOTES.get(found.measure, MEANING)}")
     if any(len(group.duids) > 1 for group in groups):
         ui.aside(GROUPS)
     if len(named := main_constraints(groups, sizes)):
