@@ -108,9 +108,9 @@ def _cell_traces(found: Heatmap, lines: list[Row | str], colours: Colours) -> li
 
 def _columns(found: Heatmap) -> dict[str, Any]:
     """A cell is named by its last interval, and lies under the prices of all its intervals."""
-    ends = found.cells.columns
     if found.bucket is None:
-        return {"x": ends.to_numpy(float)}
+        return {"x": found.cells.columns.to_numpy(float)}
+    ends = pd.DatetimeIndex(found.cells.columns)
     return {
         "x": [str(end) for end in ends],
         "xperiod": found.bucket.total_seconds() * 1000,
@@ -124,7 +124,7 @@ def _time_axis(found: Heatmap) -> dict[str, Any]:
     if found.bucket is None:
         hours = list(range(0, 24, 2))
         return axis | {"type": "linear", "range": [-0.5, 23.5], "tickvals": hours, "fixedrange": True}
-    ends = found.cells.columns
+    ends = pd.DatetimeIndex(found.cells.columns)
     edges = [ends[0] - found.bucket + INTERVAL / 2, ends[-1] + INTERVAL / 2]
     return axis | {"type": "date", "range": [str(edge) for edge in edges]}
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import highspy
 import numpy as np
@@ -141,13 +142,14 @@ class Solver:
 
     def _responses(self) -> dict[int, dict[int, float]]:
         """Columns of the basis's inverse. They are read at once, since the next solve replaces the basis."""
-        status, basic = self._highs.getBasicVariables()
+        highs: Any = self._highs  # its type stubs lack the methods for the basis
+        status, basic = highs.getBasicVariables()
         if status == highspy.HighsStatus.kError:
             raise SolveError("The solver gave an optimum without a basis. Check the case for extreme prices or MW.")
         is_column = basic >= 0  # the others are rows that do not bind
         responses = {}
         for row in self._watched_rows:
-            _, rates = self._highs.getBasisInverseCol(row)
+            _, rates = highs.getBasisInverseCol(row)
             moves = is_column & (abs(rates) > _ROUNDING_ERROR)
             responses[row] = dict(zip(basic[moves].tolist(), rates[moves].tolist(), strict=True))
         return responses

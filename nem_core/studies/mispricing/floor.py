@@ -30,6 +30,10 @@ class FloorOffers:
     def during(self) -> pd.DataFrame:
         return self.series[self.series.index.isin(self.bound)]
 
+    def bound_nearest(self, at: pd.Timestamp) -> pd.Timestamp:
+        """The closest interval in which the constraint bound and offers are loaded."""
+        return min(pd.DatetimeIndex(self.during.index), key=lambda time: abs(time - at))
+
 
 def floor_offers(store: Store, span: Span, constraint: str) -> FloorOffers:
     """For up to about a month."""

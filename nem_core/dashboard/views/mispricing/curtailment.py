@@ -57,8 +57,9 @@ def _choose_farm(units: pd.DataFrame) -> None:
 
 def _among(units: pd.DataFrame, column: str) -> tuple[str, ...]:
     options = sorted(units[column].unique())
-    bare = {"label_visibility": "collapsed", "width": 190}
-    return url.multiselect(column.title(), column, options, placeholder=f"All {column}s", **bare)
+    return url.multiselect(
+        column.title(), column, options, placeholder=f"All {column}s", label_visibility="collapsed", width=190
+    )
 
 
 def _draw_over_time(found: totals.Totals, by: str | None, covered: pd.DatetimeIndex) -> None:

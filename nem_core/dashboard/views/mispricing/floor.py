@@ -19,7 +19,7 @@ def draw_floor(view: View, constraint: str, at: pd.Timestamp) -> None:
     if found.during.empty:
         return lacks(view, "mispricing", "Seeing who offered at the floor", *OFFERS)
     ui.say(floor_words.headline(found))
-    at = found.during.index[abs(found.during.index - at).argmin()]
+    at = found.bound_nearest(at)
     day = view.get(floor.day_around, found.duids, at)
     ui.chart("floor", floor_figure(day, found.bound), found.series.assign(bound=found.series.index.isin(found.bound)))
     ui.aside(f"The chart shows twelve hours either side of {moment(at)}. {floor_words.MEANING}")

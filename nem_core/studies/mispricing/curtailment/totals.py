@@ -160,4 +160,4 @@ def unit_mean_mw(series: pd.DataFrame, found: Totals, bucket: pd.Timedelta) -> p
     """A `unit_series`' available_mw and target_mw by bucket end, beside its causes. A gap has a blank row."""
     times = pd.DatetimeIndex(series.index)
     means = series[["available_mw", "target_mw"]].groupby(times.ceil(bucket)).mean()
-    return means.join(mean_mw(found, None, times, bucket)).asfreq(bucket)
+    return means.join(mean_mw(found, None, times, bucket)).resample(bucket, origin="start").asfreq()
