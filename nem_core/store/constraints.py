@@ -189,3 +189,17 @@ def in_one_run_only(store: Store, span: Span) -> pd.DataFrame:
         FROM paired WHERE runs = 1 OR binding = 1 GROUP BY ALL ORDER BY 2 DESC, 4 DESC, 1""",
         span,
     )
+
+
+def before_and_at(store: Store, before: pd.Timestamp, at: pd.Timestamp) -> pd.DataFrame:
+    """The constraints that bind in the pricing run `at`, with their results `before`: blank if not then invoked."""
+    return store.query(
+        f"""SELECT CONSTRAINTID AS "constraint", old.RHS AS rhs_before, new.RHS AS rhs,
+            old.MARGINALVALUE AS marginal_value_before, new.MARGINALVALUE AS marginal_value,
+            old.SETTLEMENTDATE NOTNULL AS was_invoked
+        FROM (FROM {_PRICING_RUN_AT} AND MARGINALVALUE <> 0) new
+        LEFT JOIN (FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $before AND INTERVENTION = 0) old USING (CONSTRAINTID)
+        ORDER BY abs(new.MARGINALVALUE) DESC, 1""",
+        before=before,
+        at=at,
+    )

@@ -116,6 +116,27 @@ def demand(store: Store, span: Span, run: Run) -> pd.DataFrame:
     )
 
 
+def farm_availability(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """Each region's semi-scheduled MW. Older reports have only the forecast, which ignores the farms' own MAXAVAIL."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
+            SS_SOLAR_AVAILABILITY + SS_WIND_AVAILABILITY AS available_mw,
+            coalesce(UIGF, SS_SOLAR_UIGF + SS_WIND_UIGF) AS forecast_mw
+        FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}""",
+        span,
+    )
+
+
+def net_imports(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """Each region's imports less its exports, and what its scheduled loads were dispatched to consume."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, -NETINTERCHANGE AS import_mw,
+            DISPATCHABLELOAD AS load_mw
+        FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}""",
+        span,
+    )
+
+
 def largest_fcas_dispatch(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """The most MW that a region was dispatched for in any one FCAS market."""
     return store.query(
@@ -202,6 +223,17 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
                 WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",
             if(abs(MWFLOW - EXPORTLIMIT) < 0.001, coalesce(EXPORTGENCONID, ''), NULL) AS at_export_limit_of,
             if(abs(MWFLOW - IMPORTLIMIT) < 0.001, coalesce(IMPORTGENCONID, ''), NULL) AS at_import_limit_of
+        FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
+        span,
+    )
+
+
+def link_limits(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """Each link's flow, the highest and lowest that constraints allowed, and the constraint named for each."""
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
+            EXPORTLIMIT AS highest_mw, IMPORTLIMIT AS lowest_mw, EXPORTGENCONID AS highest_set_by,
+            IMPORTGENCONID AS lowest_set_by
         FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
         span,
     )
