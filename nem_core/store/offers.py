@@ -18,6 +18,8 @@ _TRAPEZIUM = "ENABLEMENTMIN, ENABLEMENTMAX, LOWBREAKPOINT, HIGHBREAKPOINT"
 _OFFER = "DUID, BIDTYPE, DIRECTION"
 _LONGEST_CARRY = 31 * DAY
 _DAYS = "SETTLEMENTDATE BETWEEN $first_day AND $last_day"
+# Some years' OFFERDATE is a bare date, and some exports have none.
+_MADE = "if(OFFERDATE <> OFFERDATE::DATE, OFFERDATE, coalesce(LASTCHANGED, OFFERDATE))"
 # An export of BIDDAYOFFER with one version of each offer cannot be told from BIDDAYOFFER_D, and is stored there.
 _PRICE_VERSIONS = f"""FROM BIDDAYOFFER UNION ALL BY NAME
     FROM (FROM BIDDAYOFFER_D WHERE {_DAYS}
@@ -31,6 +33,18 @@ def _days(span: Span) -> dict[str, pd.Timestamp]:
     return {"first_day": first - _LONGEST_CARRY, "last_day": last}
 
 
+def _timed(versions: str) -> str:
+    """The wanted DUIDs' versions, with when each was `made`, and the `stretch` of loaded days that it is in."""
+    return f"""
+        loaded AS (FROM ({versions}) WHERE {_DAYS}),
+        stretches AS (
+            SELECT SETTLEMENTDATE, SETTLEMENTDATE - to_days(row_number() OVER (ORDER BY SETTLEMENTDATE)) AS stretch
+            FROM (SELECT DISTINCT SETTLEMENTDATE FROM loaded)),
+        timed AS (
+            SELECT *, {_MADE} AS made
+            FROM loaded JOIN stretches USING (SETTLEMENTDATE) SEMI JOIN wanted USING (DUID))"""
+
+
 def _in_force(versions: str) -> str:
     """For each wanted interval and DUID, the version of each of its offers that applied.
 
@@ -39,19 +53,14 @@ def _in_force(versions: str) -> str:
     later day, unless the days between are not loaded.
     """
     return f"""
-        WITH loaded AS (FROM ({versions}) WHERE {_DAYS}),
-        stretches AS (
-            SELECT SETTLEMENTDATE, SETTLEMENTDATE - to_days(row_number() OVER (ORDER BY SETTLEMENTDATE)) AS stretch
-            FROM (SELECT DISTINCT SETTLEMENTDATE FROM loaded)),
-        timed AS (
-            SELECT *, -- some years' OFFERDATE is a bare date
-                if(OFFERDATE = OFFERDATE::DATE, coalesce(LASTCHANGED, OFFERDATE), OFFERDATE) AS made,
-                greatest(SETTLEMENTDATE + INTERVAL 245 MINUTE, coalesce(FIRSTDISPATCH, made + INTERVAL 6 MINUTE))
-                    AS applies_from
-            FROM loaded JOIN stretches USING (SETTLEMENTDATE) SEMI JOIN wanted USING (DUID)
+        WITH {_timed(versions)},
+        applied AS (
+            SELECT *, greatest(SETTLEMENTDATE + INTERVAL 245 MINUTE, coalesce(FIRSTDISPATCH, made + INTERVAL 6 MINUTE))
+                AS applies_from
+            FROM timed
             QUALIFY FIRSTDISPATCH NOTNULL OR count(FIRSTDISPATCH) OVER (PARTITION BY SETTLEMENTDATE, {_OFFER}) = 0),
         latest AS (
-            FROM timed WHERE applies_from <= SETTLEMENTDATE + INTERVAL 28 HOUR
+            FROM applied WHERE applies_from <= SETTLEMENTDATE + INTERVAL 28 HOUR
             QUALIFY row_number() OVER (PARTITION BY {_OFFER}, applies_from ORDER BY made DESC, VERSIONNO DESC) = 1),
         asked AS (
             SELECT INTERVAL_DATETIME, day, stretch, {_OFFER} FROM wanted
@@ -135,6 +144,57 @@ def unit_offers(store: Store, wanted: pd.DataFrame, markets: Sequence[str]) -> p
         span,
         wanted=_for_sql(wanted),
         **_days(span),
+    )
+
+
+def energy_versions(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:
+    """What each version of a `duid`'s energy offer held for its `interval_end`, up to the one in force, in order.
+
+    An offer that stood from an earlier trading day comes first, and `is_carried`. `version` counts from 1, and skips
+    one whose quantities are not loaded.
+    """
+    span = span_of(wanted["interval_end"])
+    energy = "WHERE BIDTYPE = 'ENERGY'"
+    versions, own = f"FROM ({_PRICE_VERSIONS}) {energy}", f"PARTITION BY INTERVAL_DATETIME, {_OFFER}"
+    return store.query(
+        f"""WITH {_timed(versions)},
+        used AS (
+            SELECT INTERVAL_DATETIME, {_OFFER}, date_trunc('second', OFFERDATE) AS used FROM BIDPEROFFER_D
+            {energy} AND INTERVAL_DATETIME BETWEEN $first AND $last),
+        candidates AS (
+            SELECT INTERVAL_DATETIME, day, v.*, v.SETTLEMENTDATE < day AS is_carried,
+                min(v.made) FILTER (NOT is_carried) OVER ({own}) AS first_made,
+                coalesce(max(v.made) FILTER (NOT is_carried AND date_trunc('second', v.OFFERDATE) = used) OVER ({own}),
+                    if(f.SETTLEMENTDATE = day, f.made, '-infinity')) AS last_made
+            FROM ({_in_force(versions)}) f JOIN timed v USING ({_OFFER}, stretch)
+            LEFT JOIN used USING (INTERVAL_DATETIME, {_OFFER}) WHERE v.SETTLEMENTDATE <= day),
+        kept AS (
+            FROM candidates WHERE if(is_carried, made < coalesce(first_made, INTERVAL_DATETIME), made <= last_made)
+            QUALIFY NOT is_carried
+                OR row_number() OVER ({own}, is_carried ORDER BY SETTLEMENTDATE DESC, made DESC) = 1),
+        in_force AS (SELECT *, row_number() OVER ({own} ORDER BY made, VERSIONNO) AS version FROM kept)
+        SELECT INTERVAL_DATETIME AS interval_end, DUID AS duid, BIDTYPE AS market, DIRECTION = 'LOAD' AS load_side,
+            version, made AS made_at, is_carried, REBIDEXPLANATION AS reason, {_BANDS}, MAXAVAIL AS max_mw
+        FROM ({_with_periods(f"FROM BIDPEROFFER {energy}", f"FROM BIDOFFERPERIOD {energy}")})
+        QUALIFY rank() OVER (PARTITION BY INTERVAL_DATETIME, DUID ORDER BY DIRECTION = '') = 1
+        ORDER BY INTERVAL_DATETIME, DUID, DIRECTION, version""",
+        span,
+        wanted=_for_sql(wanted),
+        **_days(span),
+    )
+
+
+def energy_offer_times(store: Store, span: Span) -> pd.DataFrame:
+    """When the offer that dispatch used was made, by the `_D` tables. They keep the `reason` of one version a day."""
+    return store.query(
+        f"""SELECT INTERVAL_DATETIME AS interval_end, DUID AS duid, DIRECTION = 'LOAD' AS load_side,
+            max(made) AS made_at, max(REBIDEXPLANATION) AS reason
+        FROM (SELECT *, {_MADE} AS made FROM BIDPEROFFER_D
+            WHERE BIDTYPE = 'ENERGY' AND INTERVAL_DATETIME BETWEEN $first AND $last) q
+        LEFT JOIN (SELECT {_OFFER}, OFFERDATE AS made, REBIDEXPLANATION FROM BIDDAYOFFER_D) p
+            USING ({_OFFER}, made)
+        WHERE made < INTERVAL_DATETIME GROUP BY ALL""",
+        span,
     )
 
 
