@@ -41,7 +41,7 @@ def target_on_side_mw(target_mw: ArrayLike, buying: ArrayLike, is_load: ArrayLik
 def available_mw(offers: pd.DataFrame) -> "pd.Series[float]":
     """The unit's availability also carries a wind or solar forecast, but says nothing of a battery's charging."""
     charging = offers["buying"] & (offers["unit_type"] != LOAD)
-    within_forecast_mw = offers["max_mw"].clip(upper=offers["forecast_mw"].where(_follows_weather(offers)))
+    within_forecast_mw = offers["max_mw"].clip(upper=offers["forecast_mw"].where(follows_weather(offers)))
     available = offers["unit_available_mw"].mask(charging).fillna(within_forecast_mw)
     is_dark = (offers["fuel"] == "Solar") & offers["interval_end"].dt.hour.isin(_DARK_HOURS)
     return available.mask(is_dark & lacks_forecast(offers), 0.0)
@@ -49,10 +49,10 @@ def available_mw(offers: pd.DataFrame) -> "pd.Series[float]":
 
 def lacks_forecast(offers: pd.DataFrame) -> "pd.Series[bool]":
     """A wind or solar farm offers its whole capacity, day and night. Without its forecast, its MW are unknown."""
-    return _follows_weather(offers) & offers["unit_available_mw"].isna() & offers["forecast_mw"].isna()
+    return follows_weather(offers) & offers["unit_available_mw"].isna() & offers["forecast_mw"].isna()
 
 
-def _follows_weather(offers: pd.DataFrame) -> "pd.Series[bool]":
+def follows_weather(offers: pd.DataFrame) -> "pd.Series[bool]":
     is_farm = offers["semi_scheduled"].eq(True) | offers["fuel"].isin(["Wind", "Solar"])
     return is_farm & (offers["market"] == ENERGY) & ~offers["buying"]
 

@@ -56,6 +56,17 @@ def states(store: Store, span: Span, run: Run) -> pd.DataFrame:
     )
 
 
+def upward_limits(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """What could keep each unit's target down. Contingency services share their MW, and regulation takes its own."""
+    contingency = ", ".join(service for service in FCAS if service.startswith("RAISE") and service != "RAISEREG")
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, DISPATCHMODE AS mode, INITIALMW AS initial_mw,
+            RAMPUPRATE AS ramp_up_mw_per_hour, coalesce(RAISEREG, 0) + greatest({contingency}, 0) AS raise_mw
+        FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", run)}""",
+        span,
+    )
+
+
 def cleared(store: Store, span: Span, intervals: Sequence[pd.Timestamp]) -> pd.DataFrame:
     """Each unit's physical target in each market in these intervals, where that is not zero."""
     return store.query(
