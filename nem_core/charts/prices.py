@@ -7,20 +7,22 @@ import plotly.graph_objects as go
 
 from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
 from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PINK, PRICE, RED, Scale, figure, fuel_colour, text
-from nem_core.studies.prices.words import HOLDS
+from nem_core.studies.prices.setter_words import fuel_and_side
+from nem_core.studies.prices.words import HOLDS, stage
 from nem_core.wording import dollars
 
 _TRACED = "#1667a0"
 _SETS = "#b8430b"
 _OTHER = "#646b76"
+_STACK_SCALE = Scale(knee=30, is_wide=True)  # $/MWh: usual offers keep their room, however high the price
 
 
 def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, set_in: str | None) -> go.Figure:
     """From a trace's prices and corridors."""
     colours = {set_in: _SETS, region: _TRACED}
     spots = [
-        Spot(name, f"<b>{text(name)}</b><br>{dollars(price)}", colours.get(name, _OTHER))
-        for name, price in zip(prices["region"], prices["dispatch_price"], strict=True)
+        Spot(price["region"], _region_label(price), colours.get(price["region"], _OTHER))
+        for price in prices.to_dict("records")
     ]
     arrows = []
     for start, end, flow_mw, part, regulated, hold in corridors.itertuples(index=False):
@@ -42,10 +44,15 @@ def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, se
     return network_figure(spots, arrows, region_places(list(prices["region"])), key, 400)
 
 
+def _region_label(price: dict[Any, Any]) -> str:
+    amount = dollars(price["dispatch_price"], 0 if abs(price["dispatch_price"]) >= 1e5 else 2)  # to fit the spot
+    return "<br>".join(filter(None, [f"<b>{text(price['region'])}</b>", amount, stage(price)]))
+
+
 def stack_figure(bands: pd.DataFrame, price: float | None = None) -> go.Figure:
     """Bands in order of price, each as wide as its MW. With a region's `price`, those that `set_price` are marked."""
     bands = bands.assign(start_mw=bands["band_mw"].cumsum() - bands["band_mw"])
-    scale = Scale.fitting(bands["price_in_dispatch"]) if price is None else Scale(max(abs(price), 20) / 2, is_wide=True)
+    scale = Scale.fitting(bands["price_in_dispatch"]) if price is None else _STACK_SCALE
 
     def bars(name: str, rows: pd.DataFrame, width: str, colour: str) -> dict[str, Any]:
         described = rows[["duid", "band", width, "price_in_dispatch"]].itertuples(index=False)
@@ -80,18 +87,20 @@ def stack_figure(bands: pd.DataFrame, price: float | None = None) -> go.Figure:
     return figure(traces, "Cumulative MW on offer", "", **layout)
 
 
-def shares_figure(shares: pd.DataFrame, x: str) -> go.Figure:
-    """A bar for each row, stacked from a column for each fuel."""
+def shares_figure(shares: pd.DataFrame) -> go.Figure:
+    """A bar for each hour, stacked from a column for each fuel and whether it is buying. Buying is hatched."""
     traces = [
         {
             "type": "bar",
-            "name": text(fuel),
+            "name": text(fuel_and_side(fuel, is_buying)),
             "x": shares.index.to_numpy(),
-            "y": column.to_numpy(float),
-            "marker": {"color": fuel_colour(str(fuel))},
+            "y": shares[fuel, is_buying].to_numpy(float),
+            "marker": {"color": fuel_colour(fuel), "pattern": {"shape": "/" if is_buying else ""}},
             "hovertemplate": "%{y:.0%}",
         }
-        for fuel, column in shares.items()
+        for fuel, is_buying in shares.columns.to_frame().itertuples(index=False)
     ]
-    layout = {"barmode": "stack", "hovermode": "x unified", "showlegend": True}
-    return figure(traces, x, "Share of prices", 380, yaxis={"tickformat": ".0%"}, **layout)
+    layout = {"barmode": "stack", "hovermode": "x unified", "showlegend": True, "xaxis": {"range": [-0.5, 23.5]}}
+    return figure(
+        traces, "Hour of day, market time (UTC+10)", "Share of prices", 380, yaxis={"tickformat": ".0%"}, **layout
+    )

@@ -22,7 +22,7 @@ def _translated(code: str, names: dict[str, str], otherwise: str) -> str:
     return f"CASE upper({code}) {cases} ELSE {otherwise} END"
 
 
-SETTER_ROWS = f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
+_ROWS = f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
         {_translated("MARKET", MARKET_OF_CODE, "MARKET")} AS market, ROWNO AS position, PRICE AS dispatch_price,
         UNIT AS unit, DISPATCHEDMARKET AS offer_code,
         {_translated("split_part(DISPATCHEDMARKET, ',', 1)", _OFFER_MARKET_OF_CODE, "NULL")} AS offer_market,
@@ -30,7 +30,6 @@ SETTER_ROWS = f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
         try_cast(BANDNO AS DOUBLE) AS band, BANDNO AS band_code, INCREASE AS increase, RRNBANDPRICE AS band_price,
         BANDCOST AS band_cost, RERUN > 0 AS is_rerun, OTHER_ATTRIBUTES AS other_attributes
     FROM {_IN_FORCE}"""
-"""The rows of `price_setters` for a span, to be summed inside DuckDB."""
 
 
 def price_setters(
@@ -48,7 +47,7 @@ def price_setters(
     other_attributes: whatever else the row said, as text.
     """
     return store.query(
-        f"""FROM ({SETTER_ROWS})
+        f"""FROM ({_ROWS})
         WHERE ($markets::VARCHAR[] IS NULL OR list_contains($markets::VARCHAR[], market))
             AND ($region::VARCHAR IS NULL OR region = $region)
         ORDER BY interval_end, region, market, position""",
@@ -56,3 +55,27 @@ def price_setters(
         markets=None if markets is None else list(markets),
         region=region,
     )
+
+
+def explained_prices(store: Store, span: Span, market: str) -> pd.DataFrame:
+    """By interval_end and region: the dispatch_price, and the sum of its rows' band_cost, blank if any of them is."""
+    return store.query(
+        f"""SELECT interval_end, region, min(dispatch_price) AS dispatch_price,
+            if(count(band_cost) = count(*), sum(band_cost), NULL) AS band_cost
+        FROM ({_ROWS}) WHERE market = $market GROUP BY 1, 2 ORDER BY 1, 2""",
+        span,
+        market=market,
+    )
+
+
+def markets(store: Store, span: Span) -> list[str]:
+    """Those with rows: energy, then FCAS, then any unknown code."""
+    codes = store.query(f"SELECT DISTINCT MARKET FROM PRICESETTING WHERE {IN_SPAN}", span)["MARKET"]
+    found = {MARKET_OF_CODE.get(code.upper(), code) for code in codes}
+    known = [market for market in MARKET_OF_CODE.values() if market in found]
+    return known + sorted(found - set(known))
+
+
+def intervals(store: Store, span: Span) -> pd.DatetimeIndex:
+    times = store.query(f"SELECT DISTINCT SETTLEMENTDATE AS t FROM PRICESETTING WHERE {IN_SPAN} ORDER BY 1", span)
+    return pd.DatetimeIndex(times["t"])

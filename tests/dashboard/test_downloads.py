@@ -60,7 +60,7 @@ def test_an_event_leaves_out_offers_until_they_are_chosen(store, monkeypatch):
     assert app.pills[0].value == ["price setters", "unit dispatch", "forecasts"]
 
 
-def test_the_prices_page_fetches_price_setters_in_place_of_offers(server, store, monkeypatch):
+def test_an_empty_store_reaches_an_explained_price_without_offers(server, store, monkeypatch):
     monkeypatch.setenv("NEMSCOPE_NEMWEB", server.address)
     prices = samples.report(DISPATCHPRICE=samples.prices(samples.intervals("2022-06-02 00:05", 288), SA1=50))
     server.offer(test_fetch.DAILY, {"PUBLIC_DISPATCHIS_20220602.zip": samples.zipped(a=prices)})
@@ -76,6 +76,9 @@ def test_the_prices_page_fetches_price_setters_in_place_of_offers(server, store,
     assert latest_job().ended.wait(60)
     assert (len(reports.prices(store)), len(price_setters(store, ALL_TIME))) == (288, 2)
     assert [path for path, _ in server.requests if path.startswith(OFFERS)] == []
+    said = words(show("prices", monkeypatch, store, at="2022-06-02T12:00"))
+    assert "One more MW in SA1 means 1.00 MW more output from GAS1, at $50.00." in said
+    assert "From AEMO's price setter file." in said
 
 
 def test_a_recent_day_says_that_price_setters_come_late_and_plans_offers(server, store, fill, monkeypatch):

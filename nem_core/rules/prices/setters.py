@@ -14,6 +14,8 @@ _AT_AN_EDGE_MW = 0.001
 class Source(StrEnum):
     """The evidence for a setter, strongest first."""
 
+    AEMO = "AEMO"
+    """Its price setter files. The rest are matches of offers to the price."""
     CONFIRMED = "offer and target"
     OFFER = "offer"
     NO_FORECAST = "offer, MW unknown"

@@ -5,68 +5,129 @@ from itertools import pairwise
 
 import pandas as pd
 
-from nem_core.market import INTERVAL, Run, Span
+from nem_core.market import ENERGY, INTERVAL, Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, read_name
+from nem_core.rules.prices.blend import ADDS_UP_WITHIN, UNIT_FORMS, main_setters
 from nem_core.rules.prices.separation import Caveat
 from nem_core.rules.prices.setters import Doubt, Source
-from nem_core.store import Store, constraints, coverage, regions
+from nem_core.rules.settings import price_limits
+from nem_core.store import Store, constraints, coverage, regions, units
+from nem_core.store.setters import price_setters
 from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
-from nem_core.studies.prices import congestion, separation, words
-from nem_core.studies.prices.setters import find_setters
+from nem_core.studies.prices import congestion, separation, setter_words, words
+from nem_core.studies.prices.blend import Blend, blend_of
+from nem_core.studies.prices.setters import find_setters, known_prices
 from nem_core.studies.prices.steps import Kind, Name, Step, steps_after_dispatch
 
 
 @dataclass(frozen=True)
-class Trace:
+class Setting:
+    """Who set one price, by the best source that is loaded."""
+
     steps: list[Step]
+    lacking: list[str]
+    source_note: str = ""
+    blend: Blend | None = None
+    """Only from AEMO's rows."""
+    set_in: str | None = None
+    path: tuple[str, ...] = ()
+    """The regions that a match was followed through."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    market: str
+    setting: Setting
+    steps: list[Step]
+    """The setting's, and all that follow."""
     lacking: list[str]
     """The tables that would say more."""
     prices: pd.DataFrame
-    """Every region's, with its setters."""
-    corridors: pd.DataFrame
-    set_in: str | None
+    """Every region's."""
+    corridors: pd.DataFrame | None = None
+    """Only for energy."""
 
 
-def trace_price(store: Store, at: pd.Timestamp, region: str) -> Trace:
-    """The region must have a price in that interval."""
+def trace_price(store: Store, at: pd.Timestamp, region: str, market: str = ENERGY) -> Trace:
+    """The region must be among the `known_prices` of that interval."""
     span = Span(at, at)
-    prices = regions.dispatch_prices(store, span).set_index("region")
+    prices = known_prices(store, span, market)
+    setting = _from_aemo(store, span, prices, region, market)
+    if market != ENERGY:
+        setting = setting or Setting([], ["PRICESETTING"])
+        return Trace(market, setting, setting.steps, setting.lacking, prices)
+
     links = separation.separation_rows(store, span)
-    everywhere = find_setters(store, span, links)
-    found = everywhere.rows
-    setters = found[found["region"] == region]
+    setting = setting or _from_a_match(store, span, region, links)
+    steps = setting.steps + _network(store, span, region, links, setting)
+    lacking = setting.lacking + _lacking_of_network(store, span, links)
+    if region in set(regions.dispatch_prices(store, span)["region"]):
+        steps += steps_after_dispatch(store, at, region)
+    else:
+        lacking.append("DISPATCHPRICE")
+    limits = price_limits(pd.DatetimeIndex([at]))
+    prices = prices.assign(market_cap=limits.market_cap[0], market_floor=limits.market_floor[0])
+    return Trace(market, setting, steps, list(dict.fromkeys(lacking)), prices, _corridors(links))
+
+
+def _from_aemo(store: Store, span: Span, prices: pd.DataFrame, region: str, market: str) -> Setting | None:
+    rows = price_setters(store, span, [market], region)
+    if rows.empty:
+        return None
+    blend = blend_of(rows, units.register(store))
+    main = blend.moves[blend.moves["unit"].isin(main_setters(blend.moves)["unit"])]
+    places = set(main["set_in"]) & set(prices["region"])
+    set_in = places.pop() if main["set_in"].nunique() == 1 and places else None
+    sentences = [blend.text]
+    if set_in and set_in != region:
+        sentences.append(setter_words.set_elsewhere(list(main["unit"].unique()), set_in))
+    rop = prices.set_index("region")["rop"][region]
+    if abs(blend.price - rop) > ADDS_UP_WITHIN:
+        sentences.append(setter_words.other_price(blend.price, rop))
+    step = Step(" ".join(sentences), _unit_names(blend.moves["unit"][blend.moves["form"].isin(UNIT_FORMS)]))
+    return Setting([step], [], setter_words.FROM_AEMO, blend, set_in)
+
+
+def _from_a_match(store: Store, span: Span, region: str, links: pd.DataFrame) -> Setting:
+    found = find_setters(store, span, ENERGY, region, links)
+    rows = found.rows
+    if rows.empty:
+        return Setting([], ["PRICESETTING", "BIDDAYOFFER_D", "BIDPEROFFER_D"])
+    is_set = rows["source"].isin([Source.CONFIRMED, Source.OFFER]).any()
+    lacking = []
+    if (rows["source"] == Source.NONE).all():
+        lacking.append("PRICESETTING")
+    elif not coverage.count_intervals(store, "DISPATCHLOAD", span):
+        lacking.append("DISPATCHLOAD")
+    if rows["doubt"].isin([Doubt.NO_FACTOR, Doubt.STALE_FACTOR]).any():
+        lacking.append("DUDETAILSUMMARY")
+    steps = [Step(setter_words.match(rows, region), _unit_names(rows["duid"])), *map(Step, found.factor_notes)]
+    source_note = " ".join([setter_words.FROM_A_MATCH, *setter_words.not_out_yet(span.last)])
+    path: tuple[str, ...] = next(iter(rows["path"].dropna()), ())
+    return Setting(steps, lacking, source_note, None, path[0] if is_set else None, path)
+
+
+def _unit_names(duids: "pd.Series[str]") -> tuple[Name, ...]:
+    return tuple(Name(Kind.UNIT, duid) for duid in duids.dropna().unique()[: words.MOST_NAMED + 1])
+
+
+def _network(store: Store, span: Span, region: str, links: pd.DataFrame, setting: Setting) -> list[Step]:
+    """The links that the price came over, the gaps to the other neighbours, and what else was binding."""
     binding = constraints.binding_in_pricing_run(store, span)
     causes = congestion.contributions(store, links[(links["from_region"] == region) | (links["to_region"] == region)])
     meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
-    path = next(iter(setters["path"].dropna()), (region,))
-
-    is_set = bool(setters["source"].isin([Source.CONFIRMED, Source.OFFER]).any())
-    steps = _setter(setters, region) + [Step(note) for note in everywhere.factor_notes]
-    steps += [_crossing(links, start, end) for start, end in pairwise(path)]
+    path = setting.path or (region,)
+    is_set = bool(setting.set_in or setting.blend)
+    steps = [_crossing(links, start, end) for start, end in pairwise(path)]
     for neighbour in sorted({*links["from_region"], *links["to_region"]} - set(path)):
         steps += _gap(_between(links, neighbour, region), causes, neighbour, region, meant, is_set)
     named = {name.id for step in steps for name in step.names}
-    steps += _other_constraints(binding[~binding["constraint"].isin(named)], path, meant)
-    steps += steps_after_dispatch(store, at, region)
-
-    prices["setter"] = found.dropna(subset="duid").query("region == set_in").groupby("region")["duid"].first()
-    prices = prices[["dispatch_price", "rop", "rrp", "setter"]].reset_index()
-    return Trace(
-        steps,
-        _lacking(store, span, links, setters),
-        prices,
-        _corridors(links),
-        path[0] if is_set else None,
-    )
+    return steps + _other_constraints(binding[~binding["constraint"].isin(named)], path, meant)
 
 
-def _lacking(store: Store, span: Span, links: pd.DataFrame, setters: pd.DataFrame) -> list[str]:
+def _lacking_of_network(store: Store, span: Span, links: pd.DataFrame) -> list[str]:
     lacking = []
-    if setters.empty:
-        lacking += ["PRICESETTING", "BIDDAYOFFER_D", "BIDPEROFFER_D"]
-    if setters["doubt"].isin([Doubt.NO_FACTOR, Doubt.STALE_FACTOR]).any():
-        lacking.append("DUDETAILSUMMARY")
     gaps = separation.link_gaps(store, span, regions.dispatch_prices(store, span))
     if gaps.unpriced:
         lacking.append("DISPATCHPRICE")
@@ -74,14 +135,7 @@ def _lacking(store: Store, span: Span, links: pd.DataFrame, setters: pd.DataFram
         lacking.append("DISPATCHINTERCONNECTORRES")
     if not coverage.count_intervals(store, "DISPATCHCONSTRAINT", span):
         lacking.append("DISPATCHCONSTRAINT")
-    if len(setters) and not coverage.count_intervals(store, "DISPATCHLOAD", span):
-        lacking.append("DISPATCHLOAD")
     return lacking
-
-
-def _setter(setters: pd.DataFrame, region: str) -> list[Step]:
-    duids = setters["duid"].dropna().unique()[: words.MOST_NAMED + 1]
-    return [Step(words.setter(setters, region), tuple(Name(Kind.UNIT, duid) for duid in duids))] if len(setters) else []
 
 
 def _between(links: pd.DataFrame, start: str, end: str) -> pd.DataFrame:

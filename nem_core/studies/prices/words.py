@@ -4,17 +4,21 @@ from typing import Any
 
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import ENERGY, Span
 from nem_core.rules import constraints
 from nem_core.rules.links import link_name
 from nem_core.rules.prices.separation import Caveat, Hold
-from nem_core.rules.prices.setters import Doubt, Source
-from nem_core.rules.units import UNKNOWN
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, dollars, listed, moment
 
 MOST_NAMED = 3
-NO_MATCH = "No setter found"
+_ROP = "the regional original price (ROP), which dispatch found before any cap or floor"
+PURPOSES = {
+    "trace": f"See why one price was what it was, starting from {_ROP}.",
+    "setters": f"See which fuels and stations most often set {_ROP}.",
+    "separation": f"See how losses and congestion made the gaps between regions in {_ROP}.",
+    "residues": "See the money left over when power is bought in one region and sold in another: the residue.",
+}
 OWN_CAPACITY = "(own capacity)"
 UNEXPLAINED = "(unexplained)"
 AT_ITS_LIMIT = "link at its limit"
@@ -36,14 +40,6 @@ CAVEATS = {
     Caveat.SHARE_ASSUMED: "the link's loss share is assumed",
     Caveat.NO_REASON: "no reason is known",
 }
-_DOUBTS = {
-    Doubt.NO_FACTOR: "some units have no loss factor, without which an offer cannot be matched",
-    Doubt.STALE_FACTOR: "some loss factors are from an earlier year, and those units' offers will seldom match",
-    Doubt.RULED_OUT: "an offer has that price, but its unit's target was outside the band",
-    Doubt.LINKS_NOT_FOLLOWED: "no offer in the region matches, and not every link to another can be followed",
-}
-_WITHOUT_UIGF = "unknown without the forecast, UIGF, from DISPATCHLOAD"
-_BLEND = "a blend of several offers, as with FCAS or a constraint on two units, or come over a market link"
 
 
 def of_caveats(caveats: "pd.Series[str]") -> "pd.Series[str]":
@@ -108,33 +104,6 @@ RENT = (
 )
 
 
-def setter_notes(rows: pd.DataFrame, left_out: int, without_factor: int) -> list[str]:
-    notes = []
-    prices = rows.drop_duplicates(["interval_end", "region"])
-    if left_out:
-        notes.append(
-            f"No offers are loaded for {count(left_out, 'interval')}, so those are left out. "
-            f"Load {where_to_get('BIDDAYOFFER_D')} and BIDPEROFFER_D, or YESTBID."
-        )
-    for doubt, own in prices[prices["source"] == Source.NONE].groupby("doubt", dropna=False):
-        why = f"no loaded offer matches. It can be {_BLEND}" if pd.isna(doubt) else _DOUBTS[Doubt(str(doubt))]
-        notes.append(f"No setter is found for {len(own):,} of {count(len(prices), 'price')}, where {why}.")
-    if without_factor:
-        notes.append(f"For want of a loss factor, {count(without_factor, 'unit')} cannot match. Load DUDETAILSUMMARY.")
-    targets_mw = rows["target_mw"][rows["source"] == Source.OFFER]
-    if len(targets_mw):
-        remedy = "DISPATCHLOAD has targets." if targets_mw.hasnans else "The target was at the very end of the band."
-        notes.append(f'Where the source is "{Source.OFFER}", no loaded target confirms the match. {remedy}')
-    if unsure := (prices["source"] == Source.NO_FORECAST).sum():
-        notes.append(
-            f"Only a wind or solar farm's offer matches {count(unsure, 'price')}. Its MW are {_WITHOUT_UIGF}, so it "
-            "may not have set the price, and is left out of shares."
-        )
-    if prices["rop"].isna().any():
-        notes.append("Where ROP is not loaded, RRP stands in. A capped or rounded RRP can match an offer by chance.")
-    return notes
-
-
 def unfollowed_links(lacks_marginal_loss: bool, unpriced: list[str]) -> list[str]:
     notes = []
     if lacks_marginal_loss:
@@ -147,52 +116,25 @@ def unfollowed_links(lacks_marginal_loss: bool, unpriced: list[str]) -> list[str
     return notes
 
 
-def left_out_of_stack(farms: int) -> str:
-    return f"Left out: {count(farms, 'wind or solar farm')}, whose MW are {_WITHOUT_UIGF}."
-
-
-def setters_headline(rows: pd.DataFrame, fuels: "pd.Series[float]", places: "pd.Series[float]", span: Span) -> str:
-    """From one region's setters, and their shares."""
-    region = rows["region"].iloc[0]
-    prices = count(rows["interval_end"].nunique(), "price")
-    text = f"A setter is found for {1 - fuels.get(NO_MATCH, 0):.0%} of {region}'s {prices}"
-    text += f" with offers loaded over {days_of(span)}."
-    if len(matched := fuels.drop(NO_MATCH, errors="ignore")):
-        top = "Units of unknown fuel" if matched.idxmax() == UNKNOWN else matched.idxmax()
-        text += f" {top} set {matched.max():.0%}, and {places.get(region, 0):.0%} were set in {region} itself."
-    return f"{text} Tied units share a price equally."
-
-
-def opening(prices: pd.DataFrame, at: pd.Timestamp, region: str) -> str:
+def opening(prices: pd.DataFrame, at: pd.Timestamp, region: str, market: str) -> str:
     own = prices.set_index("region").loc[region].to_dict()
-    text = f"{region} was {dollars(own['rrp'])}/MWh at {moment(at)}"
-    was_changed = pd.isna(own["rrp"]) or abs(own["rop"] - own["rrp"]) >= 0.01
-    return f"{text}, from {dollars(own['rop'])} in dispatch" if was_changed else text
+    subject = region if market == ENERGY else f"{market} in {region}"
+    if pd.isna(own["rrp"]):
+        return f"{subject} was {dollars(own['dispatch_price'])}/MWh in dispatch at {moment(at)}"
+    text = f"{subject} was {dollars(own['rrp'])}/MWh at {moment(at)}"
+    was_changed = abs(own["dispatch_price"] - own["rrp"]) >= 0.01
+    return f"{text}, from {dollars(own['dispatch_price'])} in dispatch" if was_changed else text
 
 
-def setter(setters: pd.DataFrame, region: str) -> str:
-    first = setters.iloc[0]
-    if first["source"] == Source.NONE:
-        if pd.isna(first["doubt"]):
-            return f"No loaded offer matches the price. It may be {_BLEND}."
-        return f"No setter is found: {_DOUBTS[first['doubt']]}."
-    about = [word for word in (first["station"], first["fuel"].lower()) if word not in (UNKNOWN, first["duid"])]
-    unit = f"{first['duid']} ({', '.join(about)})" if about else first["duid"]
-    verb = "was set by" if first["source"] == Source.CONFIRMED else "matches"
-    origin = "It" if first["set_in"] == region else f"It follows {first['set_in']}'s price, which"
-    sentences = [
-        f"{origin} {verb} band {first['band']} of {unit}: "
-        f"{'a bid to consume at' if first['buying'] else 'an offer of'} {dollars(first['offer_price'])}, which is "
-        f"{dollars(first['offer_price'] / first['loss_factor'])} after its loss factor of {first['loss_factor']:.4f}."
-    ]
-    if others := list(setters["duid"].unique())[1:]:
-        tied = listed(others) if len(others) <= MOST_NAMED else count(len(others), "other unit")
-        sentences.append(f"It tied with {tied}.")
-    if first["source"] == Source.CONFIRMED:
-        sentences.append("Its target was part-way through that band.")
-    if first["source"] == Source.NO_FORECAST:
-        sentences.append(f"A wind or solar farm's MW are {_WITHOUT_UIGF}, so it may not have set the price.")
-    return " ".join(sentences)
+def stage(price: dict[Any, Any]) -> str:
+    """Under a price on the map, where it is not the one that settled."""
+    if abs(price["dispatch_price"] - price["rrp"]) < 0.01:
+        return ""
+    if price["dispatch_price"] > price["market_cap"]:
+        return "before cap"
+    if price["dispatch_price"] < price["market_floor"]:
+        return "before floor"
+    return "" if pd.isna(price["rrp"]) else "in dispatch"
 
 
 def crossing(link: "pd.Series[Any]", start: str, end: str) -> str:

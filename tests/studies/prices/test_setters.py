@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 from nem_core import reports
-from nem_core.market import BAND_MW, BAND_PRICES
+from nem_core.market import ALL_TIME, BAND_MW, BAND_PRICES, ENERGY
 from nem_core.rules.dispatch.case import Bands, Case, Link, Unit
 from nem_core.rules.dispatch.model import solve
-from nem_core.studies.prices.setters import offer_stack, setter_shares
+from nem_core.studies.prices.setter_words import NO_SETTER
+from nem_core.studies.prices.shares import find_shares
+from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.trace import changes, newly_binding, trace_price
-from nem_core.studies.prices.words import NO_MATCH
 from tests import samples
 from tests.conftest import DAY, REGISTER
 
@@ -25,6 +26,10 @@ def day_with_offers(real):
 def setters(rows, at, region):
     own = rows[(rows["interval_end"] == at) & (rows["region"] == region)]
     return list(zip(own["duid"], own["band"], strict=True))
+
+
+def shares(store, region, by):
+    return getattr(find_shares(store, ALL_TIME, ENERGY, region), f"by_{by}").set_index(by)["share_of_prices"].to_dict()
 
 
 def targets(times, **by_unit):
@@ -107,7 +112,7 @@ def test_a_charging_battery_ties_with_a_pump_and_not_with_an_idle_unit(fill, sto
     fill(*samples.offers(TIMES, "PUMP", [20], [10]), *samples.offers(TIMES, "IDLE", [20], [10]))
     rows = reports.setters(store)
     assert setters(rows, TIMES[0], "SA1") == [("BAT", 1), ("PUMP", 1)]
-    assert setter_shares(rows, ["station"]).to_dict() == {"BAT": 0.5, "PUMP": 0.5}
+    assert shares(store, "SA1", "station") == {"BAT": 0.5, "PUMP": 0.5}
 
 
 def notes(rows):
@@ -150,10 +155,10 @@ def test_a_farm_without_its_forecast_is_kept_out_of_shares_and_stacks(fill, stor
     fill(*samples.offers(night, "SUN", [0], [100]), *samples.offers(night, "WIND", [0], [100]))
     rows = reports.setters(store)
     assert rows[["duid", "source"]].to_numpy().tolist() == [["WIND", "offer, MW unknown"]]
-    assert (setter_shares(rows, ["fuel"]).to_dict(), "UIGF" in notes(rows)) == ({NO_MATCH: 1}, True)
+    assert (shares(store, "VIC1", "fuel"), "UIGF" in notes(rows)) == ({NO_SETTER: 1}, True)
     assert offer_stack(store, night[0], "VIC1").bands.empty
     fill(targets(night, SUN=0, WIND=40).assign(UIGF=[0, 70]))
-    assert setter_shares(reports.setters(store), ["fuel"]).to_dict() == {"Wind": 1}
+    assert shares(store, "VIC1", "fuel") == {"Wind": 1}
     assert list(offer_stack(store, night[0], "VIC1").bands["band_mw"]) == [70]
 
 

@@ -40,7 +40,10 @@ def draw(view: View) -> None:
     if len(causes):
         ui.heading("What limited each corridor")
         ui.table(
-            "causes", causes.drop(columns="to_region"), lambda row: _show_constraint(causes.loc[[row.name]].iloc[0])
+            "causes",
+            causes.drop(columns="to_region"),
+            lambda row: _show_constraint(causes.loc[[row.name]].iloc[0]),
+            meaning_px=380,
         )
     ui.aside(words.RENT)
     return ui.notes(found.notes)

@@ -7,46 +7,59 @@ from nem_core.charts.prices import region_figure, stack_figure
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.market import INTERVAL, Span, time_of_largest
+from nem_core.dashboard.views.prices.blend import draw_blend
+from nem_core.dashboard.views.prices.market import choose_market
+from nem_core.market import ENERGY, INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
-from nem_core.store import regions
 from nem_core.studies.meanings import with_meanings
-from nem_core.studies.prices import words
-from nem_core.studies.prices.setters import offer_stack
+from nem_core.studies.prices import setter_words, words
+from nem_core.studies.prices.setters import traceable_prices
+from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.steps import Kind, Name
 from nem_core.studies.prices.trace import Trace, changes, newly_binding, trace_price
 
 
 def draw(view: View) -> None:
-    region, at = _choose(view.get(regions.price_grid))
-    trace = view.whole(trace_price, at, region)
+    market, region, at = _choose(view)
+    trace = view.whole(trace_price, at, region, market)
     left, right = st.columns([5, 4], gap="medium")
     with left:
         draw_paragraph(trace, at, region)
         if trace.lacking:
             lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
     with right:
-        names = list(trace.prices["region"])
-        figure = region_figure(trace.prices, trace.corridors, region, trace.set_in)
-        is_region = len(figure.data) - 1
-        ui.chart(
-            "regions",
-            figure,
-            trace.prices,
-            lambda click: url.write(region=names[click.index] if click.trace == is_region else region),
-        )
+        if trace.setting.blend:
+            draw_blend(trace.setting.blend)
+        if trace.corridors is not None:
+            _draw_map(trace, trace.corridors, region)
+    if market != ENERGY or trace.prices["rrp"].isna().all():
+        return
     left, right = st.columns([5, 4], gap="medium")
     with right:
         ui.heading(f"Since {at - INTERVAL:%H:%M}")
         ui.table("changes", view.whole(changes, at, region))
     with left:
-        _draw_stack(view, trace, at, trace.set_in or region)
-        _draw_newly_binding(view, at)
+        _draw_stack(view, trace, at, trace.setting.set_in or region)
+    _draw_newly_binding(view, at)
 
 
-def _choose(prices: pd.DataFrame) -> tuple[str, pd.Timestamp]:
+def _draw_map(trace: Trace, corridors: pd.DataFrame, region: str) -> None:
+    names = list(trace.prices["region"])
+    figure = region_figure(trace.prices, corridors, region, trace.setting.set_in)
+    is_region = len(figure.data) - 1
+    ui.chart(
+        "regions",
+        figure,
+        trace.prices,
+        lambda click: url.write(region=names[click.index] if click.trace == is_region else region),
+    )
+
+
+def _choose(view: View) -> tuple[str, str, pd.Timestamp]:
     """The highest price, unless the URL says otherwise."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        market = choose_market(view)
+        prices = view.get(traceable_prices, market)
         names = {name: ui.literal(name) for name in prices.columns}
         region = url.buttons("Region", "region", names, str(prices.max().idxmax()))
         own = prices[region].dropna()
@@ -56,14 +69,16 @@ def _choose(prices: pd.DataFrame) -> tuple[str, pd.Timestamp]:
         for icon, label, others in (("left", "Earlier", times[times < at][-1:]), ("right", "Later", times[times > at])):
             step = {"on_click": url.write, "kwargs": {"at": others.min()}, "disabled": others.empty}
             st.button(label, icon=f":material/chevron_{icon}:", **step)  # type: ignore[arg-type]
-    return region, at
+    return market, region, at
 
 
 def draw_paragraph(trace: Trace, at: pd.Timestamp, region: str) -> None:
     with st.container(key="trace"):
-        st.markdown(f"#### {ui.literal(words.opening(trace.prices, at, region))}", anchors=False)
+        st.markdown(f"#### {ui.literal(words.opening(trace.prices, at, region, trace.market))}", anchors=False)
         for step in trace.steps:
             ui.say(step.text)
+            if trace.setting.steps and step is trace.setting.steps[0]:
+                ui.aside(trace.setting.source_note)
     with st.container(horizontal=True, gap="xsmall"):
         for name in dict.fromkeys(name for step in trace.steps for name in step.names):
             _link(name, at, region)
@@ -90,6 +105,7 @@ def _draw_newly_binding(view: View, at: pd.Timestamp) -> None:
             "newly-binding",
             with_meanings(view.store, rows),
             lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=at),
+            meaning_px=600,
         )
 
 
@@ -99,7 +115,7 @@ def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None
     if len(bands) or stack.without_forecast:
         ui.heading(f"{region}'s offers, after loss factors")
     if stack.without_forecast:
-        ui.aside(words.left_out_of_stack(stack.without_forecast))
+        ui.aside(setter_words.left_out_of_stack(stack.without_forecast))
     if bands.empty:
         return
     figure = stack_figure(bands, trace.prices.set_index("region")["dispatch_price"][region])
