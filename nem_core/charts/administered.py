@@ -61,7 +61,7 @@ def ripple_figure(regions: pd.DataFrame, links: pd.DataFrame) -> go.Figure:
         "yanchor": "bottom",
         "showactive": False,
     }
-    menu |= {"bgcolor": "#eef1f5", "font": {"color": "#1c2330"}, "visible": bool(regions["hops"].notna().any())}
+    menu |= {"bordercolor": GREY, "visible": bool(regions["hops"].notna().any())}
     arrows = [_arrow(link) for link in links.to_dict("records")]
     drawn = network_figure(_spots(regions, names, most_hops), arrows, places, key, 385, updatemenus=[menu])
     last = [len(drawn.data) - 1]

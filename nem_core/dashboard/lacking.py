@@ -36,7 +36,8 @@ def lacks(view: View, page: str, what: str, *tables: str) -> None:
         navigation.link("data", "Upload files")
         for first, last in runs[["first", "last"]].tail(3).itertuples(index=False):
             start, end = (first - INTERVAL).date(), (last - INTERVAL).date()
-            navigation.link(page, f"Go to {days(start, end)}", **{"from": start, "to": end})
+            same_view = {**url.current(), "from": start, "to": end, "at": None}
+            navigation.link(page, f"Go to {days(start, end)}", **same_view)
 
 
 def _what_is_needed(what: str, tables: Sequence[str]) -> str:

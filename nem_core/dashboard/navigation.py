@@ -1,4 +1,4 @@
-"""The pages, and links between them that keep the data set and range."""
+"""The pages, and links between them that keep the data set, the range and the what-if."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +9,10 @@ from nem_core import tables
 from nem_core.dashboard import url
 from nem_core.paths import APP_ROOT
 
-SHARED = ("data", "from", "to")
+SCENARIO = ("cap", "cpt", "mpc", "app", "scaling", "switch", "received")
+"""The parameters of the administered pricing what-if. Every page carries them, and those of its pin."""
+PIN = ("pinned", *(f"pin_{key}" for key in SCENARIO))
+_SHARED = ("data", "from", "to", *SCENARIO, *PIN)
 
 # Each page's script and URL path, with its title and icon.
 PAGES = {
@@ -24,7 +27,7 @@ PAGES = {
     "intervention": (tables.INTERVENTION, "call_split"),
     "data": ("Data", "database"),
 }
-_REGISTERED, _DESTINATION = "navigation_registered", "navigation_destination"
+_REGISTERED, _DESTINATION, _LAST_PAGE = "navigation_registered", "navigation_destination", "navigation_last_page"
 # The tab's icon. The browser would fetch a Material one from Google, so no page has one of those.
 _BOLT = '<svg viewBox="0 0 16 16"><path d="M10 0 2 9h5l-1 7 8-10H9z" fill="#1f7fc0"/></svg>'
 
@@ -52,12 +55,21 @@ def ensure_registered() -> None:
         st.rerun()  # or this run's widgets would not be the next run's, and a first upload would be dropped
 
 
-def _query(parameters: Mapping[str, object]) -> dict[str, str]:
-    shared = {key: st.query_params[key] for key in SHARED if key in st.query_params}
-    return shared | {key: url.as_text(value) for key, value in parameters.items()}
+def update_address(page: str) -> None:
+    """A link to the page that is open gives the script its parameters, but not the browser. The next click would
+    bring the old ones back. Setting them again sends them, and the browser ignores an address that it already has.
+    """
+    if st.session_state.get(_LAST_PAGE) == page:
+        st.query_params.from_dict(url.current())
+    st.session_state[_LAST_PAGE] = page
 
 
-def link(page: str, label: str | None = None, **parameters: object) -> None:
+def _query(parameters: Mapping[str, object]) -> dict[str, list[str]]:
+    shared = {key: values for key, values in url.current().items() if key in _SHARED}
+    return url.as_query({**shared, **parameters})
+
+
+def link(page: str, label: str | None = None, /, **parameters: object) -> None:
     at_root = page == "overview" and not str(st.context.url).endswith("/overview")
     icon = f":material/{PAGES[page][1]}:"
     st.page_link(_page(page, at_root), label=label, icon=icon, query_params=_query(parameters))

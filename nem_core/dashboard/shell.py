@@ -11,16 +11,19 @@ from nem_core.ingest.demo import DEMO_LABEL, demo_store, holds_demo
 from nem_core.store import Store
 
 # A table's own download is hidden: it has only the rounded rows on show, and lets an id run as a formula.
+# Plotly would fill a chart's button with white, under the pointer at least, whatever the theme.
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 3.8rem 2.2rem 3rem}
 h1 {padding: 0 !important}
 [data-testid=stElementToolbarButton]:has([aria-label="Download as CSV"]) {display: none}
+.updatemenu-item-rect {fill: rgba(138, 143, 152, 0.22) !important}
 </style>"""
 
 
 def run_page(name: str, draw: Callable[[View], None]) -> None:
     navigation.ensure_registered()
     navigation.follow_any_click()
+    navigation.update_address(name)
     st.html(_STYLE)
     st.sidebar.markdown("## NEMscope")
     # The title, the demo's label and the page's tabs share a line, to leave the screen to its main picture.

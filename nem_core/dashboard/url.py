@@ -10,12 +10,14 @@ from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from nem_core.errors import InputError
 from nem_core.market import INTERVAL, parse_time
 
 HEADER = "header"
 """The key in `st.session_state` of the line that holds the page's title."""
+_TYPED_PX = 80  # room for seven digits
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
@@ -32,14 +34,19 @@ def as_text(value: object) -> str:
     return f"{value:%Y-%m-%dT%H:%M}" if isinstance(value, datetime) else str(value)
 
 
+def current() -> dict[str, list[str]]:
+    return {key: st.query_params.get_all(key) for key in st.query_params}
+
+
+def as_query(values: Mapping[str, object]) -> dict[str, list[str]]:
+    """A list repeats its parameter, and None leaves it out."""
+    lists = {key: value if isinstance(value, list) else [value] for key, value in values.items() if value is not None}
+    return {key: [as_text(item) for item in items] for key, items in lists.items() if items}
+
+
 def write(**values: object) -> None:
     """None removes a parameter. All change at once, so that the browser's Back undoes them together."""
-    before = {key: st.query_params.get_all(key) for key in st.query_params}
-    lists = {
-        key: [] if value is None else value if isinstance(value, list) else [value] for key, value in values.items()
-    }
-    after = {key: [as_text(item) for item in items] for key, items in (before | lists).items() if items}
-    if after != before:
+    if (after := as_query({**current(), **values})) != current():
         st.query_params.from_dict(after)
 
 
@@ -105,9 +112,45 @@ def _number(key: str, low: Number, high: Number, default: Number) -> Number:
     return value if low <= value <= high else default
 
 
-def slider(label: str, key: str, low: Number, high: Number, default: Number, step: Number, **more: Any) -> Number:
+def _slider_row(label: str, tip: str | None = None) -> DeltaGenerator:
+    """Writes a slider's label, and gives the place under it for the slider and the box that types its value."""
+    whole = st.container(gap=None)
+    whole.markdown(f":small[{label}]", help=tip)
+    return whole.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall")
+
+
+def _typed(label: str, key: str, low: Number, high: Number, value: Number, step: Number, disabled: bool) -> None:
+    st.number_input(
+        f"{label}, typed",
+        low,
+        high,
+        value,
+        step,
+        "%g" if isinstance(value, float) else "%d",
+        disabled=disabled,
+        label_visibility="collapsed",
+        width=_TYPED_PX,
+        **bound(f"{key}_typed", value, lambda chosen: write(**{key: chosen})),
+    )
+
+
+def slider(
+    label: str,
+    key: str,
+    low: Number,
+    high: Number,
+    default: Number,
+    step: Number,
+    format: str | None = None,
+    help: str | None = None,
+    disabled: bool = False,
+) -> Number:
     value = _number(key, low, high, default)
-    st.slider(label, low, high, value, step, **bound(key, value), **more)
+    with _slider_row(label, help):
+        st.slider(
+            label, low, high, value, step, format, disabled=disabled, label_visibility="collapsed", **bound(key, value)
+        )
+        _typed(label, key, low, high, value, step, disabled)
     return value
 
 
@@ -127,23 +170,29 @@ def scrubber(times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:
     value = nearest(times, default)
     if len(times) > 1:
         first, last, chosen = (time.to_pydatetime() for time in (times[0], times[-1], value))
-        st.slider(
-            "Interval end", first, last, chosen, INTERVAL.to_pytimedelta(), "D MMM YYYY HH:mm", **bound("at", chosen)
-        )
+        step, label = INTERVAL.to_pytimedelta(), "Interval end"
+        slid = bound("at_slid", chosen, lambda time: write(at=time))
+        with _slider_row(label):
+            st.slider(label, first, last, chosen, step, "D MMM YYYY HH:mm", label_visibility="collapsed", **slid)
+            time_input(f"{label}, typed", times, default, label_visibility="collapsed")
     return value
 
 
-def time_input(label: str, times: pd.DatetimeIndex, default: pd.Timestamp) -> pd.Timestamp:
+def time_input(label: str, times: pd.DatetimeIndex, default: pd.Timestamp, **more: Any) -> pd.Timestamp:
     """One of some intervals, by typing its date and time."""
     value = nearest(times, default)
     first, last, chosen = (time.to_pydatetime() for time in (times[0], times[-1], value))
     step = INTERVAL.to_pytimedelta()
-    st.datetime_input(label, chosen, first, last, format="YYYY-MM-DD", step=step, width=220, **bound("at", chosen))
+    st.datetime_input(
+        label, chosen, first, last, format="YYYY-MM-DD", step=step, width=220, **bound("at", chosen), **more
+    )
     return value
 
 
 def scale(label: str, key: str, steps: Sequence[int], default: int, show: Callable[[int], str]) -> int:
-    """A slider with uneven steps. A link may ask for any amount between its ends."""
+    """A slider with uneven steps. Any amount between its ends can be typed."""
     value = _number(key, steps[0], steps[-1], default)
-    st.select_slider(label, sorted({*steps, value}), value, show, **bound(key, value))
+    with _slider_row(label):
+        st.select_slider(label, sorted({*steps, value}), value, show, label_visibility="collapsed", **bound(key, value))
+        _typed(label, key, steps[0], steps[-1], value, 1, disabled=False)
     return value
