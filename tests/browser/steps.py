@@ -1,5 +1,7 @@
 """Steps that the journeys share."""
 
+from urllib.parse import parse_qsl, urlsplit
+
 from playwright.sync_api import expect
 
 from tools.browser import settle
@@ -50,6 +52,18 @@ def drag_across(page, name, first, last):
 
 def sees(page, words):
     expect(page.get_by_test_id("stMain")).to_contain_text(words)
+
+
+def open_page(page, title):
+    page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+    page.wait_for_selector(f"h1:has-text('{title}')")
+    settle(page)
+
+
+def has_query(page, parameters):
+    """Wait until the address bar holds these parameters, and no others."""
+    page.wait_for_url(lambda address: dict(parse_qsl(urlsplit(address).query)) == parameters)
+    settle(page)
 
 
 def nudge(page, label, key="ArrowLeft"):

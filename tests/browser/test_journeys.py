@@ -7,7 +7,7 @@ from nem_core import reports
 from nem_core.ingest import load
 from nem_core.market import market_now
 from tests import samples
-from tests.browser.steps import click_at, drag_across, plot, plot_height, sees
+from tests.browser.steps import click_at, drag_across, has_query, open_page, plot, plot_height, sees
 from tests.conftest import DAY, REGISTER
 from tests.ingest import test_fetch
 from tests.nemweb_server import Nemweb
@@ -45,8 +45,11 @@ def test_from_upload_to_the_constraint_behind_a_cell(page, aemo, store):
 def test_ids_stay_text_and_a_command_line_load_shows(page, fill, store, tmp_path):
     times, awkward = samples.intervals("2025-01-01 00:05", 12), "<b>x</b> *$a$* :red[b] :smile: www.a.b"
     fill(samples.prices(times, SA1=50), samples.local_prices(times, **{awkward: -9.0}))
+    fill(samples.prices(times + pd.Timedelta("2D"), SA1=50))
     with dashboard(store.path) as address:
-        page.goto(f"{address}/mispricing")
+        page.goto(f"{address}/mispricing?view=heatmap&from=2025-01-03&to=2025-01-03")
+        page.get_by_role("link", name="Go to 1 Jan 2025").click()
+        has_query(page, {"data": "mine", "view": "heatmap", "from": "2025-01-01", "to": "2025-01-01"})
         expect(plot(page, "heatmap")).to_contain_text(awkward)
         assert awkward in page.get_by_text("The worst of").inner_text().replace("\u2060", "")
         with page.expect_download() as download:
@@ -90,3 +93,31 @@ def test_from_the_overview_to_why_a_price_was_what_it_was(page, real):
         page.goto(f"{address}/prices?at=2019-05-16T12:15&region=SA1")
         page.get_by_role("button", name="Later").click()
         sees(page, "It matches band 3 of PPCCGT")
+        _keep_a_what_if(page)
+
+
+def _keep_a_what_if(page):
+    """On 16 May 2019, when no cap applied."""
+    tried = {"data": "mine", "app": "NSW1", "cap": "100"}
+    pin = {"pinned": "1", "pin_app": "NSW1", "pin_cap": "100"}
+    open_page(page, "Administered pricing")
+    page.get_by_role("link", name="Try a $100 cap in NSW1").click()
+    has_query(page, tried)
+    page.get_by_role("button", name="Pin to compare").click()
+    has_query(page, tried | pin)
+    page.get_by_label("Administered cap, typed").fill("85")
+    page.keyboard.press("Enter")
+    expect(plot(page, "region-graph")).to_contain_text("$85.00")
+    kept = tried | pin | {"cap": "85"}
+    page.get_by_text("Claims", exact=True).click()
+    has_query(page, kept | {"view": "money"})
+    open_page(page, "Administered pricing")  # the sidebar's link to the page that is open
+    has_query(page, kept)
+    open_page(page, "Data")
+    open_page(page, "Administered pricing")
+    expect(plot(page, "region-graph")).to_contain_text("$85.00")
+    page.get_by_role("button", name="Reset", exact=True).click()
+    has_query(page, {"data": "mine"} | pin)
+    expect(page.get_by_label("Administered cap, typed")).to_have_value("300")
+    page.go_back()
+    expect(page.get_by_label("Administered cap, typed")).to_have_value("85")
