@@ -29,7 +29,7 @@ from nem_core.studies.administered import prices as _administered
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
-from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
+from nem_core.studies.administered.words.caveats import period_caveats, price_caveats, residue_caveats
 from nem_core.studies.administered.words.claims import claim_notes
 from nem_core.studies.administered.words.outlook import outlook_notes, outlook_sentence
 from nem_core.studies.administered.words.periods import with_caveats
@@ -194,7 +194,7 @@ def periods(
     with _opened(store, start, end) as (opened, span):
         loaded, rows = load_history(opened, span, with_fcas=True), whole_periods(opened, span, scenario)
     needs = "" if len(loaded.history.times) else "DISPATCHPRICE"
-    return _noted(with_caveats(rows), needs, price_caveats(loaded, what_if(loaded.history, scenario)))
+    return _noted(with_caveats(rows), needs, period_caveats(loaded, every_market(loaded.history, scenario)))
 
 
 def administered(

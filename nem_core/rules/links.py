@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nem_core.market import EARLIEST, Bools, Floats, financial_year_end, financial_years
+from nem_core.market import EARLIEST, Bools, Floats, financial_year, financial_year_end, financial_years
 from nem_core.rules.settings import as_of, read_toml
 
 ASSUMED_LOSS_SHARE = 0.5
@@ -30,6 +30,15 @@ def _of_each_year(shares: Mapping[int, float], times: pd.DatetimeIndex, otherwis
 
 def built_in_links(between: frozenset[str]) -> list[str]:
     return [link for link, facts in read_toml("links.toml").items() if set(facts["ends"]) == between]
+
+
+def built_in_corridors() -> dict[frozenset[str], pd.Timestamp]:
+    """Each pair of regions that a link joins, and when the first of its links entered dispatch."""
+    starts: dict[frozenset[str], pd.Timestamp] = {}
+    for facts in read_toml("links.toml").values():
+        ends, start = frozenset(facts["ends"]), pd.Timestamp(facts.get("in_dispatch_from", EARLIEST))
+        starts[ends] = min(start, starts.get(ends, start))
+    return starts
 
 
 def link_name(link: str) -> str:
@@ -123,3 +132,9 @@ class Links:
         loaded = self.loaded_terminals
         own = loaded[(loaded["interconnector"] == link) & (loaded["from_region"] == sender)]
         return {end: as_of(own["effective_from"], own[end], times) for end in ("sending_mlf", "receiving_mlf")}
+
+    def stale_terminal_years(self, link: str, times: pd.DatetimeIndex) -> Floats:
+        """The financial year of a market link's terminal factors where it is an earlier one, and otherwise NaN."""
+        own = self.loaded_terminals[self.loaded_terminals["interconnector"] == link].dropna()
+        years = as_of(own["effective_from"], [financial_year(start) for start in own["effective_from"]], times)
+        return np.where((years < financial_years(times)) & ~self.regulated(link, times), years, np.nan)

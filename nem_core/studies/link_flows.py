@@ -49,6 +49,7 @@ def _link_flow(
         from_mlf=np.where(regulated, 1.0, first_known(from_mlf, 1.0)),
         to_mlf=np.where(regulated, 1.0, first_known(to_mlf, 1.0)),
         mlfs_assumed=~regulated & np.isnan(from_mlf + to_mlf) & (abs(flow_mw) > 0),
+        stale_mlf_year=np.where(abs(flow_mw) > 0, links.stale_terminal_years(name, times), np.nan),
     )
 
 

@@ -60,6 +60,7 @@ class GapNeeded:
     """The interval whose sending prices and offers the curve has."""
     has_offers: bool
     has_terminal_factors: bool
+    stale_terminal_year: float
 
     @property
     def first_mw_gaps(self) -> tuple[float, float]:
@@ -95,7 +96,8 @@ def gap_needed(store: Store, span: Span, equation: LossEquation, at: pd.Timestam
         curves.append(pd.Series(sign * (needed - price), sign * mw))
     has_factors = not np.isnan([list(links.terminal_factors(name, end, when).values()) for end in ends]).any()
     curve = pd.concat(curves).sort_index()
-    return GapNeeded(curve, loaded[["flow_mw", "price_gap"]], at, len(offered) == 2, has_factors)
+    stale_year = links.stale_terminal_years(name, when)[0]
+    return GapNeeded(curve, loaded[["flow_mw", "price_gap"]], at, len(offered) == 2, has_factors, stale_year)
 
 
 def _offer_prices(offer: pd.DataFrame, mw: Floats) -> Floats:

@@ -1,7 +1,9 @@
-"""The note that goes wherever a unit's loss factor is used, if the loaded register is from an earlier year."""
+"""The note that goes wherever a unit's or a market link's loss factor is used, if it is from an earlier year."""
 
+import numpy as np
 import pandas as pd
 
+from nem_core.market import Floats
 from nem_core.rules.units import has_stale_factor
 from nem_core.wording import count, listed, year_label
 
@@ -16,4 +18,15 @@ def stale_factor_notes(entries: pd.DataFrame) -> list[str]:
     return [
         f"The loss factor of {listed(duids) if len(duids) <= 3 else count(len(duids), 'unit')} is from {years}, and "
         "stands in for a later year's. Loss factors change every 1 July. Load a newer DUDETAILSUMMARY."
+    ]
+
+
+def stale_terminal_notes(link: str, stale_years: Floats) -> list[str]:
+    """From `Links.stale_terminal_years`, for the intervals in which the factors were used."""
+    years = [year_label(int(year)) for year in np.unique(stale_years[~np.isnan(stale_years)])]
+    if not years:
+        return []
+    return [
+        f"The terminal loss factors of {link} are from {listed(years)}, and stand in for a later year's. "
+        "Load a newer MNSP_INTERCONNECTOR."
     ]

@@ -147,3 +147,12 @@ def test_a_claim_on_a_loop_that_lacks_an_arm_is_unknown(fill, store):
     found, said = holders_claims(store, 45)
     assert np.isnan(found["V-SA"])
     assert "one of the loop's three arms is not loaded" in said
+
+
+def test_float_noise_in_the_loops_shares_is_no_claim(fill, store):
+    times, random = samples.intervals("2026-11-02 12:00", 30), np.random.default_rng(0)
+    flows_mw = {"VIC1-NSW1": 0, "V-SA": random.uniform(50, 300, 30), "NSW1-SA1": random.uniform(50, 300, 30)}
+    flows = pd.concat(samples.flows(times, link, flow_mw) for link, flow_mw in flows_mw.items())
+    fill(samples.prices(times, NSW1=20, VIC1=-800, SA1=random.uniform(50, 90, 30)), flows)
+    rows = reports.compensation(store, cap=300, app="VIC1").query("party == 'residue holders'")
+    assert rows.set_index("name")["exposure"].to_dict() == approx({"V-SA": 500 * flows_mw["V-SA"].sum() / 12})

@@ -30,6 +30,8 @@ class LinkFlow:
     """A market link's terminal loss factors."""
     to_mlf: Floats | float = 1.0
     mlfs_assumed: Bools | bool = False
+    stale_mlf_year: Floats | float = np.nan
+    """The financial year that they are from, where that is an earlier one."""
 
     @property
     def regions(self) -> frozenset[str]:

@@ -52,7 +52,8 @@ def is_negative(residue: Floats) -> Bools:
 
 def residue_shortfall(before: Floats, after: Floats) -> Floats:
     """What a market link could claim, or what would make a corridor's residue holders whole (sections 5 and 6.4)."""
-    return np.maximum(before - after, 0)
+    lost = before - after
+    return np.where(lost < _FLOAT_NOISE, 0.0, lost)
 
 
 def seller_claim_per_hour(offer_price: Floats, dispatched_mw: Floats, uncapped: Floats, capped: Floats) -> Floats:

@@ -21,6 +21,7 @@ from nem_core.store.offers import intervals_with_offers
 from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
+from nem_core.studies.administered.residues import corridors_without_flows
 from nem_core.studies.link_offers import asked_for_flows
 from nem_core.studies.stale_factors import stale_factor_notes
 
@@ -98,7 +99,7 @@ def exposures(store: Store, span: Span, scenario: Scenario, direct_costs: Iterab
     totals = {"intervals": groups["interval_end"].nunique(), "exposure": groups["exposure"].sum(skipna=False)}
     totals["is_upper_bound"] = groups["is_upper_bound"].any()
     gaps = _gaps(store, history, outcomes[ENERGY], changed, offers)
-    unknown = _unknown_claims(loaded, changed, gaps)
+    unknown = _unknown_claims(loaded, outcomes[ENERGY], gaps)
     rows = pd.concat(
         [
             pd.DataFrame(totals).reset_index(),
@@ -186,7 +187,8 @@ def _interval_claims(
     row = pd.Index(history.regions).get_indexer(pd.Index(offers["region"]))
     at = history.times.get_indexer(pd.Index(offers["interval_end"]))
     is_energy, buying = (offers["market"] == ENERGY).to_numpy(bool), offers["buying"].to_numpy(bool)
-    mlf = offers["loss_factor"].fillna(1.0)
+    # A claim is for what was not paid, so a seller's factor is settlement's and not dispatch's.
+    mlf = offers["settled_loss_factor"].where(is_energy & ~buying, offers["loss_factor"]).fillna(1.0)
     before = price_at_connection_point(outcome.price_before[row, at], mlf)
     after = price_at_connection_point(outcome.priced.price[row, at], mlf)
 
@@ -228,7 +230,7 @@ def _gaps(store: Store, history: History, energy: Outcome, changed: pd.DataFrame
     )
 
 
-def _unknown_claims(loaded: Loaded, changed: pd.DataFrame, gaps: Gaps) -> pd.DataFrame:
+def _unknown_claims(loaded: Loaded, energy: Outcome, gaps: Gaps) -> pd.DataFrame:
     """A blank row for each kind of party whose claim the loaded data cannot show."""
     history, rows = loaded.history, []
     if gaps.intervals_without_offers:
@@ -237,11 +239,18 @@ def _unknown_claims(loaded: Loaded, changed: pd.DataFrame, gaps: Gaps) -> pd.Dat
         rows.append({"party": "units whose targets are not loaded", "intervals": gaps.intervals_without_targets})
     if gaps.units_without_region:
         rows.append({"party": "units whose region is not known"})
-    without_flows = history.times.isin(changed["interval_end"][changed["market"] == ENERGY])
-    for link in history.settled_links:
-        without_flows &= np.isnan(link.flow_mw)
-    if len(history.regions) > 1 and without_flows.any():
-        rows.append({"party": "links whose flows are not loaded", "intervals": int(without_flows.sum())})
+    if intervals := _intervals_without_flows(history, energy):
+        rows.append({"party": "links whose flows are not loaded", "intervals": intervals})
     if loaded.may_be_capped[:, history.shown].any():
         rows.append({"party": "anybody, where only RRP is loaded"})
     return pd.DataFrame(rows, columns=["party", "intervals"])
+
+
+def _intervals_without_flows(history: History, energy: Outcome) -> int:
+    """Those in which a price was changed, and either no link has a flow, or one of that region's corridors has none."""
+    lacking = energy.administered.any(axis=0) & (len(history.regions) > 1)
+    for link in history.settled_links:
+        lacking &= np.isnan(link.flow_mw)
+    for ends, is_absent in corridors_without_flows(history).items():
+        lacking |= is_absent & energy.administered[np.isin(history.regions, list(ends))].any(axis=0)
+    return int(lacking[history.shown].sum())

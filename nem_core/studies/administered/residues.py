@@ -12,6 +12,7 @@ from nem_core.rules.administered.corridors import LinkFlow
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.scenario import links_under
 from nem_core.rules.administered.whatif import Outcome
+from nem_core.rules.links import built_in_corridors
 
 _NO_ROWS = pd.DataFrame(
     columns=[
@@ -74,6 +75,17 @@ def loop_shortfalls(history: History, outcome: Outcome) -> dict[billing.Directio
         direction: np.where(changed, money.residue_shortfall(paid_before[direction], paid), 0)
         for direction, paid in paid_after.items()
     }
+
+
+def corridors_without_flows(history: History) -> dict[frozenset[str], Bools]:
+    """For each pair of joined regions: the intervals in which both have a price, and no link between them a flow."""
+    priced = dict(zip(history.regions, ~np.isnan(history.energy.rrp), strict=True))
+    absent = {}
+    for ends, start in built_in_corridors().items():
+        if ends <= set(priced):
+            no_flow = [np.isnan(link.flow_mw) for link in history.settled_links if link.regions == ends]
+            absent[ends] = np.all([history.times > start, *(priced[end] for end in ends), *no_flow], axis=0)
+    return absent
 
 
 def residue_rows(history: History, outcome: Outcome) -> pd.DataFrame:

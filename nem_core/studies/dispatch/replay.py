@@ -13,8 +13,9 @@ from nem_core.store import Store, constraints, regions, standing, units
 from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.store.offers import every_unit, intervals_with_offers
 from nem_core.studies.dispatch import parts, words
+from nem_core.studies.links import known_links
 from nem_core.studies.offers import read_offers
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.stale_factors import stale_factor_notes, stale_terminal_notes
 from nem_core.wording import moment
 
 
@@ -63,6 +64,9 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     notes += words.unit_notes(entries, placed, states, offers)
     notes += stale_factor_notes(offers[offers["market"] == ENERGY])
     with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
+    for link in links:
+        stale_years = known_links(store).stale_terminal_years(link.name, pd.DatetimeIndex([at]))
+        notes += stale_terminal_notes(link.name, stale_years)
     notes += words.market_notes(demand, links, with_terminals, regions.prices(store, span, Run.PRICING))
     return Replay(case, tuple(notes))
 

@@ -96,7 +96,7 @@ def _generator_terms(store: Store, span: Span, terms: pd.DataFrame) -> "pd.Serie
 def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
     links = known_links(store)
     rows = regions.link_results(store, span, Run.PHYSICAL)
-    rows = rows[rows["flow_mw"] != 0].assign(mlf=np.nan, kind="regulated", share_assumed=False)
+    rows = rows[rows["flow_mw"] != 0].assign(mlf=np.nan, kind="regulated", share_assumed=False, stale_year=np.nan)
     for name, own in rows.groupby("interconnector"):
         link = str(name)
         times = pd.DatetimeIndex(own["interval_end"])
@@ -108,8 +108,9 @@ def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
         of_snsp = np.where(flow_mw > 0, forward["receiving_mlf"], reverse["receiving_mlf"])
         rows.loc[own.index, "mlf"] = np.where(regulated, of_regulated, of_snsp)
         rows.loc[own.index, "share_assumed"] = regulated & share.assumed
+        rows.loc[own.index, "stale_year"] = links.stale_terminal_years(link, times)
         rows.loc[own.index[~regulated], "kind"] = "SNSP"
-    return rows[[*_KEY, "flow_mw", "mlf", "kind", "share_assumed"]]
+    return rows[[*_KEY, "flow_mw", "mlf", "kind", "share_assumed", "stale_year"]]
 
 
 def bias_league(rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from nem_core.studies.link_offers import GapNeeded
 from nem_core.studies.losses.bias import GeneratorTerm
 from nem_core.studies.losses.equations import LossStudy
 from nem_core.studies.losses.examples import BiasExample
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.stale_factors import stale_factor_notes, stale_terminal_notes
 from nem_core.wording import count, days_of, dollars, listed, moment, year_label
 
 
@@ -52,6 +52,8 @@ def gap_sentence(found: GapNeeded, ends: tuple[str, str]) -> str:
     offers = "offers" if found.has_offers else "an assumed offer of $0 where none is loaded"
     if not found.has_terminal_factors:
         offers += " and assumed terminal loss factors of 1"
+    elif pd.notna(found.stale_terminal_year):
+        offers += f" and the terminal loss factors of {year_label(int(found.stale_terminal_year))}, an earlier year"
     return (
         f"At the sending prices of {moment(found.at)}, with {offers}, {listed(needs)}. Other intervals had other "
         "prices, limits and FCAS, and so lie off the line. Click one to draw its own."
@@ -127,6 +129,8 @@ def bias_notes(rows: pd.DataFrame) -> list[str]:
         )
     if rows["share_assumed"].any():
         notes.append("Some MLFs rest on an assumed loss share. Load that year's INTERCONNECTORCONSTRAINT.")
+    for link, own in rows.groupby("interconnector"):
+        notes += stale_terminal_notes(str(link), own["stale_year"].to_numpy())
     return notes
 
 

@@ -92,6 +92,7 @@ def billing_notes(loaded: Loaded, rows: pd.DataFrame, rows_on_targets: int) -> l
             f"Some flows of {listed(map(link_label, absent))} are not loaded, so a corridor's figures there are those "
             "of its other links alone. Load DISPATCHINTERCONNECTORRES whole."
         )
+    notes += caveats.of_absent_corridors(history)
     if loaded.unplaced_links:
         names = listed(loaded.unplaced_links)
         notes.append(f"Left out, since the regions at its ends are not known: {names}. Load INTERCONNECTOR.")

@@ -89,6 +89,44 @@ def test_a_blank_claim_says_whether_its_offer_or_its_cost_is_missing(fill, store
     assert "exposure of B is unknown: an offer" in notes
 
 
+def test_a_generator_with_two_factors_claims_what_settlement_left_unpaid(fill, store):
+    register = samples.register(("A", "VIC1", "GENERATOR")).assign(TRANSMISSIONLOSSFACTOR=0.9, SECONDARY_TLF=0.98)
+    fill(samples.prices(NOON, VIC1=1000.0), register, *samples.offers(NOON, "A", [900], [24]), TARGET)
+    rows = reports.compensation(store, cap=300, app="VIC1").query("design == 'offer price'")
+    assert list(rows["exposure"]) == approx([(900 - 300 * 0.98) * 24 / 12])
+
+
+def test_one_corridors_flows_do_not_stand_for_anothers(fill, store):
+    fill(samples.prices(NOON, VIC1=1000.0, NSW1=90.0, QLD1=50.0, SA1=50.0), samples.flows(NOON, "NSW1-QLD1", -100))
+
+    def lacks_links(region):
+        return "links whose flows are not loaded" in set(reports.compensation(store, cap=40, app=region)["party"])
+
+    assert (lacks_links("VIC1"), lacks_links("QLD1")) == (True, False)
+    for report in (reports.residues, reports.billed_residues):
+        assert "no flow is loaded for NSW1–VIC1 and SA1–VIC1, so" in " ".join(report(store).attrs["notes"])
+
+
+def test_a_market_links_factors_from_an_earlier_year_say_so(fill, store):
+    times = samples.intervals("2025-07-01 00:00", 2)
+    version = {"INTERCONNECTORID": "T-V-MNSP1", "EFFECTIVEDATE": "2024/07/01", "VERSIONNO": 1}
+    ends = {"LINKID": ["BLNKTAS"], "FROMREGION": "TAS1", "TOREGION": "VIC1", "FROM_REGION_TLF": 1, "TO_REGION_TLF": 0.9}
+    fill(samples.prices(times, TAS1=9, VIC1=50), samples.flows(times, "T-V-MNSP1", 120), pd.DataFrame(version | ends))
+    said = [" ".join(reports.residues(store, at, at).attrs["notes"]) for at in times]
+    assert ["factors of T-V-MNSP1 are from 2024-25" in notes for notes in said] == [False, True]
+
+
+def test_energy_prices_alone_do_not_rule_out_a_period_in_fcas(fill, store):
+    prices = samples.prices(NOON, VIC1=50.0).assign(PRE_AP_ENERGY_PRICE=50.0, CUMUL_PRE_AP_ENERGY_PRICE=100_000)
+    fill(prices)
+    loaded = load_history(store, ALL_TIME, with_fcas=True)
+    outcomes = every_market(loaded.history)
+    assert "energy alone" in periods_sentence(loaded.history, outcomes, period_rows(loaded, outcomes, ALL_TIME))
+    assert "a period in FCAS can be missed" in " ".join(reports.periods(store).attrs["notes"])
+    fill(prices.assign(RAISE6SECRRP=5.0))
+    assert [note[:23] for note in reports.periods(store).attrs["notes"]] == ["Some cumulative prices "]
+
+
 def test_a_cap_anywhere_in_a_settled_half_hour_names_its_payer(day):
     payers = compensation.exposures(day, ALL_TIME, Scenario(cap=100, held=("NSW1",)), []).payers
     assert payers.loc["offer price"].to_dict() == approx({"NSW1": 25_399.20}, abs=0.005)

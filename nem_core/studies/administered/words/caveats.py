@@ -1,5 +1,7 @@
 """What a reader of administered prices and residues should know: what is missing, inferred or assumed."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT
@@ -13,6 +15,8 @@ from nem_core.rules.links import ASSUMED_LOSS_SHARE
 from nem_core.rules.residues import LOOP, LOOP_NETTED_FROM, carries_regulated_flow, loop_is_netted
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.periods import periods_left_unknown
+from nem_core.studies.administered.residues import corridors_without_flows
+from nem_core.studies.stale_factors import stale_terminal_notes
 from nem_core.wording import count, days, listed, moment
 
 _SHORT_WEEK = "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."
@@ -30,6 +34,14 @@ def price_caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
     if outcome.market != ENERGY:
         return _of_settings(loaded, outcome) + _of_fcas(loaded, outcome)
     return _of_settings(loaded, outcome) + _of_sums(loaded, outcome) + _of_scaling(loaded, outcome)
+
+
+def period_caveats(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> list[str]:
+    """For a list of the periods in every market."""
+    notes = [note for outcome in outcomes.values() for note in price_caveats(loaded, outcome)]
+    if len(loaded.history.times) and not loaded.history.fcas:
+        notes.append("No FCAS prices are loaded, so a period in FCAS can be missed. Load DISPATCHPRICE whole.")
+    return list(dict.fromkeys(notes))
 
 
 def _of_settings(loaded: Loaded, outcome: Outcome) -> list[str]:
@@ -122,7 +134,21 @@ def residue_caveats(history: History) -> list[str]:
     notes = [_ON_TARGETS] if history.settled_links else []
     if names := [link.name for link in history.settled_links if _in_range(history, link.mlfs_assumed)]:
         notes.append(f"Terminal loss factors of 1 are assumed for {', '.join(names)}. Load MNSP_INTERCONNECTOR.")
-    return notes + of_loop(history) + of_half_hours(history)
+    for link in history.settled_links:
+        notes += stale_terminal_notes(
+            link.name, np.broadcast_to(link.stale_mlf_year, len(history.times))[history.shown]
+        )
+    return notes + of_absent_corridors(history) + of_loop(history) + of_half_hours(history)
+
+
+def of_absent_corridors(history: History) -> list[str]:
+    absent = [ends for ends, lacking in corridors_without_flows(history).items() if _in_range(history, lacking)]
+    if not (absent and history.settled_links):
+        return []
+    return [
+        f"In some intervals no flow is loaded for {listed('–'.join(sorted(ends)) for ends in absent)}, so residues "
+        "there are left out. Load DISPATCHINTERCONNECTORRES whole."
+    ]
 
 
 def of_loop(history: History) -> list[str]:

@@ -15,7 +15,7 @@ _RECOVERY = (
 _WHY_BLANK = {
     Blank.NO_OFFER: "an offer for its dispatch is not loaded",
     Blank.NO_DIRECT_COST: "no direct cost is given for its fuel, or its fuel is not known",
-    Blank.NO_RESIDUE: "its losses, or the price at one end, are not loaded",
+    Blank.NO_RESIDUE: "a loss, a price or a flow that its residue rests on is not loaded",
 }
 
 

@@ -33,6 +33,8 @@ def peak_sentence(peak: Peak) -> str:
 def periods_sentence(history: History, outcomes: Mapping[str, Outcome], periods: pd.DataFrame) -> str:
     held = outcomes[ENERGY].scenario.held
     sentence = _periods_found(periods, sums_are_complete(history, outcomes), outcomes[ENERGY].scenario == AS_IT_WAS)
+    if not history.fcas:
+        sentence = f"{sentence.removesuffix('.')}, going by energy alone, since no FCAS prices are loaded."
     return f"{sentence} The settings also hold {listed(held)} in a period throughout." if held else sentence
 
 
