@@ -118,8 +118,8 @@ def shares_headline(counted: pd.DataFrame, by_fuel: pd.DataFrame, by_station: pd
     region = counted["region"].iloc[0]
     prices = counted["weight"].sum()
     text = (
-        f"A setter is found for {by_station['share_of_prices'].sum():.0%} of {region}'s {count(round(prices), 'price')}"
-        f" with a source loaded over {days_of(span)}."
+        f"Over {days_of(span)}, setter files or offers are loaded for {count(round(prices), 'price')} in {region}."
+        f" A setter is found for {by_station['share_of_prices'].sum():.0%}."
     )
     if by_station.empty:
         return text
