@@ -35,8 +35,10 @@ from nem_core.studies.administered.words.outlook import outlook_notes, outlook_s
 from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
+from nem_core.studies.events import supply as _supply
 from nem_core.studies.events.listing import list_events
 from nem_core.studies.events.words.listing import listing_notes
+from nem_core.studies.events.words.supply import supply_notes
 from nem_core.studies.intervention import run_prices
 from nem_core.studies.intervention.words import cost_notes
 from nem_core.studies.losses.equations import loss_study
@@ -134,6 +136,13 @@ def events(store: Where = None, start: When = None, end: When = None, *, above: 
         rows = list_events(opened, span, above)
         needs = "" if regions.count_priced_intervals(opened, span) else "DISPATCHPRICE"
     return _noted(rows, needs, listing_notes(rows, span))
+
+
+def supply(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each region's available MW by price, in the intervals whose offers are loaded."""
+    with _opened(store, start, end) as (opened, span):
+        found = _supply.supply_by_price(opened, span)
+    return _noted(found.rows[_supply.REPORTED], "" if found.unplaced else "BIDPEROFFER_D", supply_notes(found))
 
 
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -339,7 +348,7 @@ _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
     coverage, prices, separation, congestion, setters, local_prices, mispricing, attribution, curtailment, loss_factors,
     periods, administered, outlook, residues, billed_residues, compensation, losses, replay, review, intervention,
     checks,
-    events,
+    events, supply,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

@@ -1,7 +1,7 @@
 """Numbers and times as they read in a sentence."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 
 import numpy as np
@@ -68,3 +68,12 @@ def round_dollars(amount: float) -> str:
     if abs(amount) >= 1e9:
         return f"{dollars(amount / 1e9)} bn"
     return f"{dollars(amount / 1e6, 1)} m" if abs(amount) >= 1e6 else dollars(amount, 0)
+
+
+def megawatts(mw: float) -> str:
+    return f"{mw:,.0f} MW"
+
+
+def some(names: Collection[str], noun: str) -> str:
+    """A few by name, and more by their number."""
+    return listed(sorted(names)) if len(names) <= 3 else count(len(names), noun)

@@ -24,6 +24,9 @@ class Why(StrEnum):
     SOURCE_UNKNOWN = "another region's price or flow, which may have scaled them, is not loaded"
     NO_WEEK = "the week before them is not all loaded"
     OTHER_BASIS = "AEMO's archive keeps its sum on the half-hourly basis"
+    FEW_OFFERS = "the loaded offers hold less than half of the region's MW"
+    UNPLACED_OFFERS = "the register does not give the region of some offers"
+    ONLY_UIGF = "wind and solar farms' forecast stands in for their availability"
     BLANK = "an input is blank"
 
 
