@@ -21,6 +21,7 @@ from nem_core.rules.events.spikes import DEFAULT_LEVEL
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, regions
 from nem_core.store.coverage import table_extents
+from nem_core.store.setters import markets as setter_markets
 from nem_core.studies import checks as _checks
 from nem_core.studies import review as _review
 from nem_core.studies.administered import compensation as _compensation
@@ -55,6 +56,7 @@ from nem_core.studies.mispricing.words import attribution_notes, local_price_not
 from nem_core.studies.prices import congestion as _congestion
 from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices import setters as _setters
+from nem_core.studies.prices.setter_words import source_notes
 from nem_core.studies.prices.words import congestion_notes
 from nem_core.studies.residues import billed as _billed
 from nem_core.studies.review.words import notes as review_notes
@@ -87,6 +89,13 @@ def _with_regions(rows: pd.DataFrame, notes: Iterable[str]) -> pd.DataFrame:
 def _scenario(cap: float | None, cpt: float | None, mpc: float | None, app: Iterable[str], scaling: bool) -> Scenario:
     held = [app] if isinstance(app, str) else app
     return Scenario(cap, cpt, mpc, tuple(region.upper() for region in held), scaling)
+
+
+def _market(name: str, others: Iterable[str] = ()) -> str:
+    markets = {market.upper(): market for market in (ENERGY, *FCAS, *others)}
+    if name.upper() not in markets:
+        raise InputError(f"There is no market named {name.upper()!r}. Choose from {', '.join(markets.values())}.")
+    return markets[name.upper()]
 
 
 def coverage(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -123,11 +132,12 @@ def congestion(store: Where = None, start: When = None, end: When = None) -> pd.
     return _noted(rows, "" if notes or len(links) else "DISPATCHINTERCONNECTORRES", notes)
 
 
-def setters(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
-    """The unit and band that set each price, in the intervals whose offers are loaded."""
+def setters(store: Where = None, start: When = None, end: When = None, *, market: str = ENERGY) -> pd.DataFrame:
+    """The offers that set each price of a `market`: AEMO's own rows where they are loaded, or else a match."""
     with _opened(store, start, end) as (opened, span):
-        found = _setters.find_setters(opened, span)
-    return _noted(_setters.in_report(found.rows), "" if found.notes else "DISPATCHPRICE", found.notes)
+        found = _setters.find_setters(opened, span, _market(market, setter_markets(opened, span)))
+    notes = found.notes + source_notes(found.rows)
+    return _noted(_setters.in_report(found.rows), "" if notes else "PRICESETTING", notes)
 
 
 def events(store: Where = None, start: When = None, end: When = None, *, above: float = DEFAULT_LEVEL) -> pd.DataFrame:
@@ -220,8 +230,7 @@ def administered(
     received_prices: bool = False,
 ) -> pd.DataFrame:
     """Prices under an administered `cap`, threshold `cpt` and market cap `mpc`, with regions `app` held in a period."""
-    if (market := market.upper()) not in (ENERGY, *FCAS):
-        raise InputError(f"There is no market named {market!r}. Choose from {', '.join((ENERGY, *FCAS))}.")
+    market = _market(market)
     scenario = replace(_scenario(cap, cpt, mpc, app, scaling), received_prices=received_prices)
     with _opened(store, start, end) as (opened, span):
         loaded = load_history(opened, span, with_fcas=market != ENERGY)
