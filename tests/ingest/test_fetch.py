@@ -118,8 +118,25 @@ def test_offers_are_planned_only_for_days_without_price_setters(saved):
     days = {
         need: re.findall(r"_(2026\d{4})_", " ".join(each.name for each in its)) for need, its in recent.parts().items()
     }
-    assert days == {Need.SETTERS: ["20260329", "20260330", "20260331"], Need.OFFERS: ["20260331", "20260401"]}
+    both_forms = ["20260331", "20260331", "20260401", "20260401"]  # as dispatched, and every version
+    assert days == {Need.SETTERS: ["20260329", "20260330", "20260331"], Need.OFFERS: both_forms}
     assert "2026-04-01. AEMO publishes a month's price setters some weeks after it ends." in recent.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("day", "files"),
+    [
+        ("2026-04-18", ["SPARSE_20260417_0000000513470963.zip", "SPARSE_20260418_0000000513629042.zip"]),
+        ("2025-06-01", ["SPARSE_20250501.zip [2025-05-31 to", "SPARSE_20250601.zip [2025-06-01 to"]),
+        ("2019-05-16", ["DVD_BIDDAYOFFER_201905010000.zip [2019-05-15 to", "DVD_BIDPEROFFER_201905010000.zip ["]),
+        ("2025-01-15", []),
+    ],
+)
+def test_offers_come_with_every_version_unless_that_takes_gigabytes(saved, day, files):
+    plan = saved(day, day, {Need.OFFERS})
+    versions = [name for name in names(plan) if not re.search("OFFER_D|BIDMOVE|MNSP", name)]
+    assert all(part in name for part, name in zip(files, versions, strict=True))
+    assert any("Rebids are left out" in note for note in plan.notes) == (not files)
 
 
 def test_price_setters_are_fetched_once(server, nemscope, store, monkeypatch):

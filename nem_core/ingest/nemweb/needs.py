@@ -40,6 +40,7 @@ _EVERY_VERSION = ("BIDDAYOFFER", "BIDPEROFFER", "BIDPEROFFER1", "BIDPEROFFER2", 
 _LINK_OFFERS = ("MNSP_DAYOFFER", "MNSP_PEROFFER", "MNSP_BIDOFFERPERIOD")
 # Not every month has the first. They load in this order, so a month that has the other three is whole.
 _EQUATIONS = ("SPDREGIONCONSTRAINT", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "GENCONDATA")
+_PREDISPATCH = ("PREDISPATCHPRICE", "PREDISPATCHREGIONSUM")
 _TABLES = {
     Need.STANDING: _STANDING,
     Need.DISPATCH: (*_DISPATCH, "DISPATCH_PRICE_REVISION"),
@@ -48,14 +49,14 @@ _TABLES = {
     Need.UNITS: ("DISPATCHLOAD", "DISPATCH_UNIT_SCADA"),
     Need.OFFERS: (*_AS_DISPATCHED, *_EVERY_VERSION, *_LINK_OFFERS),
     Need.EQUATIONS: _EQUATIONS,
-    Need.FORECASTS: ("P5MIN_REGIONSOLUTION", "PREDISPATCHPRICE"),
+    Need.FORECASTS: ("P5MIN_REGIONSOLUTION", *_PREDISPATCH),
 }
 SETTERS_COME_LATE = "AEMO publishes a month's price setters some weeks after it ends."
 REPLACED_BY_SETTERS = frozenset((Need.UNITS, Need.OFFERS))
 """What it takes to find who set a price without AEMO's own answer."""
 _SETTERS_DELAY = 28 * DAY  # after a month's end
 _STANDING_MONTHS = 12  # how far behind the newest month to look for a table that it lacks
-_LARGEST_LINK_OFFERS = 10**9
+_LARGEST_EXTRA_BYTES = 10**9
 
 
 def needs_for(tables: Iterable[str]) -> frozenset[Need]:
@@ -171,13 +172,29 @@ def _offers(search: Search, days: pd.DatetimeIndex) -> None:
         is_listed = search.take(search.catalogue.between(folders.OFFERS, day, day))
         if not is_listed and search.monthly(day, ["BIDPEROFFER_D"]):
             is_listed = search.take(search.monthly(day, _AS_DISPATCHED), only=day)
-        if not is_listed and not search.take(search.monthly(day, _EVERY_VERSION), only=day):
+        if is_listed:
+            _offer_versions(search, day)
+        elif not search.take(search.monthly(day, _EVERY_VERSION), only=day):
             search.note("No offers are listed for the trading day of {days}. AEMO publishes a day's on the next.", day)
         of_links = search.monthly(day, _LINK_OFFERS)
-        if any((file.size_bytes or 0) > _LARGEST_LINK_OFFERS for file in of_links):
+        if any((file.size_bytes or 0) > _LARGEST_EXTRA_BYTES for file in of_links):
             search.note("Market links' offers are left out for {days}, since their file is over 1 GB.", day)
         elif not search.take(of_links, only=day):
             search.note("Market links' offers are not listed for {days}. They come with the monthly archive.", day)
+
+
+def _offer_versions(search: Search, day: pd.Timestamp) -> None:
+    """They show the rebids. From 2021 a month's tables are gigabytes, which is too much to add for that alone."""
+    month = day.replace(day=1)
+    if search.take(search.catalogue.between(folders.OFFER_VERSIONS, day, day)):
+        return
+    if search.take(search.catalogue.between(folders.OFFER_VERSION_MONTHS, month, month), only=day):
+        return
+    tables = search.monthly(day, _EVERY_VERSION)
+    if sum(file.size_bytes or 0 for file in tables) > _LARGEST_EXTRA_BYTES:
+        search.note("Rebids are left out for {days}, since the month's BIDOFFERPERIOD is over 1 GB.", day)
+    elif not search.take(tables, only=day):
+        search.note("The versions of offers, which show rebids, are not listed for {days}.", day)
 
 
 def _equations(search: Search, days: pd.DatetimeIndex) -> None:
@@ -193,7 +210,7 @@ def _equations(search: Search, days: pd.DatetimeIndex) -> None:
 
 
 def _forecasts(search: Search, days: pd.DatetimeIndex) -> None:
-    """A month's table of prices is smaller than one day of whole reports, so it comes first."""
+    """A month's tables are smaller than one day of whole reports, so they come first."""
     for day in days:
         _five_minute_forecasts(search, day)
         _thirty_minute_forecasts(search, day)
@@ -212,7 +229,7 @@ def _five_minute_forecasts(search: Search, day: pd.Timestamp) -> None:
 
 
 def _thirty_minute_forecasts(search: Search, day: pd.Timestamp) -> None:
-    if search.take(search.catalogue.monthly(day, ["PREDISPATCHPRICE"], "PREDISP_ALL_DATA"), only=day):
+    if search.take(search.catalogue.monthly(day, _PREDISPATCH, "PREDISP_ALL_DATA"), only=day):
         return
     runs = search.of_day(folders.THIRTY_MINUTE_FORECASTS, day)
     if _fill_a_day(runs, HALF_HOUR):
