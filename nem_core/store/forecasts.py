@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from nem_core.market import Span
 from nem_core.store.database import Store
 
 # Run n of a trading day starts with the half hour that ends n half hours after 04:00, and appears as that begins.
@@ -30,6 +31,41 @@ def thirty_minute(store: Store, at: pd.Timestamp) -> pd.DataFrame:
         GROUP BY interval_end, region, run QUALIFY run = max(run) OVER ()""",
         at=at,
     )
+
+
+def _every_issue(table: str) -> str:
+    """A run that was published again has a row for each time."""
+    return f"""SELECT *, {_PUBLISHED} AS published_at FROM (FROM {table} UNION ALL BY NAME FROM {table}_ORIGINALS)
+        WHERE INTERVENTION = 0 AND DATETIME BETWEEN $first AND $last"""
+
+
+def thirty_minute_runs(store: Store, span: Span) -> pd.DataFrame:
+    """What every `run` forecast for the half hours that end in a span, and when it was `published_at`."""
+    key = "PREDISPATCHSEQNO, DATETIME, REGIONID"
+    return store.query(
+        f"""SELECT DATETIME AS interval_end, REGIONID AS region, PREDISPATCHSEQNO AS run, p.published_at,
+            max(RRP) AS price, arg_min(TOTALDEMAND, s.published_at) AS demand_mw,
+            arg_min(AVAILABLEGENERATION, s.published_at) AS available_mw
+        FROM ({_every_issue("PREDISPATCHPRICE")}) p LEFT JOIN ({_every_issue("PREDISPATCHREGIONSUM")}) s USING ({key})
+        GROUP BY ALL""",
+        span,
+    )
+
+
+def five_minute_runs(store: Store, span: Span) -> pd.DataFrame:
+    """The same, for prices alone."""
+    return store.query(
+        """SELECT INTERVAL_DATETIME AS interval_end, REGIONID AS region, RUN_DATETIME AS run, RRP AS price,
+            coalesce(LASTCHANGED, RUN_DATETIME - INTERVAL 5 MINUTE) AS published_at
+        FROM P5MIN_REGIONSOLUTION WHERE INTERVENTION = 0 AND INTERVAL_DATETIME BETWEEN $first AND $last""",
+        span,
+    )
+
+
+def thirty_minute_times(store: Store, span: Span) -> pd.DatetimeIndex:
+    """The ends of the half hours that some run forecast."""
+    query = "SELECT DISTINCT DATETIME FROM PREDISPATCHPRICE WHERE DATETIME BETWEEN $first AND $last ORDER BY 1"
+    return pd.DatetimeIndex(store.query(query, span)["DATETIME"])
 
 
 def intervened_runs(store: Store) -> pd.DataFrame:

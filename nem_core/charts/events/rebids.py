@@ -1,5 +1,7 @@
 """The MW that changes of offers moved across an event's level."""
 
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -16,7 +18,7 @@ def rebids_figure(event: Event, moved: pd.DataFrame) -> go.Figure:
     """`moved` is from `by_interval`. Below zero, MW left the cheap side of the level."""
     shared = {"x": milliseconds(moved.index), "hovertemplate": "%{y:+,.0f} MW"}
     width_ms = 0.8 * INTERVAL.total_seconds() * 1000
-    bars = [
+    bars: list[dict[str, Any]] = [
         {"type": "bar", "name": name, "y": moved[column].to_numpy(), "marker": {"color": colour}, "width": width_ms}
         for column, (name, colour) in _BARS.items()
     ]

@@ -1,25 +1,14 @@
 """How a seller's offer moved MW across a level, from one version or interval to the next."""
 
-import numpy as np
 import pandas as pd
 
 from nem_core.market import DAY, INTERVAL, trading_day
-from nem_core.rules.offers import OFFER_MW, OFFER_PRICES, offer_bands
+from nem_core.rules.events.supply import offered_by_price
 
 GATE_CLOSURE = pd.Timedelta(hours=12, minutes=30) - DAY
 """From the date of a trading day. An offer that is made later is a rebid."""
 MOVES = ["before_mw", "after_mw", "availability_change_mw", "by_availability_mw", "by_price_mw"]
 _LEAST_MW = 0.001  # below this is the noise of single-precision exports
-
-
-def cheap_mw(offers: pd.DataFrame, level: float) -> "pd.Series[float]":
-    """The MW that each seller's offer makes available at or below the level. Blank without a loss factor."""
-    sold = offers[[*OFFER_PRICES, *OFFER_MW, "loss_factor"]].assign(
-        buying=False, available_mw=offers["max_mw"], target_mw=np.nan
-    )
-    bands = offer_bands(sold)
-    cheap = bands[bands["price_in_dispatch"] <= level].groupby("offer")["available_mw"].sum()
-    return cheap.reindex(offers.index, fill_value=0.0).where(offers["loss_factor"] > 0)
 
 
 def _moves(offers: pd.DataFrame, level: float, follows: "pd.Series[bool]") -> pd.DataFrame:
@@ -28,7 +17,7 @@ def _moves(offers: pd.DataFrame, level: float, follows: "pd.Series[bool]") -> pd
     `availability_change_mw` is the change of MAXAVAIL. As much of the move as that can account for is
     `by_availability_mw`, and the rest is `by_price_mw`. So withdrawing dear MW is never read as repricing.
     """
-    after_mw = cheap_mw(offers, level)
+    after_mw = offered_by_price(offers, level)["cheap_mw"]
     change_mw = after_mw.diff().where(follows)
     availability_change_mw = offers["max_mw"].diff()
     by_availability_mw = availability_change_mw.clip(change_mw.clip(upper=0), change_mw.clip(lower=0))
@@ -64,10 +53,12 @@ def unmeasured(versions: pd.DataFrame) -> pd.DataFrame:
 def changes_between_intervals(offers: pd.DataFrame, level: float) -> pd.DataFrame:
     """From sellers' offers in force. One version can plan different MW for each interval, so these are not all rebids.
 
-    `new_version` says whether the version changed too, and is blank unless both intervals have a `made_at`.
+    `new_version` says whether the version changed too, and is blank unless both intervals have a `made_at`. Only
+    a new version keeps its `made_at` and `reason`.
     """
     offers = offers.sort_values(["duid", "interval_end"], ignore_index=True)
     unit = offers.groupby("duid")
     since_last = unit["made_at"].diff()
     new_version = (since_last != pd.Timedelta(0)).astype("boolean").mask(since_last.isna())
+    offers[["made_at", "reason"]] = offers[["made_at", "reason"]].where(new_version.fillna(False), axis=0)
     return _moves(offers.assign(new_version=new_version), level, unit["interval_end"].diff() == INTERVAL)

@@ -9,6 +9,7 @@ from nem_core.errors import InputError
 from nem_core.market import ENERGY, INTERVAL, Run, Span
 from nem_core.rules.events import rebids as rules
 from nem_core.rules.events.spikes import Event
+from nem_core.rules.events.supply import scheduled_sellers
 from nem_core.rules.offers import KEY, with_sides
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, offers, units
@@ -23,7 +24,7 @@ class Basis(Enum):
     VERSIONS = auto()
     """Each row is a rebid, and its MW are for one interval."""
     INTERVALS = auto()
-    """Each row is a change from the interval before `interval_end`. `made_at` is when that offer was made."""
+    """Each row is a change from the interval before `interval_end`. `made_at` is that of a new version."""
     NO_OFFERS = auto()
 
 
@@ -44,8 +45,7 @@ class Rebids:
 
 def _scheduled_sellers(rows: pd.DataFrame, region: str | None) -> pd.DataFrame:
     """A unit that the register lacks could be in any region."""
-    is_here = rows["region"].isin([region, UNKNOWN]) if region else True
-    return rows[~rows["buying"] & ~rows["semi_scheduled"].eq(True) & is_here]
+    return scheduled_sellers(rows[rows["region"].isin([region, UNKNOWN])] if region else rows)
 
 
 def read_versions(store: Store, wanted: pd.DataFrame) -> pd.DataFrame:

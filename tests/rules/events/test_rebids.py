@@ -12,7 +12,15 @@ AT = pd.Timestamp("2023-03-03 18:00")
 def versions(*offers, made=("2023-03-02 09:00", "2023-03-03 17:00"), **more):
     """Each is MW at $50, MW at $5,000, and MAXAVAIL."""
     rows = pd.DataFrame(offers, columns=["mw_1", "mw_2", "max_mw"], dtype=float).assign(price_1=50.0, price_2=5000.0)
-    usual = {"interval_end": AT, "duid": "A", "loss_factor": 1.0, "is_carried": False, "version": rows.index + 1}
+    usual = {
+        "interval_end": AT,
+        "duid": "A",
+        "unit_type": "generator",
+        "reason": "",
+        "loss_factor": 1.0,
+        "is_carried": False,
+        "version": rows.index + 1,
+    }
     rows = rows.reindex(columns=[*OFFER_PRICES, *OFFER_MW, "max_mw"])
     return rows.assign(made_at=pd.to_datetime(list(made), format="ISO8601"), **usual | more)
 
@@ -37,7 +45,6 @@ def test_the_level_is_a_price_in_dispatch_and_counts_as_cheap():
         1,
         0,
     ]
-    assert rebids.rebids(versions(*offers, loss_factor=float("nan")), 300).empty
 
 
 @pytest.mark.parametrize(("made", "listed"), [("2023-03-02 12:30:00", 0), ("2023-03-02 12:30:01", 1)])

@@ -87,7 +87,10 @@ def rebid_notes(found: Rebids) -> list[str]:
         return [f"No offers are loaded that can be compared for {moment(found.at)}."]
     notes = [OWN_WORDS if found.basis is Basis.VERSIONS else VERSIONS_LACKING]
     if unplaced := list(found.sellers.loc[~(found.sellers["loss_factor"] > 0), "duid"]):
-        notes.append(f"Left out for want of a loss factor: {_units(unplaced)}. Load DUDETAILSUMMARY for this date.")
+        notes.append(
+            f"DUDETAILSUMMARY has no loss factor for {_units(unplaced)} on this date, so 1 stands in. A unit that it "
+            "lacks is listed as a scheduled seller, in any region."
+        )
     if found.unmeasured:
         notes.append(
             f"Not every version is loaded for {_units(found.unmeasured)}, so a rebid may be missing. An offer can "

@@ -1,0 +1,77 @@
+"""What is said of the forecasts of an event."""
+
+import pandas as pd
+
+from nem_core.market import HALF_HOUR
+from nem_core.rules.events.forecasts import LEAD_HOURS, Warnings
+from nem_core.rules.events.spikes import Event
+from nem_core.studies.events.forecasts import Foresight, at_half_hour
+from nem_core.studies.events.words.listing import level_words
+from nem_core.tables import where_to_get
+from nem_core.wording import count, dollars, listed, moment
+
+METHOD = (
+    "Each forecast is from the newest loaded 30-minute run that was out that long before the half hour's end. It is "
+    "compared with the mean of that half hour's six intervals."
+)
+
+
+def _warning_sentence(found: Warnings, kind: str) -> str:
+    runs, high, level = found.runs, found.high, level_words(found.level)
+    if high.empty:
+        return (
+            f"No {kind} run showed it above {level} beforehand, of {len(runs):,} loaded. "
+            f"The highest forecast was {dollars(runs['price'].max())}."
+        )
+    first = high.iloc[0]
+    later = len(runs.loc[high.index[0] :]) - 1
+    appeared = "was already in the earliest loaded" if later == len(runs) - 1 else "first appeared in a"
+    words = (
+        f"A price above {level} {appeared} {kind} run, out at {moment(first['published_at'])}, "
+        f"at {dollars(first['price'])}."
+    )
+    return words + (
+        f" Of {count(later, 'later run')} before the event, {len(high) - 1 or 'none'} had one." if later else ""
+    )
+
+
+def warning_sentences(found: Foresight) -> list[str]:
+    kinds = {"30-minute": found.thirty_minute, "five-minute": found.five_minute}
+    return [_warning_sentence(warnings, kind) for kind, warnings in kinds.items() if len(warnings.runs)]
+
+
+def forecasts_headline(found: Foresight, event: Event) -> str:
+    rows = at_half_hour(found, event)
+    sentences = warning_sentences(found)
+    if len(rows):
+        forecast = listed(
+            f"{dollars(price)} {count(hours, 'hour')} before"
+            for price, hours in zip(rows["forecast_price"], rows["lead_hours"], strict=True)
+        )
+        actual = rows["actual_price"].iloc[0]
+        outcome = "Not all of its six prices are loaded." if pd.isna(actual) else f"It averaged {dollars(actual)}."
+        sentences.insert(0, f"The half hour to {event.at.ceil(HALF_HOUR):%H:%M} was forecast at {forecast}. {outcome}")
+    return " ".join(sentences)
+
+
+def _lacking_sums(errors: pd.DataFrame) -> list[str]:
+    if errors.empty or errors["forecast_demand_mw"].notna().any():
+        return []
+    return [f"Forecast demand and availability need {where_to_get('PREDISPATCHREGIONSUM')}."]
+
+
+def forecast_notes(found: Foresight, event: Event) -> list[str]:
+    notes = [METHOD] if len(found.errors) else []
+    loaded = set(at_half_hour(found, event)["lead_hours"])
+    if lacking := [count(hours, "hour") for hours in LEAD_HOURS if hours not in loaded]:
+        notes.append(f"No 30-minute run is loaded from {listed(lacking)} before.")
+    if len(found.thirty_minute.runs) and found.actuals["price"].max() <= event.level:
+        notes.append("No half hour averaged above the level, so even an exact 30-minute forecast would not show it.")
+    return notes + _lacking_sums(found.errors)
+
+
+def error_notes(errors: pd.DataFrame) -> list[str]:
+    """For the report, which leaves out the rows that have no actual price."""
+    unpriced = errors.loc[errors["actual_price"].isna(), "interval_end"].nunique()
+    notes = [f"Left out where not all six prices are loaded: {count(unpriced, 'half hour')}."] if unpriced else []
+    return notes + _lacking_sums(errors)
