@@ -119,6 +119,19 @@ def link_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
     )
 
 
+def binding_link_terms(store: Store, span: Span, prefixes: tuple[str, ...]) -> pd.DataFrame:
+    """Each link's published term in the pricing run's binding constraints whose ids begin in one of some ways."""
+    begins = " OR ".join(f"starts_with(CONSTRAINTID, '{prefix}')" for prefix in prefixes)
+    results = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PRICING)} AND MARGINALVALUE <> 0"
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, GENCONID AS "constraint",
+            FACTOR AS coefficient, MARGINALVALUE AS marginal_value
+        FROM ({_versioned(f"{results} AND ({begins})")}) JOIN SPDINTERCONNECTORCONSTRAINT {_ON_VERSION}
+        WHERE FACTOR <> 0 ORDER BY ALL""",
+        span,
+    )
+
+
 def published_terms(store: Store, at: pd.Timestamp, constraint: str) -> pd.DataFrame:
     """The left-hand side of the version that one interval used, where its equation is loaded."""
     results = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND CONSTRAINTID = $constraint"

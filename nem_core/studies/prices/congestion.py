@@ -7,15 +7,15 @@ import pandas as pd
 from nem_core.market import INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing.attribution import Attribution, attribute
-from nem_core.rules.prices.separation import Caveat, Hold, congestion_part
+from nem_core.rules.prices.separation import Caveat, congestion_part
 from nem_core.store import Store, constraints, regions
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.months import learning_window, month_around
 from nem_core.studies.prices import separation, words
+from nem_core.studies.prices.holds import COLUMNS, held_parts
 from nem_core.studies.prices.separation import separation_rows
 
 _KEY = ["interval_end", "interconnector"]
-COLUMNS = [*_KEY, "constraint", "contribution", "source"]
 
 
 def link_attribution(store: Store, span: Span) -> Attribution:
@@ -80,7 +80,7 @@ def summarise(store: Store, span: Span) -> Summary:
     rows = separation_rows(store, span)
     split = rows[rows["caveat"] != Caveat.NOT_LOADED]
     parts = contributions(store, split)
-    causes = _causes(split, parts)
+    causes = _causes(split, parts, held_parts(store, split))
     sizes = causes["congestion_rent"].abs().groupby(causes["interconnector"]).sum()
     links = sizes.reindex(split["interconnector"].unique(), fill_value=0).sort_values(ascending=False, kind="stable")
     league = with_meanings(store, _totals(causes, ["corridor", "constraint", "named"]))
@@ -91,16 +91,12 @@ def summarise(store: Store, span: Span) -> Summary:
     return Summary(list(links.index), _totals(causes, ["corridor"]), league, notes)
 
 
-def _causes(links: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
+def _causes(links: pd.DataFrame, parts: pd.DataFrame, holds: pd.DataFrame) -> pd.DataFrame:
     """Each contribution and each hold, with its corridor and its rent in $: its part of the gap times the flow."""
     network = parts.merge(links.rename(columns={"constraint": "named"}), on=_KEY)
     network["named"] = network["named"].where(network["source"] == Source.UNEXPLAINED)
-    held = links[links["hold"].notna()]
-    held = held.assign(
-        constraint=held["held_by"].mask(held["hold"] == Hold.CAPACITY, words.OWN_CAPACITY),
-        contribution=held["remainder"],
-        source=words.AT_ITS_LIMIT,
-    )
+    held = holds.merge(links.drop(columns="constraint"), on=_KEY)
+    held["named"] = held["held_by"].where(held["source"] == words.AT_ITS_LIMIT)
     rows = pd.concat([network, held], ignore_index=True).fillna({"constraint": words.UNEXPLAINED, "named": ""})
     return rows.assign(
         corridor=rows["from_region"] + "–" + rows["to_region"],

@@ -17,6 +17,7 @@ from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import congestion, separation, setter_words, words
 from nem_core.studies.prices.blend import Blend, blend_of
+from nem_core.studies.prices.holds import held_parts
 from nem_core.studies.prices.setters import find_setters, known_prices
 from nem_core.studies.prices.steps import Kind, Name, Step, steps_after_dispatch
 
@@ -115,7 +116,9 @@ def _unit_names(duids: "pd.Series[str]") -> tuple[Name, ...]:
 def _network(store: Store, span: Span, region: str, links: pd.DataFrame, setting: Setting) -> list[Step]:
     """The links that the price came over, the gaps to the other neighbours, and what else was binding."""
     binding = constraints.binding_in_pricing_run(store, span)
-    causes = congestion.contributions(store, links[(links["from_region"] == region) | (links["to_region"] == region)])
+    own = links[(links["from_region"] == region) | (links["to_region"] == region)]
+    network, holds = congestion.contributions(store, own), held_parts(store, own)
+    causes = pd.concat([network.assign(of_hold=False), holds.assign(of_hold=True)], ignore_index=True)
     meant = meanings(store, [*binding["constraint"], *links["constraint"].dropna(), *links["held_by"].dropna()])
     path = setting.path or (region,)
     is_set = bool(setting.set_in or setting.blend)
@@ -161,8 +164,9 @@ def _gap(
     links = links[held] if held.any() else links.head(1)
     causes = causes.merge(links[["interconnector", "to_region"]])
     causes.loc[causes["to_region"] == neighbour, "contribution"] *= -1
-    unsplit = links[~links["interconnector"].isin(causes.dropna(subset="constraint")["interconnector"])]
-    named = pd.concat([causes["constraint"], unsplit["constraint"], links["held_by"]]).dropna()
+    split = causes[causes["constraint"].notna() & (causes["source"] != words.AT_ITS_LIMIT)]
+    unsplit = links[~links["interconnector"].isin(split["interconnector"][~split["of_hold"]])]
+    named = pd.concat([split["constraint"], unsplit["constraint"], links["held_by"]]).dropna().drop_duplicates()
     names = [Name(Kind.LINK, link) for link in links["interconnector"]] + [
         Name(Kind.CONSTRAINT, name) for name in named
     ]

@@ -57,6 +57,11 @@ def separation_notes(rows: pd.DataFrame) -> list[str]:
     for reason, number in rows["remainder_reason"].value_counts().items():
         if reason != Caveat.NOT_LOADED:
             notes.append(f"A remainder is left in {count(number, 'row')} where {CAVEATS[Caveat(str(reason))]}.")
+    if (rows["hold"] == Hold.CAPACITY).any():
+        notes.append(
+            "A limit is taken to be the link's own capacity where EXPORTGENCONID or IMPORTGENCONID names no "
+            "constraint. That is wrong for a file without those columns."
+        )
     if rows["without_rop"].any():
         notes.append("Where ROP is not loaded, the gap is between RRPs, which a cap may have changed.")
     if assumed := list(rows["interconnector"][rows["share_assumed"]].unique()):
@@ -86,21 +91,25 @@ def congestion_headline(corridors: pd.DataFrame, causes: pd.DataFrame, span: Spa
     if corridors.empty:
         return f"No link is known to have been congested or held at a limit in what is loaded for {days_of(span)}."
     worst = corridors.iloc[0]
-    cause = causes[causes["corridor"] == worst["corridor"]].iloc[0]
+    own = causes[causes["corridor"] == worst["corridor"]]
+    rents = own.groupby("constraint")["congestion_rent"].sum()  # what is unexplained has a row for each named limit
+    cause = own[own["constraint"] == rents.abs().idxmax()].iloc[0]
     origins = {OWN_CAPACITY: "is from the links' own capacity", UNEXPLAINED: "cannot be split among constraints"}
     verb = "is inferred to be" if cause["source"] == constraints.Source.INFERRED else "is"
-    origin = origins.get(cause["constraint"], f"{verb} from {cause['constraint']}")
+    shared = ", and any others that held the link with it" if cause["source"] == AT_ITS_LIMIT else ""
+    origin = origins.get(cause["constraint"], f"{verb} from {cause['constraint']}{shared}")
     return (
         f"Over {days_of(span)}, congestion mattered most on {worst['corridor']}, which was at a limit for "
         f"{worst['hours']:,.1f} hours, with a net rent of {dollars(worst['congestion_rent'], 0)}. The largest part, "
-        f"{dollars(cause['congestion_rent'], 0)}, {origin}. Click a point to trace its price."
+        f"{dollars(rents[cause['constraint']], 0)}, {origin}. Click a point to trace its price."
     )
 
 
 RENT = (
     "Congestion rent is a constraint's part of the gap in ROP, times the flow. It is negative where the constraint "
     "forces flow against the price. A link that its own capacity or FCAS holds has all that losses and network "
-    "constraints leave of the gap, which for a market link includes its own offer."
+    "constraints leave of the gap, which for a market link includes its own offer. Only their equations, in "
+    "SPDINTERCONNECTORCONSTRAINT, can split that among FCAS constraints."
 )
 
 
@@ -143,7 +152,10 @@ def crossing(link: "pd.Series[Any]", start: str, end: str) -> str:
 
 
 def gap(links: list[dict[Any, Any]], causes: pd.DataFrame, neighbour: str, region: str, meant: dict[str, str]) -> str:
-    """The links' parts are signed as `region`'s price less the neighbour's. `causes` has their contributions."""
+    """The links' parts are signed as `region`'s price less the neighbour's.
+
+    `causes` has their contributions, to congestion or else `of_hold`.
+    """
     size = links[0]["price_gap"]
     sentences = [f"{region} was {dollars(abs(size))} {'above' if size > 0 else 'below'} {neighbour}."]
     for link in links:
@@ -154,6 +166,7 @@ def gap(links: list[dict[Any, Any]], causes: pd.DataFrame, neighbour: str, regio
 def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -> list[str]:
     """Each part as a share of the gap, so that a negative one narrows it."""
     sign = -1 if link["price_gap"] < 0 else 1
+    holds, causes = causes[causes["of_hold"]], causes[~causes["of_hold"]]
     origins = [_origin(cause, meant) for cause in causes.to_dict("records")]
     is_split = causes["constraint"].notna().any()
     parts = []
@@ -176,6 +189,7 @@ def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -
         parts.append((link["remainder"], f"not explained: {CAVEATS[link['remainder_reason']]}"))
     said = [f"{dollars(sign * amount)} {'is' if n else 'of that is'} {what}" for n, (amount, what) in enumerate(parts)]
     sentences = [f"Across {link_name(link['interconnector'])}, {listed(said)}."]
+    sentences += _shares_of_hold(holds, sign, meant)
     if len(origins) > 1:
         shares = [
             f"{dollars(sign * part)} is {origin}" for part, origin in zip(causes["contribution"], origins, strict=True)
@@ -186,9 +200,22 @@ def _across(link: dict[Any, Any], causes: pd.DataFrame, meant: dict[str, str]) -
     return sentences
 
 
+def _shares_of_hold(holds: pd.DataFrame, sign: int, meant: dict[str, str]) -> list[str]:
+    is_only_named = (holds["source"] == AT_ITS_LIMIT) & (holds["constraint"] != OWN_CAPACITY)
+    sentences = []
+    if len(holds) > 1:
+        shares = [
+            f"{dollars(sign * part['contribution'])} is {_origin(part, meant)}" for part in holds.to_dict("records")
+        ]
+        sentences.append(f"Of what held it, {listed(shares)}.")
+    return sentences + [only_named(name) + "." for name in holds["constraint"][is_only_named]]
+
+
 def _origin(cause: dict[Any, Any], meant: dict[str, str]) -> str:
     if pd.isna(cause["constraint"]):
         return "not explained"
+    if cause["constraint"] == OWN_CAPACITY:
+        return f"from {HOLDS[Hold.CAPACITY]}"
     remarks = ["its part is inferred"] if cause["source"] == constraints.Source.INFERRED else []
     return f"from {_described(cause['constraint'], meant, *remarks)}"
 

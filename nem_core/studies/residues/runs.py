@@ -18,8 +18,8 @@ from nem_core.store.caching import kept_until_written
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.months import month_around
 from nem_core.studies.prices.congestion import contributions
+from nem_core.studies.prices.holds import held_parts
 from nem_core.studies.prices.separation import separation_rows
-from nem_core.studies.prices.words import AT_ITS_LIMIT
 from nem_core.studies.residues.billed import billed_residues
 
 COLUMNS = [
@@ -143,10 +143,8 @@ def _pushes(store: Store, flows: pd.DataFrame, links: pd.DataFrame) -> pd.DataFr
     forced = flows[flows["reason"] == Reason.CONSTRAINT]
     if forced.empty:
         return forced.assign(constraint="", source="", push_per_hour=0.0)
-    network = contributions(store, links)
-    held = links[_held_by_constraint(links)]
-    held = held.assign(constraint=held["held_by"], contribution=held["remainder"], source=AT_ITS_LIMIT)
-    rows = forced.merge(pd.concat([network, held[network.columns]]), on=_LINK)
+    parts = pd.concat([contributions(store, links), held_parts(store, links[_held_by_constraint(links)])])
+    rows = forced.merge(parts, on=_LINK)
     along_flow = rows["sign"] * rows["contribution"]
     return rows.assign(push_per_hour=-along_flow * rows["flow_mw"])[rules.is_against(along_flow.to_numpy())]
 

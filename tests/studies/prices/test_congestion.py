@@ -67,12 +67,40 @@ def test_a_real_link_that_fcas_held_is_said_and_counted(real):
     found = congestion.summarise(store, ALL_TIME)
     cause = found.causes.squeeze()
     assert (cause["constraint"], cause["congestion_rent"]) == ("F_S++HYSE_L60", approx(13.47 * 84.703 / 12, abs=0.05))
-    assert "is from F_S++HYSE_L60" in words.congestion_headline(found.corridors, found.causes, ALL_TIME)
+    assert "is from F_S++HYSE_L60, and any others" in words.congestion_headline(found.corridors, found.causes, ALL_TIME)
     said = paragraph(store, "2019-04-30 10:35", "SA1")
     assert (
         "Across Heywood, $13.47 of that is because the link was held at 85 MW by the FCAS constraint F_S++HYSE_L60"
         in said
     )
+
+
+def test_fcas_constraints_that_hold_a_link_together_each_have_their_own_part(fill, store):
+    """Basslink as on 16 May 2019 at 13:05, when AEMO named the second largest of three for the limit."""
+    times = samples.intervals("2019-05-16 13:05", 1)
+    binding = {"F_MAIN++NIL_MG_R5": 11.98, "F_MAIN++NIL_MG_R6": 5.0, "F_MAIN++NIL_MG_R60": 4.81}
+    link = {"MARGINALLOSS": 1.0, "LOCAL_PRICE_ADJUSTMENT_EXPORT": 0, "LOCAL_PRICE_ADJUSTMENT_IMPORT": 0}
+    flows = samples.flows(times, "T-V-MNSP1", -174).assign(**link, EXPORTLIMIT=-174, EXPORTGENCONID="F_MAIN++NIL_MG_R6")
+    fill(samples.prices(times, TAS1=80.0, VIC1=103.47), flows, samples.marginal_values(times, binding))
+    assert "AEMO names F_MAIN++NIL_MG_R6 for the limit, but other" in paragraph(store, times[0], "TAS1")
+    assert "may share in it" in congestion.summarise(store, ALL_TIME).causes["meaning"].item()
+
+    terms = {"EFFECTIVEDATE": "2020/01/01", "VERSIONNO": 1, "INTERCONNECTORID": "T-V-MNSP1", "FACTOR": -1.0}
+    fill(pd.DataFrame({"GENCONID": list(binding), **terms}))
+    rents = congestion.summarise(store, ALL_TIME).causes.set_index("constraint")["congestion_rent"]
+    assert (rents * 12 / -174).to_dict() == approx(binding | {words.UNEXPLAINED: 1.68})
+    for region in ("TAS1", "VIC1"):
+        said = paragraph(store, times[0], region)
+        assert ("$11.98 is from F_MAIN++NIL_MG_R5" in said, "$1.68 is not explained" in said) == (True, True)
+
+
+def test_what_is_unexplained_is_one_part_whichever_limits_aemo_named(fill, store):
+    times = samples.intervals("2025-03-03 10:05", 2)
+    link = {"MARGINALLOSS": 1.0, "LOCAL_PRICE_ADJUSTMENT_EXPORT": -30, "LOCAL_PRICE_ADJUSTMENT_IMPORT": 0}
+    flows = samples.flows(times, "V-SA", 120).assign(**link, EXPORTGENCONID=["A", "B"])
+    fill(samples.prices(times, VIC1=10.0, SA1=40.0), flows)
+    found = congestion.summarise(store, ALL_TIME)
+    assert "part, $600, cannot be split" in words.congestion_headline(found.corridors, found.causes, ALL_TIME)
 
 
 def test_a_link_at_a_limit_is_held_only_if_prices_would_send_more(fill, store):
@@ -82,6 +110,7 @@ def test_a_link_at_a_limit_is_held_only_if_prices_would_send_more(fill, store):
     fill(samples.prices(times, VIC1=100.0, SA1=[500.0, 100.0, 50.0]))
     rows = reports.separation(store)
     assert list(rows["held_by"].fillna("")) == [words.OWN_CAPACITY, "", ""]
+    assert "taken to be the link's own capacity" in " ".join(rows.attrs["notes"])
     assert rows["remainder_reason"][2] == "no reason is known"  # no loss breakpoint could leave half of the price
     corridor = congestion.summarise(store, ALL_TIME).corridors.squeeze()
     assert list(corridor[["hours", "congestion_rent"]]) == approx([1 / 12, 400 * 600 / 12])
