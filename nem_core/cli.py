@@ -205,9 +205,9 @@ def report(
     name: Annotated[
         str,
         typer.Argument(
-            help="coverage, prices, separation, setters, local-prices, mispricing, attribution, loss-factors, periods, "
-            "administered, outlook, residues, billed-residues, compensation, losses, replay, review, intervention "
-            "or checks."
+            help="coverage, prices, separation, congestion, setters, events, supply, rebids, forecast-errors, "
+            "local-prices, mispricing, attribution, curtailment, loss-factors, periods, administered, outlook, "
+            "residues, billed-residues, compensation, losses, replay, review, intervention or checks."
         ),
     ],
     start: From = None,
@@ -223,7 +223,8 @@ def report(
     ] = None,
     no_scaling: Annotated[bool, typer.Option("--no-scaling", help="Do not scale neighbours' prices.")] = False,
     at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The interval to replay, or to look ahead from.")
+        str | None,
+        typer.Option(metavar="TIME", help="The interval to replay, to list rebids for, or to look ahead from."),
     ] = None,
     price: Annotated[float | None, typer.Option(help="A price to assume in place of the forecasts, in $/MWh.")] = None,
     above: Annotated[float | None, typer.Option(help="The level of a price event, in $/MWh. By default, 300.")] = None,

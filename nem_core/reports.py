@@ -36,9 +36,13 @@ from nem_core.studies.administered.words.outlook import outlook_notes, outlook_s
 from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
+from nem_core.studies.events import forecasts as _forecasts
+from nem_core.studies.events import rebids as _rebids
 from nem_core.studies.events import supply as _supply
 from nem_core.studies.events.listing import list_events
+from nem_core.studies.events.words.forecasts import error_notes
 from nem_core.studies.events.words.listing import listing_notes
+from nem_core.studies.events.words.rebids import rebid_notes
 from nem_core.studies.events.words.supply import supply_notes
 from nem_core.studies.intervention import run_prices
 from nem_core.studies.intervention.words import cost_notes
@@ -153,6 +157,29 @@ def supply(store: Where = None, start: When = None, end: When = None) -> pd.Data
     with _opened(store, start, end) as (opened, span):
         found = _supply.supply_by_price(opened, span)
     return _noted(found.rows[_supply.REPORTED], "" if found.unplaced else "BIDPEROFFER_D", supply_notes(found))
+
+
+def rebids(
+    store: Where = None, start: When = None, end: When = None, *, at: When = None, above: float = DEFAULT_LEVEL
+) -> pd.DataFrame:
+    """The rebids that moved MW across a level for the interval `at`, or else for the range's largest event's peak."""
+    with _opened(store, start, end) as (opened, span):
+        moments = list_events(opened, span, above)["peak_at"] if at is None else [parse_time(at)]
+        if not len(moments):
+            no_event = "No price in the range is above the level. Choose an interval with --at."
+            return _noted(pd.DataFrame(columns=_rebids.COLUMNS), "", [no_event])
+        found = _rebids.find_rebids(opened, next(iter(moments)), above)
+    chosen = [f"These are for {found.at:%Y-%m-%d %H:%M}, the peak of the largest event."] if at is None else []
+    rows = found.rows.assign(**found.rows[["station", "region"]].replace(UNKNOWN, None))
+    return _noted(rows, "BIDDAYOFFER" if found.basis is _rebids.Basis.NO_OFFERS else "", chosen + rebid_notes(found))
+
+
+def forecast_errors(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
+    """Each half hour's price, demand and availability, beside the forecasts of 1, 4 and 12 hours before its end."""
+    with _opened(store, start, end) as (opened, span):
+        rows = _forecasts.forecast_errors(opened, span)
+    needs = "DISPATCHPRICE" if len(rows) else "PREDISPATCHPRICE"
+    return _noted(rows.dropna(subset="actual_price"), needs, error_notes(rows))
 
 
 def local_prices(store: Where = None, start: When = None, end: When = None) -> pd.DataFrame:
@@ -357,7 +384,7 @@ _ALL: tuple[Callable[..., pd.DataFrame], ...] = (
     coverage, prices, separation, congestion, setters, local_prices, mispricing, attribution, curtailment, loss_factors,
     periods, administered, outlook, residues, billed_residues, compensation, losses, replay, review, intervention,
     checks,
-    events, supply,
+    events, supply, rebids, forecast_errors,
 )
 # fmt: on
 REPORTS = {report.__name__.replace("_", "-"): report for report in _ALL}

@@ -35,13 +35,16 @@ COLUMNS = {
     "checks": "check compared matched worst_error tolerance",
     "separation": "interval_end interconnector price_gap loss_part congestion_part remainder constraint",
     "setters": "interval_end region duid band set_in source",
+    "rebids": "made_at duid station region before_mw after_mw availability_change_mw reason",
+    "forecast-errors": "interval_end region lead_hours forecast_price actual_price run",
     "outlook": "interval_end region price cumulative_price in_period source",
 }
 
 
 @pytest.mark.parametrize("name", reports.REPORTS)
 def test_each_report_has_its_columns_with_data_and_without(nemscope, demo, name):
-    code, out, said = nemscope("report", name, "--demo", *["--at", "2026-12-02 12:00"] * (name == "replay"))
+    at = {"replay": ["--at", "2026-12-02 12:00"], "rebids": ["--at", "2026-12-03 18:30"]}.get(name, [])
+    code, out, said = nemscope("report", name, "--demo", *at)
     rows = pd.read_csv(io.StringIO(out))
     assert (code, len(rows) > 0, "Simulated" in said) == (0, True, True)
     assert set(COLUMNS[name].split()) <= set(rows.columns)

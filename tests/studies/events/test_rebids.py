@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from nem_core import reports
 from nem_core.market import Span
 from nem_core.studies.events.rebids import Basis, change_mw, find_rebids
 from nem_core.studies.events.words.rebids import rebid_notes, rebid_sentence
@@ -31,7 +32,7 @@ def moves(store):
 
 def test_the_rebids_of_16_may_2019(real):
     at = pd.Timestamp("2019-05-16 18:00")
-    rows = find_rebids(real(DAY, REGISTER, "bids"), at, 250).rows
+    rows = reports.rebids(real(DAY, REGISTER, "bids"), at=at, above=250)
     assert (len(rows), change_mw(rows).sum(), change_mw(rows[rows["region"] == "QLD1"]).sum()) == (82, 513, -445)
     by_time = rows.set_index(["duid", "made_at"], drop=False)
     murray, vales_point = by_time.loc["MURRAY", "2019-05-16 17:43:38"], by_time.loc["VP5", "2019-05-16 16:26:03"]
@@ -56,6 +57,14 @@ def test_a_days_first_rebid_is_measured_from_the_offer_that_stood(fill, store):
     assert "Not every version is loaded for A" in rebid_notes(find_rebids(store, AT, 300))[1]
     fill(offered(("2025/03/01 09:00:00", 500), ("2025/03/02 20:00:00", 300), day="2025/03/02"))
     assert moves(store) == [[300, 100]]
+
+
+def test_a_reason_stays_text_in_a_spreadsheet_and_a_time_must_end_an_interval(fill, nemscope, tmp_path):
+    fill(samples.register(("A", "SA1", "GENERATOR")), offered(("2025/03/02 09:00:00", 500), ("2025/03/03 10:00:00", 9)))
+    assert nemscope("report", "rebids", "--at", AT, "--output", tmp_path / "out.csv")[0] == 0
+    assert list(pd.read_csv(tmp_path / "out.csv")["reason"]) == ["'=to 9"]
+    code, _, said = nemscope("report", "rebids", "--at", "2025-03-03 17:58")
+    assert (code, "Try 2025-03-03 18:00" in said) == (1, True)
 
 
 def test_without_versions_15_january_2025_shows_changes_between_intervals(real):
