@@ -69,8 +69,8 @@ def explained_prices(store: Store, span: Span, market: str) -> pd.DataFrame:
 
 
 def markets(store: Store, span: Span) -> list[str]:
-    """Those with rows: energy, then FCAS, then any unknown code."""
-    codes = store.query(f"SELECT DISTINCT MARKET FROM PRICESETTING WHERE {IN_SPAN}", span)["MARKET"]
+    """Those with a price: energy, then FCAS, then any unknown code."""
+    codes = store.query(f"SELECT DISTINCT MARKET FROM {_IN_FORCE} WHERE PRICE NOTNULL", span)["MARKET"]
     found = {MARKET_OF_CODE.get(code.upper(), code) for code in codes}
     known = [market for market in MARKET_OF_CODE.values() if market in found]
     return known + sorted(found - set(known))

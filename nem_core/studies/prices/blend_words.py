@@ -126,7 +126,7 @@ def label(move: Move) -> str:
 
 
 def detail(move: Move) -> str:
-    band = f" of band {move['band']:.0f}" if pd.notna(move["band"]) else ""
+    band: str = f" of band {move['band']:.0f}" if pd.notna(move["band"]) else ""
     return f"{_more_or_less(move['moved_mw'])}{band}, at {dollars(move['price_in_dispatch'])}"
 
 
