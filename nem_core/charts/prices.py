@@ -82,7 +82,8 @@ def stack_figure(bands: pd.DataFrame, price: float | None = None) -> go.Figure:
         if len(setters := bands[bands["set_price"]]):
             traces.append(bars("Set the price", setters, "band_mw", ORANGE))
             first = setters.iloc[0]
-            mark = {"x": first["start_mw"] + first["band_mw"] / 2, "y": level, "ax": -50, "ay": -35}
+            top = float(scale(first["price_in_dispatch"]))  # in a blend, that is not the region's price
+            mark = {"x": first["start_mw"] + first["band_mw"] / 2, "y": top, "ax": -50, "ay": -35}
             layout["annotations"] = [mark | {"text": f"{text(first['duid'])} band {first['band']}"}]
     return figure(traces, "Cumulative MW on offer", "", **layout)
 

@@ -27,10 +27,11 @@ def draw(view: View) -> None:
         draw_paragraph(trace, at, region)
         if trace.lacking:
             lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
-    with right:
-        if trace.setting.blend:
+    if trace.setting.blend:
+        with right:
             draw_blend(trace.setting.blend)
-        if trace.corridors is not None:
+    if trace.corridors is not None:
+        with left if trace.setting.blend else right:
             _draw_map(trace, trace.corridors, region)
     if market != ENERGY or trace.prices["rrp"].isna().all():
         return
