@@ -12,6 +12,8 @@ _ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
 NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
 _LACKS_VERSION = "(GENCONID_EFFECTIVEDATE IS NULL OR GENCONID_VERSIONNO IS NULL)"
 _PRICING_RUN_AT = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0"
+_PRICING_RUN = f"DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 0"
+_EQUATION = "concat_ws(' ', GENCONID, EFFECTIVEDATE, VERSIONNO) AS equation"
 EQUATION_TABLES = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "SPDREGIONCONSTRAINT")
 VERSION_ASSUMED = (
     "Some rows of DISPATCHCONSTRAINT lack GENCONID_EFFECTIVEDATE or GENCONID_VERSIONNO. Each is taken to be the "
@@ -135,7 +137,7 @@ def binding_link_terms(store: Store, span: Span, prefixes: tuple[str, ...]) -> p
 def published_terms(store: Store, at: pd.Timestamp, constraint: str) -> pd.DataFrame:
     """The left-hand side of the version that one interval used, where its equation is loaded."""
     results = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND CONSTRAINTID = $constraint"
-    return store.query(_terms(results), at=at, constraint=constraint)
+    return store.query(_terms(results), at=at, constraint=constraint).drop(columns="equation")
 
 
 def energy_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
@@ -148,23 +150,24 @@ def energy_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
     )
 
 
-def invoked(store: Store, at: pd.Timestamp) -> pd.DataFrame:
-    """The pricing run's constraints in one interval, without their results."""
+def invoked(store: Store, span: Span) -> pd.DataFrame:
+    """The pricing run's constraints, without their results. `equation` names the constraint and its version."""
     return store.query(
-        f"""SELECT GENCONID AS "constraint", RHS AS rhs, CONSTRAINTTYPE AS sense, GENERICCONSTRAINTWEIGHT AS weight
-        FROM ({_versioned(_PRICING_RUN_AT)})
-        LEFT JOIN GENCONDATA {_ON_VERSION} ORDER BY 1""",
-        at=at,
+        f"""SELECT SETTLEMENTDATE AS interval_end, GENCONID AS "constraint", {_EQUATION}, RHS AS rhs,
+            CONSTRAINTTYPE AS sense, GENERICCONSTRAINTWEIGHT AS weight
+        FROM ({_versioned(_PRICING_RUN)})
+        LEFT JOIN GENCONDATA {_ON_VERSION} ORDER BY 1, 2""",
+        span,
     )
 
 
-def invoked_terms(store: Store, at: pd.Timestamp) -> pd.DataFrame:
+def invoked_terms(store: Store, span: Span) -> pd.DataFrame:
     """The left-hand sides of those constraints."""
-    return store.query(_terms(_PRICING_RUN_AT), at=at)
+    return store.query(_terms(_PRICING_RUN), span)
 
 
 def _terms(results: str) -> str:
-    return f"""SELECT GENCONID AS "constraint", kind, subject, market, FACTOR AS coefficient FROM (
+    return f"""SELECT GENCONID AS "constraint", kind, subject, market, FACTOR AS coefficient, {_EQUATION} FROM (
             SELECT *, 'point' AS kind, CONNECTIONPOINTID AS subject, BIDTYPE AS market FROM SPDCONNECTIONPOINTCONSTRAINT
             UNION ALL BY NAME
             SELECT *, 'region' AS kind, REGIONID AS subject, BIDTYPE AS market FROM SPDREGIONCONSTRAINT

@@ -57,13 +57,6 @@ def link_versions(store: Store) -> pd.DataFrame:
         ORDER BY 1, 2""")
 
 
-def market_link_terminals(store: Store, at: pd.Timestamp) -> pd.DataFrame:
-    """Each market link's terminal loss factors in each direction, as of an interval."""
-    rows = terminal_versions(store)
-    rows = rows[rows.pop("effective_from") < at].drop_duplicates(["interconnector", "from_region"], keep="last")
-    return rows.dropna()
-
-
 def terminal_versions(store: Store) -> pd.DataFrame:
     """Each market link's dated terminal loss factors, for flow from each of its regions."""
     return store.query(f"""

@@ -48,7 +48,8 @@ def states(store: Store, span: Span, run: Run) -> pd.DataFrame:
         for way in ("raise", "lower")
     )
     return store.query(
-        f"""SELECT DUID AS duid, INITIALMW AS initial_mw, AVAILABILITY AS unit_available_mw,
+        f"""SELECT SETTLEMENTDATE AS interval_end, DUID AS duid, INITIALMW AS initial_mw,
+            AVAILABILITY AS unit_available_mw,
             RAMPUPRATE AS ramp_up_mw_per_hour, RAMPDOWNRATE AS ramp_down_mw_per_hour, AGCSTATUS AS agc_status,
             DISPATCHMODE AS mode, DISPATCHMODETIME AS minutes_in_mode, UIGF AS forecast_mw, {regulation}
         FROM DISPATCHLOAD WHERE {in_run("DISPATCHLOAD", run)}""",

@@ -45,6 +45,14 @@ def solve(case: Case, change: Change = NO_CHANGE) -> Result:
     return result
 
 
+def solve_each(case: Case, changes: Sequence[Change]) -> list[Result]:
+    """As `solve`. Where every link has breakpoints, the case is built only once."""
+    if not all(link.breakpoints_mw for link in case.links):
+        return [solve(case, change) for change in changes]
+    model = Model(case)
+    return [model.solve(change) for change in changes]
+
+
 def _even_points(low_mw: float, high_mw: float) -> tuple[float, ...]:
     return tuple(np.linspace(low_mw, high_mw, 42).round(6))
 

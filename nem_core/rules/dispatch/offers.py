@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from math import inf, isnan, nan
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 from nem_core.market import ENERGY, FCAS
@@ -12,6 +13,7 @@ from nem_core.rules.offers import OFFER_MW, OFFER_PRICES
 
 Row: TypeAlias = Mapping[Any, Any]
 _OFF_BELOW_MW = 0.5
+_PRICES, _MW = itemgetter(*OFFER_PRICES), itemgetter(*OFFER_MW)
 
 
 def _number(row: Row, column: str, default: float) -> float:
@@ -20,9 +22,10 @@ def _number(row: Row, column: str, default: float) -> float:
 
 
 def bands_of(offer: Row) -> Bands:
-    priced = [(price, mw) for price, mw in zip(OFFER_PRICES, OFFER_MW, strict=True) if not isnan(offer[price])]
-    prices = tuple(offer[price] for price, _ in priced)
-    mw = tuple(max(_number(offer, mw, 0), 0) for _, mw in priced)
+    """A band without a price is left out, and blank MW are none."""
+    priced = [band for band in zip(_PRICES(offer), _MW(offer), strict=True) if not isnan(band[0])]
+    prices = tuple([price for price, _ in priced])
+    mw = tuple([mw if mw > 0 else 0.0 for _, mw in priced])
     return Bands(prices, mw, max(_number(offer, "available_mw", sum(mw)), 0), _number(offer, "loss_factor", 1) or 1)
 
 
@@ -64,8 +67,7 @@ def _fast_start(offer: Row, initial_mw: float, previous: Row) -> FastStart | Non
 def _fcas_offer(offer: Row, state: Row, has_energy: bool) -> FcasOffer | None:
     """The offered trapezium, narrowed to what the control system or the weather allows. Its slopes stay."""
     service = offer["market"]
-    bands = bands_of(offer)
-    if not bands.available_mw:
+    if offer.get("available_mw") == 0 or not (bands := bands_of(offer)).available_mw:
         return None
     shape = Trapezium(*(_number(offer, corner.name, 0) for corner in fields(Trapezium)))
     lower_slope, upper_slope = slopes(shape, bands.available_mw)

@@ -3,18 +3,15 @@
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from nem_core.market import Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES
 from nem_core.rules.dispatch.case import Constraint, Link, Purpose, SnspDirection, Unit
 from nem_core.rules.dispatch.offers import bands_of, unit_from_rows
+from nem_core.rules.links import Links
 from nem_core.rules.losses.regulated import built_in_equations
-from nem_core.store import Store, regions, standing
-from nem_core.studies.link_offers import directed_offers
-from nem_core.studies.links import known_links
 from nem_core.studies.losses.equations import loaded_equations
 
 _PURPOSES = dict(
@@ -22,9 +19,19 @@ _PURPOSES = dict(
 )
 
 
+class Term(NamedTuple):
+    kind: str
+    subject: str
+    market: str
+    coefficient: float
+
+
 def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:
-    numbers = rows.select_dtypes("number").columns
-    return rows.astype(dict.fromkeys(numbers, float)).to_dict("records")
+    """With every number a float. `to_dict` would take several times as long."""
+    numbers = set(rows.select_dtypes("number"))
+    columns = [own.to_numpy(float if name in numbers else object).tolist() for name, own in rows.items()]
+    names = list(rows.columns)
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def fleet(offers: pd.DataFrame, states: pd.DataFrame, previous: pd.DataFrame) -> tuple[Unit, ...]:
@@ -35,31 +42,33 @@ def fleet(offers: pd.DataFrame, states: pd.DataFrame, previous: pd.DataFrame) ->
     return tuple(unit_from_rows(by_unit[duid], state[duid], before.get(duid, {})) for duid in by_unit if duid in state)
 
 
-def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[Link, ...], list[str]]:
+def terminals(known: Links, at: pd.Timestamp) -> pd.DataFrame:
+    """Each market link's terminal loss factors in each direction, as of an interval."""
+    rows = known.loaded_terminals[known.loaded_terminals["effective_from"] < at].drop(columns="effective_from")
+    return rows.drop_duplicates(["interconnector", "from_region"], keep="last").dropna()
+
+
+def links(
+    known: Links, at: pd.Timestamp, demand: pd.DataFrame, in_dispatch: set[str], link_offers: pd.DataFrame
+) -> tuple[tuple[Link, ...], list[str]]:
     """The links between loaded regions, and the names of any that were in dispatch and have no equation."""
-    known = known_links(store)
     when = pd.DatetimeIndex([at])
-    equations = {
-        e.interconnector: e for e in (*built_in_equations(), *loaded_equations(known)) if e.span.holds(when)[0]
-    }
-    terminals = {
-        (name, end): SnspDirection(*mlfs)
-        for name, end, *mlfs in standing.market_link_terminals(store, at).itertuples(index=False)
-    }
-    offers = {(row["interconnector"], row["sender"]): bands_of(row) for row in _records(directed_offers(store, when))}
+    in_force = {e.interconnector: e for e in (*built_in_equations(), *loaded_equations(known)) if e.span.holds(when)[0]}
+    factors = {(name, end): SnspDirection(*mlfs) for name, end, *mlfs in terminals(known, at).itertuples(index=False)}
+    offers = {(row["interconnector"], row["sender"]): bands_of(row) for row in _records(link_offers)}
     demand_mw = {str(region): mw for region, mw in demand["loss_demand_mw"].fillna(demand["demand_mw"]).items()}
     found = []
     lacking = []
-    for name in sorted({*equations, *regions.flows(store, Span(at, at), Run.PRICING)["interconnector"]}):
+    for name in sorted({*in_force, *in_dispatch}):
         ends = known.ends(name)
-        equation = equations.get(name)
+        equation = in_force.get(name)
         if not ends or not set(ends) <= set(demand_mw):
             continue
         if equation is None or pd.isna(equation.loss_mw(1.0, demand_mw) + equation.loss_share):
             lacking.append(name)
             continue
         forward, reverse = (
-            replace(terminals.get((name, end), SnspDirection()), offer=offers.get((name, end))) for end in ends
+            replace(factors.get((name, end), SnspDirection()), offer=offers.get((name, end))) for end in ends
         )
         snsp = None if known.regulated(name, when)[0] else (forward, reverse)
         loss = partial(equation.loss_mw, demand_mw=demand_mw)
@@ -68,27 +77,31 @@ def links(store: Store, at: pd.Timestamp, demand: pd.DataFrame) -> tuple[tuple[L
     return tuple(found), lacking
 
 
+def equations(terms: pd.DataFrame) -> dict[str, list[Term]]:
+    found = defaultdict(list)
+    for equation, *term in terms[["equation", *Term._fields]].to_numpy():
+        found[equation].append(Term(*term))
+    return dict(found)
+
+
 def constraints(
-    invoked: pd.DataFrame, terms: pd.DataFrame, entries: pd.DataFrame, links: set[str], regions_loaded: set[str]
+    invoked: pd.DataFrame, terms: dict[str, list[Term]], entries: pd.DataFrame, links: set[str], regions: set[str]
 ) -> tuple[Constraint, ...]:
     """Those whose equation is loaded, and whose links and regions are all in the case."""
-    at_point = entries.groupby("connection_point")["duid"].agg(list).to_dict()
-    unit_terms: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    region_terms: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    link_terms: dict[str, dict[str, float]] = defaultdict(dict)
-    for name, kind, subject, market, coefficient in terms.to_numpy():
-        if kind == "point":
-            unit_terms[name] |= {(duid, market): coefficient for duid in at_point.get(subject, [])}
-        elif kind == "region":
-            region_terms[name][subject, market] = coefficient
-        else:
-            link_terms[name][subject] = coefficient
-    whole = invoked["constraint"].isin(terms["constraint"]) & invoked["sense"].isin(["<=", ">=", "="])
-    return tuple(
-        Constraint(name, sense, rhs, unit_terms[name], link_terms[name], region_terms[name], weight, _purpose(name))
-        for name, rhs, sense, weight in invoked[whole].dropna().itertuples(index=False)
-        if link_terms[name].keys() <= links and {region for region, _ in region_terms[name]} <= regions_loaded
-    )
+    at_point = defaultdict(list)
+    for duid, point in entries[["duid", "connection_point"]].to_numpy():
+        at_point[point].append(duid)
+    found = []
+    columns = ["constraint", "equation", "rhs", "sense", "weight"]
+    for name, equation, rhs, sense, weight in invoked[columns].dropna().to_numpy():
+        own = terms.get(equation, [])
+        on_units = {(duid, t.market): t.coefficient for t in own if t.kind == "point" for duid in at_point[t.subject]}
+        on_links = {t.subject: t.coefficient for t in own if t.kind == "link"}
+        on_regions = {(t.subject, t.market): t.coefficient for t in own if t.kind == "region"}
+        is_in_case = on_links.keys() <= links and {region for region, _ in on_regions} <= regions
+        if own and sense in ("<=", ">=", "=") and is_in_case:
+            found.append(Constraint(name, sense, rhs, on_units, on_links, on_regions, weight, _purpose(name)))
+    return tuple(found)
 
 
 def _purpose(name: str) -> Purpose:

@@ -4,19 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.errors import MissingDataError
-from nem_core.market import ENERGY, FCAS, INTERVAL, Run, Span, time_of_largest
+from nem_core.market import ENERGY, FCAS, Run, Span, time_of_largest
 from nem_core.rules.dispatch.case import Case
 from nem_core.rules.dispatch.result import Result
-from nem_core.rules.settings import price_limits
-from nem_core.store import Store, constraints, regions, standing, units
-from nem_core.store.constraints import EQUATION_TABLES
-from nem_core.store.offers import every_unit, intervals_with_offers
+from nem_core.store import Store, constraints, regions
+from nem_core.store.offers import intervals_with_offers
 from nem_core.studies.dispatch import parts, words
-from nem_core.studies.links import known_links
-from nem_core.studies.offers import read_offers
+from nem_core.studies.dispatch.inputs import read_inputs
 from nem_core.studies.stale_factors import stale_factor_notes, stale_terminal_notes
-from nem_core.wording import moment
 
 
 @dataclass(frozen=True)
@@ -28,44 +23,22 @@ class Replay:
 def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     """The pricing run of one interval."""
     span = Span(at, at)
-    offers = read_offers(store, every_unit(store, pd.DatetimeIndex([at])), Run.PRICING, (ENERGY, *FCAS))
-    states = units.states(store, span, Run.PRICING)
+    inputs = read_inputs(store, pd.DatetimeIndex([at]))
+    case = inputs.case(at)
+    offers, invoked, links = inputs.offers, inputs.invoked, case.links
+    states = inputs.states[inputs.states["interval_end"] == at]
+    demand = inputs.demand.set_index("region")
     entries = offers.drop_duplicates("duid")
-    demand = regions.demand(store, span, Run.PRICING).set_index("region").dropna(subset="demand_mw")
-    invoked = constraints.invoked(store, at)
-    terms = constraints.invoked_terms(store, at)
-    links, without_equation = parts.links(store, at, demand)
-    lacks_register = units.register(store).dated.empty or (len(offers) and offers["connection_point"].isna().all())
-    lacks_losses = without_equation or (not links and len(demand) != 1)
-    is_lacking = {
-        ("BIDDAYOFFER_D", "BIDPEROFFER_D"): offers.empty,
-        ("DISPATCHLOAD",): states.empty,
-        ("DISPATCHREGIONSUM",): demand.empty,
-        ("DUDETAILSUMMARY",): lacks_register,
-        ("DISPATCHCONSTRAINT",): invoked.empty,
-        EQUATION_TABLES: terms.empty or invoked["sense"].isna().all(),
-        ("INTERCONNECTORCONSTRAINT", "LOSSFACTORMODEL", "LOSSMODEL"): lacks_losses,
-    }
-    if missing := [table for tables in is_lacking if is_lacking[tables] for table in tables]:
-        message = f"Replaying {moment(at)} needs {', '.join(missing)} for that interval. Load them."
-        raise MissingDataError(message, *missing)
-
     placed = entries[entries["region"].isin(demand.index)]
-    previous = units.states(store, Span(at - INTERVAL, at - INTERVAL), Run.PRICING)
-    fleet = parts.fleet(offers[offers["region"].isin(demand.index)].drop(columns="target_mw"), states, previous)
-    running = placed[placed["duid"].isin(states["duid"])]
-    usable = parts.constraints(invoked, terms, running, {link.name for link in links}, set(demand.index))
-    market_cap = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store)).market_cap[0]
-    case = Case({str(region): mw for region, mw in demand["demand_mw"].items()}, fleet, links, usable, market_cap)
-    dropped = len(invoked) - len(usable)
+    dropped = len(invoked) - len(case.constraints)
     notes = [words.dropped_constraints(dropped, len(invoked))] if dropped else []
     if len(constraints.intervals_without_versions(store, span)):
         notes.append(constraints.VERSION_ASSUMED)
     notes += words.unit_notes(entries, placed, states, offers)
     notes += stale_factor_notes(offers[offers["market"] == ENERGY])
-    with_terminals = set(standing.market_link_terminals(store, at)["interconnector"])
+    with_terminals = set(parts.terminals(inputs.known, at)["interconnector"])
     for link in links:
-        stale_years = known_links(store).stale_terminal_years(link.name, pd.DatetimeIndex([at]))
+        stale_years = inputs.known.stale_terminal_years(link.name, pd.DatetimeIndex([at]))
         notes += stale_terminal_notes(link.name, stale_years)
     notes += words.market_notes(demand, links, with_terminals, regions.prices(store, span, Run.PRICING))
     return Replay(case, tuple(notes))
