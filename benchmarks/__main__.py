@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import calculated, engine, loading, pages
+from benchmarks import calculated, engine, loading, pages, undo
 
 PARTS = {
     part.__name__: part
@@ -17,6 +17,7 @@ PARTS = {
         calculated.calculated_month,
         engine.explanations,
         engine.dispatch,
+        undo.undone_hour,
         pages.start,
         pages.visits,
         pages.slider,
