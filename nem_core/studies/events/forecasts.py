@@ -76,7 +76,7 @@ def by_lead(found: Foresight, quantity: str) -> pd.DataFrame:
     """One of QUANTITIES by half hour: a column for each lead time that is known, longest first, and `actual`."""
     leads = found.errors.pivot(index="interval_end", columns="lead_hours", values=f"forecast_{quantity}")
     rows = leads.dropna(axis=1, how="all").iloc[:, ::-1].add_suffix("_hours_before")
-    return rows.join(found.actuals[quantity].rename("actual"), how="outer").asfreq(HALF_HOUR)
+    return rows.join(found.actuals[quantity].rename("actual"), how="outer")
 
 
 def at_half_hour(found: Foresight, event: Event) -> pd.DataFrame:
