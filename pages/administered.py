@@ -1,6 +1,6 @@
 """How a price cap ripples across the regions, when the next would start, and what other settings would do."""
 
-from nem_core.dashboard import url
+from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
@@ -12,7 +12,13 @@ VIEWS = {
     "outlook": "Outlook",
     "range": "Over the range",
     "money": "Claims",
-    "sandbox": "Sandbox",
+    "sandbox": "Worked examples",
+}
+PURPOSES = {
+    "ripple": "See how a price cap in one region lowers prices in those that export to it, and try other caps.",
+    "outlook": "See when a week's prices would add up to the threshold, and so start a period of capped prices.",
+    "range": "See how near energy and frequency control (FCAS) prices came to being capped, and what the caps cost.",
+    "money": "See what generators, frequency control (FCAS) providers and links could claim when a cap cuts their pay.",
 }
 
 
@@ -23,7 +29,10 @@ def draw(view: View) -> None:
         return sandbox.draw_sandbox()
     sections = {"ripple": ripple.draw, "outlook": outlook.draw, "range": over_range.draw, "money": claims.draw}
     chosen = url.tabs(VIEWS)
-    return sandbox.draw_sandbox() if chosen == "sandbox" else sections[chosen](view, loaded)
+    if chosen == "sandbox":
+        return sandbox.draw_sandbox()
+    ui.aside(PURPOSES[chosen])
+    return sections[chosen](view, loaded)
 
 
 run_page("administered", draw)

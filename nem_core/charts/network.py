@@ -38,9 +38,10 @@ class Arrow:
     dashed: bool = False
     flowing: bool = True
     label_below: bool = False
+    flow_is_known: bool = True
 
 
-def spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
+def _spots_trace(spots: Sequence[Spot], places: Places) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers+text",
@@ -80,7 +81,8 @@ def _drawn(arrow: Arrow, places: Places, is_second: bool) -> tuple[dict[str, Any
     x, y = np.array([start, middle + 0.06 * along, end]).T.tolist()
     head = {"symbol": "arrow", "angleref": "previous", "size": [0, 15 if arrow.flowing else 0, 0], "opacity": 1}
     trace = {"type": "scatter", "mode": "lines+markers", "x": x, "y": y, "hoverinfo": "skip", "showlegend": False}
-    trace["line"] = {"color": arrow.colour, "width": 2.5, "dash": "dash" if arrow.dashed else "solid"}
+    dash = "dot" if not arrow.flow_is_known else "dash" if arrow.dashed else "solid"
+    trace["line"] = {"color": arrow.colour, "width": 2.5, "dash": dash}
     trace["marker"] = head | {"color": arrow.colour, "line": {"width": 0}}
     label = {"x": middle[0], "y": middle[1], "xshift": 6 * right, "yshift": 6 * up, "showarrow": False}
     if abs(right) >= 0.2:
@@ -111,7 +113,7 @@ def network_figure(
     for axis, values in zip(("xaxis", "yaxis"), zip(*places.values(), strict=True), strict=True):
         layout[axis] = {"visible": False, "fixedrange": True, "range": [min(values) - 0.5, max(values) + 0.55]}
     layout["annotations"] = labels + layout.get("annotations", [])
-    return figure([*traces, spots_trace(spots, places)], "", "", height, **layout)
+    return figure([*traces, _spots_trace(spots, places)], "", "", height, **layout)
 
 
 def spot_key(name: str, colour: str, symbol: str = "circle") -> dict[str, Any]:

@@ -29,7 +29,7 @@ def test_the_ripple_on_loaded_data_plays_and_follows_the_slider(page, demo_addre
     settle(page)
     plot(page, "region-graph").get_by_text("Play the ripple").click(force=True)
     expect(plot(page, "region-graph")).not_to_contain_text("$590.00")
-    expect(plot(page, "region-graph")).to_contain_text("$590.00")
+    expect(plot(page, "region-graph")).to_contain_text(re.compile(r"\$590\.00.*residue −.*The limit applies"))
     page.get_by_role("button", name="Next", exact=True).click()
     sees(page, "At 8 Dec 2026 19:05")
 

@@ -28,7 +28,7 @@ class Scenario:
     regulated: tuple[tuple[str, bool], ...] = ()
     """Links whose status is switched."""
     received_prices: bool = False
-    """The 2026 rule: sum a price as scaled by a neighbour's period, and leave out suspended intervals."""
+    """A rule made in 2026: sum a price as scaled by a neighbour's period, and leave out suspended intervals."""
 
     def __post_init__(self) -> None:
         _check_amount("administered cap", self.cap)

@@ -39,7 +39,7 @@ class Outcome:
 
     @property
     def received(self) -> Floats:
-        """What the 2026 rule sums: a price that a neighbour's period scaled, and otherwise the uncapped price."""
+        """What `received_prices` sums: a price that a neighbour's period scaled, and otherwise the uncapped one."""
         return np.where(self.administered & self.priced.is_scaled, self.priced.price, self.pre_ap_price)
 
     @property

@@ -139,6 +139,13 @@ def total(claims: pd.DataFrame) -> Total:
     return Total(exposure[~is_upper_bound].sum(), exposure[is_upper_bound].sum(), not exposure.hasnans)
 
 
+def exposure_gap(claims: pd.DataFrame, others: pd.DataFrame) -> float:
+    """One total less another, in $. Unknown if either is only a least or a most."""
+    ours, theirs = total(claims), total(others)
+    is_exact = all(own.is_whole and not own.upper_bounds for own in (ours, theirs))
+    return ours.known - theirs.known if is_exact else np.nan
+
+
 def blank_claims(rows: pd.DataFrame) -> dict[Blank, list[str]]:
     """The named parties whose claims are unknown, by what each lacks."""
     blank = rows[rows["exposure"].isna() & rows["name"].notna()]

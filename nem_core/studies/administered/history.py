@@ -127,7 +127,7 @@ def _price_rows(store: Store, span: Span, run: Run) -> tuple[Span, pd.DataFrame]
     while True:
         window = span.widened(lookback)
         rows = regions.prices(store, window, run, columns=[*_COLUMNS, "rop", "suspended"])
-        # RRP at the cap may belong to a period that began earlier still, and the 2026 rule looks past a suspension.
+        # RRP at the cap may belong to a period that began earlier still, and a sum may look past a suspension.
         first_week = rows[rows["interval_end"] < window.first + LOOKBACK]
         without_rop = first_week[first_week["rop"].isna()]
         cap = price_limits(pd.DatetimeIndex(without_rop["interval_end"])).administered_cap

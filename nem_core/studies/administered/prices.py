@@ -124,7 +124,11 @@ def overall_effect(loaded: Loaded, outcome: Outcome) -> tuple[float, int | None]
     is_history = outcome.scenario == AS_IT_WAS
     if is_history and loaded.may_be_capped[:, loaded.shown].any():
         return np.nan, None  # with RRP alone, what a real period changed is not known, and so is not zero
-    reference = outcome.price_before if is_history else what_if(loaded.history).priced.price
+    return effect_against(loaded, outcome, outcome.price_before if is_history else what_if(loaded.history).priced.price)
+
+
+def effect_against(loaded: Loaded, outcome: Outcome, reference: Floats) -> tuple[float, int]:
+    """The change in cost from some other prices, in $, and the intervals in which any price differs from them."""
     changed = (abs(outcome.priced.price - reference) > 0)[:, loaded.shown].any(axis=0)
     return cost_change(loaded, outcome.priced.price, reference).sum(skipna=False), int(changed.sum())
 
@@ -166,7 +170,7 @@ def sums_are_complete(history: History, outcomes: Mapping[str, Outcome]) -> bool
 
 
 def rule_effects(loaded: Loaded, with_rule: Outcome, without: Outcome) -> pd.DataFrame:
-    """By region, what the 2026 rule does: the change in `hours` in a period, and the most that a sum `moved`."""
+    """By region, what counting scaled prices does: the change in `hours` in a period, and the most a sum `moved`."""
     hours = loaded.by_interval(with_rule.in_period.astype(float) - without.in_period).sum() * INTERVAL_HOURS
     moved = cumulative_prices(loaded.history, with_rule) - cumulative_prices(loaded.history, without)
     return pd.DataFrame({"hours": hours, "moved": loaded.by_interval(moved).abs().max().fillna(0)})

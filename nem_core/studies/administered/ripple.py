@@ -1,15 +1,19 @@
 """One interval of a what-if, as a table of regions and a table of the flows between them."""
 
+from dataclasses import dataclass
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL_HOURS, Ints, runs_of
+from nem_core.market import INTERVAL_HOURS, Bools, Ints, runs_of
 from nem_core.rules.administered import money
 from nem_core.rules.administered.corridors import Corridor, LinkFlow
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.scenario import corridors_under, links_under
 from nem_core.rules.administered.whatif import Outcome
+from nem_core.rules.links import built_in_corridors, built_in_links, link_name
 from nem_core.rules.losses.regulated import average_factor
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.residues import link_residues
@@ -26,11 +30,22 @@ def affected(history: History, outcome: Outcome) -> Ints:
 
 
 def most_telling(history: History, outcome: Outcome) -> int:
-    """The interval in which most regions were changed, and of those the one with the highest price."""
-    changed = outcome.priced.is_limited[:, history.shown].sum(axis=0)
-    widest = np.flatnonzero(changed == changed.max()) + history.shown.start
-    highest = np.nan_to_num(history.energy.dispatch_price[:, widest], nan=-np.inf).max(axis=0)
-    return int(widest[highest.argmax()])
+    """An interval of an administered period, if there is one. Of those, the one with most regions changed, then most
+    at the cap (which is all that RRP alone shows), then the highest price.
+    """
+    in_period = outcome.in_period.any(axis=0)
+    changed = outcome.priced.is_limited.sum(axis=0)
+    at_cap = at_administered_cap(outcome).sum(axis=0)
+    candidates = np.arange(len(history.times))[history.shown]
+    for merit in map(np.asarray, (in_period, changed, at_cap)):
+        candidates = candidates[merit[candidates] == merit[candidates].max()]
+    highest = np.nan_to_num(history.energy.dispatch_price[:, candidates], nan=-np.inf).max(axis=0)
+    return int(candidates[highest.argmax()])
+
+
+def at_administered_cap(outcome: Outcome, at: int | slice = slice(None)) -> Bools:
+    """By region, and by interval unless one is given. The price may have been loaded already capped."""
+    return np.asarray(outcome.in_period[:, at] & (outcome.priced.price[:, at] == outcome.limits.administered_cap[at]))
 
 
 def region_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
@@ -40,6 +55,7 @@ def region_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
             "original_price": history.energy.dispatch_price[:, at],
             "price": outcome.priced.price[:, at],
             "in_period": outcome.in_period[:, at],
+            "at_cap": at_administered_cap(outcome, at),
             "hops": [_hops(outcome, row, at) for row in range(len(history.regions))],
         }
     )
@@ -52,36 +68,73 @@ def _hops(outcome: Outcome, row: int, at: int) -> float:
     return 1 if Cause(outcome.priced.cause[row, at]).is_scaling else np.nan
 
 
+@dataclass(frozen=True)
+class _Route:
+    """One arrow of the picture: the regulated links between two regions, or one market link."""
+
+    corridor: Corridor
+    links: list[LinkFlow]
+    regulated: bool
+
+    def residue_per_hour(self, prices: "pd.Series[float]", at: int) -> float:
+        return sum(_residue_per_hour(link, prices, at) for link in self.links) if self.links else np.nan
+
+
+def _routes(history: History, outcome: Outcome, at: int) -> list[_Route]:
+    flowing = [link for link in links_under(history.links, outcome.scenario) if not np.isnan(link.flow_mw[at])]
+    routes = []
+    for pair, corridor in corridors_under(history, outcome.scenario).items():
+        if not np.isnan(corridor.flow_mw[at]):
+            own = [link for link in flowing if link.regulated[at] and link.regions == set(pair)]
+            routes.append(_Route(corridor, own, regulated=True))
+    for link in flowing:
+        if not link.regulated[at]:
+            alone = Corridor(link.from_region, link.to_region, link.flow_mw, average_factor(*link.end_flows_mw()))
+            routes.append(_Route(alone, [link], regulated=False))
+    return routes
+
+
 def link_rows(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
     """Regulated links netted by pair of regions, and each market link. The factor is MW received per MW sent.
 
     The residues before and after follow from this interval's own prices, and the flows that scaled them.
     """
-    flowing = [link for link in links_under(history.links, outcome.scenario) if not np.isnan(link.flow_mw[at])]
     settled = {residue.link.name: residue.after[at] / INTERVAL_HOURS for residue in link_residues(history, outcome)}
     before = pd.Series(outcome.price_before[:, at], history.regions)
     after = pd.Series(outcome.priced.price[:, at], history.regions)
-
-    def residues(links: list[LinkFlow]) -> dict[str, object]:
-        if not links:
-            return {"links": ""}
-        return {
-            "links": ", ".join(link.name for link in links),
-            "residue_before_per_hour": sum(_residue_per_hour(link, before, at) for link in links),
-            "residue_after_per_hour": sum(_residue_per_hour(link, after, at) for link in links),
-            "residue_as_settled_per_hour": sum(settled.get(link.name, np.nan) for link in links),
+    rows = [
+        {
+            **_flow(route.corridor, at),
+            "links": ", ".join(link.name for link in route.links),
+            "regulated": route.regulated,
+            "residue_before_per_hour": route.residue_per_hour(before, at),
+            "residue_after_per_hour": route.residue_per_hour(after, at),
+            "residue_as_settled_per_hour": np.sum([settled.get(link.name, np.nan) for link in route.links] or np.nan),
         }
-
-    rows = []
-    for pair, corridor in corridors_under(history, outcome.scenario).items():
-        if not np.isnan(corridor.flow_mw[at]):
-            own = [link for link in flowing if link.regulated[at] and link.regions == set(pair)]
-            rows.append(_flow(corridor, at) | residues(own) | {"regulated": True})
-    for link in flowing:
-        if not link.regulated[at]:
-            alone = Corridor(link.from_region, link.to_region, link.flow_mw, average_factor(*link.end_flows_mw()))
-            rows.append(_flow(alone, at) | residues([link]) | {"regulated": False})
+        for route in _routes(history, outcome, at)
+    ]
     return pd.DataFrame(rows, columns=_LINK_COLUMNS)
+
+
+def residues_by_hop(history: History, outcome: Outcome, at: int) -> pd.DataFrame:
+    """The residue of each of `link_rows`, in $/h, as a limit spreads. A column is the hops it has come, from -1."""
+    regions, routes = region_rows(history, outcome, at).set_index("region"), _routes(history, outcome, at)
+    residues = {}
+    for hops in range(-1, int(regions["hops"].fillna(0).max()) + 1):
+        prices = regions["original_price"].where(regions["hops"] > hops, regions["price"])
+        residues[hops] = [route.residue_per_hour(prices, at) for route in routes]
+    return pd.DataFrame(residues)
+
+
+def links_without_flows(regions: pd.DataFrame, links: pd.DataFrame, at: pd.Timestamp) -> dict[tuple[str, str], str]:
+    """The names of the known links, for each pair of priced regions that `link_rows` does not join."""
+    joined = {frozenset(pair) for pair in zip(links["exporter"], links["importer"], strict=True)}
+    unjoined = {ends for ends, start in built_in_corridors().items() if start < at} - joined
+    return {
+        pair: ", ".join(map(link_name, built_in_links(frozenset(pair))))
+        for pair in combinations(regions["region"][regions["price"].notna()], 2)
+        if frozenset(pair) in unjoined
+    }
 
 
 def _flow(corridor: Corridor, at: int) -> dict[str, object]:
@@ -112,9 +165,15 @@ def held_runs(history: History, outcome: Outcome) -> pd.DataFrame:
     return pd.concat(runs_of(times[own]).assign(region=name) for name, own in zip(history.regions, held, strict=True))
 
 
-def highest_prices(loaded: Loaded) -> "pd.Series[float]":
-    """By interval: the dearest region's dispatch price."""
-    return loaded.by_interval(loaded.history.energy.dispatch_price).max(axis=1)
+def strip_prices(loaded: Loaded, outcome: Outcome) -> pd.DataFrame:
+    """By interval: the highest dispatch price, the cap, and the highest final price of the regions that it holds."""
+    return pd.DataFrame(
+        {
+            "highest_price": loaded.by_interval(loaded.history.energy.dispatch_price).max(axis=1),
+            "capped_price": loaded.by_interval(np.where(outcome.in_period, outcome.priced.price, np.nan)).max(axis=1),
+            "administered_cap": outcome.limits.administered_cap[loaded.shown],
+        }
+    )
 
 
 def cap_to_try(loaded: Loaded, outcome: Outcome) -> tuple[str, int] | None:

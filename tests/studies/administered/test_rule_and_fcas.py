@@ -1,4 +1,4 @@
-"""The 2026 rule, FCAS markets, and who pays."""
+"""Counting scaled prices, FCAS markets, and who pays."""
 
 import numpy as np
 import pandas as pd

@@ -106,7 +106,7 @@ def test_a_period_in_fcas_is_in_the_sentences(fill, store):
     closeness, capped = findings.closeness_to_threshold(store, span), findings.capped_and_scaled(store, span)
     assert closeness.headline == "188%"
     assert "1 administered period: LOWERREG in SA1 from 9 Dec 2024 13:30" in closeness.detail
-    assert "lowered 79 FCAS prices: LOWERREG in SA1" in capped.detail
+    assert "lowered 79 frequency control (FCAS) prices: LOWERREG in SA1" in capped.detail
 
 
 def test_a_capped_fcas_price_shows_a_period_without_its_week(fill, store):

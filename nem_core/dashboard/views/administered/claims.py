@@ -13,8 +13,16 @@ from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
-from nem_core.studies.administered.words.claims import claim_notes, claims_sentence, recovery_sentence, tables_lacking
+from nem_core.studies.administered.words.claims import (
+    EXPOSURE_MEANS,
+    claim_notes,
+    claims_sentence,
+    recovery_sentence,
+    tables_lacking,
+)
 from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
+
+_PARTY_WORDS = {"network service provider": "market link"}  # the report keeps its released value
 
 
 def draw(view: View, loaded: Loaded) -> None:
@@ -30,7 +38,7 @@ def draw(view: View, loaded: Loaded) -> None:
         settings.warn_of_unknown_periods(history, {ENERGY: outcome})
         if len(found.rows):
             _draw_designs(found)
-        ui.notes(claim_notes(found))
+        ui.notes([EXPOSURE_MEANS, *claim_notes(found)])
         if tables := tables_lacking(found.gaps):
             lacks(view, "administered", "A unit's claim", *tables)
     if len(found.rows):
@@ -44,8 +52,8 @@ def draw(view: View, loaded: Loaded) -> None:
 
 
 def _draw_designs(found: compensation.Exposures) -> None:
-    totals = compensation.exposure_by_party(found.rows)
-    ui.chart("designs", series.bars(totals / 1e6, "Design", "Exposure, $ million"), totals)
+    totals = compensation.exposure_by_party(found.rows).rename(columns=_PARTY_WORDS)
+    ui.chart("designs", series.bars(totals / 1e6, "How claims are paid", "Exposure, $ million"), totals)
     if len(found.payers.columns):
         ui.heading("Whose customers would pay, in $")
         payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
@@ -55,7 +63,9 @@ def _draw_designs(found: compensation.Exposures) -> None:
 
 def _draw_claims(claims: pd.DataFrame) -> None:
     with st.container(horizontal=True):
-        design = url.buttons("Design", "design", {own.value: own.capitalize() for own in compensation.Design})
+        design = url.buttons(
+            "How claims are paid", "design", {own.value: own.capitalize() for own in compensation.Design}
+        )
         market = url.select("Market", "market", ["All", *claims["market"].dropna().unique()], width=180)
     own = claims[claims["design"] == design].drop(columns="design")
     if market != "All":
@@ -64,4 +74,4 @@ def _draw_claims(claims: pd.DataFrame) -> None:
     with left:
         ui.table("claims-by-region", compensation.exposure_by_region(own))
     with right:
-        ui.table("claims", own)
+        ui.table("claims", own.replace({"party": _PARTY_WORDS}))

@@ -8,12 +8,18 @@ from nem_core.dashboard import ui
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import settings
 from nem_core.rules.administered.scenario import AS_IT_WAS
-from nem_core.rules.administered.whatif import Outcome, what_if
+from nem_core.rules.administered.whatif import Outcome
 from nem_core.studies.administered import compensation, prices
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words.claims import short_total
-from nem_core.studies.administered.words.headlines import scenario_in_words
+from nem_core.studies.administered.words.headlines import against_pin, scenario_in_words
 from nem_core.wording import round_dollars
+
+_FIGURES = {
+    "Change in energy cost": "What regional demand pays for energy. Frequency control services (FCAS) are not counted.",
+    "Intervals changed": "Those in which some region's energy price is different.",
+    "Claims at offer price": "What could be claimed for being dispatched at a price below one's offer. See Claims.",
+}
 
 
 def _claims(view: View, outcome: Outcome) -> pd.DataFrame:
@@ -22,30 +28,31 @@ def _claims(view: View, outcome: Outcome) -> pd.DataFrame:
     return rows[rows["design"] == compensation.Design.AT_OFFER]
 
 
-def draw_effect(view: View, loaded: Loaded, outcome: Outcome) -> None:
+def draw_effect(view: View, loaded: Loaded, outcome: Outcome, pinned: Outcome | None) -> None:
     cost, changed = prices.overall_effect(loaded, outcome)
-    with st.container(gap="xsmall", key="effect"):
+    claims = _claims(view, outcome)
+    figures = [round_dollars(cost), "unknown" if changed is None else f"{changed:,}", short_total(claims)]
+    gaps: list[str | None] = [None] * len(figures)
+    if pinned:
+        cost_gap, intervals = prices.effect_against(loaded, outcome, pinned.priced.price)
+        claims_gap = compensation.exposure_gap(claims, _claims(view, pinned))
+        gaps = [against_pin(cost_gap), f"{intervals:,} differ from pinned", against_pin(claims_gap)]
+    with st.container(gap="xxsmall" if pinned else "xsmall", key="effect"):
         ui.aside("Against no administered pricing" if outcome.scenario == AS_IT_WAS else "Against history")
-        st.metric(
-            "Change in energy cost", round_dollars(cost), help="Of energy, on regional demand. FCAS is not counted."
-        )
-        st.metric("Intervals changed", "unknown" if changed is None else f"{changed:,}", help="In energy prices.")
-        known = short_total(_claims(view, outcome))
-        st.metric("Claims at offer price", known, help="An exposure, not an award. The Claims view has the parts.")
-    st.button("Pin to compare", icon=":material/push_pin:", on_click=settings.pin)
-    if "pinned" in st.query_params:
-        ui.aside("The comparison is below.")
+        for (label, tip), figure, gap in zip(_FIGURES.items(), figures, gaps, strict=True):
+            st.metric(label, figure, gap and ui.literal(gap), "off", help=tip, delta_arrow="off")
+    with st.container(horizontal=True, gap="xsmall"):
+        if pinned:
+            st.button("Pin this", on_click=settings.pin, disabled=pinned.scenario == outcome.scenario)
+            st.button("Unpin", on_click=settings.unpin)
+        else:
+            st.button("Pin to compare", icon=":material/push_pin:", on_click=settings.pin)
 
 
-def draw_comparison(view: View, loaded: Loaded, outcome: Outcome) -> None:
-    pinned = settings.pinned_scenario(loaded.history)
-    if pinned is None:
-        return
-    ui.heading("Against the pinned scenario")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        ui.say(f"Pinned: {scenario_in_words(pinned)}. Now: {scenario_in_words(outcome.scenario)}.")
-        st.button("Unpin", on_click=settings.unpin)
-    outcomes = {"Pinned": what_if(loaded.history, pinned), "Now": outcome}
+def draw_comparison(view: View, loaded: Loaded, outcome: Outcome, pinned: Outcome) -> None:
+    ui.heading("Against the pinned scenario, by region")
+    ui.say(f"Pinned: {scenario_in_words(pinned.scenario)}. Now: {scenario_in_words(outcome.scenario)}.")
+    outcomes = {"Pinned": pinned, "Now": outcome}
     tables = {name: prices.effects(loaded, own, _claims(view, own)) for name, own in outcomes.items()}
     rows = pd.concat(tables, names=["scenario"]).reset_index().sort_values("region", kind="stable")
     costs = pd.DataFrame({name: table["cost_change"] / 1e6 for name, table in tables.items()})

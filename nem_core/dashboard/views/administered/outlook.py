@@ -27,7 +27,7 @@ _PRICES = [-1000, -100, 0, 50, 100, 150, 200, 300, 450, 600, 800, 1000, 1500, 20
 _HAPPENED = "What happened"
 _FORECAST = "Forecast"
 _ASSUMED = "Assumed"
-_LEAVING = "Leaving the window"
+_LEAVING = "A week earlier"
 
 
 def draw(view: View, loaded: Loaded) -> None:

@@ -72,11 +72,11 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
     if outcome.scenario.received_prices:
         without = every_market(history, replace(outcome.scenario, received_prices=False))[outcome.market]
         effects = prices.rule_effects(loaded, outcome, without)
-        ui.say(f"{headlines.rule_sentence(effects, outcome.market)} Dotted lines are the sums without it.")
+        ui.say(f"{headlines.rule_sentence(effects, outcome.market)} Dotted lines count uncapped prices.")
         old_sums = loaded.by_interval(prices.cumulative_prices(history, without))
         for region in effects.query("moved >= 1").index:
-            sums[f"{region} without"] = old_sums[region]
-            styles[f"{region} without"] = styles[region] | {"dash": "dot"}
+            sums[f"{region} uncapped"] = old_sums[region]
+            styles[f"{region} uncapped"] = styles[region] | {"dash": "dot"}
     sums["Threshold"] = prices.thresholds(history, outcome)[loaded.shown]
     figure = series.lines(
         sums, f"{outcome.market} cumulative price, $", styles, at, series.period_bands(periods), height=300
@@ -84,7 +84,7 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
     ui.chart("cumulative-price", figure, sums, lambda click: url.write(at=click.x))
     ui.heading(f"Headroom at {moment(at)}")
     ui.table("headroom", prices.headroom_rows(history, outcome, int(history.times.searchsorted(at))))
-    ui.aside("Click the chart for another time. Prices that leave the window and are not loaded are assumed equal.")
+    ui.aside("Click the chart for another time. Prices of the past week that are not loaded are assumed equal.")
 
 
 def _draw_prices(loaded: Loaded, outcome: Outcome) -> None:

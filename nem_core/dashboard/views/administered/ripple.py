@@ -31,17 +31,21 @@ def draw(view: View, loaded: Loaded) -> None:
     position = int(history.times.searchsorted(at))
     regions, links = explained_regions(history, outcome, position), ripple.link_rows(history, outcome, position)
     with graph:  # first, since it is what a slider is moved to see
-        draw_graph(regions, links)
+        residues = ripple.residues_by_hop(history, outcome, position)
+        draw_graph(regions, links, residues, ripple.links_without_flows(regions, links, at))
     affected = history.times[ripple.affected(history, outcome)]
-    highest = ripple.highest_prices(loaded)
-    figure = strip_figure(highest, ripple.held_runs(history, outcome), affected, at)
-    ui.chart("strip", figure, highest.to_frame("highest_price"), lambda click: url.write(at=click.x))
+    strip = ripple.strip_prices(loaded, outcome)
+    figure = strip_figure(strip, ripple.held_runs(history, outcome), affected, at)
+    ui.chart("strip", figure, strip, lambda click: url.write(at=click.x))
+    pinned_scenario = settings.pinned_scenario(history)
+    pinned = what_if(history, pinned_scenario) if pinned_scenario else None
     with lead:
-        _draw_headline(loaded, outcome, at, regions)
+        _draw_headline(loaded, outcome, pinned, at, regions)
     with effects:
-        effect.draw_effect(view, loaded, outcome)
+        effect.draw_effect(view, loaded, outcome, pinned)
         _draw_steps(affected, at)
-    effect.draw_comparison(view, loaded, outcome)
+    if pinned:
+        effect.draw_comparison(view, loaded, outcome, pinned)
     ui.heading(f"Each price at {moment(at)}")
     draw_explanations(regions)
     if len(links):
@@ -51,7 +55,9 @@ def draw(view: View, loaded: Loaded) -> None:
     ui.notes([BIDS_ARE_FIXED, *price_caveats(loaded, outcome), *residue_caveats(history)])
 
 
-def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, regions: pd.DataFrame) -> None:
+def _draw_headline(
+    loaded: Loaded, outcome: Outcome, pinned: Outcome | None, at: pd.Timestamp, regions: pd.DataFrame
+) -> None:
     history = loaded.history
     outcomes = {ENERGY: outcome} | fcas_outcomes(history, outcome)
     sentence = headlines.capped_sentence(loaded, outcomes)
@@ -59,6 +65,8 @@ def _draw_headline(loaded: Loaded, outcome: Outcome, at: pd.Timestamp, regions: 
     if outcome.scenario.received_prices:
         without = what_if(history, replace(outcome.scenario, received_prices=False))
         sentence += f" {headlines.rule_sentence(prices.rule_effects(loaded, outcome, without), ENERGY)}"
+    if pinned:
+        sentence += f" Pinned: {headlines.scenario_in_words(pinned.scenario)}."
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         ui.say(sentence)
         if suggestion := ripple.cap_to_try(loaded, outcome):

@@ -1,4 +1,4 @@
-"""One interval made from tables that the user edits."""
+"""The worked examples: one interval made from tables that the user edits."""
 
 from dataclasses import replace
 
@@ -12,13 +12,17 @@ from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.words.claims import sandbox_sentence
 from nem_core.studies.administered.words.ripple import explained_regions
+from nem_core.wording import sentence_case
 
 
 def draw_sandbox() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.badge("Worked example, not your data", icon=":material/school:", color="violet")
+        ui.aside("See how one region's cap passes to the regions that export to it, on figures that you can edit.")
     cases = {name.lower(): case for name, case in sandboxes().items()}
     left, middle, right = st.columns([2, 2, 1], vertical_alignment="center")
     with left:
-        key = url.select("Case", "case", list(cases), show=lambda key: f"{key.capitalize()}: {cases[key].title}")
+        key = url.select("Example", "case", list(cases), show=lambda key: sentence_case(cases[key].title))
     case = cases[key]
     with middle:
         cap = url.slider("Administered cap", f"cap_{key}", 0, 2000, int(case.cap), 10, format="$%,d")
@@ -26,7 +30,7 @@ def draw_sandbox() -> None:
         scaling = url.toggle("Scale neighbours", "scaling", True)
     ui.say(case.about)
     result = st.container()
-    ui.heading("Edit the case")
+    ui.heading("Edit the example")
     left, right = st.columns([1, 2])
     with left:
         case = replace(case, regions=ui.editor("regions", case.regions, key))
@@ -38,7 +42,7 @@ def draw_sandbox() -> None:
         regions, links = explained_regions(history, outcome, 0), ripple.link_rows(history, outcome, 0)
         left, right = st.columns([3, 2])
         with left:
-            draw_graph(regions, links)
+            draw_graph(regions, links, ripple.residues_by_hop(history, outcome, 0), {})
         with right:
             draw_explanations(regions)
         if len(links):

@@ -40,7 +40,9 @@ def period_caveats(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> list[str]
     """For a list of the periods in every market."""
     notes = [note for outcome in outcomes.values() for note in price_caveats(loaded, outcome)]
     if len(loaded.history.times) and not loaded.history.fcas:
-        notes.append("No FCAS prices are loaded, so a period in FCAS can be missed. Load DISPATCHPRICE whole.")
+        notes.append(
+            "No frequency control (FCAS) prices are loaded, so a period in FCAS can be missed. Load DISPATCHPRICE whole."
+        )
     return list(dict.fromkeys(notes))
 
 
@@ -53,12 +55,15 @@ def _of_settings(loaded: Loaded, outcome: Outcome) -> list[str]:
         )
     if outcome.scenario.received_prices:
         notes.append(
-            "The 2026 rule is applied, whatever its start date. A sum is assumed to reach back past a suspension, to "
-            "the last 2,016 prices that were not suspended."
+            "Scaled prices are counted on every date, though the rule that counts them was made in 2026. A cumulative "
+            "price is assumed to reach back past a suspension, to the last 2,016 prices that were not suspended."
         )
     at_market_cap = loaded.rrp_only & (history.energy.dispatch_price >= history.limits.market_cap)
     if (at_market_cap & (outcome.limits.market_cap > history.limits.market_cap)).any():
-        notes.append("Without ROP, how far a price at the market cap would have risen is unknown. Load DISPATCHPRICE.")
+        notes.append(
+            "Without the price before any cap (ROP), how far a price at the market cap would have risen is unknown. "
+            "Load DISPATCHPRICE."
+        )
     return notes
 
 
@@ -77,8 +82,9 @@ def _of_sums(loaded: Loaded, outcome: Outcome) -> list[str]:
     was_complete = history.energy.cumulative_price.complete
     if loaded.may_be_capped[:, shown].any():
         notes.append(
-            "Only RRP is loaded, which is already capped or scaled once a period begins. After that, sums and what-ifs "
-            "understate uncapped prices in every region, and periods can be missed. Load DISPATCHPRICE."
+            "Only the final price (RRP) is loaded, which is already capped or scaled once a period begins. After that, "
+            "sums and what-ifs understate uncapped prices in every region, and periods can be missed. "
+            "Load DISPATCHPRICE."
         )
     if (priced & ~was_complete & ~loaded.may_be_capped)[:, shown].any():
         notes.append(_SHORT_WEEK)

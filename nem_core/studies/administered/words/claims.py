@@ -8,6 +8,10 @@ import pandas as pd
 from nem_core.studies.administered.compensation import Blank, Design, Exposures, Gaps, Total, blank_claims, total
 from nem_core.wording import count, dollars, round_dollars
 
+EXPOSURE_MEANS = (
+    "An exposure is what could be claimed. A link's residue is what its importing region pays for the flow, less what "
+    "its exporting region is paid, and residue holders have bought the right to it. A market link trades for itself."
+)
 _RECOVERY = (
     "A claim is assumed to fall on customers in the region whose own cap or floor set the price. The last row is "
     "another way to fund residue holders: customers in the importing region fund the residue that is negative."

@@ -12,10 +12,11 @@ from nem_core.rules.administered.whatif import Outcome
 from nem_core.studies.administered import ripple
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.prices import Peak, sums_are_complete
-from nem_core.wording import count, dollars, listed, moment
+from nem_core.wording import count, dollars, listed, moment, round_dollars
 
 BIDS_ARE_FIXED = "A what-if holds bids and flows fixed. Traders would have answered other settings with other bids."
 _PERIODS_NAMED = 3
+_RRP = "the final price (RRP)"
 
 
 def share_in_words(peak: Peak) -> str:
@@ -64,9 +65,9 @@ def capped_sentence(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> str:
         at_least = "at least " if loaded.rrp_only[:, loaded.shown].any() else ""
         sentence = f"{opening}, a cap or floor changed energy prices in {at_least}{count(intervals, 'interval')}."
     elif loaded.may_be_capped[:, loaded.shown].any():
-        sentence = "An administered period began, but only RRP is loaded, so which prices it changed is unknown."
+        sentence = f"An administered period began, but only {_RRP} is loaded, so which prices it changed is unknown."
     elif loaded.rrp_only[:, loaded.shown].any():
-        sentence = "Only RRP is loaded, which comes after any cap or floor, so what those changed is unknown."
+        sentence = f"Only {_RRP} is loaded, which comes after any cap or floor, so what those changed is unknown."
     else:
         highest = loaded.by_interval(history.energy.dispatch_price).max().max()
         sentence = (
@@ -83,7 +84,7 @@ def _capped_fcas(history: History, outcomes: Mapping[str, Outcome]) -> list[str]
     in_region = np.any([capped[market].any(axis=1) for market in markets], axis=0)
     prices = sum(int(capped[market].sum()) for market in markets)
     return [
-        f"The administered cap lowered {count(prices, 'FCAS price')}: {', '.join(markets)} "
+        f"The administered cap lowered {count(prices, 'frequency control (FCAS) price')}: {', '.join(markets)} "
         f"in {', '.join(np.array(history.regions)[in_region])}."
     ]
 
@@ -92,12 +93,12 @@ def rule_sentence(effects: pd.DataFrame, market: str) -> str:
     """From `rule_effects`."""
     name = "energy" if market == ENERGY else market
     if changed := [f"{region} {hours:+,.1f}" for region, hours in effects["hours"].items() if hours]:
-        return f"The 2026 rule changes the hours in which {name} is capped: {', '.join(changed)}."
+        return f"Counting scaled prices changes the hours in which {name} is capped: {', '.join(changed)}."
     moved = effects["moved"]
     if moved.max() < 1:
-        return f"On the loaded data, the 2026 rule changes no cumulative price of {name}."
+        return f"On the loaded data, counting scaled prices changes no cumulative price of {name}."
     by = dollars(moved.max(), 0)
-    return f"The 2026 rule moves {moved.idxmax()}'s sum by up to {by}, but not the hours in any region's periods."
+    return f"Counting scaled prices moves {moved.idxmax()}'s cumulative price by up to {by}, but changes no period."
 
 
 def shown_sentence(at: pd.Timestamp, regions: pd.DataFrame) -> str:
@@ -111,15 +112,23 @@ def shown_sentence(at: pd.Timestamp, regions: pd.DataFrame) -> str:
 def scenario_in_words(scenario: Scenario) -> str:
     amounts = {"cap": scenario.cap, "threshold": scenario.threshold, "market cap": scenario.market_cap}
     parts = [f"{name} {dollars(amount, 0)}" for name, amount in amounts.items() if amount is not None]
-    parts += [f"{region} held" for region in scenario.held]
+    parts += [f"{region} held in a period" for region in scenario.held]
     parts += [f"{link} as a {'regulated' if regulated else 'market'} link" for link, regulated in scenario.regulated]
     if not scenario.scaling:
         parts.append("no scaling")
     if scenario.received_prices:
-        parts.append("the 2026 rule")
+        parts.append("scaled prices counted")
     return ", ".join(parts) or "as it happened"
+
+
+def against_pin(dollars_more: float) -> str:
+    if np.isnan(dollars_more):
+        return "unknown against pinned"
+    if abs(dollars_more) < 0.5:
+        return "the same as pinned"
+    return f"{round_dollars(abs(dollars_more))} {'above' if dollars_more > 0 else 'below'} pinned"
 
 
 def grid_sentence(is_sure: bool) -> str:
     doubt = "" if is_sure else " Some sums hold only part of their week."
-    return f"Each cell is the most of its threshold that a sum reached.{doubt} Click one, or choose."
+    return f"Each cell is the highest cumulative price, as a share of its threshold.{doubt} Click one, or choose."

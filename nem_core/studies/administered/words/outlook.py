@@ -15,7 +15,8 @@ def outlook_sentence(found: Outlook, region: str) -> str:
     sentences = _of_energy(found, region)
     if markets := found.past.fcas_periods.get(region):
         sentences.append(
-            f"A period in {listed(markets)} is running, and caps every FCAS price in {region} until at least 04:00."
+            f"A period in {listed(markets)} is running, and caps every frequency control (FCAS) price in {region} "
+            "until at least 04:00."
         )
     return " ".join(sentences)
 
@@ -82,7 +83,7 @@ def leaving_sentence(rows: pd.DataFrame, is_assumed: bool) -> str | None:
     if day.hasnans:
         return None
     return (
-        f"The old prices that leave the window in the next 24 hours {'are assumed to ' if is_assumed else ''}average "
+        f"The week-old prices that leave the sum in the next 24 hours {'are assumed to ' if is_assumed else ''}average "
         f"{dollars(day.mean())}/MWh, so a day that averages less lowers the sum. What happened is drawn only where its "
         "uncapped prices are known."
     )
@@ -97,7 +98,10 @@ def _of_the_past(found: Outlook) -> list[str]:
     if past.is_spread_evenly:
         notes.append("The week is not all loaded, so the rest of AEMO's published sum is assumed to be spread evenly.")
     if past.may_be_capped:
-        notes.append("Only RRP is loaded, which a period had already capped. Load DISPATCHPRICE, for its ROP.")
+        notes.append(
+            "Only the final price (RRP) is loaded, which a period had already capped. "
+            "Load DISPATCHPRICE, for the price before any cap (ROP)."
+        )
     if unknown := [name for name in list(found.now.index) or ["any region"] if name not in past.weeks]:
         notes.append(
             f"The outlook cannot tell for {listed(unknown)}. It needs the week of uncapped prices up to "
@@ -111,7 +115,9 @@ def _of_the_future(found: Outlook) -> list[str]:
     if run := runs.get(Source.FIVE_MINUTE):
         notes.append(f"These are forecasts, from the five-minute run of {moment(run)}.")
     if run := runs.get(Source.THIRTY_MINUTE):
-        notes.append(f"These are forecasts, from 30-minute run {run}. It has no ROP, so its RRP is assumed uncapped.")
+        notes.append(
+            f"These are forecasts, from 30-minute run {run}. It gives only final prices, which are assumed uncapped."
+        )
     if plan.with_forecasts and not runs:
         notes.append(
             f"No forecast that was published by {moment(found.at)} is loaded. "

@@ -11,7 +11,7 @@ from nem_core.rules.administered.explain import Spared, flows_at, limit_price, w
 from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import Outcome
-from nem_core.studies.administered.ripple import region_rows
+from nem_core.studies.administered.ripple import at_administered_cap, region_rows
 from nem_core.wording import dollars
 
 _WHY_SPARED = {
@@ -53,6 +53,8 @@ def _explain(history: History, outcome: Outcome, at: int, row: int, flows: "nx.D
     if cause.is_scaling:
         verb = "rises" if cause.is_floor else "falls"
         return f"{verb} from {was} to {now}: {_scaling_arithmetic(outcome, row, at, flows)}."
+    if cause is Cause.NONE and at_administered_cap(outcome, at)[row]:
+        return f"is at the administered cap of {now}. No higher price from before the cap is loaded."
     if cause is Cause.NONE:
         reason, others = why_spared(history, outcome, at, row, flows)
         why = _WHY_SPARED[reason].format(all=" and ".join(others), any=" or ".join(others))
