@@ -229,7 +229,9 @@ def report(
     price: Annotated[float | None, typer.Option(help="A price to assume in place of the forecasts, in $/MWh.")] = None,
     above: Annotated[float | None, typer.Option(help="The level of a price event, in $/MWh. By default, 300.")] = None,
     market: Annotated[str | None, typer.Option(help="ENERGY, or an FCAS market such as RAISEREG.")] = None,
-    received_prices: Annotated[bool, typer.Option("--received-prices", help="Sum prices by the 2026 rule.")] = False,
+    received_prices: Annotated[
+        bool, typer.Option("--received-prices", help="Sum prices as scaled by a neighbour.")
+    ] = False,
     demo: Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")] = False,
     store: StoreOption = None,
 ) -> None:

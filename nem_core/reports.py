@@ -235,7 +235,7 @@ def periods(
     cpt: float | None = None,
     received_prices: bool = False,
 ) -> pd.DataFrame:
-    """Administered price periods, in energy and each FCAS. `received_prices` applies the 2026 rule."""
+    """Administered price periods, in energy and each FCAS. `received_prices` sums prices as they were scaled."""
     scenario = Scenario(threshold=cpt, received_prices=received_prices)
     with _opened(store, start, end) as (opened, span):
         loaded, rows = load_history(opened, span, with_fcas=True), whole_periods(opened, span, scenario)
