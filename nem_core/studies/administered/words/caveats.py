@@ -41,7 +41,8 @@ def period_caveats(loaded: Loaded, outcomes: Mapping[str, Outcome]) -> list[str]
     notes = [note for outcome in outcomes.values() for note in price_caveats(loaded, outcome)]
     if len(loaded.history.times) and not loaded.history.fcas:
         notes.append(
-            "No frequency control (FCAS) prices are loaded, so a period in FCAS can be missed. Load DISPATCHPRICE whole."
+            "No frequency control (FCAS) prices are loaded, so a period in FCAS can be missed. "
+            "Load DISPATCHPRICE whole."
         )
     return list(dict.fromkeys(notes))
 
