@@ -255,7 +255,7 @@ def _unknown_claims(loaded: Loaded, energy: Outcome, gaps: Gaps) -> pd.DataFrame
 
 def _intervals_without_flows(history: History, energy: Outcome) -> int:
     """Those in which a price was changed, and either no link has a flow, or one of that region's corridors has none."""
-    lacking = energy.administered.any(axis=0) & (len(history.regions) > 1)
+    lacking = np.asarray(energy.administered.any(axis=0)) & (len(history.regions) > 1)
     for link in history.settled_links:
         lacking &= np.isnan(link.flow_mw)
     for ends, is_absent in corridors_without_flows(history).items():
