@@ -28,6 +28,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 StoreOption = Annotated[Path | None, typer.Option(metavar="FILE", help="The store. Also set by NEMSCOPE_STORE.")]
+DemoOption = Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")]
 From = Annotated[
     str | None, typer.Option("--from", metavar="TIME", help="The first day or interval end, in market time.")
 ]
@@ -232,7 +233,7 @@ def report(
     received_prices: Annotated[
         bool, typer.Option("--received-prices", help="Sum prices as scaled by a neighbour.")
     ] = False,
-    demo: Annotated[bool, typer.Option("--demo", help="Use the simulated demo in place of a store.")] = False,
+    demo: DemoOption = False,
     store: StoreOption = None,
 ) -> None:
     """Print a report as CSV, or write it to a file."""
@@ -279,6 +280,32 @@ def report(
         console.print(f"Wrote {len(rows):,} rows to {output}.")
         return
     _print_table(exports.plain_csv(rows))
+
+
+@app.command()
+def brief(
+    at: Annotated[str, typer.Option(metavar="TIME", help="The interval of the event to explain, in market time.")],
+    region: Annotated[str, typer.Option(help="Its region, such as NSW1.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="An .html file.")],
+    above: Annotated[float, typer.Option(help="The level of a price event, in $/MWh.")] = 300,
+    demo: DemoOption = False,
+    store: StoreOption = None,
+) -> None:
+    """Write one price event as a single HTML file, which opens offline and prints."""
+    from nem_core import exports
+    from nem_core.dashboard.brief import brief_html
+    from nem_core.ingest.demo import demo_store
+    from nem_core.market import parse_time
+    from nem_core.store import Store
+    from nem_core.studies.events.listing import open_event
+    from nem_core.studies.events.words.listing import title
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"Cannot write {output.name}. End its name in .html.")
+    chosen = demo_store() if demo else Store(store)
+    event = open_event(chosen, region.upper(), parse_time(at), above)
+    exports.write_bytes(brief_html(chosen, event).encode(), output)
+    console.print(f"Wrote {title(event)}, to {output}.")
 
 
 def _print_table(text: str) -> None:

@@ -65,11 +65,15 @@ def check_destination(path: Path) -> None:
 
 
 def write(rows: pd.DataFrame, path: Path) -> None:
-    """Written aside and then renamed, so that a failure leaves an earlier file as it was."""
     check_destination(path)
+    write_bytes(FORMATS[path.suffix.lower()](rows), path)
+
+
+def write_bytes(content: bytes, path: Path) -> None:
+    """Written aside and then renamed, so that a failure leaves an earlier file as it was."""
     draft = path.with_name(path.name + ".part")
     try:
-        draft.write_bytes(FORMATS[path.suffix.lower()](rows))
+        draft.write_bytes(content)
         draft.replace(path)
     except OSError as error:
         with suppress(OSError):

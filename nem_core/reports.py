@@ -148,7 +148,7 @@ def events(store: Where = None, start: When = None, end: When = None, *, above: 
     """Each region's runs of prices `above` a level, largest first. Those that overlap in time share an `entry`."""
     with _opened(store, start, end) as (opened, span):
         rows = list_events(opened, span, above)
-        needs = "" if regions.count_priced_intervals(opened, span) else "DISPATCHPRICE"
+        needs = "DISPATCHPRICE" if rows.empty and regions.price_grid(opened, span).empty else ""
     return _noted(rows, needs, listing_notes(rows, span))
 
 

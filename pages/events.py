@@ -1,26 +1,42 @@
 """Price events: the range's list, and the evidence around one of them."""
 
+import streamlit as st
+
 from nem_core.dashboard import ui
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.events import listing, supply
+from nem_core.dashboard.views.events import forecasts, listing, network, rebids, summary, supply
 from nem_core.store import regions
+from nem_core.studies.events.evidence import gather_evidence
 from nem_core.studies.events.listing import list_events
-from nem_core.studies.events.words.listing import listing_notes, no_events, title
+from nem_core.studies.events.rebids import Basis
+from nem_core.studies.events.words.listing import listing_notes, no_events
 
 
 def draw(view: View) -> None:
-    if not view.get(regions.count_priced_intervals):
-        return lacks(view, "events", "Finding events", "DISPATCHPRICE")
     level = listing.choose_level()
     events = view.get(list_events, level)
     if events.empty:
-        return ui.say(no_events(view.get(regions.price_grid), level))
+        prices = view.get(regions.price_grid)
+        if prices.empty:
+            return lacks(view, "events", "Finding events in RRP", "DISPATCHPRICE")
+        return ui.say(no_events(prices, level))
     event = listing.chosen_event(events, level)
-    listing.draw(events, level)
-    ui.heading(title(event))
-    supply.draw(view, event)
+    left, right = st.columns([5, 6], gap="medium")
+    with left:
+        listing.draw(events, event)
+    with right:
+        evidence = view.whole(gather_evidence, event)
+        summary.draw(view, evidence)
+    supply.draw(evidence)
+    supply.draw_unused(evidence)
+    network.draw(evidence)
+    if evidence.rebids.basis is not Basis.NO_OFFERS:
+        rebids.draw(view, event)
+    if not evidence.foresight.is_empty:
+        forecasts.draw(view, event)
+    summary.offer_more(view, evidence)
     return ui.notes(listing_notes(events, view.span))
 
 

@@ -13,7 +13,7 @@ _UNITS = {
     "_dollars$": "$",
     "_per_hour$": "$/h",
     "^(cumulative_price|threshold|cost|cost_change|congestion_rent|dollars|exposure|residue.*|negative_residue)$": "$",
-    "^(paid_to_holders|units_exposure)$": "$",
+    "^(paid_to_holders|excess|units_exposure)$": "$",
     "(price|mpa|r[ro]p|marginal_value|direct_cost|bias|difference|change)$|^mean_mpa": "$/MWh",
 }
 

@@ -50,6 +50,12 @@ def unmeasured(versions: pd.DataFrame) -> pd.DataFrame:
     return versions[_is_rebid(versions) & ~_follows_a_version(versions)]
 
 
+def interval_moves(offers: pd.DataFrame, level: float) -> pd.DataFrame:
+    """With MOVES, each seller's offer in force that differs from the one in the interval before."""
+    offers = offers.sort_values(["duid", "interval_end"], ignore_index=True)
+    return _moves(offers, level, offers.groupby("duid")["interval_end"].diff() == INTERVAL)
+
+
 def changes_between_intervals(offers: pd.DataFrame, level: float) -> pd.DataFrame:
     """From sellers' offers in force. One version can plan different MW for each interval, so these are not all rebids.
 
@@ -57,8 +63,7 @@ def changes_between_intervals(offers: pd.DataFrame, level: float) -> pd.DataFram
     a new version keeps its `made_at` and `reason`.
     """
     offers = offers.sort_values(["duid", "interval_end"], ignore_index=True)
-    unit = offers.groupby("duid")
-    since_last = unit["made_at"].diff()
+    since_last = offers.groupby("duid")["made_at"].diff()
     new_version = (since_last != pd.Timedelta(0)).astype("boolean").mask(since_last.isna())
     offers[["made_at", "reason"]] = offers[["made_at", "reason"]].where(new_version.fillna(False), axis=0)
-    return _moves(offers.assign(new_version=new_version), level, unit["interval_end"].diff() == INTERVAL)
+    return interval_moves(offers.assign(new_version=new_version), level)

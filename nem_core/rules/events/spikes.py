@@ -86,4 +86,11 @@ def entries(events: pd.DataFrame) -> pd.DataFrame:
 def event_at(events: pd.DataFrame, level: float, region: str, at: pd.Timestamp) -> Event | None:
     """The region's event that holds an interval, opened at that interval."""
     own = events[(events["region"] == region) & (events["first_interval"] <= at) & (at <= events["last_interval"])]
-    return None if own.empty else Event(level=level, at=at, **own.drop(columns="entry").to_dict("records")[0])  # type: ignore[misc]
+    return None if own.empty else Event(level=level, at=at, **own.drop(columns="entry").to_dict("records")[0])  # type: ignore[arg-type]
+
+
+def spiked_with(events: pd.DataFrame, event: Event) -> pd.DataFrame:
+    """Each other region's largest event in the same entry."""
+    is_own = events["region"] == event.region
+    entry = events.loc[is_own & (events["first_interval"] == event.first_interval), "entry"]
+    return events[events["entry"].isin(entry) & ~is_own].drop_duplicates("region")

@@ -8,7 +8,6 @@ from nem_core.market import Run, span_of
 from nem_core.rules.events.unused import Reason, unused_mw
 from nem_core.rules.offers import OFFER_MW, OFFER_PRICES, offer_bands
 from nem_core.store import Store, local_prices, regions, units
-from nem_core.studies.mispricing import causes
 
 _KEY = ["interval_end", "duid"]
 
@@ -21,18 +20,14 @@ class Unused:
     """The intervals that have offers, targets and a price. In any other, nothing is known."""
     with_local_prices: pd.DatetimeIndex
     """In any other, MW that the network held back may be given a later reason."""
-    without_target: pd.DataFrame
-    """The interval_end and duid of the sellers that are left out of a covered interval."""
+    left_out: list[str]
+    """The sellers that lack a target, a forecast or a loss factor in a covered interval."""
 
     def by_reason(self) -> pd.DataFrame:
         """MW by covered interval, with a column for each reason."""
-        sums = self.rows.groupby(["interval_end", "reason"])["unused_mw"].sum().unstack(fill_value=0.0)
+        sums = self.rows.groupby(["interval_end", "reason"])["unused_mw"].sum().unstack(fill_value=0)
         reasons = [reason.value for reason in Reason]
         return sums.reindex(index=self.covered.rename("interval_end"), columns=reasons, fill_value=0.0)
-
-    def at(self, at: pd.Timestamp) -> pd.DataFrame:
-        """One interval's rows, largest first."""
-        return self.rows[self.rows["interval_end"] == at].sort_values("unused_mw", ascending=False, kind="stable")
 
 
 def find_unused(store: Store, offers: pd.DataFrame, level: float) -> Unused:
@@ -50,14 +45,12 @@ def find_unused(store: Store, offers: pd.DataFrame, level: float) -> Unused:
         rows[[*_KEY, "station", "fuel", "reason", "unused_mw"]],
         covered,
         local_prices.complete_intervals(store, span),
-        sellers.loc[~is_known & (sellers["max_mw"] > 0) & sellers["interval_end"].isin(covered), _KEY],
+        sorted(set(sellers["duid"][~is_known & (sellers["max_mw"] > 0) & sellers["interval_end"].isin(covered)])),
     )
 
 
-def with_constraints(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
-    """Where the reason is the network, adds the `constraint` that lowered the local price most, and its `source`."""
-    held = rows.loc[rows["reason"] == Reason.NETWORK, [*_KEY, "reason"]]
-    span = span_of(held["interval_end"])
-    parts = causes.attribution(store, span).rows(span).merge(held, on=_KEY)
-    largest = parts[parts["contribution"] < 0].sort_values("contribution").drop_duplicates(_KEY)
-    return rows.merge(largest[[*_KEY, "reason", "constraint", "source"]], "left")
+def by_unit(unused: Unused, at: pd.Timestamp, lowering: pd.DataFrame) -> pd.DataFrame:
+    """One interval's rows, largest first. `lowering` gives the `constraint` of those that the network held back."""
+    rows = unused.rows[unused.rows["interval_end"] == at].drop(columns="interval_end")
+    largest = lowering.drop_duplicates("duid")[["duid", "constraint", "source"]].assign(reason=Reason.NETWORK.value)
+    return rows.merge(largest, "left").sort_values("unused_mw", ascending=False, kind="stable", ignore_index=True)

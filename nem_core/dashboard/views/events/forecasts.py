@@ -2,7 +2,6 @@
 
 from nem_core.charts.events.forecasts import forecasts_figure
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.forecasts import at_half_hour, by_lead, event_forecasts
@@ -14,8 +13,6 @@ _QUANTITIES = {"price": "Price", "demand_mw": "Demand", "available_mw": "Availab
 def draw(view: View, event: Event) -> None:
     ui.heading("Was it forecast?")
     found = view.whole(event_forecasts, event)
-    if found.is_empty:
-        return lacks(view.over(event.span), "events", "Comparing forecasts", "PREDISPATCHPRICE", "PREDISPATCHREGIONSUM")
     ui.say(forecasts_headline(found, event))
     if len(found.errors):
         known = {name: label for name, label in _QUANTITIES.items() if found.errors[f"forecast_{name}"].notna().any()}
@@ -25,4 +22,4 @@ def draw(view: View, event: Event) -> None:
         ui.chart("forecasts", forecasts_figure(event, by_lead(found, quantity), quantity), found.errors)
     if len(rows := at_half_hour(found, event)):
         ui.table("forecast-leads", rows)
-    return ui.notes(forecast_notes(found, event))
+    ui.notes(forecast_notes(found, event))

@@ -5,10 +5,10 @@ import streamlit as st
 
 from nem_core.dashboard import ui, url
 from nem_core.market import parse_time
-from nem_core.rules.events.spikes import DEFAULT_LEVEL, Event, entries, event_at
+from nem_core.rules.events.spikes import DEFAULT_LEVEL, Event, entries, event_at, spiked_with
 from nem_core.studies.events.words.listing import headline
 
-_LISTED = ["region", "peak_at", "peak_price", "intervals", "excess", "also_in"]
+_LISTED = ["region", "peak_at", "peak_price", "excess", "also_in"]
 
 
 def choose_level() -> float:
@@ -27,8 +27,13 @@ def chosen_event(events: pd.DataFrame, level: float) -> Event:
     return next(event for place in [*asked, largest] if (event := event_at(events, level, *place)))
 
 
-def draw(events: pd.DataFrame, level: float) -> None:
-    ui.say(headline(events, level))
+def draw(events: pd.DataFrame, event: Event) -> None:
+    ui.say(headline(events, event.level))
     ui.table(
         "events", entries(events)[_LISTED], lambda row: url.write(region=row["region"], at=row["peak_at"]), most_rows=5
     )
+    if len(others := spiked_with(events, event)):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption("Open it in", width="content")
+            for region, at in zip(others["region"], others["peak_at"], strict=True):
+                st.button(ui.literal(region), on_click=url.write, kwargs={"region": region, "at": at}, type="tertiary")

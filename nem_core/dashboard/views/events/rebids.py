@@ -4,11 +4,9 @@ import streamlit as st
 
 from nem_core.charts.events.rebids import rebids_figure
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.market import Span
 from nem_core.rules.events.spikes import Event
-from nem_core.studies.events.rebids import Basis, Rebids, as_shown, by_interval, event_rebids
+from nem_core.studies.events.rebids import Rebids, as_shown, by_interval, event_rebids
 from nem_core.studies.events.words.rebids import rebid_notes, rebids_headline
 
 
@@ -18,9 +16,6 @@ def draw(view: View, event: Event) -> Rebids:
         ui.heading("Rebids")
         every_region = url.toggle("All regions", "all_regions", False)
     found = view.whole(event_rebids, event, every_region)
-    if found.basis is Basis.NO_OFFERS:
-        lacks(view.over(Span(event.at, event.at)), "events", "Listing rebids", "BIDDAYOFFER", "BIDOFFERPERIOD")
-        return found
     ui.say(rebids_headline(found, event))
     if len(found.rows):
         moved = by_interval(found, event.window)

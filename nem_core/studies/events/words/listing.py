@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.market import FIVE_MINUTE_SETTLEMENT, Span
+from nem_core.market import FIVE_MINUTE_SETTLEMENT, Span, time_of_largest
 from nem_core.rules.events.spikes import LONGEST_LULL, Event
 from nem_core.wording import count, dollars, moment
 
@@ -13,7 +13,7 @@ def level_words(level: float) -> str:
 
 def headline(events: pd.DataFrame, level: float) -> str:
     entries = events["entry"].nunique()
-    by_region = f" ({len(events):,}, counting each region's apart)" if len(events) > entries else ""
+    by_region = f" ({len(events):,} by region)" if len(events) > entries else ""
     return f"{count(entries, 'event')} above {level_words(level)}{by_region}, largest first."
 
 
@@ -22,7 +22,7 @@ def no_events(prices: pd.DataFrame, level: float) -> str:
     region = str(prices.max().idxmax())
     return (
         f"No price was above {level_words(level)} in this range. The highest was {dollars(prices[region].max())}, in "
-        f"{region} at {moment(pd.Timestamp(prices[region].idxmax()))}. Lower the level to look at that."
+        f"{region} at {moment(time_of_largest(prices[region]))}. Lower the level to look at that."
     )
 
 
@@ -30,6 +30,13 @@ def title(event: Event) -> str:
     last = event.last_interval
     end = f"{last:%H:%M}" if last.date() == event.first_interval.date() else moment(last)
     return f"{event.region}, {moment(event.first_interval)}" + (f" to {end}" if event.intervals > 1 else "")
+
+
+def extent(event: Event) -> str:
+    return (
+        f"The price was above {level_words(event.level)} in {count(event.intervals, 'interval')}, and peaked at "
+        f"{dollars(event.peak_price)}. A 1 MW cap contract at that level pays {dollars(event.excess)} on those prices."
+    )
 
 
 def listing_notes(events: pd.DataFrame, span: Span) -> list[str]:

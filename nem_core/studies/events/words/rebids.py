@@ -1,6 +1,5 @@
 """What is said of rebids: times, MW and the participant's own words."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,7 +8,7 @@ from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.rebids import Basis, Rebids, change_mw, lead_up
 from nem_core.studies.events.words.listing import level_words
 from nem_core.studies.stale_factors import stale_factor_notes
-from nem_core.wording import count, listed, moment
+from nem_core.wording import count, megawatts, moment, some
 
 OWN_WORDS = "A reason is the participant's own claim. A rebid that came before a price is not shown to have caused it."
 VERSIONS_LACKING = (
@@ -20,7 +19,7 @@ VERSIONS_LACKING = (
 
 
 def _mw(amount: float) -> str:
-    return f"{abs(amount):,.0f} MW"
+    return megawatts(abs(amount))
 
 
 def _net(amount: float) -> str:
@@ -78,22 +77,18 @@ def _changes_headline(found: Rebids, event: Event, what: str) -> str:
     return words + (f" During the rest of the event they {_net(change_mw(after).sum())}." if len(after) else "")
 
 
-def _units(duids: Sequence[str]) -> str:
-    return listed(sorted(duids)) if len(duids) <= 3 else count(len(duids), "unit")
-
-
 def rebid_notes(found: Rebids) -> list[str]:
     if found.basis is Basis.NO_OFFERS:
         return [f"No offers are loaded that can be compared for {moment(found.at)}."]
     notes = [OWN_WORDS if found.basis is Basis.VERSIONS else VERSIONS_LACKING]
     if unplaced := list(found.sellers.loc[~(found.sellers["loss_factor"] > 0), "duid"]):
         notes.append(
-            f"DUDETAILSUMMARY has no loss factor for {_units(unplaced)} on this date, so 1 stands in. A unit that it "
-            "lacks is listed as a scheduled seller, in any region."
+            f"DUDETAILSUMMARY has no loss factor for {some(unplaced, 'unit')} on this date, so 1 stands in. A unit "
+            "that it lacks is listed as a scheduled seller, in any region."
         )
     if found.unmeasured:
         notes.append(
-            f"Not every version is loaded for {_units(found.unmeasured)}, so a rebid may be missing. An offer can "
-            "stand from an earlier trading day, which must then be loaded too."
+            f"Not every version is loaded for {some(found.unmeasured, 'unit')}, so a rebid may be missing. An offer "
+            "can stand from an earlier trading day, which must then be loaded too."
         )
     return notes + stale_factor_notes(found.sellers)

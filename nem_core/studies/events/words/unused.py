@@ -1,0 +1,70 @@
+"""What is said of the cheap MW that were not used."""
+
+import pandas as pd
+
+from nem_core.rules.constraints import Source
+from nem_core.rules.events.unused import Reason
+from nem_core.studies.events.evidence import Evidence
+from nem_core.studies.events.unused import by_unit
+from nem_core.studies.events.words.listing import level_words
+from nem_core.wording import listed, megawatts, some
+
+REASONS = {
+    Reason.STARTING: "Starting",
+    Reason.RAMP: "Ramp rate",
+    Reason.NETWORK: "Network",
+    Reason.FCAS: "Held for FCAS",
+    Reason.UNEXPLAINED: "Not explained",
+}
+_CLAUSES = {
+    Reason.STARTING: "still starting",
+    Reason.RAMP: "beyond ramp rates",
+    Reason.NETWORK: "held back by the network",
+    Reason.FCAS: "held for FCAS",
+    Reason.UNEXPLAINED: "not explained",
+}
+
+
+def unused_table(evidence: Evidence) -> pd.DataFrame:
+    rows = by_unit(evidence.unused, evidence.event.at, evidence.network.lowering)
+    return rows.assign(reason=rows["reason"].map(REASONS)).fillna({"constraint": "", "source": ""})
+
+
+def unused_sentence(evidence: Evidence) -> str:
+    """The interval that is explained must have targets."""
+    event = evidence.event
+    by_reason = evidence.unused.by_reason()
+    totals, now = by_reason.sum(axis=1), by_reason.reindex([event.at]).iloc[0].sort_values(ascending=False)
+    if totals[event.at] < 1:
+        return f"At {event.at:%H:%M}, every cheap MW in {event.region} was dispatched."
+    parts = [
+        f"{megawatts(mw)} {_CLAUSES[Reason(str(reason))]}{_held_by(evidence) if reason == Reason.NETWORK else ''}"
+        for reason, mw in now[(now >= 1) | (now == now.max())].items()
+    ]
+    then = f", against {totals[event.before]:,.0f} at {event.before:%H:%M}" if event.before in totals.index else ""
+    return f"{megawatts(totals[event.at])} of cheap offers were not dispatched{then}: {listed(parts)}."
+
+
+def _held_by(evidence: Evidence) -> str:
+    rows = by_unit(evidence.unused, evidence.event.at, evidence.network.lowering)
+    held_mw = rows.groupby(["constraint", "source"])["unused_mw"].sum().nlargest(1)
+    if held_mw.empty:
+        return ""
+    constraint, source = held_mw.index[0]
+    inferred = ", as inferred" if source == Source.INFERRED else ""
+    return f" ({held_mw.iloc[0]:,.0f} of them chiefly by {constraint}{inferred})"
+
+
+def unused_notes(evidence: Evidence) -> list[str]:
+    event, unused = evidence.event, evidence.unused
+    notes = [
+        f"Unused MW were offered at or below {level_words(event.level)}, and below the price of their interval. Each "
+        "has the first reason that fits: starting, ramp rate, network, FCAS."
+    ]
+    if not unused.covered.isin(unused.with_local_prices).all():
+        notes.append("Local prices are not all known, so MW that the network held back may have a later reason.")
+    if len(unused.left_out):
+        notes.append(f"Left out for want of a target or a loss factor: {some(unused.left_out, 'unit')}.")
+    if evidence.was_intervention:
+        notes.append("AEMO intervened. Unused MW are from the target run, and all else is from the pricing run.")
+    return notes
