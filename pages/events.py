@@ -6,7 +6,7 @@ from nem_core.dashboard import ui
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.events import forecasts, listing, network, rebids, summary, supply
+from nem_core.dashboard.views.events import forecasts, listing, network, rebids, summary, supply, undo
 from nem_core.store import regions
 from nem_core.studies.events.evidence import gather_evidence
 from nem_core.studies.events.listing import list_events
@@ -33,7 +33,7 @@ def draw(view: View) -> None:
     supply.draw_unused(evidence)
     network.draw(evidence)
     if evidence.rebids.basis is not Basis.NO_OFFERS:
-        rebids.draw(view, event)
+        undo.draw(view, event, rebids.draw(view, event))
     if not evidence.foresight.is_empty:
         forecasts.draw(view, event)
     summary.offer_more(view, evidence)

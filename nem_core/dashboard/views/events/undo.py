@@ -73,6 +73,6 @@ def draw(view: View, event: Event, rebids: Rebids) -> None:
     view = view.over(event.span)
     ui.heading("What would it have been?")
     if not view.whole(coverage.count_intervals, "DISPATCHLOAD", event.span):
-        lacks(view, "events", "Replaying the event with a rebid or a limit undone", "DISPATCHLOAD")
+        ui.aside("A rebid or a moved limit can be undone once unit dispatch and constraint equations are loaded.")
     elif undone := _choose(choices):
         _draw_outcome(view, event, undone)
