@@ -21,6 +21,7 @@ PARTS = {
         pages.start,
         pages.visits,
         pages.slider,
+        pages.event,
     )
 }
 

@@ -21,6 +21,8 @@ from nem_core.rules.dispatch.model import Model
 from nem_core.store import Store, coverage
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.dispatch.replay import build_replay
+from nem_core.studies.events.listing import list_events
+from nem_core.studies.events.supply import supply_by_price
 from nem_core.studies.findings import FINDINGS
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.curtailment import totals as curtailment
@@ -83,6 +85,8 @@ def explanations(folder: Path) -> None:
     store = market_store(folder, 365)
     times = iter(pd.date_range("2026-07-15 18:00", periods=10))
     tell("One price's trace", seconds(lambda: _read(trace_price, store, next(times), "NSW1")), "s", most=0.5)
+    tell("A year's events", seconds(lambda: _read(list_events, store, YEAR)), "s", most=0.3)
+    tell("A month of supply by price, with 500 units", seconds(lambda: _read(supply_by_price, store, MONTH), 1), "s")
     tell("A year of separation", seconds(lambda: _read(separation_rows, store, YEAR)), "s", most=1)
     tell(
         "A year of congestion by constraint", seconds(lambda: _read(congestion.summarise, store, YEAR), 1), "s", most=5

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from playwright.sync_api import BrowserContext, Page
 
+from benchmarks.inputs import REGIONS
 from benchmarks.market import market_store
 from benchmarks.measuring import peak_mb, tell
 from nem_core.dashboard.navigation import PAGES
@@ -119,3 +120,19 @@ def slider(folder: Path) -> None:
             page.get_by_role("slider", name="Administered cap").press("ArrowLeft")
             moves.append(page.evaluate("window.move"))
     tell("The cap slider on a year, from release to redrawn graph", statistics.median(moves), "s", most=0.5)
+
+
+def event(folder: Path) -> None:
+    """Each region of one entry in turn, in the month that has offers. None of their evidence is cached yet."""
+    with chromium() as browser, dashboard(market_store(folder, 365).path) as address:
+        page, taken = browser.new_page(), []
+        page.goto(f"{address}/events?from=2026-07-10&to=2026-07-20&region={REGIONS[0]}")
+        for region in REGIONS[1:]:
+            _wait_until_drawn(page, "events")
+            page.wait_for_timeout(1000)
+            began = time.perf_counter()
+            page.get_by_role("button", name=region).click()
+            page.wait_for_selector(f"h4:has-text('{region}')")
+            _wait_until_drawn(page, "events")
+            taken.append(time.perf_counter() - began)
+    tell("One event's page, with 500 units, from the click to its last chart", statistics.median(taken), "s", most=2)

@@ -12,12 +12,11 @@ from plotly.offline import get_plotlyjs
 from nem_core.charts.events.forecasts import forecasts_figure
 from nem_core.charts.events.network import link_figure
 from nem_core.charts.events.rebids import rebids_figure
-from nem_core.charts.events.supply import price_figure, supply_figure, unused_figure
+from nem_core.charts.events.supply import STACK, price_figure, supply_figure, unused_figure
 from nem_core.dashboard import labels
 from nem_core.ingest.demo import DEMO_LABEL, holds_demo
 from nem_core.market import Span
 from nem_core.rules.events.spikes import Event
-from nem_core.rules.events.supply import TRANCHES
 from nem_core.store import Store
 from nem_core.studies.events import forecasts, rebids
 from nem_core.studies.events.evidence import Evidence, gather_evidence, sources
@@ -86,7 +85,8 @@ def _supply(evidence: Evidence) -> Iterator[str]:
     if evidence.has_supply:
         yield _tag("h2", "Supply by price")
         yield _figure(supply_figure(event, evidence.own))
-        rows = evidence.own[["rrp", "demand_mw", "import_mw", "semi_scheduled_mw", *TRANCHES]]
+        rows = evidence.own[["rrp", "demand_mw", "import_mw", *STACK]]
+        rows = rows.rename(columns={column: f"{name} (MW)" for column, (name, _) in STACK.items()})
         yield _table(rows[Span(event.before, event.span.last).holds(rows.index.to_series())].reset_index())
         yield _notes(supply_notes(evidence.supply))
 
@@ -169,7 +169,7 @@ def _cells(name: str, values: "pd.Series[float]") -> list[str]:
         times = pd.DatetimeIndex(values)
         texts = pd.Series(times.strftime("%d\xa0%b\xa0%H:%M" + (":%S" if times.second.max() > 0 else "")))
     elif pd.api.types.is_numeric_dtype(values):
-        places = 0 if name.endswith("_mw") or pd.api.types.is_integer_dtype(values) else 2
+        places = 0 if name.endswith(("_mw", "(MW)")) or pd.api.types.is_integer_dtype(values) else 2
         texts, kind = (values.round(places) + 0.0).map(f"{{:,.{places}f}}".format, "ignore"), "number"
     else:
         texts = values.astype("str")

@@ -39,11 +39,11 @@ VIEWS = {
 NEED_NO_DATA = ("sandbox", "chain", "treatments", "weighting", "cases", "simulated")
 # Each store's files, and the pages that have something to show of them.
 REAL = {
-    "day, no register": (DAY, "overview prices mispricing losses"),
+    "day, no register": (DAY, "overview prices events mispricing losses"),
     "one report": ("dispatchis/*201904301035*", "overview administered review intervention"),
-    "one interval's inputs": ("snapshots/2019-01-10", "prices mispricing lab"),
+    "one interval's inputs": ("snapshots/2019-01-10", "prices events mispricing lab"),
     "filtered months": ("mmsdm", "overview administered losses intervention"),
-    "prices alone": ("prices", "overview prices administered review"),
+    "prices alone": ("prices", "overview prices events administered review"),
     "standing tables alone": ("standing/*.parquet", "losses data"),
 }
 

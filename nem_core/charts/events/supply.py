@@ -15,12 +15,12 @@ from nem_core.rules.events.supply import TRANCHES
 from nem_core.rules.events.unused import Reason
 from nem_core.wording import dollars
 
-_STACK = {
+STACK = {
     "semi_scheduled_mw": ("Wind and solar", GREEN),
     "to_0_mw": ("Up to $0", BLUE),
     "to_300_mw": ("To $300", SKY),
     "to_5000_mw": ("To $5,000", ORANGE),
-    "above_5000_mw": ("Above", PINK),
+    "above_5000_mw": ("Above $5,000", PINK),
 }
 _REASON_COLOURS = dict(zip(Reason, (PINK, ORANGE, BLUE, GREEN, GREY), strict=True))
 _DEMAND_COLOUR = "#7b4fd1"
@@ -63,7 +63,7 @@ def _points(values: "pd.Series[float]") -> dict[str, Any]:
 
 def supply_figure(event: Event, rows: pd.DataFrame) -> go.Figure:
     """`rows` is the region's balances, by interval."""
-    traces = [_bars(name, rows[column], colour, 0.5) for column, (name, colour) in _STACK.items()]
+    traces = [_bars(name, rows[column], colour, 0.5) for column, (name, colour) in STACK.items()]
     traces.append(step_line("Demand", rows["demand_mw"], color=_DEMAND_COLOUR, width=3))
     traces.append(step_line("Less net imports", rows["net_demand_mw"], color=_DEMAND_COLOUR, width=2, dash="dot"))
     if event.level not in TRANCHES.values():

@@ -211,12 +211,3 @@ def changes(store: Store, at: pd.Timestamp, region: str) -> pd.DataFrame:
     )
     rows = both.set_axis(["before", "now"], axis=1).dropna(how="all")
     return rows.assign(moved_by=rows["now"] - rows["before"]).rename_axis("quantity").reset_index()
-
-
-def newly_binding(store: Store, at: pd.Timestamp) -> pd.DataFrame | None:
-    """None unless both this interval's constraints and the last one's are loaded."""
-    span = Span(at - INTERVAL, at)
-    if coverage.count_intervals(store, "DISPATCHCONSTRAINT", span) < 2:
-        return None
-    rows = constraints.binding_in_pricing_run(store, span).drop_duplicates("constraint", keep=False)
-    return rows.loc[rows["interval_end"] == at, ["constraint", "marginal_value"]]

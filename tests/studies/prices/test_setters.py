@@ -8,10 +8,11 @@ from nem_core import reports
 from nem_core.market import ALL_TIME, BAND_MW, BAND_PRICES, ENERGY
 from nem_core.rules.dispatch.case import Bands, Case, Link, Unit
 from nem_core.rules.dispatch.model import solve
+from nem_core.studies.changed_constraints import changed_constraints
 from nem_core.studies.prices.setter_words import NO_SETTER
 from nem_core.studies.prices.shares import find_shares
 from nem_core.studies.prices.stack import offer_stack
-from nem_core.studies.prices.trace import changes, newly_binding, trace_price
+from nem_core.studies.prices.trace import changes, trace_price
 from tests import samples
 from tests.conftest import DAY, REGISTER
 
@@ -92,8 +93,9 @@ def test_the_trace_of_real_prices(day_with_offers):
     assert "QLD1 was $175.66 below NSW1. Across QNI, $170.87 of that is congestion from Q^^NIL_QNI_SRAR" in said
     at = pd.Timestamp("2019-05-16 12:20")
     assert changes(day_with_offers, at, "SA1").round(2).to_numpy()[1].tolist() == ["Demand, MW", 996.12, 1004.22, 8.1]
-    assert newly_binding(day_with_offers, at).empty
-    assert newly_binding(day_with_offers, pd.Timestamp("2019-05-16")) is None
+    moved = changed_constraints(day_with_offers, *pd.to_datetime(["2019-05-16 17:45", "2019-05-16 17:50"])).round(2)
+    assert moved.iloc[0, :4].tolist() == ["T_LIPM1_SLOAD_1_N-2", "limit_moved", 554.19, 559.72]
+    assert changed_constraints(day_with_offers, *pd.to_datetime(["2019-05-15 23:55", "2019-05-16 00:00"])) is None
 
 
 def test_prices_alone_name_the_files_that_would_say_more(fill, store):

@@ -11,12 +11,14 @@ from nem_core.dashboard.views.prices.blend import draw_blend
 from nem_core.dashboard.views.prices.market import choose_market
 from nem_core.market import ENERGY, INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
+from nem_core.studies.changed_constraints import changed_constraints
+from nem_core.studies.events.words.network import changes_table
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices import setter_words, words
 from nem_core.studies.prices.setters import traceable_prices
 from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.steps import Kind, Name
-from nem_core.studies.prices.trace import Trace, changes, newly_binding, trace_price
+from nem_core.studies.prices.trace import Trace, changes, trace_price
 
 
 def draw(view: View) -> None:
@@ -41,7 +43,7 @@ def draw(view: View) -> None:
         ui.table("changes", view.whole(changes, at, region))
     with left:
         _draw_stack(view, trace, at, trace.setting.set_in or region)
-    _draw_newly_binding(view, at)
+    _draw_changed_constraints(view, at)
 
 
 def _draw_map(trace: Trace, corridors: pd.DataFrame, region: str) -> None:
@@ -94,19 +96,20 @@ def _link(name: Name, at: pd.Timestamp, region: str) -> None:
         navigation.link("mispricing", ui.literal(name.id), view=name.kind.value, at=at, **{str(name.kind): name.id})
 
 
-def _draw_newly_binding(view: View, at: pd.Timestamp) -> None:
-    ui.heading("Newly binding constraints")
-    rows = view.whole(newly_binding, at)
+def _draw_changed_constraints(view: View, at: pd.Timestamp) -> None:
+    ui.heading("Constraints that began to bind, or whose limit moved")
+    rows = view.whole(changed_constraints, at - INTERVAL, at)
     if rows is None:
         ui.say("Unknown: DISPATCHCONSTRAINT is not loaded for both this interval and the one before.")
     elif rows.empty:
-        ui.say("None. Every constraint that binds also bound in the interval before.")
+        ui.say("None. Every constraint that binds also bound in the interval before, at much the same limit.")
     else:
         ui.table(
-            "newly-binding",
-            with_meanings(view.store, rows),
+            "changed-constraints",
+            changes_table(with_meanings(view.store, rows)),
             lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=at),
-            meaning_px=600,
+            blank="",
+            meaning_px=380,
         )
 
 

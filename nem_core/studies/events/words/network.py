@@ -17,14 +17,10 @@ LIMITS_FOLLOW_DISPATCH = (
 )
 
 
-def in_words(changes: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `changed_constraints`, as a table shows them."""
-    return changes.assign(change=changes["change"].map(_CHANGES)).rename(columns={"change": "what_changed"})
-
-
 def changes_table(changes: pd.DataFrame) -> pd.DataFrame:
-    columns = ["constraint", "what_changed", "rhs_before", "rhs", "marginal_value", "limits_imports", "units_lowered"]
-    return in_words(changes)[[*columns, "meaning"]]
+    """Rows of `changed_constraints`, as a table shows them."""
+    shown = changes.drop(columns=["tightened_by", "marginal_value_before"])
+    return shown.assign(change=shown["change"].map(_CHANGES)).rename(columns={"change": "what_changed"})
 
 
 def change_words(change: "pd.Series[Any]") -> str:
