@@ -258,7 +258,7 @@ _DECLARED = (
         | _REBID,
         reports=(("OFFER", "BIDDAYOFFER"), ("BIDS", "BIDDAYOFFER"), ("YESTBID", "BIDDAYOFFER")), marks=("PRICEBAND1",),
         defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
-        published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+        published="Next_Day_Offer reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
     ),
     Table(
         "BIDPEROFFER", "Every version of each offer's quantities, by half hour, until 2021", *_UNIT_PERIODS,

@@ -130,7 +130,7 @@ def _forecasts(evidence: Evidence) -> Iterator[str]:
         yield _tag("p", forecast_words.forecasts_headline(found, event))
         if len(found.errors):
             yield _figure(forecasts_figure(event, forecasts.by_lead(found, "price")))
-            yield _table(forecasts.at_half_hour(found, event))
+            yield _table(forecast_words.lead_table(found, event))
         yield _notes(forecast_words.forecast_notes(found, event))
 
 

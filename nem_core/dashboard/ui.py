@@ -98,8 +98,9 @@ def _columns(rows: pd.DataFrame, editable: bool = False) -> dict[str, Any]:
         label = labels.heading(name)
         if pd.api.types.is_datetime64_any_dtype(rows[name]):
             # Left to size itself, a column of mostly blanks is too narrow for its few times.
-            width_px = 125 if rows[name].hasnans else None
-            return st.column_config.DatetimeColumn(label, format="YYYY-MM-DD HH:mm", width=width_px)
+            seconds = ":ss" if name == "made_at" else ""  # whether a rebid made an interval can turn on them
+            width_px = 125 + _LETTER_PIXELS * len(seconds) if rows[name].hasnans else None
+            return st.column_config.DatetimeColumn(label, format=f"YYYY-MM-DD HH:mm{seconds}", width=width_px)
         if pd.api.types.is_float_dtype(rows[name]):
             return st.column_config.NumberColumn(label, format="%.8g" if editable else labels.number_format(name))
         if pd.api.types.is_integer_dtype(rows[name]):

@@ -81,5 +81,4 @@ def by_lead(found: Foresight, quantity: str) -> pd.DataFrame:
 
 def at_half_hour(found: Foresight, event: Event) -> pd.DataFrame:
     """The forecasts of the half hour that holds `event.at`, longest lead first."""
-    rows = found.errors[found.errors["interval_end"] == event.at.ceil(HALF_HOUR)]
-    return rows.drop(columns=_KEY).astype({"run": "str"})[::-1].reset_index(drop=True)
+    return found.errors[found.errors["interval_end"] == event.at.ceil(HALF_HOUR)][::-1]

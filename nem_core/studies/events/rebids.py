@@ -100,11 +100,12 @@ def change_mw(rows: pd.DataFrame) -> "pd.Series[float]":
 
 
 def as_shown(found: Rebids) -> pd.DataFrame:
-    """The table of a page or a brief. Rebids are newest first, since those nearest the event are read first."""
+    """The table of a page or a brief. The rows nearest to the explained interval come first."""
     rows = found.rows
     moves = ["duid", "region", "before_mw", "after_mw", "by_availability_mw", "by_price_mw"]
     if found.basis is Basis.VERSIONS:
         return rows[["made_at", *moves, "reason", "station"]][::-1].reset_index(drop=True)
+    rows = rows.sort_values("interval_end", key=lambda times: abs(times - found.at), kind="stable", ignore_index=True)
     return rows[["interval_end", *moves, "new_version", "made_at", "station"]]
 
 

@@ -8,7 +8,7 @@ from nem_core.market import ALL_TIME
 from nem_core.rules.events.spikes import event_at
 from nem_core.studies.events.forecasts import event_forecasts
 from nem_core.studies.events.listing import list_events
-from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline
+from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline, lead_table
 from tests import samples
 
 TIMES = samples.intervals("2025-03-03 17:35", 6)
@@ -53,4 +53,5 @@ def test_each_lead_takes_the_newest_pricing_run_that_was_out_and_a_spike_is_seen
     assert forecasts_headline(found, event).endswith(
         "run, out at 3 Mar 2025 14:00, at $400.00. Of 1 later run before the event, none had one."
     )
-    assert "No 30-minute run is loaded from 12 hours before." in forecast_notes(found, event)
+    assert list(lead_table(found, event)["demand_mw"]) == [900, 1100, 1225]
+    assert "No 30-minute run is loaded from twelve hours before." in forecast_notes(found, event)

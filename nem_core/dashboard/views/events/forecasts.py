@@ -4,8 +4,8 @@ from nem_core.charts.events.forecasts import forecasts_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.rules.events.spikes import Event
-from nem_core.studies.events.forecasts import at_half_hour, by_lead, event_forecasts
-from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline
+from nem_core.studies.events.forecasts import by_lead, event_forecasts
+from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline, lead_table
 
 _QUANTITIES = {"price": "Price", "demand_mw": "Demand", "available_mw": "Availability"}
 
@@ -20,6 +20,6 @@ def draw(view: View, event: Event) -> None:
         if len(known) > 1:
             quantity = url.buttons("Forecast", "forecast", known, label_visibility="collapsed")
         ui.chart("forecasts", forecasts_figure(event, by_lead(found, quantity), quantity), found.errors)
-    if len(rows := at_half_hour(found, event)):
-        ui.table("forecast-leads", rows)
+    if len(rows := lead_table(found, event)):
+        ui.table("forecast-leads", rows, blank="")
     ui.notes(forecast_notes(found, event))

@@ -5,11 +5,12 @@ import pandas as pd
 from nem_core.market import HALF_HOUR
 from nem_core.rules.events.forecasts import LEAD_HOURS, Warnings
 from nem_core.rules.events.spikes import Event
-from nem_core.studies.events.forecasts import Foresight, at_half_hour
+from nem_core.studies.events.forecasts import QUANTITIES, Foresight, at_half_hour
 from nem_core.studies.events.words.listing import level_words
 from nem_core.tables import where_to_get
-from nem_core.wording import count, dollars, listed, moment
+from nem_core.wording import count, dollars, listed, moment, sentence_case
 
+_LEADS = dict(zip(LEAD_HOURS, ("an hour", "four hours", "twelve hours"), strict=True))
 METHOD = (
     "Each forecast is from the newest loaded 30-minute run that was out that long before the half hour's end. It is "
     "compared with the mean of that half hour's six intervals."
@@ -45,13 +46,23 @@ def forecasts_headline(found: Foresight, event: Event) -> str:
     sentences = warning_sentences(found)
     if len(rows):
         forecast = listed(
-            f"{dollars(price)} {count(hours, 'hour')} before"
+            f"{dollars(price)} {_LEADS[hours]} before"
             for price, hours in zip(rows["forecast_price"], rows["lead_hours"], strict=True)
         )
         actual = rows["actual_price"].iloc[0]
         outcome = "Not all of its six prices are loaded." if pd.isna(actual) else f"It averaged {dollars(actual)}."
         sentences.insert(0, f"The half hour to {event.at.ceil(HALF_HOUR):%H:%M} was forecast at {forecast}. {outcome}")
     return " ".join(sentences)
+
+
+def lead_table(found: Foresight, event: Event) -> pd.DataFrame:
+    """A row for each forecast of the half hour that holds `event.at`, and one for what happened."""
+    rows = at_half_hour(found, event)
+    known = [name for name in QUANTITIES if rows[f"forecast_{name}"].notna().any()]
+    forecast = rows.rename(columns=lambda name: name.removeprefix("forecast_")).astype({"run": "str"})
+    forecast["when"] = [f"{sentence_case(_LEADS[hours])} before" for hours in rows["lead_hours"]]
+    actual = rows.head(1).rename(columns=lambda name: name.removeprefix("actual_"))[known].assign(when="Actual")
+    return pd.concat([forecast, actual], ignore_index=True)[["when", *known, "run", "published_at"]]
 
 
 def _lacking_sums(errors: pd.DataFrame) -> list[str]:
@@ -63,7 +74,7 @@ def _lacking_sums(errors: pd.DataFrame) -> list[str]:
 def forecast_notes(found: Foresight, event: Event) -> list[str]:
     notes = [METHOD] if len(found.errors) else []
     loaded = set(at_half_hour(found, event)["lead_hours"])
-    if lacking := [count(hours, "hour") for hours in LEAD_HOURS if hours not in loaded]:
+    if lacking := [words for hours, words in _LEADS.items() if hours not in loaded]:
         notes.append(f"No 30-minute run is loaded from {listed(lacking)} before.")
     if len(found.thirty_minute.runs) and found.actuals["price"].max() <= event.level:
         notes.append("No half hour averaged above the level, so even an exact 30-minute forecast would not show it.")

@@ -59,21 +59,25 @@ def rebids_headline(found: Rebids, event: Event) -> str:
     ]
     if late := len(rows) - len(lead_up(found, event)):
         sentences.append(f"{late:,} of them came after the event began.")
-    if change_mw(rows).min() < 0:
-        largest = rebid_sentence(rows.iloc[int(change_mw(rows).argmin())], found.at)
-        sentences.append(f"The largest fall: {largest[0].lower()}{largest[1:]}")
+    recent = rows[rows["made_at"] >= event.window.first]
+    if change_mw(recent).min() < 0:
+        largest = rebid_sentence(recent.iloc[int(change_mw(recent).argmin())], found.at)
+        sentences.append(f"The largest fall since {event.window.first:%H:%M}: {largest[0].lower()}{largest[1:]}")
     return " ".join(sentences)
 
 
 def _changes_headline(found: Rebids, event: Event, what: str) -> str:
     if found.rows.empty:
         return f"No scheduled unit's MW {what} changed from one interval to the next."
+    if event.first_interval <= event.window.first:  # it began before the hours in view
+        return f"Since {moment(event.window.first)}, changes of offers {_net(change_mw(found.rows).sum())} {what}."
     before = lead_up(found, event)
     after = found.rows.drop(before.index)
     after = after[after["interval_end"] <= event.last_interval]
-    words = f"Up to {event.first_interval:%H:%M}, changes of offers {_net(change_mw(before).sum())} {what}."
+    hours = f"From {event.window.first:%H:%M} to {event.first_interval:%H:%M}"
+    words = f"{hours}, changes of offers {_net(change_mw(before).sum())} {what}."
     if before.empty:
-        words = f"No change is seen in the MW offered {what} up to {moment(event.first_interval)}."
+        words = f"{hours}, no change is seen in the MW offered {what}."
     return words + (f" During the rest of the event they {_net(change_mw(after).sum())}." if len(after) else "")
 
 
