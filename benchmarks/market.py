@@ -71,14 +71,15 @@ def _regions(times: pd.DatetimeIndex, offer_prices: Floats, random: np.random.Ge
     fcas = {service + kind: (rop / 50).round(2) for service in FCAS for kind in ("RRP", "ROP")}
     yield _with_target_run(prices.assign(**fcas), "RRP", "ROP")
     supply_mw = random.uniform(4000, 6000, len(regions))
-    yield _with_target_run(regions.assign(TOTALDEMAND=5000.0, INITIALSUPPLY=supply_mw, DEMANDFORECAST=0.0))
+    yield _with_target_run(regions.assign(TOTALDEMAND=5000.0, INITIALSUPPLY=supply_mw, DEMANDFORECAST=0.0, UIGF=0.0))
     flow_mw = random.uniform(-500, 500, len(links)).round(5)
     adjustment = np.where(random.random(len(links)) < 0.2, -random.lognormal(3, 1, len(links)).round(2), 0)
     links = links.assign(MWFLOW=flow_mw, MWLOSSES=(1e-4 * flow_mw**2).round(5), METEREDMWFLOW=flow_mw)
     links = links.assign(MARGINALLOSS=(1 + 2e-4 * flow_mw).round(5), EXPORTLIMIT=500, IMPORTLIMIT=-500)
     links = links.assign(LOCAL_PRICE_ADJUSTMENT_EXPORT=adjustment, LOCAL_PRICE_ADJUSTMENT_IMPORT=0)
     yield _with_target_run(links.assign(EXPORTGENCONID=random.choice(_CONSTRAINTS[:BINDING], len(links))), "MWFLOW")
-    register = pd.DataFrame({"DUID": _DUIDS, "START_DATE": "2000-01-01", "REGIONID": REGIONS * (UNITS // 5)})
+    register = pd.DataFrame({"DUID": _DUIDS, "REGIONID": REGIONS * (UNITS // 5)})
+    register = register.assign(START_DATE=YEAR_START, END_DATE="2999-12-31")
     yield register.assign(DISPATCHTYPE="GENERATOR", TRANSMISSIONLOSSFACTOR=1.0, DISTRIBUTIONLOSSFACTOR=1.0)
 
 

@@ -123,7 +123,7 @@ def slider(folder: Path) -> None:
 
 
 def event(folder: Path) -> None:
-    """Each region of one entry in turn, in the month that has offers. None of their evidence is cached yet."""
+    """Each region of one entry in turn, in the month that has offers. None has been opened before."""
     with chromium() as browser, dashboard(market_store(folder, 365).path) as address:
         page, taken = browser.new_page(), []
         page.goto(f"{address}/events?from=2026-07-10&to=2026-07-20&region={REGIONS[0]}")

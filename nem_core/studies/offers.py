@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from nem_core.market import ENERGY, Run
+from nem_core.market import ENERGY, Run, Span
 from nem_core.rules import offers as rules
 from nem_core.store import Store, offers, units
+from nem_core.store.caching import kept_until_written
 
 _CARRIED = ["region", "station", "fuel", "buying", "loss_factor", "available_mw", "lacks_forecast", "target_mw"]
 
@@ -23,6 +24,13 @@ def read_offers(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[
     rows["available_mw"] = rules.available_mw(rows)
     rows["lacks_forecast"] = rules.lacks_forecast(rows)
     return rows.assign(target_mw=rules.shared_targets_mw(rows))
+
+
+@kept_until_written
+def energy_offers(store: Store, span: Span) -> pd.DataFrame:
+    """Every unit's, over a few hours, with physical targets. The result is shared, and must not be changed."""
+    wanted = offers.every_unit(store, offers.intervals_with_offers(store, span))
+    return read_offers(store, wanted, Run.PHYSICAL, [ENERGY])
 
 
 def read_bands(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str] = (ENERGY,)) -> pd.DataFrame:

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import ENERGY, Run, Span, trading_day
+from nem_core.market import Run, Span, trading_day
 from nem_core.rules.events.rebids import interval_moves
 from nem_core.rules.events.spikes import Event
 from nem_core.rules.events.supply import TRANCHES, scheduled_sellers, total_mw
-from nem_core.store import Store, coverage, offers, regions
+from nem_core.store import Store, coverage, regions
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.events.forecasts import Foresight, event_forecasts
 from nem_core.studies.events.network import Network, event_network
 from nem_core.studies.events.rebids import Rebids, event_rebids
 from nem_core.studies.events.supply import Supply, supply_by_price
 from nem_core.studies.events.unused import Unused, find_unused
-from nem_core.studies.offers import read_offers
+from nem_core.studies.offers import energy_offers
 from nem_core.tables import TABLES
 
 _MOST_MISSING = 0.02  # of AVAILABLEGENERATION. With more, the loaded offers are only a part of the region's.
@@ -64,8 +64,7 @@ def gather_evidence(store: Store, event: Event) -> Evidence:
     window = event.window
     prices = regions.price_grid(store, window)
     supply = supply_by_price(store, window, event.level)
-    wanted = offers.every_unit(store, offers.intervals_with_offers(store, window))
-    in_force = read_offers(store, wanted, Run.PHYSICAL, [ENERGY])
+    in_force = energy_offers(store, window)
     nearby = in_force[in_force["region"].isin(_above_level(prices, event)) & (in_force["interval_end"] <= event.at)]
     return Evidence(
         event,

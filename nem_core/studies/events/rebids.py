@@ -14,7 +14,7 @@ from nem_core.rules.offers import KEY, with_sides
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, offers, units
 from nem_core.studies.events.listing import check_level
-from nem_core.studies.offers import read_offers
+from nem_core.studies.offers import energy_offers, read_offers
 
 COLUMNS = ["made_at", "duid", "station", "region", *rules.MOVES, "reason", "interval_end", "new_version"]
 _SIDE = [*KEY, "load_side"]
@@ -74,8 +74,7 @@ def find_rebids(
 
 
 def _between_intervals(store: Store, at: pd.Timestamp, level: float, region: str | None, span: Span) -> Rebids:
-    wanted = offers.every_unit(store, pd.date_range(span.first, span.last, freq=INTERVAL))
-    in_force = read_offers(store, wanted, Run.PRICING, [ENERGY])
+    in_force = energy_offers(store, span)
     basis = Basis.INTERVALS if in_force["interval_end"].nunique() > 1 else Basis.NO_OFFERS
     times = offers.energy_offer_times(store, span)
     sellers = _scheduled_sellers(in_force, region).merge(times, "left", ["interval_end", "duid", "load_side"])
