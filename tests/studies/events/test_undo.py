@@ -9,29 +9,45 @@ from nem_core.market import INTERVAL, Span
 from nem_core.studies.events.undo import MovedLimit, Rebid, undo
 from nem_core.studies.events.words.undo import match_sentence
 from tests import samples
+from tests.dashboard.apps import show, words
 
 AT = pd.Timestamp("2019-01-10 12:05")
 REBID = Rebid("TUMUT3", pd.Timestamp("2019-01-10 11:30"))
+OWN = f"WHERE DUID = '{REBID.duid}' AND BIDTYPE = 'ENERGY'"
 
 
-def test_an_undone_rebid_gives_the_price_of_the_earlier_offer_and_only_where_the_replay_matches(real, copy_of, fill):
+@pytest.fixture
+def rebid(real, copy_of, fill):
+    """The real interval, with versions of one offer: the earlier had 600 MW more in its first band."""
     store = copy_of(real("snapshots/2019-01-10"))
-    own = f"WHERE DUID = '{REBID.duid}' AND BIDTYPE = 'ENERGY'"
     made = ["2019/01/09 10:00:00", "2019/01/10 11:30:00"]
     prices, mw = (
-        pd.concat([store.query(f"SELECT COLUMNS('^(DUID|BIDTYPE|{bands})$') FROM {table} {own}")] * 2)
+        pd.concat([store.query(f"SELECT COLUMNS('^(DUID|BIDTYPE|{bands})$') FROM {table} {OWN}")] * 2)
         for table, bands in (("BIDDAYOFFER_D", "PRICEBAND.*"), ("BIDPEROFFER_D", "BANDAVAIL.*|MAXAVAIL"))
     )
     prices, mw = (rows.assign(SETTLEMENTDATE="2019/01/10", OFFERDATE=made) for rows in (prices, mw))
     mw["BANDAVAIL1"] += [600, 0]
     fill(samples.report("OFFER", **{"OFFER,BIDDAYOFFER": prices, "OFFER,BIDPEROFFER": mw.assign(PERIODID=17)}))
+
+
+def test_the_pages_button_gives_the_match_before_the_outcome(rebid, store, monkeypatch):
+    with store.writing() as db:
+        db.execute("UPDATE DISPATCHPRICE SET RRP = ROP")  # the sample has no RRP, in which events are found
+    app = show("events", monkeypatch, store, above="50", region="NSW1")
+    assert "Unchanged, the replay" not in words(app)
+    said = words(app.button(f"undo {REBID.key}").click().run())
+    assert 0 < said.index("in 1 of 1 interval") < said.index("With TUMUT3's rebid of 11:30:00 undone")
+    assert "each interval's starting point, are held fixed" in said
+
+
+def test_an_undone_rebid_gives_the_price_of_the_earlier_offer_and_only_where_the_replay_matches(rebid, store):
     told = []
     rows = undo(store, Span(AT, AT + INTERVAL), "NSW1", REBID, lambda *done: told.append(done))
     assert (list(rows["matched"]), told) == ([True, False], [(1, 2), (2, 2)])
     assert "in 1 of 2 intervals, and at worst $0.00 out. 1 interval could not be replayed." in match_sentence(rows)
 
     with store.writing() as db:
-        db.execute(f"UPDATE BIDPEROFFER_D SET BANDAVAIL1 = BANDAVAIL1 + 600 {own}")
+        db.execute(f"UPDATE BIDPEROFFER_D SET BANDAVAIL1 = BANDAVAIL1 + 600 {OWN}")
     with_earlier_offer = reports.replay(store, at=AT).set_index("region")["price"]["NSW1"]
     assert rows["undone_price"][0] == pytest.approx(with_earlier_offer)
     assert rows["change"][0] < -1
