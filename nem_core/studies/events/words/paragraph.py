@@ -32,7 +32,7 @@ def paragraph(evidence: Evidence) -> list[str]:
     found = findings(evidence)[:_MOST_FINDINGS]
     changes = [_finding(evidence, each) for each in found]
     if len(changes) > 1:
-        changes.insert(0, f"The largest changes since {evidence.event.before:%H:%M} come first.")
+        changes.insert(0, "The largest change comes first.")
     blocks = (
         [_opening(evidence), *_balance(evidence)],
         [*changes, *_standing(evidence, found), *_afterwards(evidence)],
@@ -167,10 +167,12 @@ def _standing(evidence: Evidence, found: list[Finding]) -> list[str]:
         sentences.append(f"No more could come in on {link_names(others)}.")
     if (changes := evidence.network.changes) is not None:
         is_tighter = ~(changes["tightened_by"] < 0) | (changes["marginal_value_before"] == 0)
-        for _, change in changes[(changes["units_lowered"] > 0) & is_tighter].head(1).iterrows():
-            lowered = f"lowered the local price of {count(change['units_lowered'], 'unit')} in {evidence.event.region}"
-            what = "" if change["constraint"] in named else f" {change_words(change)}. It"
-            sentences.append(f"{change['constraint']}{what} {lowered}.")
+        unnamed = changes[(changes["units_lowered"] > 0) & is_tighter & ~changes["constraint"].isin(named)]
+        for _, change in unnamed.head(1).iterrows():
+            sentences.append(
+                f"{change['constraint']} {change_words(change)}. It lowered the local price of "
+                f"{count(change['units_lowered'], 'unit')} in {evidence.event.region}."
+            )
     return sentences
 
 

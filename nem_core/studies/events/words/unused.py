@@ -37,22 +37,25 @@ def unused_sentence(evidence: Evidence) -> str:
     totals, now = by_reason.sum(axis=1), by_reason.reindex([event.at]).iloc[0].sort_values(ascending=False)
     if totals[event.at] < 1:
         return f"At {event.at:%H:%M}, every cheap MW in {event.region} was dispatched."
+    now = now[(now >= 1) | (now == now.max())]
     parts = [
-        f"{megawatts(mw)} {_CLAUSES[Reason(str(reason))]}{_held_by(evidence) if reason == Reason.NETWORK else ''}"
-        for reason, mw in now[(now >= 1) | (now == now.max())].items()
+        f"{megawatts(mw) if len(now) > 1 else 'all'} {_CLAUSES[Reason(str(reason))]}"
+        + (_held_by(evidence, mw) if reason == Reason.NETWORK else "")
+        for reason, mw in now.items()
     ]
     then = f", against {totals[event.before]:,.0f} at {event.before:%H:%M}" if event.before in totals.index else ""
     return f"{megawatts(totals[event.at])} of cheap offers were not dispatched{then}: {listed(parts)}."
 
 
-def _held_by(evidence: Evidence) -> str:
+def _held_by(evidence: Evidence, network_mw: float) -> str:
+    """Each unit's MW go to the constraint that lowered its local price most."""
     rows = by_unit(evidence.unused, evidence.event.at, evidence.network.lowering)
     held_mw = rows.groupby(["constraint", "source"])["unused_mw"].sum().nlargest(1)
     if held_mw.empty:
         return ""
     constraint, source = held_mw.index[0]
-    inferred = ", as inferred" if source == Source.INFERRED else ""
-    return f" ({held_mw.iloc[0]:,.0f} of them chiefly by {constraint}{inferred})"
+    part = f"{megawatts(held_mw.iloc[0])} of that " if network_mw - held_mw.iloc[0] >= 1 else ""
+    return f" ({part}chiefly by {constraint}{', as inferred' if source == Source.INFERRED else ''})"
 
 
 def unused_notes(evidence: Evidence) -> list[str]:
