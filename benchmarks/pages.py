@@ -10,7 +10,6 @@ from pathlib import Path
 
 from playwright.sync_api import BrowserContext, Page
 
-from benchmarks.inputs import REGIONS
 from benchmarks.market import market_store
 from benchmarks.measuring import peak_mb, tell
 from nem_core.dashboard.navigation import PAGES
@@ -25,6 +24,7 @@ _TIME_A_MOVE = """(label) => new Promise((done) => {
   look();
 })"""
 _STARTS = 5
+_ROW_PIXELS = 33
 _ALL_DRAWN = """() => !document.querySelector("[data-testid=stSkeleton]")
   && [...document.querySelectorAll("[data-testid=stPlotlyChart]")].every(chart => chart.querySelector(".main-svg"))"""
 
@@ -123,16 +123,16 @@ def slider(folder: Path) -> None:
 
 
 def event(folder: Path) -> None:
-    """Each region of one entry in turn, in the month that has offers. None has been opened before."""
+    """The next four in the list, in the month that has offers. They are at other times, so nothing is cached."""
     with chromium() as browser, dashboard(market_store(folder, 365).path) as address:
         page, taken = browser.new_page(), []
-        page.goto(f"{address}/events?from=2026-07-10&to=2026-07-20&region={REGIONS[0]}")
-        for region in REGIONS[1:]:
+        page.goto(f"{address}/events?from=2026-07-05&to=2026-07-25")
+        for row in range(2, 6):
             _wait_until_drawn(page, "events")
             page.wait_for_timeout(1000)
-            began = time.perf_counter()
-            page.get_by_role("button", name=region).click()
-            page.wait_for_selector(f"h4:has-text('{region}')")
+            opened, began = page.locator("h4").first.inner_text(), time.perf_counter()
+            page.locator(".st-key-events .dvn-scroller").click(position={"x": 30, "y": _ROW_PIXELS * (row + 0.5)})
+            page.wait_for_selector(f"h4:has-text('{opened}')", state="detached")
             _wait_until_drawn(page, "events")
             taken.append(time.perf_counter() - began)
     tell("One event's page, with 500 units, from the click to its last chart", statistics.median(taken), "s", most=2)
