@@ -2,40 +2,62 @@
 
 import zipfile
 from collections import defaultdict
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 import pandas as pd
 
 from nem_core.ingest.demo import DEMO_FILE
-from nem_core.rules.intervention.simulation import Step, simulate
+from nem_core.market import trading_day
+from nem_core.rules.intervention.simulation import Interval, Step, simulate
 from nem_core.tables import TABLES
-from tools.demo import farms, forecasts, rows, settlement, weather, world
+from tools.demo import farms, forecasts, offers, price_setters, rows, settlement, surprises, weather, world
 from tools.demo.report_names import REPORT_NAMES
 
 SEED = 2026
+_PUBLISHED = world.DAYS * 288
+# One unit's or link's rows are alike, so together they pack far smaller.
+_PACKED_BY = {
+    "DISPATCHLOAD": ["DUID"],
+    "BIDPEROFFER_D": ["DUID", "BIDTYPE", "DIRECTION"],
+    "DISPATCHINTERCONNECTORRES": ["INTERCONNECTORID"],
+    "DISPATCH_INTERCONNECTION": ["FROM_REGIONID", "TO_REGIONID"],
+    "DISPATCHREGIONSUM": ["REGIONID"],
+    "DISPATCHCONSTRAINT": ["CONSTRAINTID"],
+}
 
 
-def simulated_tables() -> dict[str, pd.DataFrame]:
-    random = np.random.default_rng(SEED)
-    plants = world.fleet(random)
-    steps = list(simulate(weather.intervals(plants, random)))
-    published = steps[: world.DAYS * 288]
-    last = published[-1].time
+def simulated_tables(
+    plants: list[world.Plant], planned: list[Interval], steps: list[Step], random: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    first, last = steps[0].time, steps[_PUBLISHED - 1].time
     gathered = defaultdict(list)
-    for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, published, [steps[0], *steps])):
+    for table, row in chain(rows.standing_rows(plants), *map(rows.step_rows, steps, [steps[0], *steps])):
         gathered[table].append(row)
     tables = {table: pd.DataFrame(found).drop_duplicates() for table, found in gathered.items()}
     tables["DISPATCHLOAD"] = farms.with_forecasts(tables["DISPATCHLOAD"], plants)
     tables["DISPATCHREGIONSUM"] = farms.with_farm_totals(tables["DISPATCHREGIONSUM"], tables["DISPATCHLOAD"], plants)
-    prices, factors = _settled(steps)
-    tables["DISPATCHPRICE"] = prices[prices["SETTLEMENTDATE"] <= last]
-    tables["DISPATCH_INTERCONNECTION"] = factors[factors["SETTLEMENTDATE"] <= last]
-    tables["DISPATCH_PRICE_REVISION"] = settlement.revisions(prices)
-    foreseeable = prices.assign(ROP=prices["ROP"].mask(prices["SETTLEMENTDATE"] == weather.BAD_INPUT_AT, prices["RRP"]))
-    tables["P5MIN_REGIONSOLUTION"] = forecasts.five_minute(foreseeable, last, random)
-    tables["PREDISPATCHPRICE"] = forecasts.thirty_minute(foreseeable, last, random)
-    return tables
+    tables["DISPATCHPRICE"], tables["DISPATCH_INTERCONNECTION"] = _settled(steps)
+    tables["DISPATCH_PRICE_REVISION"] = settlement.revisions(tables["DISPATCHPRICE"])
+    outlooks = forecasts.outlooks(planned, _without_bad_input(tables["DISPATCHPRICE"], tables["DISPATCHREGIONSUM"]))
+    tables = {
+        name: table[table["SETTLEMENTDATE"] <= last] if "SETTLEMENTDATE" in table else table
+        for name, table in tables.items()
+    }
+    tables["P5MIN_REGIONSOLUTION"] = forecasts.five_minute(outlooks, first, last, random)
+    tables |= forecasts.thirty_minute(outlooks, first, last, random)
+    tables |= offers.as_dispatched(surprises.after(surprises.SURPRISES, planned[:_PUBLISHED]), plants)
+    whole_days = trading_day(weather.TIMES).isin(pd.date_range(world.START, periods=world.DAYS))
+    return tables | offers.every_version(list(compress(planned, whole_days)), plants)
+
+
+def _without_bad_input(prices: pd.DataFrame, regions: pd.DataFrame) -> pd.DataFrame:
+    """Each region's price and totals. No forecast foresees a faulty meter, so its interval repeats the one before."""
+    both = prices.merge(regions, on=["SETTLEMENTDATE", "REGIONID", "INTERVENTION"])
+    misread = ["ROP", "TOTALDEMAND"]
+    before = both.groupby(["REGIONID", "INTERVENTION"])[misread].shift()
+    both.loc[both["SETTLEMENTDATE"] == weather.BAD_INPUT_AT, misread] = before
+    return both
 
 
 def _settled(steps: list[Step]) -> list[pd.DataFrame]:
@@ -60,19 +82,31 @@ def report_text(tables: dict[str, pd.DataFrame]) -> str:
     return "\r\n".join([*lines, f'C,"END OF REPORT",{len(lines) + 1}', ""])
 
 
-def main() -> None:
-    tables = simulated_tables()
-    # A unit's rows for a day are alike, so together they pack far smaller.
-    for name in ("DISPATCHLOAD", "BIDPEROFFER_D"):
-        time = tables[name][TABLES[name].time]
-        tables[name] = (
-            tables[name].assign(day=time.dt.date).sort_values(["day", "DUID"], kind="stable").drop(columns="day")
-        )
+def report_files(tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
+    tables = tables | {name: _packed(name, tables[name]) for name in _PACKED_BY}
     prices = {"DISPATCHPRICE": tables.pop("DISPATCHPRICE")}
+    return {
+        "SIMULATED_DEMO_PRICES.CSV": report_text(prices).encode(),
+        "SIMULATED_DEMO.CSV": report_text(tables).encode(),
+    }
+
+
+def _packed(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    by_day = table.assign(day=table[TABLES[name].time].dt.date)
+    return by_day.sort_values(["day", *_PACKED_BY[name]], kind="stable").drop(columns="day")
+
+
+def main() -> None:
+    random = np.random.default_rng(SEED)
+    plants = world.fleet(random)
+    planned = list(weather.intervals(plants, random))
+    steps = list(simulate(surprises.after(surprises.SURPRISES, planned)))
+    files = report_files(simulated_tables(plants, planned, steps, random))
+    files.update(price_setters.daily_zips(steps[:_PUBLISHED]))
     with zipfile.ZipFile(DEMO_FILE, "w") as archive:
-        for name, held in (("SIMULATED_DEMO_PRICES.CSV", prices), ("SIMULATED_DEMO.CSV", tables)):
+        for name, content in files.items():
             entry = zipfile.ZipInfo(name)  # with no date of its own, so the same seed gives the same bytes
-            archive.writestr(entry, report_text(held), zipfile.ZIP_DEFLATED, 9)
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED, 9)
     print(f"Wrote {DEMO_FILE.name}: {DEMO_FILE.stat().st_size / 1e6:.2f} MB")
 
 

@@ -6,13 +6,13 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from nem_core.market import BANDS, ENERGY, OPEN_ENDED, trading_day
-from nem_core.rules.dispatch.case import Bands, Purpose
+from nem_core.market import ENERGY, OPEN_ENDED
+from nem_core.rules.dispatch.case import Case, Purpose
 from nem_core.rules.dispatch.result import Result
 from nem_core.rules.intervention.simulation import Step
 from tools.demo.link_results import link_rows
 from tools.demo.settlement import SERVICES
-from tools.demo.world import CONSTRAINTS, FARMS, LINKS, TECHNOLOGIES, YEAR_START, Plant
+from tools.demo.world import CONSTRAINTS, FARMS, LINKS, RESPONSE_UNIT, TECHNOLOGIES, YEAR_START, Plant
 
 Rows: TypeAlias = Iterator[tuple[str, dict[str, Any]]]
 _VERSION = {"EFFECTIVEDATE": YEAR_START, "VERSIONNO": 1}
@@ -108,32 +108,12 @@ def step_rows(step: Step, before: Step) -> Rows:
                     LOCALLY_CONSTRAINED=kind,
                 ),
             )
-    day = trading_day(pd.DatetimeIndex([step.time]))[0]
-    for unit in result.case.units:
-        sides = [
-            (ENERGY, direction, bands, None) for direction, bands in (("GEN", unit.sell), ("LOAD", unit.buy)) if bands
-        ]
-        for market, direction, bands, shape in [*sides, *((o.service, "GEN", o.bands, o.trapezium) for o in unit.fcas)]:
-            offer = dict(DUID=unit.name, BIDTYPE=market, DIRECTION=direction)
-            prices, mw = _ten_bands(bands)
-            edges = dict(
-                zip(
-                    ("ENABLEMENTMIN", "LOWBREAKPOINT", "HIGHBREAKPOINT", "ENABLEMENTMAX"),
-                    vars(shape).values() if shape else (),
-                    strict=False,
-                )
-            )
-            yield "BIDDAYOFFER_D", {"SETTLEMENTDATE": day} | offer | prices
-            yield (
-                "BIDPEROFFER_D",
-                {"INTERVAL_DATETIME": step.time} | offer | mw | {"MAXAVAIL": bands.available_mw} | edges,
-            )
 
 
-def _ten_bands(bands: Bands) -> tuple[dict[str, float], dict[str, float]]:
-    spare = len(BANDS) - len(bands.prices)
-    prices, mw = (*bands.prices, *[bands.prices[-1]] * spare), (*bands.mw, *[0] * spare)
-    return {f"PRICEBAND{n}": prices[n - 1] for n in BANDS}, {f"BANDAVAIL{n}": mw[n - 1] for n in BANDS}
+def available_generation_mw(case: Case, region: str) -> float:
+    """Each seller's bands, cut at its availability. AEMO leaves out demand response."""
+    offers = [unit.sell for unit in case.units if unit.region == region and unit.sell and unit.name != RESPONSE_UNIT]
+    return sum(min(sum(bands.mw), bands.available_mw) for bands in offers)
 
 
 def _result_rows(result: Result) -> Rows:
@@ -154,13 +134,19 @@ def _result_rows(result: Result) -> Rows:
             ),
         )
     for region, mw in case.demand_mw.items():
-        units = [unit.name for unit in case.units if unit.region == region]
+        units = [unit for unit in case.units if unit.region == region]
         enabled = {
-            s + "LOCALDISPATCH": round(sum(result.fcas_mw.get((name, s), 0) for name in units), 1) for s in SERVICES
+            s + "LOCALDISPATCH": round(sum(result.fcas_mw.get((unit.name, s), 0) for unit in units), 1)
+            for s in SERVICES
         }
-        available_mw = sum(unit.sell.available_mw for unit in case.units if unit.region == region and unit.sell)
+        sent_mw = [result.targets_mw[unit.name] * (1 if unit.sell else -1) for unit in units]
+        balance = dict(
+            AVAILABLEGENERATION=available_generation_mw(case, region),
+            DISPATCHABLELOAD=round(sum(-each for each in sent_mw if each < 0), 1),
+            NETINTERCHANGE=round(sum(sent_mw) - mw, 1),
+        )
         demand = dict(TOTALDEMAND=mw, INITIALSUPPLY=mw, DEMANDFORECAST=0)
-        yield "DISPATCHREGIONSUM", dict(REGIONID=region, AVAILABLEGENERATION=available_mw, **demand, **enabled)
+        yield "DISPATCHREGIONSUM", dict(REGIONID=region, **balance, **demand, **enabled)
     for c in case.constraints:
         yield (
             "DISPATCHCONSTRAINT",

@@ -1,4 +1,4 @@
-"""Days of demand, sun, wind and mishaps, as intervals to dispatch."""
+"""Days of demand, sun, wind and outages, as the intervals that were planned. `surprises.py` then changes some."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,16 +30,15 @@ _CLOCK = HOURS % 24
 # The second day's heat helps to start a period on the eighth, and ends it by leaving the seven-day window.
 _HEAT_BY_DAY = (0, 1.12, 0, 0, 0.1, 0.45, 0.985, 1.1, 0.97, 0, 0)
 _HEAT_SHARE = {"NSW1": 0.46, "QLD1": 0.3, "VIC1": 0.3, "SA1": 0.42, "TAS1": 0.0}
-# Unit, first and last hour, and the share of its capacity that is left.
-_MISHAPS = (
+# Planned outages: unit, first and last hour, and the share of its capacity that is left.
+_OUTAGES = (
     ("TALLSTAC", 33, 37, 0.3),
     ("COALCLIF", 38, 47, 0.5),
-    ("BRIGALOW", 90.5, 95, 0.1),
-    ("BLACKSOI", 90.5, 91, 0.4),
     ("COALCLIF", 150, 216, 0.5),
+    ("DEEPGORG", 232.5, 238.5, 0.0),
 )
-# The hours in which each farm behind an outage offers at the floor, to keep its volume. One is quicker to rebid.
-_AT_FLOOR = {"MIRAGE": (224.25, 227), "SALTPAN": (224.75, 227)}
+# The farms that will rebid to the floor, and an hour of the trading day on which they do.
+_WITH_FLOOR_BAND, _FLOOR_HOUR = ("MIRAGE", "SALTPAN"), 224
 # A faulty meter adds this much to South Australia's demand for one interval, whose prices are then rejected.
 BAD_INPUT_AT, _BAD_INPUT_MW = pd.Timestamp("2026-12-04 04:30"), 1900
 
@@ -89,18 +88,16 @@ def availabilities(plants: list[Plant], random: np.random.Generator) -> dict[str
             "pump": np.where((_CLOCK > 9) & (_CLOCK <= 15), 1, 0),
         }.get(plant.technology, np.ones(len(TIMES)))
         found[plant.duid] = (plant.capacity_mw * share).round()
-    for duid, first, last, left in _MISHAPS:
+    for duid, first, last, left in _OUTAGES:
         found[duid][(first <= HOURS) & (last > HOURS)] *= left
     return found
 
 
-def _rebid(bands: Bands, plant: Plant, hour: float) -> Bands:
+def _with_floor_band(bands: Bands, plant: Plant, hour: float) -> Bands:
     """A band's price is fixed for a trading day, so the floor's band is there all that day, and empty until needed."""
-    first, last = _AT_FLOOR[plant.duid]
-    if np.ceil((hour - 4) / 24) != np.ceil((first - 4) / 24):
+    if np.ceil((hour - 4) / 24) != np.ceil((_FLOOR_HOUR - 4) / 24):
         return bands
-    mw = (*bands.mw, 0) if first < hour <= last else (0, *bands.mw)
-    return replace(bands, prices=(round(-1000 * plant.mlf, 2), *bands.prices), mw=mw)
+    return replace(bands, prices=(round(-1000 * plant.mlf, 2), *bands.prices), mw=(0, *bands.mw))
 
 
 def _unit(plant: Plant, available_mw: float, day_scale: float, hour: float) -> Unit:
@@ -109,8 +106,8 @@ def _unit(plant: Plant, available_mw: float, day_scale: float, hour: float) -> U
         np.multiply(prices, plant.price_scale * day_scale), -1000 * plant.mlf, MARKET_CAP * plant.mlf
     ).round(2)
     bands = Bands(tuple(offered), tuple(round(share * plant.capacity_mw) for share in shares), available_mw, plant.mlf)
-    if plant.duid in _AT_FLOOR:
-        bands = _rebid(bands, plant, hour)
+    if plant.duid in _WITH_FLOOR_BAND:
+        bands = _with_floor_band(bands, plant, hour)
     sell, buy = (None, bands) if plant.technology == "pump" else (bands, None)
     if plant.technology == "battery":
         charge_mw = 0.8 * plant.capacity_mw if 10 < hour % 24 <= 15 else 0.0
@@ -154,6 +151,6 @@ def intervals(plants: list[Plant], random: np.random.Generator) -> Iterator[Inte
         equations = tuple(
             Equation(constraint) for constraint, _, (first, last) in CONSTRAINTS if first < HOURS[n] <= last
         )
-        # A unit that loses capacity has tripped: the meter shows it at once, whatever its ramp rate.
-        tripped = {duid: available[duid][n] for duid, first, _, _ in _MISHAPS if HOURS[n] == first}
-        yield Interval(time, Case(demand_mw, units, links, market_cap=MARKET_CAP), equations, tripped)
+        # The meter shows an outage at once, whatever the unit's ramp rate.
+        metered_mw = {duid: available[duid][n] for duid, first, _, _ in _OUTAGES if HOURS[n] == first}
+        yield Interval(time, Case(demand_mw, units, links, market_cap=MARKET_CAP), equations, metered_mw)

@@ -33,6 +33,7 @@ TECHNOLOGIES: dict[str, tuple[str, tuple[float, ...], tuple[float, ...], float]]
     "response": ("", (950,), (1.0,), 12.0),
 }
 FARMS = ("solar", "wind")
+RESPONSE_UNIT = "COOLROOM"
 _FLEET = """
     NSW1: black Ironbark 2500, black Coalcliff 2300, black Redgum 1900, ccgt Saltmarsh 600, peaker Kestrel 1300,
       hydro Snowgrass 1700, diesel Lastlight 2200, wind Brindle 700, wind Highcrest 600, solar Saltbush 450,
@@ -126,6 +127,7 @@ def _reserve(name: str, service: str, mw: float, regions: Iterable[str]) -> Cons
     return Constraint(name, ">=", mw, region_terms=terms, penalty_weight=8, purpose=Purpose.FCAS)
 
 
+STORM_LIMIT = "S>>SIM_METRO_STORM"
 # Each constraint, what it stands for, and the hours from the start in which it is invoked.
 ALWAYS = (0.0, (DAYS + FORECAST_DAYS) * 24.0)
 CONSTRAINTS: list[tuple[Constraint, str, tuple[float, float]]] = [
@@ -191,6 +193,18 @@ CONSTRAINTS: list[tuple[Constraint, str, tuple[float, float]]] = [
         _limit("S>SIM_SALTPAN_OUT", "<=", 150, {"SALTPAN": 1, "MIRAGE": 0.8}, purpose=Purpose.OUTAGE),
         "Outage of one line from the salt pans",
         (224, 227),
+    ),
+    (
+        _limit(
+            STORM_LIMIT,
+            "<=",
+            1400,
+            {"GULFSIDE": 1, "ANCHORAG": 1},
+            {"V-SA": 1, "V-S-MNSP1": 1, "NSW1-SA1": 1},
+            Purpose.OUTAGE,
+        ),
+        "Storm: lightning threatens the lines into the city",
+        (236, 239),
     ),
     (
         _limit("#SIM_DIRECTION", ">=", 260, {"ANCHORAG": 1}, purpose=Purpose.INTERVENTION),
