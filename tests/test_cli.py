@@ -37,6 +37,10 @@ COLUMNS = {
     "setters": "interval_end region duid band set_in source",
     "rebids": "made_at duid station region before_mw after_mw availability_change_mw reason",
     "forecast-errors": "interval_end region lead_hours forecast_price actual_price run",
+    "congestion": "interval_end interconnector constraint contribution source",
+    "curtailment": "interval_end duid region fuel available_mw target_mw curtailed_mw network_mw economic_mw",
+    "events": "region first_interval last_interval intervals peak_price peak_at excess",
+    "supply": "interval_end region demand_mw semi_scheduled_mw to_0_mw to_300_mw to_5000_mw above_5000_mw",
     "outlook": "interval_end region price cumulative_price in_period source",
 }
 
@@ -64,7 +68,7 @@ def test_the_demo_is_small_and_agrees_with_the_engines(demo):
 def test_a_damaged_demo_is_a_message(monkeypatch, tmp_path):
     (damaged := tmp_path / DEMO_FILE.name).write_bytes(DEMO_FILE.read_bytes()[:1000])
     monkeypatch.setattr("nem_core.ingest.demo.DEMO_FILE", damaged)
-    monkeypatch.setattr("nem_core.ingest.demo._edition", lambda: "damaged")
+    monkeypatch.setattr("nem_core.ingest.demo.edition", lambda: "damaged")
     with pytest.raises(StoreError, match="Install NEMscope again"):
         demo_store()
 
@@ -211,4 +215,4 @@ def test_the_demo_has_something_for_every_view(demo):
     loop = reports.separation(demo).query("interconnector == 'NSW1-SA1'")
     assert (loop["price_gap"] * loop["flow_mw"] < -1000).any()
     assert (reports.setters(demo, "2026-12-02", "2026-12-02")["source"] == "offer and target").mean() > 0.5
-    assert "replaced them after a review" in reports.checks(demo).set_index("check").loc["scaled prices", "verdict"]
+    assert "replaced them after it first published them" in reports.checks(demo).set_index("check").loc["scaled prices", "verdict"]
