@@ -215,4 +215,5 @@ def test_the_demo_has_something_for_every_view(demo):
     loop = reports.separation(demo).query("interconnector == 'NSW1-SA1'")
     assert (loop["price_gap"] * loop["flow_mw"] < -1000).any()
     assert (reports.setters(demo, "2026-12-02", "2026-12-02")["source"] == "offer and target").mean() > 0.5
-    assert "replaced them after it first published them" in reports.checks(demo).set_index("check").loc["scaled prices", "verdict"]
+    verdict = reports.checks(demo).set_index("check").loc["scaled prices", "verdict"]
+    assert "replaced them after it first published them" in verdict

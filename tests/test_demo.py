@@ -1,12 +1,17 @@
 """The demo's tables agree with each other, and its events have the causes that the manual gives them."""
 
+import re
+
 import pandas as pd
+import pytest
 from pytest import approx
 
 from nem_core import reports
 from nem_core.market import Span
 from nem_core.rules.events.supply import total_mw
 from nem_core.studies.events.supply import supply_by_price
+from nem_core.studies.events.undo import MovedLimit, Rebid, undo
+from tests.studies.events.test_paragraph import said
 
 
 def test_price_setters_add_up_to_each_price_of_their_days(demo):
@@ -42,12 +47,24 @@ def test_offers_add_up_to_available_generation_in_either_form(demo):
 def test_the_last_days_events_wait_for_their_causes(demo):
     events = reports.events(demo, "2026-12-09", "2026-12-09").set_index("region")["first_interval"]
     assert events.to_dict() == {"TAS1": pd.Timestamp("2026-12-09 19:00"), "SA1": pd.Timestamp("2026-12-09 21:15")}
-    rebids = demo.query("SELECT DUID, OFFERDATE FROM BIDDAYOFFER WHERE OFFERDATE > '2026-12-09 12:30' ORDER BY 2")
-    assert list(rebids["DUID"] + rebids["OFFERDATE"].dt.strftime(" %H:%M")) == ["MYRTLE 18:33", "TARNWATE 18:52"]
-    limit = demo.query("""
-        SELECT RHS, MARGINALVALUE < 0 AS binds FROM DISPATCHCONSTRAINT WHERE CONSTRAINTID = 'S>>SIM_METRO_STORM'
-        AND SETTLEMENTDATE BETWEEN '2026-12-09 21:10' AND '2026-12-09 21:15' ORDER BY SETTLEMENTDATE""")
-    assert limit.to_dict("list") == {"RHS": [1400, 100], "binds": [False, True]}
+
+
+@pytest.mark.parametrize(
+    ("region", "at", "cause", "evidence"),
+    [
+        (
+            "TAS1",
+            "2026-12-09 19:00",
+            Rebid("TARNWATE", pd.Timestamp("2026-12-09 18:52:20")),
+            "At 18:52:20, TARNWATE repriced 630 MW.*At 18:33:15, MYRTLE withdrew 510 MW",
+        ),
+        ("SA1", "2026-12-09 21:15", MovedLimit("S>>SIM_METRO_STORM", 1400), "S>>SIM_METRO_STORM.*from 1,400 to 100"),
+    ],
+)
+def test_the_paragraph_finds_the_cause_and_undoing_it_ends_the_spike(demo, region, at, cause, evidence):
+    assert re.search(evidence, said(demo, region, at))
+    replayed = undo(demo, Span.between(at, at), region, cause).iloc[0]
+    assert replayed["undone_price"] < 300 < replayed["replayed_price"]
 
 
 def test_no_forecast_foresees_a_trip_or_a_rebid(demo):
