@@ -57,7 +57,7 @@ def test_it_can_be_cancelled(half_done, store):
 
 def test_an_event_leaves_out_offers_until_they_are_chosen(store, monkeypatch):
     app = show("data", monkeypatch, store, event="may-2024")
-    assert app.pills[0].value == ["price setters", "unit dispatch", "forecasts"]
+    assert app.pills[0].value == ["price setters", "unit dispatch", "constraint equations", "forecasts"]
 
 
 def test_an_empty_store_reaches_an_explained_price_without_offers(server, store, monkeypatch):
