@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from nem_core.market import Span
+from nem_core.rules.prices.blend import ADDS_UP_WITHIN
 from nem_core.rules.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
-from nem_core.studies.checks import adjustments, flows, intervention, prices, separation, words
+from nem_core.studies.checks import adjustments, flows, intervention, prices, separation, setters, words
 from nem_core.studies.checks.tally import Check
 from nem_core.studies.review.words import UNTESTABLE
 
@@ -19,6 +20,8 @@ _CHECKS = (
     Check("losses", "MW", 0.25, "flows, DISPATCHREGIONSUM, INTERCONNECTORCONSTRAINT and LOSSFACTORMODEL"),
     Check("losses (fit)", "MW", 0.25, "flows without loaded loss equations", is_fit=True),
     Check("separation", "$/MWh", CENT_ROUNDING, "ROP, and DISPATCHINTERCONNECTORRES with its adjustments"),
+    Check("setter contributions", "$/MWh", ADDS_UP_WITHIN, "AEMO's price setter files"),
+    Check("setter matches", "setter", 0, "AEMO's price setter files, with prices and offers for the same intervals"),
     Check("scaled prices", "$/MWh", 0.02, "ROP, RRP and flows for an interval at a cap or floor"),
     # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
     Check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE"),
@@ -37,7 +40,7 @@ def run_checks(store: Store, span: Span) -> list[Check]:
 
 
 def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
-    for topic in (adjustments, flows, separation, prices, intervention):
+    for topic in (adjustments, flows, separation, setters, prices, intervention):
         yield from topic.comparisons(store, span)
     inputs = review.review_inputs(store, span)
     rows = review.agreement(inputs, inputs.screen())

@@ -27,6 +27,8 @@ class Why(StrEnum):
     FEW_OFFERS = "the loaded offers hold less than half of the region's MW"
     UNPLACED_OFFERS = "the register does not give the region of some offers"
     ONLY_UIGF = "wind and solar farms' forecast stands in for their availability"
+    NO_MATCH = "no offer matches them, so we name no setter"
+    NO_FORECAST = "they match only a wind or solar farm whose forecast is not loaded"
     BLANK = "an input is blank"
 
 

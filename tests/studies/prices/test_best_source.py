@@ -74,6 +74,18 @@ def test_aemos_rows_outrank_a_match_and_each_view_says_which_it_used(both):
     assert list(offer_stack(both, TIMES[1], "SA1").bands.query("set_price")["duid"]) == ["COAL1"]
 
 
+def test_the_checks_compare_matches_with_aemos_setters_and_sums_with_prices(both, fill):
+    fill(samples.price_setters(TIMES[3], {"BandCost": 49}, {"Market": "R6SE", "BandCost": -50}))
+    found = reports.checks(both).set_index("check")[["compared", "matched", "worst_error"]]
+    assert list(found.loc["setter matches"]) == [2, 1, 1]
+    assert list(found.loc["setter contributions"]) == [4, 3, 1]
+
+
+def test_the_contributions_of_the_real_interval_pass_their_check(real):
+    found = reports.checks(real(EXCERPT)).set_index("check").loc["setter contributions"]
+    assert (found["compared"], found["matched"], found["worst_error"] < 0.00001) == (14, 14, True)
+
+
 def test_forms_and_markets_that_are_not_known_reach_the_report(put, store):
     put(files([{"Unit": "S>NIL", "DispatchedMarket": "XYZ", "BandNo": "n/a", "Colour": "red"}, {"Market": "New"}]))
     columns = ["duid", "form", "offer_code", "band_code", "other_attributes", "contribution"]
