@@ -65,3 +65,13 @@ def test_a_finding_leads_to_its_view(page, demo_address):
     page.get_by_role("link", name="Open mis-pricing").nth(1).click()
     sees(page, "bound in")
     assert "from=2026-12-02" in page.url
+
+
+def test_an_event_opens_at_the_interval_that_is_clicked_and_gives_its_brief(page, demo_address):
+    page.goto(f"{demo_address}/events?from=2026-12-03&to=2026-12-03&region=QLD1")
+    click_at(page, "event", "2026-12-03 18:35", 3000)
+    sees(page, re.compile(r"QLD1 was \S+ at 18:35"))
+    settle(page)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Brief").click()
+    assert "3 Dec 2026 18:35 is explained" in download.value.path().read_text(encoding="utf-8")

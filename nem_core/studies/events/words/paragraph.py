@@ -116,7 +116,7 @@ def _finding(evidence: Evidence, finding: Finding) -> str:
         case Kind.FARMS:
             return f"Available wind and solar fell by {mw}."
         case Kind.DEMAND:
-            return f"Demand rose by {mw}."
+            return f"Demand rose by {mw} from {event.before:%H:%M}."
         case Kind.IMPORT_LIMIT:
             return _import_limit(evidence, finding)
         case Kind.ELSEWHERE:
