@@ -115,6 +115,16 @@ class Span:
             raise InputError(f"The range starts ({start}) after it ends ({end}). Swap the two.")
         return span
 
+    @property
+    def days(self) -> tuple[date, date]:
+        """The first and last day by which to name it.
+
+        AEMO's archive of a day opens with the interval that ends at midnight. That is the last of the day before,
+        which is not named for so little.
+        """
+        last = (self.last - INTERVAL).date()
+        return min(self.first.date(), last), last
+
     def widened(self, before: pd.Timedelta, after: pd.Timedelta | None = None) -> "Span":
         return Span(self.first - before, self.last if after is None else self.last + after)
 

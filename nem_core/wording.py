@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span
+from nem_core.market import Span
 
 
 def dollars(amount: float, decimals: int = 2) -> str:
@@ -29,7 +29,7 @@ def days(first: date, last: date) -> str:
 
 
 def days_of(span: Span) -> str:
-    return days((span.first - INTERVAL).date(), (span.last - INTERVAL).date())
+    return days(*span.days)
 
 
 def year_label(year: int) -> str:

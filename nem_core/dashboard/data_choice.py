@@ -10,7 +10,7 @@ from nem_core.dashboard.view import View
 from nem_core.errors import NemscopeError
 from nem_core.market import DAY, Span, market_now
 from nem_core.store import Store, coverage
-from nem_core.wording import days
+from nem_core.wording import days_of
 
 DEMO, MINE = "demo", "mine"
 _SOURCES = {DEMO: "Demo", MINE: "My data"}
@@ -71,9 +71,12 @@ def chosen_view(store: Store) -> View:
         loaded = view.whole(coverage.loaded_days)
     if loaded.empty:
         return view
-    first, last = _chosen_dates(_stretches(loaded))
+    return view.over(_loaded_span(loaded, *_chosen_dates(_stretches(loaded))))
+
+
+def _loaded_span(loaded: pd.DataFrame, first: date, last: date) -> Span:
     inside = loaded[loaded["day"].between(pd.Timestamp(first), pd.Timestamp(last))]
-    return view.over(Span(inside["first"].min(), inside["last"].max()) if len(inside) else Span.between(first, last))
+    return Span(inside["first"].min(), inside["last"].max()) if len(inside) else Span.between(first, last)
 
 
 def _set_range(chosen: Dates | None) -> None:
@@ -101,7 +104,7 @@ def range_controls(view: View) -> None:
             "Loaded dates",
             stretches,
             stretches.index(current) if current else None,
-            lambda stretch: days(*stretch),
+            lambda stretch: days_of(_loaded_span(loaded, *stretch)),
             placeholder="Jump to…",
             **url.bound("stretch", current, _set_range),
         )

@@ -17,27 +17,32 @@ from nem_core.ingest.nemweb.needs import (
     is_too_recent_for_setters,
     needs_for,
 )
-from nem_core.market import ALL_TIME, DAY, INTERVAL, market_now
+from nem_core.market import ALL_TIME, DAY, INTERVAL, Span, market_now
 from nem_core.store import coverage, units
 from nem_core.tables import TABLES, where_to_get
-from nem_core.wording import days, listed
+from nem_core.wording import days, days_of, listed
 
 
 def lacks(view: View, page: str, what: str, *tables: str) -> None:
-    """Name the tables that a view needs. Offer to fetch them, and lead to other dates on which the first is loaded."""
+    """Name the tables that a view needs, and offer them."""
     tables = tuple(name for name in tables if not _is_loaded(view, name)) or tables
     st.info(ui.literal(_what_is_needed(what, tables)))
+    offer(view, page, what, tables, week_before=page == "administered")
+
+
+def offer(view: View, page: str, what: str, tables: Sequence[str], week_before: bool) -> None:
+    """A button that fetches some tables, and links to other dates on which the first is loaded."""
     runs = view.whole(coverage.unbroken_runs, tables[0])
     runs = runs[(runs["last"] < view.span.first) | (runs["first"] > view.span.last)]
     row, below = st.container(horizontal=True, vertical_alignment="center"), st.container()
     if not st.session_state.get(ui.SIMULATED):
-        _offer_to_fetch(view, page, what, needs_for(tables), row, below)
+        _offer_to_fetch(view, what, needs_for(tables), week_before, row, below)
     with row:
         navigation.link("data", "Upload files")
         for first, last in runs[["first", "last"]].tail(3).itertuples(index=False):
             start, end = (first - INTERVAL).date(), (last - INTERVAL).date()
             same_view = {**url.current(), "from": start, "to": end, "at": None}
-            navigation.link(page, f"Go to {days(start, end)}", **same_view)
+            navigation.link(page, f"Go to {days_of(Span(first, last))}", **same_view)
 
 
 def _what_is_needed(what: str, tables: Sequence[str]) -> str:
@@ -65,20 +70,20 @@ def _is_loaded(view: View, table: str) -> bool:
 def _dates_in_view(view: View) -> tuple[date, date]:
     """An empty store has none, so it takes those of the link that opened the page, or else yesterday."""
     if view.span != ALL_TIME:
-        return (view.span.first - INTERVAL).date(), (view.span.last - INTERVAL).date()
+        return view.span.days
     first = url.read("from", date.fromisoformat, (market_now() - DAY).date())
     return first, max(first, url.read("to", date.fromisoformat, first))
 
 
 def _offer_to_fetch(
-    view: View, page: str, what: str, needs: frozenset[Need], row: DeltaGenerator, below: DeltaGenerator
+    view: View, what: str, needs: frozenset[Need], week_before: bool, row: DeltaGenerator, below: DeltaGenerator
 ) -> None:
     first, last = _dates_in_view(view)
     if not view.whole(units.registered):  # nothing about a unit or a link makes sense without them
         needs |= {Need.STANDING}
     is_asked = row.button(f"Fetch for {days(first, last)}…", icon=":material/download:", key=f"fetch {what}")
     failing_setters = _failing_setters(needs)
-    request = Request(first, last, needs - failing_setters, page == "administered", failing_setters)
+    request = Request(first, last, needs - failing_setters, week_before, failing_setters)
     with below:
         if Need.SETTERS in needs and is_too_recent_for_setters(pd.Timestamp(last)):
             instead = " The button fetches offers for the days without them." if Need.OFFERS in needs else ""

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.market import ALL_TIME, FIVE_MINUTE_SETTLEMENT, Span
+from nem_core.market import ALL_TIME, DAY, FIVE_MINUTE_SETTLEMENT, INTERVAL, TRADING_DAY_START, Span
 from nem_core.store.database import Store
 from nem_core.tables import TABLES, Table
 
@@ -26,7 +26,7 @@ def table_extents(store: Store, span: Span = ALL_TIME) -> pd.DataFrame:
 
 
 def unbroken_runs(store: Store, only: str | None = None) -> pd.DataFrame:
-    """Each dated table's stretches without a gap, or `only` one table's."""
+    """The first and last interval of each dated table's stretches without a gap, or of `only` one table's."""
     dated = [table for table in TABLES.values() if table.time and only in (None, table.name)]
     if not dated:
         return pd.DataFrame({"table": "", "first": pd.DatetimeIndex([]), "last": pd.DatetimeIndex([])})
@@ -44,11 +44,16 @@ def unbroken_runs(store: Store, only: str | None = None) -> pd.DataFrame:
             f"{minutes} AS step FROM (SELECT DISTINCT {table.time} AS t FROM {source})"
         )
 
-    return store.query(f"""
+    runs = store.query(f"""
         WITH times AS ({" UNION ALL ".join(map(times, dated))}),
         breaks AS (SELECT *, t - lag(t) OVER (PARTITION BY name ORDER BY t) > to_minutes(step) AS broken FROM times),
         runs AS (SELECT *, sum(coalesce(broken, false)::INT) OVER (PARTITION BY name ORDER BY t) AS run FROM breaks)
         SELECT name AS "table", min(t) AS first, max(t) AS last FROM runs GROUP BY name, run ORDER BY 1, 2""")
+    # Offers are dated by their trading day, and hold all of its intervals.
+    is_daily = runs["table"].isin([table.name for table in dated if table.by_trading_day])
+    runs.loc[is_daily, "first"] += TRADING_DAY_START + INTERVAL
+    runs.loc[is_daily, "last"] += TRADING_DAY_START + DAY
+    return runs
 
 
 def loaded_days(store: Store) -> pd.DataFrame:

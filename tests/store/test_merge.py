@@ -52,6 +52,13 @@ def test_half_hourly_prices_never_pass_as_five_minute_ones(fill, store):
     assert list(reports.coverage(store)["table"]) == ["TRADINGPRICE"]
 
 
+def test_a_day_of_offers_covers_its_trading_day(fill, store):
+    fill(samples.offers(samples.intervals("2025-01-15 12:00", 1), "U", [5], [10])[0])
+    assert coverage.unbroken_runs(store).astype("str").to_numpy().tolist() == [
+        ["BIDDAYOFFER_D", "2025-01-15 04:05:00", "2025-01-16 04:00:00"]
+    ]
+
+
 def test_a_deleted_day_is_a_gap_and_can_be_loaded_again(put, fill, store):
     rows = samples.prices(samples.intervals("2025-01-01 00:05", 3 * 288), SNOWY1=5)
     fill(rows, samples.register(("U", "SA1", "LOAD")))
