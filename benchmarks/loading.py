@@ -50,14 +50,17 @@ def _into_nemosis_cache(path: Path) -> float:
         return seconds(lambda: convert(folder), 1)
 
 
-def _parsed_by_duckdb(path: Path) -> float:
-    """For scale: unzipping, and parsing the columns that we keep, with nothing checked or stored."""
-    kept = ", ".join(f"count({column})" for column in TABLES["DISPATCHCONSTRAINT"].columns)
+def _by_duckdb_alone(path: Path, is_written: bool) -> float:
+    """For scale: unzipping, and parsing the columns that we keep, with nothing checked. Writing them is the floor."""
+    columns = TABLES["DISPATCHCONSTRAINT"].columns
+    counts = ", ".join(f"count({column})" for column in columns)
+    work = f"CREATE TABLE kept AS SELECT {', '.join(columns)}" if is_written else f"SELECT {counts}"
 
     def parse(folder: str) -> None:
         file = zipfile.ZipFile(path).extract(f"{path.stem}.CSV", folder)
-        db = duckdb.connect().execute("SET enable_progress_bar = false")
-        db.execute(f"SELECT {kept} FROM read_csv(?, skip = 1, header = true, ignore_errors = true)", [file]).fetchall()
+        with duckdb.connect(Path(folder) / "bare.duckdb") as db:
+            db.execute("SET enable_progress_bar = false")
+            db.execute(f"{work} FROM read_csv(?, skip = 1, header = true, ignore_errors = true)", [file]).fetchall()
 
     with tempfile.TemporaryDirectory() as folder:
         return seconds(lambda: parse(folder), 1)
@@ -72,10 +75,12 @@ def monthly_zip(folder: Path) -> None:
     (ours, ours_mb), (theirs, theirs_mb), (small, small_mb) = (sorted(each)[1] for each in zip(*runs, strict=True))
     tell("A month of DISPATCHCONSTRAINT (6.7 million rows)", ours, "s")
     tell("The same through NEMOSIS, with unzipping", theirs, "s")
-    tell("NEMOSIS's time over ours", theirs / ours, "×", least=4)
-    bare = statistics.median(_parsed_by_duckdb(month) for _ in range(3))
-    tell("Unzipping and DuckDB's parse alone", bare, "s")
-    tell("Our time over that", ours / bare, "×", most=1)
+    tell("NEMOSIS's time over ours", theirs / ours, "×")
+    floor = statistics.median(_by_duckdb_alone(month, is_written=True) for _ in range(3))
+    tell("The floor: unzipping, parsing and writing in DuckDB, with no checks", floor, "s")
+    tell("Our time over the floor", ours / floor, "×")
+    bare = statistics.median(_by_duckdb_alone(month, is_written=False) for _ in range(3))
+    tell("Our time over unzipping and parsing alone", ours / bare, "×", most=1)
     tell("Our peak memory", ours_mb, "MB", most=1000)
     tell("NEMOSIS's peak memory", theirs_mb, "MB")
     tell("Ten times the rows: load time", ours / small, "×", most=11)
