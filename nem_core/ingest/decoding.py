@@ -108,7 +108,9 @@ def _wide_encoding(head: bytes) -> str | None:
 def _without_lone_returns(data: bytes) -> bytes:
     if b"\r" in data:
         raw = np.frombuffer(data, np.uint8)
-        if raw[-1] == 13 or (raw[np.flatnonzero(raw == 13) + 1] != 10).any():
+        is_lone = raw == ord("\r")
+        is_lone[:-1] &= raw[1:] != ord("\n")
+        if is_lone.any():
             return re.sub(rb"\r*\n|\r", b"\n", data)
     return data
 

@@ -135,7 +135,7 @@ def _report_sections(name: str, blocks: Iterator[tuple[int, bytes]], delimiter: 
     for first_line, block in blocks:
         for offset, data, rows, control in _cut_at_controls(block, delimiter):
             line = first_line + offset
-            if report.layout and report.layout.tables and data.strip():
+            if report.layout and report.layout.tables and data and not data.isspace():
                 yield Section(name, line, data, _origin(name, report.layout, report, notes), delimiter)
             elif rows:
                 notes.skipped[_unused_table(name, line, data, delimiter, report.layout)] += rows
