@@ -152,7 +152,7 @@ _DECLARED = (
         reports=(("DISPATCH", "PRICE"), ("DREGION", "")), marks=("RRP", "ROP", *_per_fcas("RRP").split()),
         defaults=_RUN_0, aliases=_REGION, spacing=Spacing.DISPATCH, half_hourly_twin="TRADINGPRICE",
         status="PRICE_STATUS",
-        published=_DISPATCH_IS, unlocks=(PRICES, MISPRICING, ADMINISTERED, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, EVENTS, MISPRICING, ADMINISTERED, REVIEW, INTERVENTION),
     ),
     Table(
         "TRADINGPRICE", "Settlement prices: half-hourly before October 2021, then five-minute",
@@ -166,7 +166,7 @@ _DECLARED = (
         _AT | _text("REGION"), _numbers("RRP TOTALDEMAND") | _text("PERIODTYPE"),
         marks=("RRP",), needs=("PERIODTYPE",), aliases={"REGIONID": "REGION"}, spacing=Spacing.SETTLEMENT,
         status="PERIODTYPE",
-        published="aggregated price and demand downloads, on aemo.com.au", unlocks=(ADMINISTERED,),
+        published="aggregated price and demand downloads, on aemo.com.au", unlocks=(EVENTS, ADMINISTERED),
     ),
     Table(
         "DISPATCH_LOCAL_PRICE", "Each unit's non-zero local price adjustments",
@@ -180,7 +180,7 @@ _DECLARED = (
         _numbers("RHS LHS MARGINALVALUE VIOLATIONDEGREE")
         | {"GENCONID_EFFECTIVEDATE": Kind.TIME} | _integers("GENCONID_VERSIONNO"),
         reports=(("DISPATCH", "CONSTRAINT"),), marks=("MARGINALVALUE", "RHS", "LHS"), defaults=_RUN_0,
-        published=_DISPATCH_IS, unlocks=(PRICES, MISPRICING, LOSSES, LAB, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, EVENTS, MISPRICING, LOSSES, LAB, INTERVENTION),
     ),
     Table(
         "DISPATCHINTERCONNECTORRES", "Interconnector targets and losses",
@@ -190,7 +190,7 @@ _DECLARED = (
         | _text("EXPORTGENCONID IMPORTGENCONID"),
         reports=(("DISPATCH", "INTERCONNECTORRES"), ("DINT", "")), marks=("MWFLOW",), defaults=_RUN_0,
         spacing=Spacing.DISPATCH, half_hourly_twin="TRADINGINTERCONNECT",
-        published=_DISPATCH_IS, unlocks=(PRICES, ADMINISTERED, LOSSES, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, EVENTS, ADMINISTERED, LOSSES, REVIEW, INTERVENTION),
     ),
     Table(
         "TRADINGINTERCONNECT", "Interconnector flows and losses by settlement interval",
@@ -214,7 +214,7 @@ _DECLARED = (
         reports=(("DISPATCH", "REGIONSUM"), ("DREGION", "")),
         marks=("TOTALDEMAND", "INITIALSUPPLY", *_per_fcas("LOCALDISPATCH").split()), defaults=_RUN_0, aliases=_REGION,
         spacing=Spacing.DISPATCH,
-        published=_DISPATCH_IS, unlocks=(PRICES, MISPRICING, ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
+        published=_DISPATCH_IS, unlocks=(PRICES, EVENTS, MISPRICING, ADMINISTERED, LOSSES, LAB, REVIEW, INTERVENTION),
     ),
     Table(
         "DISPATCHLOAD", "Unit targets, availability and ramp rates",
@@ -227,7 +227,7 @@ _DECLARED = (
         reports=(("DISPATCH", "UNIT_SOLUTION"), ("DUNIT", "")), marks=("TOTALCLEARED", "INITIALMW"),
         defaults=_RUN_0, spacing=Spacing.DISPATCH,
         published="Next_Day_Dispatch reports; monthly MMSDM archive",
-        unlocks=(PRICES, MISPRICING, ADMINISTERED, LOSSES, LAB, INTERVENTION),
+        unlocks=(PRICES, EVENTS, MISPRICING, ADMINISTERED, LOSSES, LAB, INTERVENTION),
     ),
     Table(
         "DISPATCH_UNIT_SCADA", "Metered unit output at the start of each interval",
@@ -241,7 +241,7 @@ _DECLARED = (
         _numbers(_BAND_PRICES, "MINIMUMLOAD T1 T2 T3 T4") | _OFFER_VERSION | _REBID,
         reports=(("BID", "BIDDAYOFFER_D"),), marks=("PRICEBAND1",), version=tuple(_OFFER_VERSION),
         defaults={"DIRECTION": ""}, aliases=_MARKET, published="Bidmove_Complete reports; monthly MMSDM archive",
-        unlocks=(PRICES, ADMINISTERED, LAB),
+        unlocks=(PRICES, EVENTS, ADMINISTERED, LAB),
     ),
     Table(
         "BIDPEROFFER_D", "Offer quantities and FCAS trapeziums, by interval",
@@ -249,7 +249,7 @@ _DECLARED = (
         _numbers(_BAND_MW, "MAXAVAIL", _TRAPEZIUM) | _OFFER_VERSION,
         reports=(("BID", "BIDPEROFFER_D"),), marks=("BANDAVAIL1",), also=("PERIODID", "SETTLEMENTDATE"),
         defaults={"DIRECTION": ""}, aliases=_MARKET, version=tuple(_OFFER_VERSION),
-        published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+        published="Bidmove_Complete reports; monthly MMSDM archive", unlocks=(PRICES, EVENTS, ADMINISTERED, LAB),
     ),
     Table(
         "BIDDAYOFFER", "Every version of each offer's prices",
@@ -258,19 +258,19 @@ _DECLARED = (
         | _REBID,
         reports=(("OFFER", "BIDDAYOFFER"), ("BIDS", "BIDDAYOFFER"), ("YESTBID", "BIDDAYOFFER")), marks=("PRICEBAND1",),
         defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
-        published="Next_Day_Offer reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+        published="Next_Day_Offer reports; monthly MMSDM archive", unlocks=(PRICES, EVENTS, ADMINISTERED, LAB),
     ),
     Table(
         "BIDPEROFFER", "Every version of each offer's quantities, by half hour, until 2021", *_UNIT_PERIODS,
         reports=(("OFFER", "BIDPEROFFER"), ("YESTBID", "BIDPEROFFER")), five_minute_twin="BIDOFFERPERIOD",
         marks=("BANDAVAIL1",), defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
-        published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+        published="YESTBID reports; monthly MMSDM archive", unlocks=(PRICES, EVENTS, ADMINISTERED, LAB),
     ),
     Table(
         "BIDOFFERPERIOD", "Every version of each offer's quantities, by five minutes, from 2021", *_UNIT_PERIODS,
         reports=(("BIDS", "BIDOFFERPERIOD"), ("BIDS", "BIDOFFERPERIOD_SPARSE"), ("OFFER", "BIDOFFERPERIOD")),
         marks=("BANDAVAIL1",), defaults={"DIRECTION": ""}, aliases=_OFFER_NAMES, version=("VERSIONNO",),
-        published="Next_Day_Offer reports; monthly MMSDM archive", unlocks=(PRICES, ADMINISTERED, LAB),
+        published="Next_Day_Offer reports; monthly MMSDM archive", unlocks=(PRICES, EVENTS, ADMINISTERED, LAB),
     ),
     Table(
         "MNSP_DAYOFFER", "Every version of a market link's offer prices, by direction",
@@ -293,21 +293,21 @@ _DECLARED = (
         {"RUN_DATETIME": Kind.TIME, "INTERVAL_DATETIME": Kind.INTERVAL} | _text("REGIONID") | _RUN,
         _numbers("RRP ROP"), reports=(("P5MIN", "REGIONSOLUTION"),), marks=("RRP", "ROP"), defaults=_RUN_0,
         aliases=_REGION, is_forecast=True,
-        published="P5_Reports; monthly MMSDM archive", unlocks=(ADMINISTERED, INTERVENTION),
+        published="P5_Reports; monthly MMSDM archive", unlocks=(EVENTS, ADMINISTERED, INTERVENTION),
     ),
     Table(
         "PREDISPATCHPRICE", "Forecast prices of the 30-minute pre-dispatch",
         _integers("PREDISPATCHSEQNO") | {"DATETIME": Kind.INTERVAL} | _text("REGIONID") | _RUN,
         _numbers("RRP"), reports=(("PREDISPATCH", "REGION_PRICES"),), also=("PERIODID", "PREDISPATCHRUNDATETIME"),
         defaults=_RUN_0, aliases=_REGION, is_forecast=True,
-        published="PredispatchIS reports; monthly MMSDM archive", unlocks=(ADMINISTERED, INTERVENTION),
+        published="PredispatchIS reports; monthly MMSDM archive", unlocks=(EVENTS, ADMINISTERED, INTERVENTION),
     ),
     Table(
         "PREDISPATCHREGIONSUM", "Forecast demand and availability of the 30-minute pre-dispatch",
         _integers("PREDISPATCHSEQNO") | {"DATETIME": Kind.INTERVAL} | _text("REGIONID") | _RUN,
         _numbers("TOTALDEMAND AVAILABLEGENERATION"), reports=(("PREDISPATCH", "REGION_SOLUTION"),),
         also=("PERIODID", "PREDISPATCHRUNDATETIME"), defaults=_RUN_0, aliases=_REGION, is_forecast=True,
-        published="PredispatchIS reports; monthly MMSDM archive", unlocks=(PRICES,),
+        published="PredispatchIS reports; monthly MMSDM archive", unlocks=(EVENTS,),
     ),
     Table(
         "PRICESETTING", "AEMO's price setters: each offer that moves when a region needs one MW more",
@@ -331,7 +331,7 @@ _DECLARED = (
         | _numbers("TRANSMISSIONLOSSFACTOR DISTRIBUTIONLOSSFACTOR SECONDARY_TLF"),
         reports=(("PARTICIPANT_REGISTRATION", "DUDETAILSUMMARY"),),
         marks=("REGIONID", "DISPATCHTYPE", "CONNECTIONPOINTID", "TRANSMISSIONLOSSFACTOR"), aliases=_REGION,
-        unlocks=(PRICES, MISPRICING, ADMINISTERED, LOSSES, LAB),
+        unlocks=(PRICES, EVENTS, MISPRICING, ADMINISTERED, LOSSES, LAB),
     ),
     Table(
         "REGISTRATION_LIST", "Today's units: region, type, station and fuel",

@@ -9,7 +9,7 @@ from nem_core.rules.prices.blend import ADDS_UP_WITHIN
 from nem_core.rules.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
-from nem_core.studies.checks import adjustments, flows, intervention, prices, separation, setters, words
+from nem_core.studies.checks import adjustments, flows, intervention, prices, separation, setters, supply, words
 from nem_core.studies.checks.tally import Check
 from nem_core.studies.review.words import UNTESTABLE
 
@@ -25,6 +25,7 @@ _CHECKS = (
     Check("scaled prices", "$/MWh", 0.02, "ROP, RRP and flows for an interval at a cap or floor"),
     # 336 half-hourly averages, each rounded to the cent, can stray by $1.68.
     Check("cumulative price", "$", 2.0, "more than seven unbroken days of DISPATCHPRICE"),
+    Check("supply", "MW", 1.0, "offers, DUDETAILSUMMARY and DISPATCHREGIONSUM"),
     Check("review flags", "flag", 0, "ROP, flows and statuses for a trigger or review"),
     Check("pricing-run start", "MW", 0.01, "both runs of DISPATCHLOAD or DISPATCHINTERCONNECTORRES"),
     Check("pricing-run first interval", "MW", 0.01, "the same, from before an intervention began"),
@@ -40,7 +41,7 @@ def run_checks(store: Store, span: Span) -> list[Check]:
 
 
 def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
-    for topic in (adjustments, flows, separation, setters, prices, intervention):
+    for topic in (adjustments, flows, separation, setters, prices, supply, intervention):
         yield from topic.comparisons(store, span)
     inputs = review.review_inputs(store, span)
     rows = review.agreement(inputs, inputs.screen())

@@ -39,6 +39,20 @@ def test_on_16_may_2019_a_rebid_is_given_in_its_own_words(real):
     assert "not short of cheap offers" not in words
 
 
+def test_the_demos_rebid_after_a_trip(demo):
+    words = said(demo, "TAS1", "2026-12-09 19:00")
+    rebid, trip = words.index("TARNWATE repriced 630 MW upwards"), words.index("At 18:33:15, MYRTLE withdrew 510 MW")
+    assert rebid < trip < words.index("Unit trip")
+    assert "import limit" not in words
+
+
+def test_the_demos_falling_limit(demo):
+    words = said(demo, "SA1", "2026-12-09 21:15")
+    assert "all held back by the network (chiefly by S>>SIM_METRO_STORM)" in words
+    assert "for that limit, which began to bind as its right-hand side went from 1,400 to 100" in words
+    assert not re.search("reprice|became unavailable|reason given", words)
+
+
 def test_every_unused_mw_of_a_real_interval_has_a_reason(real):
     store, at = real("snapshots/2019-01-10"), pd.DatetimeIndex(["2019-01-10 12:05"])
     unused = find_unused(store, read_offers(store, offers.every_unit(store, at), Run.PHYSICAL, [ENERGY]), 300)
