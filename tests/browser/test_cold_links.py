@@ -21,7 +21,8 @@ def test_each_page_stands_up_on_a_link(page, request, data, first):
             if name != first:
                 page.get_by_test_id("stSidebar").get_by_role("link", name=PAGES[name][0]).click()
             page.wait_for_selector(f"h1:has-text('{PAGES[name][0]}')")
-            page.wait_for_selector(drawn)
+            has_no_event = (data, name) == ("day", "events")  # its highest price is just under $300
+            page.wait_for_selector("text=No price was above" if has_no_event else drawn)
             settle(page)
             expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
             assert not page.get_by_role("dialog").count()

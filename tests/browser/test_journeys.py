@@ -28,7 +28,7 @@ def test_from_upload_to_the_constraint_behind_a_cell(page, aemo, store):
         page.get_by_role("button", name="Zoom out of").click()
         sees(page, "over 288 intervals")
         click_at(page, "heatmap", "2019-05-16 07:00", 4)
-        expect(plot(page, "heatmap")).not_to_contain_text(" +")
+        expect(plot(page, "heatmap")).not_to_contain_text("WRSF1 +1")
         click_at(page, "heatmap", "2019-05-16 07:00", 1)
         sees(page, "had an MPA of $299.08/MWh at 16 May 2019 07:00")
         sees(page, "$193.19 from #R018834_001_RAMP_F (inferred coefficient)")

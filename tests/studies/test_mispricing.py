@@ -9,7 +9,7 @@ from nem_core.studies.findings import costliest_constraints
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.groups import Group, main_constraint
-from nem_core.studies.mispricing.heatmap import Measure, heatmap, stacked
+from nem_core.studies.mispricing.heatmap import CURTAILED, Measure, heatmap, stacked
 from nem_core.studies.mispricing.local_prices import Filters
 from nem_core.studies.mispricing.shortfall import shortfall
 from nem_core.studies.mispricing.words import owner_sentence
@@ -109,6 +109,7 @@ def test_heatmap_measures_and_filters(fill, store):
     )
     fill(samples.local_prices(TIMES, A=on_and_off, B=1))
     first_hour = {measure: heatmap(store, SPAN, measure, by_hour=True).cells[0] for measure in Measure}
+    assert [len(first_hour.pop(measure)) for measure in CURTAILED] == [0, 0]  # neither unit is a farm
     assert [cells["NSW1", "A"] for cells in first_hour.values()] == approx([12, 0.5, 88, 1440])
     assert np.isnan(first_hour[Measure.DOLLARS]["SA1", "B"])
     assert heatmap(store, SPAN, filters=Filters(constrained_off=False), by_hour=True).cells[0].to_dict() == {
