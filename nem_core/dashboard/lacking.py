@@ -67,7 +67,7 @@ def _is_loaded(view: View, table: str) -> bool:
     return bool(TABLES[table].time and view.whole(coverage.count_intervals, table, view.span))
 
 
-def _dates_in_view(view: View) -> tuple[date, date]:
+def dates_in_view(view: View) -> tuple[date, date]:
     """An empty store has none, so it takes those of the link that opened the page, or else yesterday."""
     if view.span != ALL_TIME:
         return view.span.days
@@ -78,7 +78,7 @@ def _dates_in_view(view: View) -> tuple[date, date]:
 def _offer_to_fetch(
     view: View, what: str, needs: frozenset[Need], week_before: bool, row: DeltaGenerator, below: DeltaGenerator
 ) -> None:
-    first, last = _dates_in_view(view)
+    first, last = dates_in_view(view)
     if not view.whole(units.registered):  # nothing about a unit or a link makes sense without them
         needs |= {Need.STANDING}
     is_asked = row.button(f"Fetch for {days(first, last)}…", icon=":material/download:", key=f"fetch {what}")

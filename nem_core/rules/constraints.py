@@ -15,6 +15,7 @@ from nem_core.market import Floats
 # FCAS, non-conformance and network-support constraints, by AEMO's naming convention.
 NOT_NETWORK_PREFIXES = ("F_", "NC_", "NSA_")
 TEMPORARY_PREFIX = "#"
+OUTAGE_RAMP = "_RAMP_"  # in a temporary constraint's id: it eases flows down to an outage's limit
 FIXED_LOADING_PREFIX = "$"  # assumed: a unit's own offer of a fixed MW, which never has an equation
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from nem_core.market import INTERVAL, OPEN_ENDED, Span, span_of
 from nem_core.rules.constraints import is_system_normal
-from nem_core.rules.mispricing.attribution import network_constraints, without_likely_interventions
+from nem_core.rules.mispricing.attribution import is_likely_intervention, network_constraints
 from nem_core.store import constraints
 from nem_core.store.caching import kept_until_written
 from nem_core.store.constraints import NAMED_VERSION
@@ -16,7 +16,7 @@ from nem_core.store.sql import IN_SPAN
 # Each unit's coefficient in the equations of `binding`, and when it held. A later entry of the register ends an
 # earlier one, which an old copy may have left open.
 _UNIT_TERMS = f"""
-    SELECT {NAMED_VERSION}, DUID, FACTOR, START_DATE, ends, SCHEDULE_TYPE
+    SELECT {NAMED_VERSION}, CONNECTIONPOINTID, DUID, FACTOR, START_DATE, ends, SCHEDULE_TYPE
     FROM SPDCONNECTIONPOINTCONSTRAINT JOIN (
         SELECT *, least(END_DATE, lead(START_DATE, 1, '{OPEN_ENDED}') OVER by_unit) AS ends
         FROM DUDETAILSUMMARY WINDOW by_unit AS (PARTITION BY DUID ORDER BY START_DATE)
@@ -48,6 +48,8 @@ class Calculation:
     """The rows of `constraints.binding` that move some unit, with `system_normal` and their interval's `complete`."""
     lacking: pd.DataFrame
     """The interval_end and constraint of those that cannot be used. One that `has_equation` lacks its units."""
+    assumed_interventions: list[str]
+    """The constraints that were left out on their ids' evidence alone."""
 
 
 def published_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
@@ -60,16 +62,34 @@ def published_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
 def calculation(store: Store, span: Span) -> Calculation:
     published = published_intervals(store, span)
     gaps = _around_gaps(store, span, published)
-    times = constraints.loaded_intervals(store, gaps).difference(published)
+    times = constraints.solved_intervals(store, gaps).difference(published)
     binding = constraints.binding(store, gaps)
-    binding = network_constraints(without_likely_interventions(binding[binding["interval_end"].isin(times)]))
+    binding = network_constraints(binding[binding["interval_end"].isin(times) & ~binding["absent_from_pricing_run"]])
+    is_assumed = is_likely_intervention(binding)
+    assumed_interventions = list(binding.loc[is_assumed, "constraint"].value_counts().index)
+    binding = binding[~is_assumed]
     binding = binding.merge(_equations(store, gaps, binding), on=["constraint", "version"])
     is_lacking = ~binding["has_equation"] | (binding["has_points"] & ~binding["has_units"])
     lacking = binding.loc[is_lacking, ["interval_end", "constraint", "has_equation"]]
     is_incomplete = times.isin(lacking["interval_end"])
     usable = binding[binding["has_units"]]
     usable = usable.assign(complete=~usable["interval_end"].isin(times[is_incomplete]))
-    return Calculation(times[~is_incomplete], times[is_incomplete], usable, lacking)
+    return Calculation(times[~is_incomplete], times[is_incomplete], usable, lacking, assumed_interventions)
+
+
+def unplaced_points(store: Store, span: Span) -> list[str]:
+    """The connection points in the equations that were used, at which the register has no unit."""
+    used = calculation(store, span).binding
+    rows = store.query(
+        f"""SELECT DISTINCT CONNECTIONPOINTID FROM (
+            SELECT {NAMED_VERSION}, CONNECTIONPOINTID FROM SPDCONNECTIONPOINTCONSTRAINT
+            WHERE BIDTYPE = 'ENERGY' AND FACTOR <> 0 AND GENCONID IN (SELECT "constraint" FROM binding))
+        SEMI JOIN binding USING ("constraint", version)
+        ANTI JOIN ({_UNIT_TERMS}) USING (CONNECTIONPOINTID) ORDER BY 1""",
+        span_of(used["interval_end"]),
+        binding=used[["constraint", "version"]].drop_duplicates(),
+    )
+    return list(rows["CONNECTIONPOINTID"])
 
 
 def _around_gaps(store: Store, span: Span, published: pd.DatetimeIndex) -> Span:

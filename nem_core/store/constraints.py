@@ -63,6 +63,12 @@ def loaded_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(rows["t"])
 
 
+def solved_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
+    """Those with marginal values. An export may have the limits alone, which do not say that nothing bound."""
+    solved = f"DISPATCHCONSTRAINT WHERE {IN_SPAN} AND MARGINALVALUE NOTNULL"
+    return pd.DatetimeIndex(store.query(f"SELECT DISTINCT SETTLEMENTDATE AS t FROM {solved} ORDER BY 1", span)["t"])
+
+
 def intervals_without_versions(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals in which some binding constraint does not say which version of its equation it used."""
     rows = store.query(

@@ -24,6 +24,13 @@ def complete_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(published_intervals(store, span).union(calculation(store, span).complete))
 
 
+def is_complete(store: Store, span: Span, described: pd.DataFrame) -> "pd.Series[bool]":
+    """Whether each unit's adjustment is wholly known in its interval. Calculating needs its connection point."""
+    times = described["interval_end"]
+    is_calculated = times.isin(calculation(store, span).complete) & described["connection_point"].notna()
+    return times.isin(published_intervals(store, span)) | is_calculated
+
+
 def covered_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     """Those, and the incomplete intervals in which a part of some adjustments can be calculated."""
     calculated = pd.DatetimeIndex(calculation(store, span).binding["interval_end"].unique())

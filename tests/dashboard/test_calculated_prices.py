@@ -18,6 +18,8 @@ def requests(monkeypatch):
 
 
 def test_the_button_brings_constraints_and_equations(monkeypatch, fill, store, requests):
+    show("mispricing", monkeypatch, store, **{"from": "2022-06-12"})
+    assert requests.pop() == {Need.STANDING, Need.CONSTRAINTS, Need.EQUATIONS}
     fill(UNITS, samples.prices(TIMES, NSW1=100))
     assert "no local prices before August 2024" in words(show("mispricing", monkeypatch, store))
     assert requests == [{Need.CONSTRAINTS, Need.EQUATIONS}]
@@ -31,4 +33,5 @@ def test_every_view_says_what_is_calculated_and_what_is_missing(monkeypatch, fil
         assert "are calculated" in said
         assert "incomplete in 4 of 4 intervals" in said
         assert requests.pop() == {Need.EQUATIONS}
+    assert "X caused 100% of that. In 4 intervals, that gap leaves out a binding constraint" in said
     assert "The local price of B is unknown" in words(show("mispricing", monkeypatch, store, view="unit", unit="B"))

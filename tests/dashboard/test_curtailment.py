@@ -3,7 +3,9 @@
 import pytest
 
 from nem_core import reports
+from tests import samples
 from tests.dashboard.apps import show, words
+from tests.studies.test_curtailment import TIMES, dispatch
 
 
 def test_the_league_and_a_farm_s_own_view_match_the_report(monkeypatch, demo):
@@ -30,3 +32,8 @@ def test_a_farm_is_shown_without_local_prices(monkeypatch, real):
     said = words(show("mispricing", monkeypatch, store, view="unit", unit=duid))
     assert f"{duid} lost" in said
     assert "The network took" not in said
+
+
+def test_a_farm_s_losses_are_not_cut_to_the_intervals_with_local_prices(monkeypatch, fill, store):
+    fill(dispatch(TIMES, "SUN", 40, 100), samples.local_prices(TIMES[:2], SUN=-30))
+    assert "SUN lost 20 MWh" in words(show("mispricing", monkeypatch, store, view="unit", unit="SUN"))

@@ -115,6 +115,17 @@ def test_without_the_register_no_unit_is_said_to_be_priced_rightly(fill, store):
     assert "none of the units in 1 binding constraint (X)" in reports.local_prices(store).attrs["notes"][1]
 
 
+def test_a_unit_that_the_register_lacks_is_unknown(fill, store):
+    fill(UNITS, equations(("X", "A", 1), ("X", "NEW", 1)), samples.marginal_values(TIMES, {"X": -10}))
+    assert [len(unit_series(store, SPAN, duid)) for duid in ("A", "B", "NEW")] == [4, 4, 0]
+    assert "no unit at 1 connection point (CPNEW)" in reports.mispricing(store).attrs["notes"][1]
+
+
+def test_limits_without_marginal_values_do_not_say_that_nothing_bound(fill, store):
+    fill(samples.marginal_values(TIMES, {"X": np.nan}).assign(RHS=500))
+    assert local_prices.complete_intervals(store, SPAN).empty
+
+
 def test_a_calculated_price_is_an_outages_by_its_constraints_name(one_equation_short):
     assert list(heatmap(one_equation_short, SPAN, filters=Filters(locally_constrained=2)).league["duid"]) == ["B"]
 
@@ -137,15 +148,17 @@ def test_only_the_version_that_bound_will_do(fill, store):
 @pytest.mark.parametrize("listed_in_pricing_run", [False, True])
 def test_only_the_target_runs_network_constraints_count(fill, store, listed_in_pricing_run):
     others = {"F_X": 5, "NC_A": 7, "NSA_A": 9, "$A": 11}
-    pricing = others | {"X": -10, "Y": 0} | ({"#A_D_E": 0} if listed_in_pricing_run else {})
-    target = others | {"X": -20, "Y": -3, "#A_D_E": 14_000}
+    pricing = others | {"X": -10, "Y": 0, "#R1_RAMP_V": 0} | ({"#A_D_E": 0} if listed_in_pricing_run else {})
+    target = others | {"X": -20, "Y": -3, "#R1_RAMP_V": -100, "#A_D_E": 14_000}
     fill(
         UNITS,
         equations(*((name, "A", 1) for name in target if name != "$A")),
         samples.marginal_values(TIMES[:1], pricing),
         samples.marginal_values(TIMES[:1], target).assign(INTERVENTION=1),
     )
-    assert adjustments(store) == [(0, "A", -23, True)]
+    assert adjustments(store) == [(0, "A", -123, True)]
+    notes = " ".join(reports.local_prices(store).attrs["notes"])
+    assert ("leaves out 1 temporary constraint (#A_D_E)" in notes) == listed_in_pricing_run
 
 
 def test_a_unit_is_at_one_connection_point_at_a_time(fill, store):

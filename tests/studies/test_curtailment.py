@@ -97,6 +97,23 @@ def test_without_constraints_the_network_part_is_unexplained(store, farm):
     assert league.set_index("constraint")["network_mwh"].to_dict() == {"(unexplained)": 5}
 
 
+def test_a_constraint_is_not_given_a_missing_equation_s_part_in_silence(store, farm, fill):
+    farm(without=["local prices"])
+    fill(samples.marginal_values(TIMES, {"A": -1, "LOST": [-900, -900, -900, 0]}), equations(A={"SUN": 1}))
+    rows = reports.curtailment(store)
+    assert list(rows["complete"]) == [False, False, False, True]
+    assert "(LOST). Fetch constraint equations" in " ".join(rows.attrs["notes"])
+    said = words.headline(totals.totals(store, ALL_TIME), "SUN", Span(TIMES[0], TIMES[-1]))
+    assert "all of it through A. 3.75 MWh of that came while a constraint whose terms are not known" in said
+
+
+def test_without_availability_a_farm_s_own_limit_is_not_economic(store, farm, fill):
+    farm(without=["dispatch", "offers"])
+    prices, mw = samples.offers(TIMES, "SUN", [-40], [100])
+    fill(prices, mw.assign(MAXAVAIL=50), dispatch(TIMES, "SUN", 45, 100).drop(columns="AVAILABILITY"))
+    assert list(reports.curtailment(store).loc[0, ["network_mw", "economic_mw", "other_mw"]]) == [5, 0, 50]
+
+
 def test_an_intervention_is_read_from_the_target_run(store, farm, fill):
     farm()
     target_prices = samples.prices(TIMES[:1], SA1=50.0).assign(INTERVENTION=1)
@@ -165,14 +182,17 @@ def test_real_rebids_to_low_prices(real):
 
 
 def test_the_floor_before_and_while_a_constraint_bound(store, fill):
-    """GAS is behind it, on a loss factor of 0.9, and rebids 80 MW. HELP relieves it, and is always at the floor."""
+    """GAS is behind it, on a loss factor of 0.9, and rebids 80 MW. HELP relieves it, and is always at the floor.
+
+    PUMP has the same coefficient as GAS, which raises a load's local price.
+    """
     times = samples.intervals("2025-03-01 12:05", 20)
     bound = times[16:]
-    register = samples.register(("GAS", "SA1", "GENERATOR"), ("HELP", "SA1", "GENERATOR"))
+    register = samples.register(("GAS", "SA1", "GENERATOR"), ("HELP", "SA1", "GENERATOR"), ("PUMP", "SA1", "LOAD"))
     fill(
         register.assign(TRANSMISSIONLOSSFACTOR=0.9),
         samples.marginal_values(times, {"A": [0] * 16 + [-50] * 4}),
-        equations(A={"GAS": 1, "HELP": -1}),
+        equations(A={"GAS": 1, "HELP": -1, "PUMP": 1}),
         *samples.offers(times[:16], "GAS", [-900, -800, 50], [20, 30, 50]),
         samples.offers(bound, "GAS", [], [150, 0, 0])[1].assign(MAXAVAIL=100),
         *samples.offers(times, "HELP", [-900], [500]),
@@ -184,6 +204,8 @@ def test_the_floor_before_and_while_a_constraint_bound(store, fill):
         "100 MW of their available 100 MW (100%) was offered at the floor, on average over 4 intervals."
     )
     assert floor_words.notes(found) == []
+    opening_while_bound = floor.floor_offers(store, Span(bound[2], bound[3]), "A")
+    assert list(opening_while_bound.before["floor_mw"]) == [20] * 10
 
 
 @pytest.mark.parametrize(("measure", "mw"), [(Measure.CURTAILMENT, 55), (Measure.NETWORK_CURTAILMENT, 15)])

@@ -10,6 +10,7 @@ from nem_core.market import Bools, Floats, Span
 from nem_core.rules.constraints import (
     FIXED_LOADING_PREFIX,
     NOT_NETWORK_PREFIXES,
+    OUTAGE_RAMP,
     TEMPORARY_PREFIX,
     Source,
     contribution,
@@ -125,13 +126,14 @@ def network_constraints(binding: pd.DataFrame) -> pd.DataFrame:
     return binding[~is_intervention & ~is_other_kind]
 
 
-def without_likely_interventions(binding: pd.DataFrame) -> pd.DataFrame:
+def is_likely_intervention(binding: pd.DataFrame) -> "pd.Series[bool]":
     """For when no published adjustment shows which constraints AEMO left out. Each interval is judged alone.
 
     Assumed: a temporary constraint that binds in the target run, and not in the pricing run, is the intervention.
+    An outage's ramp is not: AEMO's own adjustments of 16 May 2019 include those.
     """
-    is_temporary = binding["constraint"].str.startswith(TEMPORARY_PREFIX)
-    return binding[~binding["absent_from_pricing_run"] & ~(is_temporary & binding["binds_only_in_target_run"])]
+    names = binding["constraint"].str
+    return names.startswith(TEMPORARY_PREFIX) & ~names.contains(OUTAGE_RAMP) & binding["binds_only_in_target_run"]
 
 
 def _without_directions(

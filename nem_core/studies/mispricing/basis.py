@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from nem_core.market import Span, span_of
 from nem_core.store import Store, constraints, local_prices
-from nem_core.store.calculation import calculation, published_intervals
+from nem_core.store.calculation import calculation, published_intervals, unplaced_points
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,9 @@ class Basis:
     """The binding constraints whose equation is not loaded, with the one that bound most often first."""
     without_units: list[str]
     """Those whose equation is loaded, and none of whose connection points is in the register."""
+    unplaced_points: list[str]
+    """In the other equations, the connection points that are not in the register."""
+    assumed_interventions: list[str]
     assumes_versions: bool
 
 
@@ -35,5 +38,7 @@ def basis(store: Store, span: Span) -> Basis:
         incomplete_intervals=len(found.incomplete),
         without_equation=list(names[~has_equation].value_counts().index),
         without_units=list(names[has_equation].value_counts().index),
+        unplaced_points=unplaced_points(store, span),
+        assumed_interventions=found.assumed_interventions,
         assumes_versions=bool(constraints.intervals_without_versions(store, span_of(used)).isin(used).any()),
     )

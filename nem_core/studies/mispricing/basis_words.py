@@ -37,6 +37,16 @@ def caveats(found: Basis) -> list[str]:
             f"The register has none of the units in {_named(found.without_units)}. "
             f"Load a newer {where_to_get('DUDETAILSUMMARY')}."
         )
+    if found.unplaced_points:
+        sentences.append(
+            f"The register has no unit at {_named(found.unplaced_points, 'connection point')} in the binding "
+            f"equations. Any unit there is left out, until a newer {where_to_get('DUDETAILSUMMARY')} is loaded."
+        )
+    if found.assumed_interventions:
+        sentences.append(
+            f"The calculation leaves out {_named(found.assumed_interventions, 'temporary constraint')} where only the "
+            "target run was bound, which is assumed to be the intervention itself."
+        )
     if found.incomplete_intervals and found.calculated_intervals:
         sentences.append(
             "In an incomplete interval, an adjustment is only the part that could be calculated. A unit without one is "
@@ -52,11 +62,11 @@ def caveats(found: Basis) -> list[str]:
     return sentences
 
 
-def _named(constraints: list[str]) -> str:
-    names = constraints[:_MOST_NAMED]
-    if others := len(constraints) - len(names):
+def _named(ids: list[str], noun: str = "binding constraint") -> str:
+    names = ids[:_MOST_NAMED]
+    if others := len(ids) - len(names):
         names.append(count(others, "other"))
-    return f"{count(len(constraints), 'binding constraint')} ({listed(names)})"
+    return f"{count(len(ids), noun)} ({listed(names)})"
 
 
 def basis_notes(found: Basis) -> list[str]:

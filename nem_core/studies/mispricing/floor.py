@@ -7,7 +7,8 @@ import pandas as pd
 from nem_core.market import DAY, Run, Span, trading_day
 from nem_core.rules.mispricing import floor as rules
 from nem_core.rules.settings import price_limits
-from nem_core.store import Store, constraints, standing
+from nem_core.rules.units import LOAD
+from nem_core.store import Store, constraints, standing, units
 from nem_core.studies.mispricing import causes
 from nem_core.studies.offers import read_bands
 
@@ -37,19 +38,26 @@ class FloorOffers:
 
 def floor_offers(store: Store, span: Span, constraint: str) -> FloorOffers:
     """For up to about a month."""
-    rows = causes.attribution(store, span).rows(span)
-    behind = rows.loc[(rows["constraint"] == constraint) & (rows["contribution"] < 0), "duid"]
-    duids = tuple(sorted(behind.unique()))
-    values = constraints.marginal_values(store, span, constraint)
-    bound = pd.DatetimeIndex(values.loc[values["marginal_value"].abs() > 0, "interval_end"])
-    before = rules.lead_up(bound, constraints.loaded_intervals(store, span.widened(rules.LEAD_UP)))
+    duids = _sellers_behind(store, span, constraint)
+    with_lead_up = span.widened(rules.LEAD_UP)  # in which it may have been binding already
+    values = constraints.marginal_values(store, with_lead_up, constraint)
+    ever_bound = pd.DatetimeIndex(values.loc[values["marginal_value"].abs() > 0, "interval_end"])
+    bound = ever_bound[span.holds(ever_bound)]
+    before = rules.lead_up(bound, constraints.solved_intervals(store, with_lead_up).difference(ever_bound))
     return FloorOffers(duids, offered(store, pd.DatetimeIndex(bound.union(before)), duids), bound)
+
+
+def _sellers_behind(store: Store, span: Span, constraint: str) -> tuple[str, ...]:
+    rows = causes.attribution(store, span).rows(span)
+    rows = rows.loc[(rows["constraint"] == constraint) & (rows["contribution"] < 0), ["interval_end", "duid"]]
+    rows = units.register(store).describe(rows)
+    return tuple(sorted(rows.loc[rows["unit_type"] != LOAD, "duid"].unique()))
 
 
 def day_around(store: Store, span: Span, duids: tuple[str, ...], at: pd.Timestamp) -> pd.DataFrame:
     """As `offered`, for every interval within twelve hours of one."""
     day = Span(max(span.first, at - DAY / 2), min(span.last, at + DAY / 2))
-    return offered(store, constraints.loaded_intervals(store, day), duids)
+    return offered(store, constraints.solved_intervals(store, day), duids)
 
 
 def offered(store: Store, times: pd.DatetimeIndex, duids: tuple[str, ...]) -> pd.DataFrame:

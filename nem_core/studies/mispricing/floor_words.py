@@ -14,7 +14,7 @@ MEANING = (
 
 
 def headline(found: FloorOffers) -> str:
-    behind = f"It lowered the local price of {count(len(found.duids), 'unit')}."
+    behind = f"It lowered the local price of {count(len(found.duids), 'unit')}, not counting loads."
     during = f"While it bound, {_mean_offer(found.during)}."
     if found.before.empty:
         return f"{behind} {during} No offers are loaded from just before it bound."

@@ -69,8 +69,9 @@ def unit_series(store: Store, span: Span, duid: str) -> pd.DataFrame:
     rows = own.reindex(complete.union(pd.DatetimeIndex(own.index)).rename("interval_end"), fill_value=0.0).reset_index()
     is_published = rows["interval_end"].isin(published_intervals(store, span))
     source = np.where(is_published, Source.PUBLISHED, Source.CALCULATED)
-    rows = rows.assign(duid=duid, source=source, complete=rows["interval_end"].isin(complete))
-    rows = _with_local_prices(store, span, rows)
+    rows = _with_local_prices(store, span, rows.assign(duid=duid, source=source))
+    rows["complete"] = local_prices.is_complete(store, span, rows)
+    rows = rows[rows["complete"] | (rows["adjustment"] != 0)]
     rows = rows.merge(units.output(store, span, duid), "left", "interval_end")
     return rows.assign(dollars=rules.mispricing_dollars(rows["mpa"], rows["mw"], rows["unit_type"] == LOAD))
 

@@ -24,6 +24,7 @@ class Shortfall:
     mean_mpa: float
     """This and the rest are of the intervals below."""
     largest_mpa: float
+    incomplete_intervals: int
     intervals_with_mw: int
     dollars: float
     main_cause: Cause | None
@@ -38,6 +39,7 @@ def shortfall(unit: pd.DataFrame, contributions: pd.DataFrame) -> Shortfall:
         intervals_above=int((unit["mpa"] < 0).sum()),
         mean_mpa=below["mpa"].mean(),
         largest_mpa=below["mpa"].max(),
+        incomplete_intervals=int((~below["complete"]).sum()),
         intervals_with_mw=int(below["dollars"].count()),
         dollars=below["dollars"].sum(),
         main_cause=_main_cause(contributions[contributions["interval_end"].isin(below.index)], below["mpa"].sum()),

@@ -65,6 +65,9 @@ def owner_sentence(unit: "pd.Series[Any]", found: Shortfall, span: Span) -> str:
     )
     if found.main_cause:
         sentences.append(_cause_sentence(found.main_cause))
+    if found.incomplete_intervals:
+        intervals = count(found.incomplete_intervals, "interval")
+        sentences.append(f"In {intervals}, that gap leaves out a binding constraint whose terms are not known.")
     if found.intervals_with_mw:
         is_whole = found.intervals_with_mw == found.intervals_below
         where = "" if is_whole else f", in the {count(found.intervals_with_mw, 'interval')} whose MW are loaded"

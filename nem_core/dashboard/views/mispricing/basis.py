@@ -1,10 +1,9 @@
 """What the page says of calculated local prices, and of those that it lacks."""
 
 from nem_core.dashboard import ui
-from nem_core.dashboard.lacking import lacks
+from nem_core.dashboard.lacking import dates_in_view, lacks
 from nem_core.dashboard.view import View
 from nem_core.ingest.nemweb.catalogue import FIRST_LOCAL_PRICES
-from nem_core.market import ALL_TIME
 from nem_core.studies.mispricing import basis_words
 from nem_core.studies.mispricing.basis import basis
 
@@ -33,7 +32,7 @@ def draw_no_units(view: View) -> None:
         if found.calculated_intervals:
             draw_label(view)
         draw_missing(view)
-    elif view.span != ALL_TIME and view.span.first < FIRST_LOCAL_PRICES:
+    elif dates_in_view(view)[0] < FIRST_LOCAL_PRICES.date():
         ui.say(basis_words.not_archived_sentence(FIRST_LOCAL_PRICES))
         lacks(view, "mispricing", "Calculating local prices", "DISPATCHCONSTRAINT", *_EQUATIONS)
     else:

@@ -88,7 +88,7 @@ def _draw_constraints(view: View, league: pd.DataFrame) -> None:
 
 
 def draw_farm(view: View, duid: str) -> None:
-    """For a month at most. Nothing, for any other kind of unit."""
+    """For a month or two at most. Nothing, for any other kind of unit."""
     series = view.get(totals.unit_series, duid)
     if series.empty:
         return

@@ -10,7 +10,7 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.curtailment import draw_farm
 from nem_core.dashboard.views.mispricing.month import MEANING_PX, contributions, month_of, show_constraint, sources_note
-from nem_core.market import time_of_largest
+from nem_core.market import Span, time_of_largest
 from nem_core.store import farms, units
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
@@ -18,11 +18,13 @@ from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
 from nem_core.studies.mispricing.shortfall import shortfall
 from nem_core.studies.mispricing.words import DOLLARS, LOCAL_PRICE_ON, PURPOSES, ROP, interval_sentence, owner_sentence
+from nem_core.studies.months import month_around
 from nem_core.wording import days_of, duration
 
 
 def draw_unit(view: View, league: pd.DataFrame) -> None:
     ui.aside(PURPOSES["unit"])
+    whole_range = view.span
     with st.container(horizontal=True, vertical_alignment="bottom"):
         duids = url.including("unit", [*league["duid"], *view.get(farms.duids)], view.whole(units.registered))
         duid = url.select("Unit", "unit", duids, width=260)
@@ -33,7 +35,9 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
         has_two_prices = ((unit["rop"] - unit["rrp"]).abs() > 0.01).any()
         if has_two_prices:
             base = url.buttons("Base price", "base", {"RRP": "RRP", "ROP": "ROP"})
-    draw_farm(view, duid)
+    # The month is cut down to the intervals with local prices, and a farm's losses must not be.
+    first, last = (month_around(whole_range, end) for end in (view.span.first, view.span.last))
+    draw_farm(view.over(Span(first.first, last.last)), duid)
     if unit.empty:
         ui.say(f"The local price of {duid} is unknown over {days_of(view.span)}.")
         return

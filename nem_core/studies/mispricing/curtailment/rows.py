@@ -17,7 +17,7 @@ from nem_core.studies.offers import read_offers
 
 COLUMNS = [
     *("interval_end", "duid", "region", "fuel", "available_mw", "target_mw", "curtailed_mw", "network_mw"),
-    *("economic_mw", "constraint", "constraint_share", "other_mw", "adjustment", "rrp"),
+    *("economic_mw", "constraint", "constraint_share", "other_mw", "adjustment", "rrp", "complete"),
 ]
 _KEY = ["interval_end", "duid"]
 _NO_TIME = span_of(pd.DatetimeIndex([]))
@@ -41,7 +41,8 @@ class Gaps:
 class Curtailment:
     rows: pd.DataFrame
     """COLUMNS, where something was curtailed. In an interval without farms' dispatch, a row is a region's total for a
-    fuel, and has no duid. `constraint` is the one with the largest share of network_mw."""
+    fuel, and has no duid. `constraint` is the one with the largest share of network_mw.
+    `complete` is false where the adjustment, and so that share, may leave out a constraint."""
     by_constraint: pd.DataFrame
     """Each row's network_mw, shared out: interval_end, duid, region, fuel, rrp, constraint, source and network_mw."""
     available: pd.DataFrame
@@ -77,7 +78,7 @@ def curtailment(store: Store, span: Span, duid: str | None = None) -> Curtailmen
     largest = shares.sort_values("constraint_share", kind="stable").drop_duplicates(_KEY, keep="last")
     rows = rows.merge(largest[[*_KEY, "constraint", "constraint_share"]], "left", _KEY)
     regional = _regional(store, span if duid is None else _NO_TIME).merge(prices, "left", ["interval_end", "region"])
-    stand_ins = regional[~regional["has_farms"]]
+    stand_ins = regional[~regional["has_farms"]].assign(complete=False)
     both = pd.concat([rows, stand_ins[stand_ins["curtailed_mw"] > 0]]).sort_values("interval_end", kind="stable")
     available = [
         units.register(store).describe(farms.available_by_unit(store, span, duid)),
@@ -101,9 +102,13 @@ def _prices(store: Store, span: Span) -> pd.DataFrame:
 
 def _farm_rows(store: Store, span: Span, duid: str | None, prices: pd.DataFrame) -> pd.DataFrame:
     rows = farms.below_forecast(store, span, duid)
-    rows[["region", "fuel"]] = units.register(store).describe(rows[_KEY])[["region", "fuel"]]
+    described = units.register(store).describe(rows[_KEY])
+    rows[["region", "fuel"]] = described[["region", "fuel"]]
+    rows["complete"] = local_prices.is_complete(store, span, described)
     rows = rows.merge(prices, "left", ["interval_end", "region"])
     rows = rows.merge(_in_merit(store, rows), "left", _KEY, indicator="offer_found")
+    # Without AVAILABILITY, only the offer's MAXAVAIL tells the farm's own limit from a band that was too dear.
+    rows["unit_available_mw"] = rows["unit_available_mw"].fillna(rows["offer_available_mw"])
     rows = rules.split(rows.assign(adjustment=_adjustments(store, span, rows, duid)))
     return rows[rows["curtailed_mw"] > 0]
 
@@ -113,14 +118,13 @@ def _in_merit(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
     offers = read_offers(store, rows, Run.PHYSICAL, [ENERGY])
     needed = [*_KEY, "buying", "loss_factor", "available_mw", "target_mw", *OFFER_PRICES, *OFFER_MW]
     offers = offers.loc[~offers["buying"], needed].merge(rows[[*_KEY, "dispatch_price"]], on=_KEY)
-    return offers[_KEY].assign(in_merit_mw=rules.in_merit_mw(offers))
+    return offers[_KEY].assign(in_merit_mw=rules.in_merit_mw(offers), offer_available_mw=offers["available_mw"])
 
 
 def _adjustments(store: Store, span: Span, rows: pd.DataFrame, duid: str | None) -> "pd.Series[float]":
     """Blank where it is not known whether a constraint lowered the local price."""
     found = rows[_KEY].merge(local_prices.adjustments(store, span, duid), "left", _KEY)["adjustment"]
-    is_complete = rows["interval_end"].isin(local_prices.complete_intervals(store, span))
-    return found.fillna(0.0).where(is_complete | (found < 0))
+    return found.fillna(0.0).where(rows["complete"] | (found < 0))
 
 
 def _by_constraint(store: Store, span: Span, rows: pd.DataFrame) -> pd.DataFrame:

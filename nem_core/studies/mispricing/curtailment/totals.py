@@ -15,12 +15,18 @@ CAUSES = ["network_mwh", "economic_mwh", "other_mwh", "unsplit_mwh"]
 """They add to curtailed_mwh. The last is what the loaded data cannot give a cause."""
 _PLACE = ["region", "fuel"]
 _UNIT = ["duid", *_PLACE]
-_SUMMED = ["curtailed_mwh", *CAUSES, "constrained_mwh", "unpriced_mwh", "network_dollars", "economic_dollars"]
+_SUMMED = [
+    *("curtailed_mwh", *CAUSES, "constrained_mwh", "incomplete_mwh", "unpriced_mwh"),
+    *("network_dollars", "economic_dollars"),
+]
 
 
 @dataclass(frozen=True)
 class Totals:
-    """The dollars are at RRP. `constrained_mwh` is the unsplit energy of farms whose local price was lowered."""
+    """The dollars are at RRP. `constrained_mwh` is the unsplit energy of farms whose local price was lowered.
+
+    `incomplete_mwh` is the part of network_mwh in which a constraint whose terms are not known may have a share.
+    """
 
     by_interval: pd.DataFrame
     """By interval_end, region and fuel."""
@@ -76,6 +82,7 @@ def _energy(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows[["interval_end", *_UNIT]], mwh], axis=1).assign(
         unsplit_mwh=unsplit_mwh,
         constrained_mwh=unsplit_mwh.where(rows["adjustment"] < 0, 0.0),
+        incomplete_mwh=mwh["network_mwh"].mask(rows["complete"], 0.0),
         unpriced_mwh=mwh["curtailed_mwh"].where(rows["rrp"].isna(), 0.0),
         network_dollars=mwh["network_mwh"] * rows["rrp"],
         economic_dollars=mwh["economic_mwh"] * rows["rrp"],

@@ -34,6 +34,7 @@ NO_FARMS = (
     "No wind or solar farm's dispatch is known here. A farm is known by its UIGF in DISPATCHLOAD, "
     "or by its SCHEDULE_TYPE in DUDETAILSUMMARY."
 )
+_MAY_BE_SHARED = "came while a constraint whose terms are not known also bound, and may be partly that one's"
 _NOTABLE_SHARE = 0.01
 
 
@@ -64,6 +65,8 @@ def headline(found: Totals, farms: str, span: Span) -> str:
     if sums["network_mwh"]:
         amount = f"{'at least ' if sums['unsplit_mwh'] else ''}{energy(sums['network_mwh'])}"
         sentences.append(f"The network took {amount}{_worth(sums['network_dollars'])}: {_constraints(found)}.")
+        if sums["incomplete_mwh"]:
+            sentences.append(f"{energy(sums['incomplete_mwh'])} of that {_MAY_BE_SHARED}.")
     elif not sums["unsplit_mwh"]:
         sentences.append("The network took none of it.")
     if sums["economic_mwh"]:
@@ -121,7 +124,10 @@ def report_notes(store: Store, span: Span, found: Totals) -> list[str]:
         return ["Nothing was curtailed in the intervals loaded.", *notes(store, found)]
     said = notes(store, found)
     if found.by_unit["duid"].notna().any():
-        said += filter(None, [MEANING, basis_words.label(basis(store, span))])
+        rests_on = basis(store, span)
+        said += filter(None, [MEANING, basis_words.label(rests_on), *basis_words.caveats(rests_on)])
+    if incomplete_mwh := found.by_unit["incomplete_mwh"].sum():
+        said.append(f"Of the network's part, {energy(incomplete_mwh)} {_MAY_BE_SHARED}.")
     if (found.by_constraint["source"] == Source.INFERRED).any():
         said.append(
             "Some constraints are named by coefficients inferred from the local prices, and not published ones."
