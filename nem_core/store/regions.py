@@ -104,6 +104,14 @@ def half_hourly_prices(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
+def half_hourly_demand(store: Store, span: Span) -> pd.DataFrame:
+    return store.query(
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, TOTALDEMAND AS demand_mw
+        FROM ({_DOWNLOADS}) WHERE {IN_SPAN} AND SETTLEMENTDATE <= '{FIVE_MINUTE_SETTLEMENT}'""",
+        span,
+    )
+
+
 def demand(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """Regional demand, the different measure of it that loss equations take, and the generation on offer."""
     return store.query(
