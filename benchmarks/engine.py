@@ -23,11 +23,11 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.dispatch.replay import build_replay
 from nem_core.studies.events.listing import list_events
 from nem_core.studies.events.supply import supply_by_price
-from nem_core.studies.findings import FINDINGS
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.curtailment import totals as curtailment
 from nem_core.studies.mispricing.heatmap import heatmap, regional_prices, worst_groups
 from nem_core.studies.mispricing.heatmap_words import named_rows
+from nem_core.studies.overview.findings import findings
 from nem_core.studies.prices import congestion
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.studies.prices.setters import find_setters
@@ -68,12 +68,8 @@ def year(folder: Path) -> None:
         return causes.attribution(store, month).rows(month)
 
     tell("Attribution of a month with 300 binding constraints", seconds(attribute), "s", most=2)
-    tell(
-        "The overview's six findings on a year, not yet cached",
-        seconds(lambda: [_read(find, store, YEAR) for find in FINDINGS], 1),
-        "s",
-        most=1.5,
-    )
+    finding = seconds(lambda: _read(findings, store, YEAR), 1)
+    tell("The overview's findings on a year, not yet cached", finding, "s", most=1.5)
     history = load_history(store, YEAR).history
     scenario = Scenario(cap=150, threshold=300_000, market_cap=5000, held=("NSW1",))
     tell("A what-if on a year, with the loop", 1000 * seconds(lambda: what_if(history, scenario), 9), "ms", most=100)

@@ -1,14 +1,16 @@
-"""The landing page: regional prices, and then a summary of the data."""
+"""The landing page: what prices alone can say, then the other findings that are known, and last what is missing."""
 
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.overview import checks, findings, present, prices
+from nem_core.dashboard.views.overview import checks, findings, missing, present, prices, purpose
 
 
 def draw(view: View) -> None:
+    purpose.draw()
     present.draw(view)
     prices.draw(view)
     findings.draw(view)
+    missing.draw(view)
     checks.draw(view)
 
 

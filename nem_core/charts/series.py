@@ -38,7 +38,7 @@ def milliseconds(times: Any) -> Floats:
     return np.asarray(pd.DatetimeIndex(times).to_numpy("datetime64[ms]").astype(float))
 
 
-def thinned(times_ms: Floats, values: Floats) -> tuple[Floats, Floats]:
+def thinned(times_ms: Floats, values: Floats, step: pd.Timedelta = INTERVAL) -> tuple[Floats, Floats]:
     """At most each bucket's lowest and highest point, so that no spike is lost, and a break at every gap."""
     points = pd.Series(values)
     bucket_size = math.ceil(len(points) / MAX_BUCKETS)
@@ -48,7 +48,7 @@ def thinned(times_ms: Floats, values: Floats) -> tuple[Floats, Floats]:
         lowest = points.fillna(np.inf).groupby(buckets).idxmin()
         highest = points.fillna(-np.inf).groupby(buckets).idxmax()
         kept = np.union1d(lowest, highest)
-    follows_gap = np.diff(times_ms, prepend=times_ms[:1]) > INTERVAL.total_seconds() * 1000
+    follows_gap = np.diff(times_ms, prepend=times_ms[:1]) > step.total_seconds() * 1000
     breaks = np.flatnonzero(np.diff(np.cumsum(follows_gap)[kept])) + 1
     return np.insert(times_ms[kept], breaks, times_ms[kept[breaks]]), np.insert(values[kept], breaks, np.nan)
 

@@ -12,6 +12,8 @@ from nem_core.paths import APP_ROOT
 SCENARIO = ("cap", "cpt", "mpc", "app", "scaling", "switch", "received")
 """The parameters of the administered pricing what-if. Every page carries them, and those of its pin."""
 PIN = ("pinned", *(f"pin_{key}" for key in SCENARIO))
+NO_WHAT_IF = dict.fromkeys(SCENARIO)
+"""For a link from a sentence about what happened, which must lead to that and not to the last what-if."""
 _SHARED = ("data", "from", "to", *SCENARIO, *PIN)
 
 # Each page's script and URL path, with its title and icon.

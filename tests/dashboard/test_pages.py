@@ -126,9 +126,9 @@ def test_rrp_alone_never_shows_that_nothing_was_capped(monkeypatch, real):
 
 
 def test_what_cannot_be_compared_or_tested_is_counted(monkeypatch, real):
-    said = words(show("overview", monkeypatch, real("mmsdm"), **{"from": "2020-01-01", "to": "2020-02-01"}))
-    assert "more cannot be compared" in said
-    assert "cannot be fully tested" in said
+    dates = {"from": "2020-01-01", "to": "2020-02-01"}
+    assert "more cannot be compared" in words(show("overview", monkeypatch, real("mmsdm"), **dates))
+    assert "cannot be fully tested" in words(show("review", monkeypatch, real("mmsdm"), **dates))
 
 
 def test_the_demo_has_a_figure_for_each_design(monkeypatch, store):

@@ -8,9 +8,9 @@ from pytest import approx
 from nem_core import reports
 from nem_core.market import ALL_TIME, Span
 from nem_core.store import local_prices
-from nem_core.studies.findings import worst_units
 from nem_core.studies.mispricing.heatmap import Measure, heatmap
 from nem_core.studies.mispricing.local_prices import Filters, unit_series
+from nem_core.studies.overview.findings import Unknown, worst_unit
 from tests import samples
 from tests.studies.test_mispricing import equations
 
@@ -111,7 +111,7 @@ def test_each_report_says_what_is_calculated_and_what_to_fetch(one_equation_shor
 
 def test_without_the_register_no_unit_is_said_to_be_priced_rightly(fill, store):
     fill(equations(("X", "A", 1)), samples.marginal_values(TIMES, {"X": -10}))
-    assert worst_units(store, SPAN).headline == "Unknown"
+    assert isinstance(worst_unit(store, SPAN), Unknown)
     assert "none of the units in 1 binding constraint (X)" in reports.local_prices(store).attrs["notes"][1]
 
 

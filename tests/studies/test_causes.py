@@ -6,13 +6,14 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import ALL_TIME, Span
-from nem_core.studies import findings, intervention
+from nem_core.studies import intervention
 from nem_core.studies.intervention import Evidence
+from nem_core.studies.intervention.words import cost_sentence
 from nem_core.studies.losses import unit_factors, words
 from nem_core.studies.losses.bias import bias_league, bias_rows
 from nem_core.studies.review import review_inputs
 from nem_core.studies.review.rejections import Revision, real_revisions
-from nem_core.studies.review.words import cost_sentence
+from nem_core.studies.review.words import headline as review_headline
 from tests import samples
 from tests.dashboard import apps
 from tests.studies.test_mispricing import equations
@@ -150,14 +151,14 @@ def test_a_tripped_units_carried_target_differs_once_the_rule_exists(fill, store
     assert [row["compared"], row["matched"], "It needs" in row["verdict"]] == [compared, 0, False]
 
 
-def test_findings_say_what_they_leave_out(fill, store):
-    assert findings.interventions(store, ALL_TIME).headline == "Unknown"
+def test_sentences_on_cost_and_triggers_say_what_they_leave_out(fill, store):
     times = samples.intervals("2025-03-03 10:05", 2)
     pricing = samples.prices(times, SA1=40)
     demand = pricing[["SETTLEMENTDATE", "REGIONID"]].assign(TOTALDEMAND=1200)
     fill(pricing, pricing.assign(INTERVENTION=1, RRP=50), demand, samples.flows(times, "V-SA", 10))
-    assert "Energy for demand in SA1 cost $2,000 less" in findings.interventions(store, ALL_TIME).detail
-    assert findings.reviews(store, ALL_TIME).detail.endswith(
+    assert "Energy for demand in SA1 cost $2,000 less" in cost_sentence(intervention.run_prices(store, ALL_TIME))
+    inputs = review_inputs(store, ALL_TIME)
+    assert (
         "leaves out NSW1, QLD1, TAS1 and VIC1, whose prices are not loaded. "
         "The FCAS trigger cannot be tested in 2 intervals."
-    )
+    ) in review_headline(inputs, inputs.screen())

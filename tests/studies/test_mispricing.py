@@ -5,7 +5,6 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import Span
-from nem_core.studies.findings import costliest_constraints
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.groups import Group, main_constraint
@@ -259,7 +258,6 @@ def test_no_constraint_is_called_the_main_one_while_more_is_unexplained(fill, st
         samples.local_prices(TIMES[:1], U=-100),
     )
     assert main_constraint(Group("NSW1", ("U",)), causes.sizes_by_constraint(store, SPAN)) is None
-    assert "caused 10% of the mis-pricing" in costliest_constraints(store, SPAN).detail
 
 
 def test_a_filter_on_sign_leaves_the_local_price_whole(fill, store):

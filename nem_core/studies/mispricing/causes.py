@@ -15,7 +15,7 @@ from nem_core.studies.mispricing.local_prices import Filters
 from nem_core.studies.months import learning_window, month_around
 
 
-@kept_until_written  # the overview's findings, a constraint's page and the heatmap all ask for the same month
+@kept_until_written  # a constraint's page and the heatmap ask for the same month
 def attribution(store: Store, span: Span) -> Attribution:
     """Coefficients for a span of up to about a month. The result is shared, and must not be changed."""
     span = covered_part(store, span)

@@ -8,9 +8,10 @@ from pytest import approx
 from nem_core import reports
 from nem_core.market import ALL_TIME, Span
 from nem_core.rules.administered.whatif import every_market
-from nem_core.studies import findings
 from nem_core.studies.administered.history import load_history
+from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
+from nem_core.studies.overview import findings
 from tests import samples
 
 WEEK = 2016
@@ -103,10 +104,14 @@ def fcas_period():
 def test_a_period_in_fcas_is_in_the_sentences(fill, store):
     fill(fcas_period())
     span = Span.between("2024-12-09", "2024-12-09")
-    closeness, capped = findings.closeness_to_threshold(store, span), findings.capped_and_scaled(store, span)
-    assert closeness.headline == "188%"
-    assert "1 administered period: LOWERREG in SA1 from 9 Dec 2024 13:30" in closeness.detail
-    assert "lowered 79 frequency control (FCAS) prices: LOWERREG in SA1" in capped.detail
+    loaded = load_history(store, span, with_fcas=True)
+    outcomes = every_market(loaded.history)
+    periods = headlines.periods_sentence(loaded.history, outcomes, reports.periods(store))
+    assert headlines.share_in_words(cumulative_peak(loaded.history, outcomes)) == "188%"
+    assert "1 administered period: LOWERREG in SA1 from 9 Dec 2024 13:30" in periods
+    assert "lowered 79 frequency control (FCAS) prices: LOWERREG in SA1" in headlines.capped_sentence(loaded, outcomes)
+    assert findings.capped_fcas(store, span).figure == "79 intervals"
+    assert "Going by energy alone, no administered period" in findings.closeness_to_threshold(store, span).sentence
 
 
 def test_a_capped_fcas_price_shows_a_period_without_its_week(fill, store):
@@ -123,8 +128,8 @@ def test_rrp_alone_shows_nothing_after_the_first_trigger(real):
     assert not complete["2022-06-12 18:55":].any()
     assert not reports.administered(store, "2022-06-29", "2022-06-29")["window_complete"].any()
     finding = findings.closeness_to_threshold(store, Span.between("2022-06-01", "2022-06-30"))
-    assert "at least 1 administered period" in finding.detail
-    assert finding.headline.startswith("At least")
+    assert "at least 1 administered period" in finding.sentence
+    assert finding.figure.startswith("At least")
 
 
 def test_rrp_alone_is_whole_again_after_a_week_without_a_capped_price(fill, store):

@@ -1,29 +1,52 @@
-"""Our figures against AEMO's, and the rows that agree least."""
+"""Our figures against AEMO's in one line, which unfolds to each check and the rows that agree least."""
 
 from typing import Any
 
 import pandas as pd
+import streamlit as st
 
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import holds_demo
 from nem_core.market import DAY, INTERVAL, Span
 from nem_core.studies import checks
+from nem_core.studies.checks.tally import Check
+from nem_core.studies.overview.words import checks_line
 from nem_core.wording import days_of
 
 _HEADINGS = ("Check", "Compared", "Matched", "Worst error", "Widest tolerance", "Verdict")
-_ON_THE_DEMO = "The demo's figures came from these same calculations, so agreement here proves nothing."
+_TITLE = "Checks against AEMO"
+_ON_THE_DEMO = "the demo's figures came from these same calculations, so their agreement proves nothing."
+_LONGEST_UNASKED = 31 * DAY
 
 
 def draw(view: View) -> None:
-    ui.heading("Checks against AEMO")
-    if view.whole(holds_demo):
-        ui.aside(f"{_ON_THE_DEMO} Load AEMO's files.")
-    is_long = view.span.last - view.span.first > 31 * DAY
-    if is_long and not url.toggle("Check the whole range, which takes a few seconds a month", "all", False):
+    """`all` in the URL asks for a long range's checks: of the whole of it, or else of its last week."""
+    is_long = view.span.last - view.span.first > _LONGEST_UNASKED
+    whole = url.read("all", {"True": True, "False": False}.__getitem__, None)
+    if is_long and whole is None:
+        with st.expander(f"{_TITLE}: not run yet, since the range is over a month.", icon=":material/rule:"):
+            return _offer_to_check()
+    if is_long and not whole:
         view = view.over(Span(view.span.last - 7 * DAY + INTERVAL, view.span.last))
-        ui.aside(f"These checks cover {days_of(view.span)}.")
     found = view.get(checks.run_checks)
+    said = _ON_THE_DEMO if view.whole(holds_demo) else checks_line(found)
+    line = f"{_TITLE}, {days_of(view.span)}: {said}" if is_long else f"{_TITLE}: {said}"
+    with st.expander(ui.literal(line), expanded=is_long or "check" in st.query_params, icon=":material/rule:"):
+        if is_long and not whole:
+            _offer_to_check()
+        return _draw_tables(found)
+
+
+def _offer_to_check() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if "all" not in st.query_params:
+            st.button("Check the last week", on_click=url.write, kwargs={"all": False})
+        st.button("Check the whole range", on_click=url.write, kwargs={"all": True})
+        ui.aside("A month takes a few seconds.")
+
+
+def _draw_tables(found: list[Check]) -> None:
     rows = checks.summary(found)
     ui.prose_table("checks", rows, [_HEADINGS, *map(_cells, rows.to_dict("records"))])
 

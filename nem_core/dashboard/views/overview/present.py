@@ -7,7 +7,7 @@ from nem_core.dashboard import live, navigation, ui
 from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, market_now
 from nem_core.store import regions
-from nem_core.studies.present import present
+from nem_core.studies.overview.present import present
 from nem_core.wording import dollars, duration, moment
 
 _FRESH, _LATE = pd.Timedelta(hours=6), 2 * INTERVAL
@@ -40,7 +40,7 @@ def draw(view: View) -> None:
             )
         with st.container(horizontal=True):
             navigation.link("prices", "Why these prices?", at=at)
-            navigation.link("administered", "The outlook", view="outlook", at=at)
+            navigation.link("administered", "The outlook", view="outlook", at=at, **navigation.NO_WHAT_IF)
 
 
 @st.fragment(run_every=30)

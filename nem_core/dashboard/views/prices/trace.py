@@ -89,7 +89,7 @@ def draw_paragraph(trace: Trace, at: pd.Timestamp, region: str) -> None:
 
 def _link(name: Name, at: pd.Timestamp, region: str) -> None:
     if name.kind == Kind.PAGE:
-        navigation.link(name.id, at=at, region=region)
+        navigation.link(name.id, at=at, region=region, **(navigation.NO_WHAT_IF if name.id == "administered" else {}))
     elif name.kind == Kind.LINK:
         navigation.link("losses", ui.literal(link_name(name.id)), link=name.id)
     else:

@@ -39,6 +39,12 @@ def periods_sentence(history: History, outcomes: Mapping[str, Outcome], periods:
     return f"{sentence} The settings also hold {listed(held)} in a period throughout." if held else sentence
 
 
+def energy_periods_sentence(periods: pd.DataFrame, is_sure: bool) -> str:
+    """Of history, where the FCAS markets were not looked at."""
+    sentence = _periods_found(periods, is_sure, happened=True)
+    return f"Going by energy alone, {sentence[0].lower()}{sentence[1:]}"
+
+
 def _periods_found(periods: pd.DataFrame, is_sure: bool, happened: bool) -> str:
     if periods.empty and is_sure:
         return f"No administered period {'was triggered or declared' if happened else 'would be triggered'}."

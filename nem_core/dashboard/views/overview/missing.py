@@ -1,0 +1,35 @@
+"""All that the overview cannot say, once, with the button that brings the data."""
+
+import streamlit as st
+
+from nem_core.dashboard import navigation, ui
+from nem_core.dashboard.lacking import lacks, offer
+from nem_core.dashboard.view import View
+from nem_core.studies.overview.findings import Lack, Unknown, findings
+from nem_core.studies.overview.prices import range_prices
+from nem_core.studies.overview.words import unknown_sentence
+from nem_core.studies.prices.setters import traceable_markets
+
+
+def draw(view: View) -> None:
+    prices = view.get(range_prices)
+    if not prices.regions:
+        return _draw_without_prices(view)
+    unknown = [found for found in view.get(findings) if isinstance(found, Unknown)]
+    if prices.summary["demand_weighted_price"].hasnans:
+        unknown.insert(0, Unknown("a mean weighted by demand", Lack.REPORTS))
+    if prices.five_minute.empty:
+        unknown.insert(0, Unknown("events", Lack.REPORTS))
+    if unknown:
+        st.info(ui.literal(unknown_sentence(unknown)))
+        tables = [table for each in unknown for table in each.lack.value]
+        offer(view, "overview", "The overview", tables, any(each.lack is Lack.WEEK_BEFORE for each in unknown))
+    return None
+
+
+def _draw_without_prices(view: View) -> None:
+    if view.get(traceable_markets):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("AEMO's price setter files are loaded. They say which offers set each price.", width="content")
+            navigation.link("prices", "See who set it")
+    lacks(view, "overview", "The overview", *Lack.REPORTS.value)

@@ -1,0 +1,1 @@
+"""What stands out in the loaded data, for the first page."""
