@@ -19,6 +19,7 @@ PARTS = {
         engine.dispatch,
         undo.undone_hour,
         pages.start,
+        pages.overview,
         pages.visits,
         pages.slider,
         pages.event,

@@ -81,6 +81,30 @@ def _seconds_to_visit(page: Page, name: str) -> float:
     return time.perf_counter() - began
 
 
+def _seconds_on_a_new_server(browser: BrowserContext, store: Path, name: str) -> float:
+    """From the server's listening until a page is wholly drawn."""
+    with browser.new_page() as page, dashboard(store) as address:
+        began = time.perf_counter()
+        page.goto(f"{address}/{name}")
+        page.wait_for_selector(".scatterlayer .trace", state="attached")
+        _wait_until_drawn(page, name)
+        return time.perf_counter() - began
+
+
+def overview(folder: Path) -> None:
+    """The Data page shows what any page costs on a new server. The browser already has Streamlit's code."""
+    store = market_store(folder, 365).path
+    with chromium() as browser:
+        _seconds_on_a_new_server(browser, store, "data")
+        pairs = [
+            [_seconds_on_a_new_server(browser, store, name) for name in ("overview", "data")] for _ in range(_STARTS)
+        ]
+    ours, plainest = map(statistics.median, zip(*pairs, strict=True))
+    tell("The overview of a year, after the server listens", ours, "s", most=7)
+    tell("The Data page, after the server listens", plainest, "s")
+    tell("The overview's time over the Data page's", ours / plainest, "×", most=1.4)
+
+
 def _server_peak_mb() -> float:
     children = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
     [server] = [pid for pid in children if "nem_core" in Path(f"/proc/{pid}/cmdline").read_text()]
@@ -93,10 +117,9 @@ def visits(folder: Path) -> None:
     with chromium() as browser:
         _seconds_to_the_whole_page(browser, _bare_streamlit(folder), "Bare")
         with dashboard(store.path) as address:
-            page, began = browser.new_page(), time.perf_counter()
+            page = browser.new_page()
             page.goto(address)
             _wait_until_drawn(page, "overview")
-            tell("The overview of a year, after the server listens", time.perf_counter() - began, "s", most=5)
             first = {name: _seconds_to_visit(page, name) for name in others}
             second = {name: _seconds_to_visit(page, name) for name in PAGES}
             peak = _server_peak_mb()
