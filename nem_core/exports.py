@@ -3,19 +3,25 @@
 import io
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from nem_core.column_units import column_units
 from nem_core.errors import InputError
 from nem_core.market import TIME_FORMAT
 
 EXCEL_ROWS = 1_048_575
+_EXCEL_TIME = "yyyy-mm-dd hh:mm:ss"
+_TIME_LETTERS = len(_EXCEL_TIME)
 _DECIMALS = 8  # enough for any published figure, and short of floating-point noise
 
 
 def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
+    tidied = rows.copy()
     numbers = rows.select_dtypes("float").columns
-    return rows.assign(**{column: rows[column].round(_DECIMALS) + 0.0 for column in numbers})
+    tidied[numbers] = rows[numbers].round(_DECIMALS) + 0.0
+    return tidied
 
 
 def plain_csv(rows: pd.DataFrame) -> str:
@@ -36,19 +42,32 @@ def csv_bytes(rows: pd.DataFrame) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def xlsx_bytes(rows: pd.DataFrame) -> bytes:
+def _write_sheet(writer: "pd.ExcelWriter[Any]", title: str, rows: pd.DataFrame) -> Any:
+    sheet = writer.book.add_worksheet(title)
+    sheet.add_write_handler(
+        str, lambda _, row, column, text, *style: sheet.write_string(row, column, text, *style) if text else 0
+    )
+    rows.to_excel(writer, sheet_name=title, index=False, freeze_panes=(1, 0))
+    return sheet
+
+
+def xlsx_bytes(rows: pd.DataFrame, series_unit: str = "") -> bytes:
+    """Programs match on the headings, so a unit is only in a heading's display format, and on a second sheet."""
     if len(rows) > EXCEL_ROWS:
         raise InputError(
             f"{len(rows):,} rows are more than a worksheet holds. Use .csv or .parquet, or a shorter range."
         )
     buffer = io.BytesIO()
-    with pd.ExcelWriter(buffer, "xlsxwriter", datetime_format="yyyy-mm-dd hh:mm:ss") as book:
-        sheet = book.book.add_worksheet("NEMscope")
-        sheet.add_write_handler(
-            str, lambda _, row, column, text, *style: sheet.write_string(row, column, text, *style) if text else 0
-        )
-        sheet.set_column(0, len(rows.columns), 19)
-        _tidy(rows).to_excel(book, sheet_name="NEMscope", index=False, freeze_panes=(1, 0))
+    units = column_units(rows, series_unit)
+    with pd.ExcelWriter(buffer, "xlsxwriter", date_format="yyyy-mm-dd", datetime_format=_EXCEL_TIME) as writer:
+        sheet = _write_sheet(writer, "NEMscope", _tidy(rows))
+        for column, (name, unit) in enumerate(zip(rows.columns, units, strict=True)):
+            width = _TIME_LETTERS
+            if unit and isinstance(name, str):
+                sheet.write_string(0, column, name, writer.book.add_format({"num_format": f'@" ({unit})"'}))
+                width = max(width, len(f"{name} ({unit})"))
+            sheet.set_column(column, column, width)
+        _write_sheet(writer, "Units", pd.DataFrame({"column": rows.columns, "unit": units})).set_column(0, 1, 34)
     return buffer.getvalue()
 
 

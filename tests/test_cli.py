@@ -10,6 +10,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from nem_core import exports, reports
+from nem_core.column_units import column_units
 from nem_core.errors import StoreError
 from nem_core.ingest.demo import DEMO_FILE, demo_store
 from tests import samples
@@ -52,6 +53,8 @@ def test_each_report_has_its_columns_with_data_and_without(nemscope, demo, name)
     rows = pd.read_csv(io.StringIO(out))
     assert (code, len(rows) > 0, "Simulated" in said) == (0, True, True)
     assert set(COLUMNS[name].split()) <= set(rows.columns)
+    units = dict(zip(rows, column_units(rows), strict=True))
+    assert [column for column in rows.select_dtypes("number").dropna(axis=1, how="all") if not units[column]] == []
     if name != "replay":
         assert set(pd.read_csv(io.StringIO(nemscope("report", name)[1])).columns) == set(rows.columns)
 
@@ -184,6 +187,28 @@ def test_ids_stay_text_in_every_export(nemscope, fill, tmp_path):
         row[0] for row in CalamineWorkbook.from_path(tmp_path / "out.xlsx").get_sheet_by_index(0).to_python()[1:]
     ] == ids
     assert list(pd.read_csv(tmp_path / "out.csv", keep_default_na=False)["duid"]) == ["'=1+1", "'@X", *ids[2:]]
+
+
+def test_a_workbook_has_real_dates_and_units_and_loads_again(nemscope, fill, tmp_path):
+    fill(samples.prices(samples.intervals("2025-01-01 00:05", 1), SA1=50))
+    path = tmp_path / "out.xlsx"
+    assert nemscope("report", "prices", "--output", path)[0] == 0
+    book = CalamineWorkbook.from_path(path)
+    assert book.get_sheet_by_index(0).to_python() == [
+        ["interval_end", "region", "intervention", "rrp", "rop"],
+        [pd.Timestamp("2025-01-01 00:05"), "SA1", 0, 50, 50],
+    ]
+    units = dict(book.get_sheet_by_name("Units").to_python())
+    assert (units["interval_end"], units["region"], units["rrp"]) == ("market time, UTC+10", "", "$/MWh")
+    assert nemscope("load", path)[0] == 0
+
+
+def test_times_across_a_workbook_are_real_dates():
+    times = samples.intervals("2025-01-01 00:05", 2)
+    cells = pd.DataFrame([[1.5, 2.5]], pd.Index(["GEN"], name="duid"), times).reset_index()
+    book = CalamineWorkbook.from_filelike(io.BytesIO(exports.xlsx_bytes(cells, "MW")))
+    assert book.get_sheet_by_index(0).to_python() == [["duid", *times], ["GEN", 1.5, 2.5]]
+    assert book.get_sheet_by_name("Units").to_python()[2:] == [[time, "MW"] for time in times]
 
 
 def test_fetch_shows_the_size_first_and_minds_no_virus_scanner(nemscope, store, monkeypatch):

@@ -2,26 +2,20 @@
 
 import re
 
+from nem_core.column_units import heading_unit
+
 _WORDS = {
-    **{word: word.upper() for word in ("duid", "mpa", "rrp", "rop", "aemo", "fcas", "lhs", "rhs", "mlf", "snsp", "mw")},
+    **{word: word.upper() for word in ("duid", "mpa", "rrp", "rop", "aemo", "fcas", "lhs", "rhs", "mlf", "mw")},
+    "snsp": "market link",
     "mispriced": "mis-priced",
     "absolute": "abs.",
-}
-_UNITS = {
-    "_mw$": "MW",
-    "_mwh$": "MWh",
-    "_dollars$": "$",
-    "_per_hour$": "$/h",
-    "^(cumulative_price|threshold|cost|cost_change|congestion_rent|dollars|exposure|residue.*|negative_residue)$": "$",
-    "^(paid_to_holders|excess|units_exposure)$": "$",
-    "(price|mpa|r[ro]p|marginal_value|direct_cost|bias|difference|change)$|^mean_mpa": "$/MWh",
 }
 
 
 def heading(column: str) -> str:
     if not re.fullmatch("[a-z_]+", column):
         return column
-    unit = next((unit for pattern, unit in _UNITS.items() if re.search(pattern, column)), None)
+    unit = heading_unit(column)
     words = " ".join(_WORDS.get(word, word) for word in re.sub("_mwh?$|_dollars$|_per_hour$", "", column).split("_"))
     return words[0].upper() + words[1:] + (f" ({unit})" if unit else "")
 

@@ -18,6 +18,7 @@ MAX_ROWS_SHOWN = 2000
 _ROW_PIXELS = 33
 _LINE_PIXELS = 18
 _LETTER_PIXELS = 6
+_LONG_LETTERS = 50
 SIMULATED = "simulated"
 """The key in `st.session_state` that says whether the chosen data is simulated."""
 
@@ -39,6 +40,13 @@ def aside(sentence: str) -> None:
     st.caption(literal(sentence))
 
 
+def worked_example(purpose: str) -> None:
+    """Opens a view whose figures do not come from the loaded data."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.badge("Worked example, not your data", icon=":material/school:", color="violet")
+        aside(purpose)
+
+
 def heading(words: str) -> None:
     st.subheader(literal(words), anchor=False)
 
@@ -56,20 +64,22 @@ def plain_errors() -> Iterator[None]:
         st.error(literal(error))
 
 
-def downloads(name: str, rows: Rows) -> None:
+def downloads(name: str, rows: Rows, unit: str = "") -> None:
+    """`unit` is for Excel: that of any figures whose column's name does not tell, such as a region's prices."""
+
     def data() -> pd.DataFrame:
         found = rows() if callable(rows) else rows
-        return found.reset_index(drop=not any(found.index.names)).rename(columns=str)
+        return found.reset_index(drop=not any(found.index.names))
 
     prefix = "nemscope-simulated" if st.session_state.get(SIMULATED) else "nemscope"
-    formats = {"CSV": ".csv"}
+    formats = [("CSV", ".csv", lambda: exports.csv_bytes(data().rename(columns=str)))]
     if callable(rows) or len(rows) <= exports.EXCEL_ROWS:
-        formats["Excel"] = ".xlsx"
+        formats.append(("Excel", ".xlsx", lambda: exports.xlsx_bytes(data(), unit)))
     with st.container(horizontal=True, horizontal_alignment="right", gap="small"):
-        for label, suffix in formats.items():
+        for label, suffix, content in formats:
             st.download_button(
                 f":small[:gray[:material/download: {label}]]",
-                lambda suffix=suffix: exports.FORMATS[suffix](data()),  # type: ignore[misc]
+                content,
                 f"{prefix}-{name}{suffix}",
                 key=f"{name}{suffix}",
                 on_click="ignore",
@@ -83,12 +93,13 @@ def chart(
     rows: Rows,
     on_click: Callable[[clicks.Click], None] | None = None,
     on_zoom: clicks.OnZoom | None = None,
+    unit: str = "",
 ) -> None:
     with st.container(gap=None):
         st.plotly_chart(
             figure, key=name, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
         )
-        downloads(name, rows)
+        downloads(name, rows, unit)
         if on_click:
             clicks.listen(name, on_click, on_zoom)
 
@@ -122,17 +133,25 @@ def _wrapped_row_px(sentences: Iterable[str], width_px: int) -> int:
     return _ROW_PIXELS if lines <= 1 else 10 + _LINE_PIXELS * max(lines, 3)
 
 
+def _sentence_columns(rows: pd.DataFrame) -> list[str]:
+    """Those that Streamlit would cut off, or stretch until the rest are out of sight."""
+    texts = rows.select_dtypes(["str", "object"]).astype("str")
+    is_sentence = {name: (texts[name].str.len() > _LONG_LETTERS) & texts[name].str.contains(" ") for name in texts}
+    return [str(name) for name, found in is_sentence.items() if found.any()]
+
+
 def table(
     name: str,
     rows: pd.DataFrame,
     on_pick: Callable[["pd.Series[Any]"], None] | None = None,
     blank: str = "unknown",
     most_rows: int = 10,
-    meaning_px: int | None = None,
+    meaning_px: int = 380,
+    unit: str = "",
 ) -> None:
     """With `on_pick`, a click on any cell passes on its row. Beyond `most_rows`, it scrolls.
 
-    With `meaning_px`, a constraint's meaning comes beside its id, and wraps to that width.
+    A constraint's meaning comes beside its id. It and any other long sentences wrap to `meaning_px`.
     """
 
     def picked() -> None:
@@ -140,13 +159,15 @@ def table(
             on_pick(rows.iloc[cells[0][0]])
 
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "single-cell"} if on_pick else {}
+    if "meaning" in rows:
+        leading = [column for column in ("subject", "constraint", "meaning") if column in rows]
+        rows = rows[[*leading, *rows.columns.drop(leading)]]
     columns = _columns(rows)
     row_px = _ROW_PIXELS
-    if meaning_px:
-        rows = rows[list(dict.fromkeys(["constraint", "meaning", *rows.columns]))]
-        columns["meaning"] = st.column_config.TextColumn("Meaning", width=meaning_px)
-        row_px = _wrapped_row_px(rows["meaning"].head(MAX_ROWS_SHOWN), meaning_px)
-    rows_in_view = max(most_rows * _ROW_PIXELS // row_px, 5) if meaning_px else most_rows
+    for column in _sentence_columns(rows.head(MAX_ROWS_SHOWN)):
+        columns[column] = st.column_config.TextColumn(labels.heading(column), width=meaning_px)
+        row_px = max(row_px, _wrapped_row_px(rows[column].head(MAX_ROWS_SHOWN).dropna().astype("str"), meaning_px))
+    rows_in_view = max(most_rows * _ROW_PIXELS // row_px, min(most_rows, 5))
     with st.container(gap=None):
         st.dataframe(
             _rounded(rows.head(MAX_ROWS_SHOWN)),
@@ -160,7 +181,7 @@ def table(
         )
         if len(rows) > MAX_ROWS_SHOWN:
             aside(f"The first {MAX_ROWS_SHOWN:,} of {len(rows):,} rows. The download has them all.")
-        downloads(name, rows)
+        downloads(name, rows, unit)
 
 
 def prose_table(name: str, rows: pd.DataFrame, cells: Iterable[Iterable[object]]) -> None:

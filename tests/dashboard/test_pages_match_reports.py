@@ -16,7 +16,7 @@ from tests.dashboard.apps import show, words
 def shown(monkeypatch):
     """Opens a page, and gives its words and the rows behind each of its tables and charts, by name."""
     found = {}
-    monkeypatch.setattr(ui, "downloads", found.__setitem__)
+    monkeypatch.setattr(ui, "downloads", lambda name, rows, unit="": found.update({name: rows}))
 
     def shown(store, page, **parameters):
         found.clear()

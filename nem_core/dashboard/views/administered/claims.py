@@ -53,11 +53,11 @@ def draw(view: View, loaded: Loaded) -> None:
 
 def _draw_designs(found: compensation.Exposures) -> None:
     totals = compensation.exposure_by_party(found.rows).rename(columns=_PARTY_WORDS)
-    ui.chart("designs", series.bars(totals / 1e6, "How claims are paid", "Exposure, $ million"), totals)
+    ui.chart("designs", series.bars(totals / 1e6, "How claims are paid", "Exposure, $ million"), totals, unit="$")
     if len(found.payers.columns):
         ui.heading("Whose customers would pay, in $")
         payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
-        ui.table("payers", payers)
+        ui.table("payers", payers, unit="$")
         ui.aside(recovery_sentence(found.rows))
 
 

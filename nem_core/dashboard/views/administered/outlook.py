@@ -83,6 +83,6 @@ def _draw_charts(view: View, found: Outlook, region: str) -> None:
         ui.chart("outlook", figure, found.rows, lambda click: url.write(at=click.x))
     with right:
         each = lines("price").assign(**{_LEAVING: rows["leaving_price"]}).loc[found.at :]
-        ui.chart("outlook-prices", series.lines(each, PRICE, styles, compress=True, height=380), each)
+        ui.chart("outlook-prices", series.lines(each, PRICE, styles, compress=True, height=380), each, unit=PRICE)
     if sentence := leaving_sentence(rows, found.past.is_spread_evenly):
         ui.aside(sentence)

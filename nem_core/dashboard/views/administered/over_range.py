@@ -58,7 +58,7 @@ def _choose_market(loaded: Loaded, outcomes: dict[str, Outcome], closest: str) -
 
     left, right = st.columns([5, 1], vertical_alignment="center")
     with left:
-        ui.chart("market-grid", grid_figure(shares), shares, clicked)
+        ui.chart("market-grid", grid_figure(shares), shares, clicked, unit="fraction of the threshold")
     with right:
         ui.aside(headlines.grid_sentence(prices.sums_are_complete(loaded.history, outcomes)))
         return url.select("Market", "market", list(outcomes), closest)
@@ -81,7 +81,7 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
     figure = series.lines(
         sums, f"{outcome.market} cumulative price, $", styles, at, series.period_bands(periods), height=300
     )
-    ui.chart("cumulative-price", figure, sums, lambda click: url.write(at=click.x))
+    ui.chart("cumulative-price", figure, sums, lambda click: url.write(at=click.x), unit="$")
     ui.heading(f"Headroom at {moment(at)}")
     ui.table("headroom", prices.headroom_rows(history, outcome, int(history.times.searchsorted(at))))
     ui.aside("Click the chart for another time. Prices of the past week that are not loaded are assumed equal.")

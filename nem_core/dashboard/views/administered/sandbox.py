@@ -16,9 +16,7 @@ from nem_core.wording import sentence_case
 
 
 def draw_sandbox() -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.badge("Worked example, not your data", icon=":material/school:", color="violet")
-        ui.aside("See how one region's cap passes to the regions that export to it, on figures that you can edit.")
+    ui.worked_example("See how one region's cap passes to the regions that export to it, on figures that you can edit.")
     cases = {name.lower(): case for name, case in sandboxes().items()}
     left, middle, right = st.columns([2, 2, 1], vertical_alignment="center")
     with left:

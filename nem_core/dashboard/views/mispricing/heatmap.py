@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from nem_core.charts.heatmap import CELLS_TRACE, heatmap_figure, lines_of
+from nem_core.charts.heatmap_key import KEYS
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.clicks import Click
 from nem_core.dashboard.lacking import lacks
@@ -82,7 +83,9 @@ def _draw_groups(view: View, found: Heatmap, groups: list[Group]) -> None:
     meant = meanings(view.store, filter(None, main.values()))
     rows = named_rows(found, main, meant, None if month == view.span else month)
     figure = heatmap_figure(found, rows, view.get(regional_prices, found.bucket is None))
-    ui.chart("heatmap", figure, found.cells, lambda click: _follow(click, found, rows), _write_zoom)
+    key = KEYS[found.measure]
+    unit = f"fraction {key.unit}" if key.is_share else key.unit
+    ui.chart("heatmap", figure, found.cells, lambda click: _follow(click, found, rows), _write_zoom, unit)
     ui.aside(f"Blank is zero, and grey is unknown. {_NOTES.get(found.measure, MEANING)}")
     if any(len(group.duids) > 1 for group in groups):
         ui.aside(GROUPS)
