@@ -1,4 +1,4 @@
-"""Loss curves of regulated links and SNSPs, and what the differences between loss models do to prices."""
+"""Loss curves of regulated and market links, and what the differences between loss models do to prices."""
 
 from nem_core.dashboard import url
 from nem_core.dashboard.shell import run_page
@@ -7,11 +7,11 @@ from nem_core.dashboard.views.losses import bias, curves, generators, snsp, weig
 
 VIEWS = {
     "curves": "Loss curves",
-    "chain": "SNSP chain",
-    "treatments": "Three treatments",
-    "bias": "Bias",
+    "chain": "Market link",
+    "treatments": "Loss models",
+    "bias": "Bias against links",
     "mlf": "Units' factors",
-    "weighting": "Weighting",
+    "weighting": "Yearly factor",
 }
 
 

@@ -1,18 +1,31 @@
 """Loss curves with what AEMO dispatched drawn over them, and generators' loss factors."""
 
+from collections import Counter
 from collections.abc import Mapping
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from nem_core.charts import series
 from nem_core.charts.network import spot_key
-from nem_core.charts.style import GREY, PALETTE, RED, Scale, band, figure, fuel_colour, text, upright_line
+from nem_core.charts.style import GREY, PALETTE, RED, Scale, band, figure, fuel_colour, link_colour, text, upright_line
 from nem_core.market import TIME_FORMAT, Floats, Ints
 
 MAX_POINTS = 800
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_DEMAND_COLOURS = [[0, "#f2cf5b"], [0.5, "#b58a55"], [1, "#5d6675"]]  # unlike any link's, and clear in both themes
+
+
+def equation_styles(links: Mapping[str, str]) -> series.Styles:
+    """From each equation's link. A link keeps its colour, and its equations differ by their dashes."""
+    styles = {}
+    drawn: Counter[str] = Counter()
+    for name, link in links.items():
+        styles[name] = {"color": link_colour(link), "dash": _DASHES[drawn[link] % len(_DASHES)], "width": 2.5}
+        drawn[link] += 1
+    return styles
 
 
 def _sample(values: "pd.Series[float]") -> Ints:
@@ -34,39 +47,66 @@ def _points(flow_mw: "pd.Series[float]", values: "pd.Series[float]", name: str, 
     }
 
 
-def _line(name: str, flow_mw: "pd.Index[float]", values: Floats, colour: str) -> dict[str, Any]:
+def _line(name: str, flow_mw: "pd.Index[float]", values: Floats, style: Mapping[str, Any]) -> dict[str, Any]:
     place = {"x": flow_mw.to_numpy(float), "y": values}
-    return place | {"type": "scatter", "mode": "lines", "name": text(name), "line": {"color": colour, "width": 2.5}}
+    return place | {"type": "scatter", "mode": "lines", "name": text(name), "line": dict(style)}
+
+
+def loaded_dots(rows: pd.DataFrame, demand_mw: "pd.Series[float] | None") -> dict[str, Any]:
+    """AEMO's losses, coloured by the demand of the region that `demand_mw` is named for."""
+    dots = _points(rows["flow_mw"], rows["published_loss_mw"], "Loaded intervals")
+    if demand_mw is not None:
+        title = f"{text(demand_mw.name)} demand"
+        dots["marker"] |= {
+            "color": demand_mw.to_numpy(float)[_sample(rows["published_loss_mw"])],
+            "colorscale": _DEMAND_COLOURS,
+            "colorbar": {"title": {"text": f"{title}, MW", "side": "right"}, "thickness": 12, "tickformat": ",d"},
+            "opacity": 0.85,
+        }
+        dots["hovertemplate"] += f"<br>{title}: %{{marker.color:,.0f}} MW"
+    return dots
 
 
 def loss_figure(
     curves: pd.DataFrame,
+    styles: series.Styles,
     breakpoints: "pd.Series[float]",
     negative_mw: tuple[float, float],
-    rows: pd.DataFrame,
+    dots: dict[str, Any] | None,
     x: str,
     flow_mw: float,
 ) -> go.Figure:
     """`curves` has a column of losses for each equation, and `breakpoints` the first one's, both by flow."""
-    traces = [_points(rows["flow_mw"], rows["published_loss_mw"], "Loaded intervals")] if len(rows) else []
-    for (name, loss_mw), colour in zip(curves.items(), cycle(PALETTE)):
-        line = _line(str(name), curves.index, loss_mw.to_numpy(float), colour)
+    traces = [dots] if dots else []
+    for name, loss_mw in curves.items():
+        line = _line(str(name), curves.index, loss_mw.to_numpy(float), styles[str(name)])
         traces.append(line | {"hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"})
     if len(breakpoints):
-        tick = {"symbol": "line-ns", "size": 7, "opacity": 1, "line": {"width": 1, "color": PALETTE[0]}}
+        colour = styles[curves.columns[0]]["color"]
+        tick = {"symbol": "line-ns", "size": 7, "opacity": 1, "line": {"width": 1, "color": colour}}
         traces.append(_points(breakpoints.index.to_series(), breakpoints, "Breakpoints", **tick))
-    negative = (
-        [band(*negative_mw, "Negative losses", "rgba(0,158,115,0.16)")] if negative_mw[1] > negative_mw[0] else []
-    )
+    negative = [band(*negative_mw, "Negative losses")] if negative_mw[1] > negative_mw[0] else []
     return figure(traces, x, "Loss, MW", 400, shapes=[*negative, upright_line(flow_mw)], showlegend=True)
 
 
-def error_figure(rows: pd.DataFrame, x: str) -> go.Figure:
-    points = _points(rows["flow_mw"], rows["error_mw"], "Error", color=PALETTE[0])
-    return figure([points], x, "Modelled less MWLOSSES, MW")
+def loss_factors_figure(tables: Mapping[str, pd.DataFrame], styles: series.Styles, x: str, flow_mw: float) -> go.Figure:
+    """Each equation's marginal factor as a thick line, and its average factor as a thin one."""
+    factors = {}
+    lines = {}
+    for name, table in tables.items():
+        for kind, width in (("Marginal", 3), ("Average", 1)):
+            label = f"{kind}, {name}" if len(tables) > 1 else kind
+            factors[label] = table[f"{kind.lower()}_factor"]
+            lines[label] = {**styles[name], "width": width}
+    return series.curves(pd.DataFrame(factors), x, "Loss factor", lines, flow_mw)
 
 
-def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str) -> go.Figure:
+def error_figure(rows: pd.DataFrame, x: str, link: str) -> go.Figure:
+    points = _points(rows["flow_mw"], rows["error_mw"], "Error", color=link_colour(link))
+    return figure([points], x, "Our loss less AEMO's, MW")
+
+
+def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str, link: str) -> go.Figure:
     """The price gap that a link needs at each flow, over the gaps that there were."""
     scale = Scale.fitting(loaded["price_gap"])
     kept = loaded.iloc[_sample(loaded["price_gap"])]
@@ -74,7 +114,8 @@ def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str) 
     points |= {"y": scale(kept["price_gap"]), "marker": {"size": 5, "color": GREY, "opacity": 0.5}}
     points |= {"customdata": pd.DatetimeIndex(kept.index).strftime(TIME_FORMAT).tolist()}
     points |= {"hovertemplate": "%{customdata}: %{x:,.0f} MW"}
-    line = _line("Gap needed", curve.index, scale(curve), PALETTE[0]) | {"hoverinfo": "skip"}
+    line = _line("Gap needed", curve.index, scale(curve), {"color": link_colour(link), "width": 2.5})
+    line |= {"hoverinfo": "skip"}
     return figure([points, line], x, y, 380, yaxis=scale.axis(y))
 
 

@@ -17,6 +17,15 @@ FAINT = "rgba(138,143,152,0.22)"
 PRICE, MARKET_TIME_AXIS = "$/MWh", "Interval end, market time (UTC+10)"
 
 _REGIONS = {"NSW1": SKY, "QLD1": RED, "SA1": ORANGE, "TAS1": GREEN, "VIC1": "#7b68c9"}
+_LINKS = {
+    "NSW1-QLD1": BLUE,
+    "N-Q-MNSP1": SKY,
+    "VIC1-NSW1": "#8c6bd1",
+    "V-SA": RED,
+    "V-S-MNSP1": PINK,
+    "T-V-MNSP1": GREEN,
+    "NSW1-SA1": "#a6963c",
+}
 _FUELS = {
     "Black coal": "#5a5f69",
     "Brown coal": "#9c6b3f",
@@ -40,6 +49,10 @@ _ROUND_AMOUNTS = np.array([multiple * 10.0**power for power in range(-2, 11) for
 
 def region_colour(region: str) -> str:
     return _REGIONS.get(region) or (BLUE, PINK, "#a6963c")[crc32(region.encode()) % 3]
+
+
+def link_colour(link: str) -> str:
+    return _LINKS.get(link, ORANGE)
 
 
 def fuel_colour(fuel: str) -> str:

@@ -5,7 +5,8 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import ALL_TIME
-from nem_core.studies.losses.equations import loss_study
+from nem_core.rules.losses.regulated import built_in_equations
+from nem_core.studies.losses.equations import LossStudy, loss_study
 from tests import samples
 from tests.conftest import DAY
 
@@ -58,9 +59,19 @@ def test_a_market_links_sender_supplies_its_losses(fill, store):
     assert [south["from_end_mw"], south["to_end_mw"]] == approx([-478, -478 - 25.62], abs=0.005)
 
 
+def test_dots_take_the_demand_that_moves_the_loss_most():
+    """VIC1's demand swings twice as far, but Heywood's coefficient for SA1's is nearly four times as large."""
+    times = samples.intervals("2025-03-01 00:05", 2)
+    demand_mw = pd.DataFrame({"VIC1": [5000, 5200], "SA1": [1500, 1600], "NSW1": [1, 9000]}, times)
+    [heywood] = (equation for equation in built_in_equations() if equation.interconnector == "V-SA")
+    rows = pd.DataFrame({"interval_end": times[::-1]})
+    found = LossStudy(rows, [heywood], demand_mw, {}).telling_demand_mw(heywood, rows)
+    assert (found.name, list(found)) == ("SA1", [1600, 1500])
+
+
 def test_a_fit_without_demand_names_the_missing_columns(fill, store):
     flow = np.linspace(-500, 500, 48)
     fill(samples.flows(samples.intervals("2025-03-01 00:05", 48), "V-SA", flow, 1e-4 * flow**2))
     fit, demand = reports.losses(store).attrs["notes"]
-    assert "V-SA is fitted" in fit
+    assert "Heywood (V-SA) is fitted" in fit
     assert "INITIALSUPPLY and DEMANDFORECAST are not loaded" in demand

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from nem_core.errors import InputError
 from nem_core.market import INTERVAL, Floats, Span, financial_year
+from nem_core.rules.links import link_label
 from nem_core.rules.settings import read_toml
 
 Demands = Mapping[str, ArrayLike]
@@ -111,7 +112,7 @@ class LossEquation:
         return max(min(0, other_root), self.min_mw), min(max(0, other_root), self.max_mw)
 
     def check_flow(self, flow_mw: float) -> None:
-        check_within(self.interconnector, flow_mw, self.min_mw, self.max_mw)
+        check_within(link_label(self.interconnector), flow_mw, self.min_mw, self.max_mw)
 
 
 def check_within(link: str, flow_mw: float, min_mw: float, max_mw: float) -> None:

@@ -22,7 +22,7 @@ def compare_treatments(
         [
             ("Generator", float(price_at_reference_node(sending_price, static_mlf)), 0.0),
             ("Regulated link", sending_price * float(extra_sent / extra_received), line.line_loss_mw(flow_mw)),
-            ("SNSP", line.price_chain(flow_mw, sending_price).iloc[-1], line.total_loss_mw(flow_mw)),
+            ("Market link", line.price_chain(flow_mw, sending_price).iloc[-1], line.total_loss_mw(flow_mw)),
         ],
         columns=["treatment", "delivered_price", "loss_in_balance_mw"],
     )

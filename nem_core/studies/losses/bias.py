@@ -109,7 +109,7 @@ def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
         rows.loc[own.index, "mlf"] = np.where(regulated, of_regulated, of_snsp)
         rows.loc[own.index, "share_assumed"] = regulated & share.assumed
         rows.loc[own.index, "stale_year"] = links.stale_terminal_years(link, times)
-        rows.loc[own.index[~regulated], "kind"] = "SNSP"
+        rows.loc[own.index[~regulated], "kind"] = "market link"
     return rows[[*_KEY, "flow_mw", "mlf", "kind", "share_assumed", "stale_year"]]
 
 

@@ -32,6 +32,14 @@ class LossStudy:
         rows = rows[rows["equation"] == equation.label]
         return rows.assign(error_mw=rows["modelled_loss_mw"] - rows["published_loss_mw"])
 
+    def telling_demand_mw(self, equation: LossEquation, rows: pd.DataFrame) -> "pd.Series[float] | None":
+        """For each row, the demand of the region that moved the equation's losses most. It is named for that region."""
+        if rows.empty or not equation.demand_coefficients:
+            return None
+        coefficients = pd.Series(equation.demand_coefficients)
+        demand_mw = self.demand_mw.reindex(rows["interval_end"], columns=coefficients.index)
+        return demand_mw[(demand_mw * coefficients).std(ddof=0).idxmax()]
+
     def lacks_demand(self, rows: pd.DataFrame) -> bool:
         return bool(self.demand_mw.reindex(rows["interval_end"]).notna().sum(axis=1).max() < 2)
 

@@ -15,7 +15,7 @@ MOST_SHADOW_PRICE = 20_000
 @dataclass(frozen=True)
 class BiasExample:
     costs: pd.DataFrame
-    """By shadow price: local_price and link_price, as delivered, and the gap between them."""
+    """By the size of the marginal value: local_price and link_price, as delivered, and the gap between them."""
     local_price: float
     link_price: float
     bias: float
@@ -23,7 +23,7 @@ class BiasExample:
 
 
 def bias_example(local_cost: float, link_cost: float, shadow: float, coefficient: float, mlf: float) -> BiasExample:
-    shadows = pd.Index(np.linspace(0, MOST_SHADOW_PRICE, 41), name="shadow_price")
+    shadows = pd.Index(np.linspace(0, MOST_SHADOW_PRICE, 41), name="marginal_value")
     local, link = generators.delivered_costs(local_cost, link_cost, shadows, coefficient, mlf)
     local_price, link_price = generators.delivered_costs(local_cost, link_cost, shadow, coefficient, mlf)
     return BiasExample(

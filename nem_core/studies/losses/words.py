@@ -1,13 +1,13 @@
 """The sentences of the losses page and reports."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nem_core.market import Span, span_of
-from nem_core.rules.links import link_label
+from nem_core.rules.links import link_label, link_name
 from nem_core.rules.losses import generators
 from nem_core.rules.losses.regulated import LossEquation, Origin
 from nem_core.rules.losses.snsp import Snsp
@@ -17,6 +17,49 @@ from nem_core.studies.losses.equations import LossStudy
 from nem_core.studies.losses.examples import BiasExample
 from nem_core.studies.stale_factors import stale_factor_notes, stale_terminal_notes
 from nem_core.wording import count, days_of, dollars, listed, moment, year_label
+
+PURPOSES = {
+    "curves": "See how much power each link between regions loses at each flow, and compare links or years.",
+    "chain": "Follow a price along a market link: a scheduled network service provider (SNSP), which offers its flow.",
+    "treatments": "See what power costs over one line, as a generator's connection, a regulated link or a market link.",
+    "bias": "See how a binding constraint charges a link for its losses, but not a generator beside it.",
+    "mlf": "See each unit's loss factor, which scales the price that it is paid, and what that cost or earned it.",
+    "weighting": "See how half-hourly marginal loss factors (MLFs) are averaged into the one that applies for a year.",
+}
+"""The sentence that opens each view."""
+MARGINAL_VALUE_AS_SAVING = "What dispatch would save if the limit were one MW higher. AEMO writes it with a minus sign."
+
+
+def equation_name(equation: LossEquation) -> str:
+    return f"{link_name(equation.interconnector)} ({equation.label})"
+
+
+def flow_axis(ends: Mapping[str, tuple[str, str]]) -> str:
+    """`ends` is by link. One direction can be named only if all the links share it."""
+    (sender, receiver), *others = set(ends.values())
+    return "Flow, MW, in each link's own direction" if others else f"Flow from {sender} to {receiver}, MW"
+
+
+def comparison_sentence(
+    equations: Iterable[LossEquation], flow_mw: float, demands: dict[str, float], ends: Mapping[str, tuple[str, str]]
+) -> str:
+    losses = []
+    for equation in equations:
+        loss_mw = equation.curve(np.array([flow_mw]), demands)["loss_mw"].iloc[0]
+        outcome = "is outside its range" if np.isnan(loss_mw) else f"loses {loss_mw:,.2f} MW"
+        losses.append(f"{equation_name(equation)} {outcome}")
+    sentence = f"At {flow_mw:,.0f} MW, {listed(losses)}."
+    if len(set(ends.values())) == 1:
+        return sentence
+    ways = [f"from {sender} to {receiver} on {link_name(link)}" for link, (sender, receiver) in ends.items()]
+    return f"{sentence} A positive flow is {listed(ways)}."
+
+
+def dots_sentence(equation: LossEquation) -> str:
+    dots = f"The dots are AEMO's losses on {link_name(equation.interconnector)} in the loaded intervals."
+    if not equation.demand_coefficients:
+        return dots
+    return f"{dots} They stray from the curve where their demand was not the one that the sliders set."
 
 
 def flow_sentence(equation: LossEquation, flow_mw: float, demands: dict[str, float], ends: tuple[str, str]) -> str:
@@ -38,7 +81,7 @@ def error_sentence(equation: LossEquation, error_mw: "pd.Series[float]") -> str:
     own_demand = ", each at its own demand" if equation.demand_coefficients else ""
     return (
         f"Over {count(error_mw.count(), 'loaded interval')}{own_demand}, "
-        f"the worst error against MWLOSSES is {error_mw.abs().max():,.3f} MW."
+        f"{link_name(equation.interconnector)}'s worst error against AEMO's losses is {error_mw.abs().max():,.3f} MW."
     )
 
 
@@ -66,7 +109,7 @@ def chain_sentence(chains: Mapping[int, "pd.Series[float]"], offer: int) -> str:
     return (
         f"{dollars(chains[offer][first])} in {first} arrives in {last} as {dollars(chains[offer][last])}/MWh"
         f"{', below the floor' if chains[offer][last] < -1000 else ''}. "
-        f"An SNSP that offers at the floor can take that to {dollars(chains[-1000][last])}. "
+        f"A market link that offers at the floor can take that to {dollars(chains[-1000][last])}. "
         f"A $0 floor on its own offer would stop it at {dollars(chains[0][last])}."
     )
 
@@ -74,8 +117,9 @@ def chain_sentence(chains: Mapping[int, "pd.Series[float]"], offer: int) -> str:
 def segments_sentence(line: Snsp, flow_mw: float) -> str:
     way = line.direction(flow_mw)
     return (
-        f"The three segments: a sending MLF of {way.sending_mlf:.4f}, a dynamic factor of "
-        f"{line.dynamic_factor(flow_mw):.4f} and a receiving MLF of {way.receiving_mlf:.4f}. The line loses "
+        f"The loss factors are {way.sending_mlf:.4f} at the sending terminal, "
+        f"{line.dynamic_factor(flow_mw):.4f} on the line at this flow, "
+        f"and {way.receiving_mlf:.4f} at the receiving terminal. The line loses "
         f"{line.line_loss_mw(flow_mw):,.2f} MW, and the total loss is {line.total_loss_mw(flow_mw):,.2f} MW."
     )
 
@@ -84,7 +128,7 @@ def treatments_sentence(sending_price: float, rows: pd.DataFrame) -> str:
     as_generator, regulated, as_snsp = map(dollars, rows["delivered_price"])
     return (
         f"Over the same line, power at {dollars(sending_price)} is delivered at {as_generator} as a generator, "
-        f"{regulated} as a regulated link and {as_snsp} as an SNSP."
+        f"{regulated} as a regulated link and {as_snsp} as a market link."
     )
 
 
@@ -94,11 +138,11 @@ def _more_or_less(bias: float) -> str:
 
 def example_sentence(example: BiasExample) -> str:
     if example.break_even is not None:
-        break_even = f"They break even at a shadow price of {dollars(example.break_even)}."
+        break_even = f"They break even at a marginal value of {dollars(example.break_even)}."
     elif example.costs["gap"].any():
-        break_even = "No shadow price makes them equal."
+        break_even = "No marginal value makes them equal."
     else:
-        break_even = "They are equal at every shadow price."
+        break_even = "They are equal at every marginal value."
     return (
         f"In this example, the constraint charges the link {_more_or_less(example.bias)} than a generator "
         f"beside it. Delivered costs are {dollars(example.link_price)} over the link and "
@@ -118,8 +162,8 @@ def bias_sentence(worst: "pd.Series[Any]", span: Span) -> str:
 
 def bias_notes(rows: pd.DataFrame) -> list[str]:
     notes = [
-        "An SNSP's MLF is its receiving terminal's. A regulated link's is the MW delivered for one more at the "
-        "boundary. The dollars rank the constraints, and are not a cost that anybody paid.",
+        "A market link's MLF is its receiving terminal's. A regulated link's is the MW delivered for one more at "
+        "the boundary. The dollars rank the constraints, and are not a cost that anybody paid.",
         "A constraint on links alone has no generator to favour, and is left out.",
     ]
     if (rows["generator_term"] == GeneratorTerm.ASSUMED).any():
@@ -182,7 +226,7 @@ def weighting_sentence(mlfs: "pd.Series[float]", found: generators.WeightedMlf, 
 
 def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
     """What the modelled losses from one equation rest on."""
-    name = equation.interconnector
+    name = link_label(equation.interconnector)
     rows = study.served_by(equation)
     if rows.empty:
         return []
@@ -207,7 +251,7 @@ def problem_notes(study: LossStudy) -> list[str]:
         "loss equation is loaded, but not the regional demand that it needs. "
         "Load DISPATCHREGIONSUM, with INITIALSUPPLY and DEMANDFORECAST."
     )
-    return [problem or f"{link}'s {without_demand}" for link, problem in study.problems.items()]
+    return [problem or f"{link_label(link)}'s {without_demand}" for link, problem in study.problems.items()]
 
 
 def loss_notes(study: LossStudy) -> list[str]:

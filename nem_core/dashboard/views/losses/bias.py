@@ -20,8 +20,9 @@ from nem_core.studies.mispricing import causes
 
 
 def draw(view: View) -> None:
+    ui.worked_example(words.PURPOSES["bias"])
     _draw_example()
-    ui.heading("The bias in the loaded constraints")
+    ui.heading("In the loaded data: the bias of each binding constraint")
     view = month_of(view, view.get(causes.recent_moment))
     _draw_league(view)
     _draw_counter_price(view)
@@ -43,9 +44,9 @@ def _draw_league(view: View) -> None:
         lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=view.span.last),
     )
     ui.notes(words.bias_notes(rows))
-    if rows["mlf"][rows["kind"] == "SNSP"].hasnans:
-        lacks(view, "losses", "An SNSP's bias", "MNSP_INTERCONNECTOR")
-    if rows["mlf"][rows["kind"] != "SNSP"].hasnans:
+    if rows["mlf"][rows["kind"] == "market link"].hasnans:
+        lacks(view, "losses", "A market link's bias", "MNSP_INTERCONNECTOR")
+    if rows["mlf"][rows["kind"] != "market link"].hasnans:
         lacks(view, "losses", "A regulated link's bias, from MARGINALLOSS,", "DISPATCHINTERCONNECTORRES")
     return None
 
@@ -53,9 +54,12 @@ def _draw_league(view: View) -> None:
 def _draw_example() -> None:
     controls, results = st.columns([1, 3])
     with controls:
-        shadow = url.slider("Shadow price", "shadow", 0, examples.MOST_SHADOW_PRICE, 10_000, 50, format="$%,d")
-        coefficient = url.slider("Coefficient", "coefficient", 0.0, 1.0, 1.0, 0.01)
-        mlf = url.slider("MLF", "mlf", 0.8, 1.1, 0.97, 0.005, format="%.3f")
+        label = "The constraint's marginal value"
+        shadow = url.slider(
+            label, "shadow", 0, examples.MOST_SHADOW_PRICE, 10_000, 50, "$%,d", help=words.MARGINAL_VALUE_AS_SAVING
+        )
+        coefficient = url.slider("Coefficient of both in it", "coefficient", 0.0, 1.0, 1.0, 0.01)
+        mlf = url.slider("Marginal loss factor (MLF)", "mlf", 0.8, 1.1, 0.97, 0.005, format="%.3f")
         with st.popover("Costs"):
             local = url.number("Local generator's cost, $/MWh", "local", 100.0, 10.0)
             link = url.number("Cost over the link, $/MWh", "link_cost", 11.55, 10.0)
@@ -64,7 +68,7 @@ def _draw_example() -> None:
         ui.say(words.example_sentence(example))
         gap = example.costs["gap"].to_frame("Above zero, the local generator wins")
         figure = series.curves(
-            gap, f"Shadow price, {PRICE}", f"Link's cost less local, {PRICE}", marked=shadow, height=280
+            gap, f"Marginal value, {PRICE}", f"Link's cost less local, {PRICE}", marked=shadow, height=280
         )
         ui.chart("bias", figure, example.costs)
 

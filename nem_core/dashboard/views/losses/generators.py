@@ -15,6 +15,7 @@ from nem_core.wording import year_label
 
 
 def draw(view: View) -> None:
+    ui.aside(words.PURPOSES["mlf"])
     factors = view.whole(unit_factors.factors_by_year)
     if factors.empty:
         return lacks(view, "losses", "Each unit's loss factor", "DUDETAILSUMMARY")
@@ -41,7 +42,7 @@ def draw(view: View) -> None:
 def _draw_unit(view: View, own: pd.DataFrame, duid: str) -> None:
     history = own.set_index("year")[["loss_factor"]].set_axis([duid], axis=1)
     figure = series.curves(history, "Financial year, by its first July", f"{duid}'s loss factor", height=300)
-    ui.chart("factor-history", figure.update_xaxes(tickformat="d", dtick=max(len(own) // 6, 1)), history)
+    ui.chart("factor-history", figure.update_xaxes(tickformat="d", dtick=max(len(own) // 6, 1)), history, unit="ratio")
     earnings = view.get(unit_factors.factor_earnings, duid)
     if not view.get(unit_factors.has_factor, duid):
         return lacks(view, "losses", f"What it cost {duid}", "DUDETAILSUMMARY")

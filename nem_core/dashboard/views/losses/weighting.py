@@ -12,14 +12,17 @@ from nem_core.studies.dispatch.lab_factors import lab_factors, nodes_in_use
 from nem_core.studies.losses import examples, words
 from nem_core.wording import slug
 
-_SOURCES = {"lab": "The lab's full network", "upload": "Your own series"}
+_SOURCES = {"lab": "A dispatch lab case", "upload": "Your own series"}
 
 
 def draw() -> None:
+    opening = st.container()
     controls, results = st.columns([1, 3])
     with results, ui.plain_errors():
         with controls:
             is_upload = url.select("Series", "series", list(_SOURCES), show=_SOURCES.__getitem__) == "upload"
+            with opening:
+                (ui.aside if is_upload else ui.worked_example)(words.PURPOSES["weighting"])
             rows = _uploaded() if is_upload else _simulated()
         if rows is None:
             return ui.say("Upload a CSV of half hours, with columns MLF and MW. Consumption is negative.")
