@@ -2,32 +2,50 @@
 
 import streamlit as st
 
-from nem_core.dashboard import ui
+from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.review import calls, decision, triggers
 from nem_core.studies.review import closest_calls, review_inputs, screened_rows
-from nem_core.studies.review.words import headline, notes
+from nem_core.studies.review.words import PURPOSES, headline, notes
+
+VIEWS = {
+    "triggers": "Triggers",
+    "misses": "Near misses",
+    "interval": "One interval",
+    "decision": "If rejected",
+    "replaced": "Replaced by AEMO",
+}
+# A link that names no view opens the one that its other parameters are for.
+VIEW_OF_PARAMETER = {"rejection": "replaced", "decision": "decision", "after": "decision", "at": "interval"}
 
 
 def draw(view: View) -> None:
     inputs = view.get(review_inputs)
     if not view.span.holds(inputs.times).any():
-        lacks(view, "review", "The review", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
-        return
+        return lacks(view, "review", "The review", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
+    chosen = url.tabs(VIEWS, next((name for key, name in VIEW_OF_PARAMETER.items() if key in url.current()), None))
+    ui.aside(PURPOSES[chosen])
+    if chosen == "replaced":
+        return decision.draw_real(view)
     above_the_sliders = st.container()
     thresholds = triggers.choose_thresholds()
     screening = inputs.screen(thresholds)
-    with above_the_sliders:
-        ui.say(headline(inputs, screening))
-    triggers.draw(inputs, screening)
-    closest = screened_rows(inputs, screening, closest_calls(screening))
-    if len(closest):
-        at = calls.draw(inputs, screening, thresholds, closest)
-        decision.draw(view, inputs, screening, at)
-    decision.draw_real(view)
-    ui.notes(notes(inputs))
+    if chosen in ("triggers", "misses"):
+        with above_the_sliders:
+            ui.say(headline(inputs, screening))
+    if chosen == "triggers":
+        triggers.draw(inputs, screening)
+    elif (closest := screened_rows(inputs, screening, closest_calls(screening))).empty:
+        ui.say("No interval that could be tested was a trigger, or came near to one.")
+    elif chosen == "misses":
+        calls.draw_misses(closest)
+    elif chosen == "interval":
+        calls.draw_tests(inputs, screening, thresholds, calls.chosen_call(inputs, closest))
+    else:
+        decision.draw(view, inputs, screening, calls.chosen_call(inputs, closest)["interval_end"])
+    return ui.notes(notes(inputs))
 
 
 run_page("review", draw)

@@ -45,10 +45,11 @@ def test_a_demand_slider_bends_the_loss_curve(page, demo_address):
 def test_the_review_follows_its_flow_threshold(page, demo_address):
     page.goto(f"{demo_address}/review")
     sees(page, "finds 2 triggers in")
-    sees(page, "are rejected for a manifestly incorrect input")
-    nudge(page, "Z: each link", "End")
+    nudge(page, "Flow jump allowed", "End")
     expect(page).to_have_url(re.compile("z=300"))
     sees(page, "finds 1 trigger in")
+    page.get_by_text("If rejected", exact=True).click()
+    sees(page, "are rejected for a manifestly incorrect input")
 
 
 def test_switching_off_an_intervention_rule(page, demo_address):

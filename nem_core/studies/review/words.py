@@ -13,6 +13,15 @@ from nem_core.studies.review import ReviewInputs, Untestable, agreement
 from nem_core.studies.review.rejections import Revision
 from nem_core.wording import count, dollars, listed, moment
 
+_ROP = "regional original price (ROP)"
+PURPOSES = {
+    "triggers": f"AEMO checks for a wrong input when the {_ROP}, before any cap, jumps with a link's flow. See when.",
+    "misses": f"See how near each jump in the {_ROP} came to triggering a review. Click one for its tests.",
+    "interval": f"See one interval's two tests: the jump in its {_ROP}, and the jump in a link's flow.",
+    "decision": "See what would follow a review: AEMO's notices, and the prices that a rejection would replace.",
+    "replaced": "See the prices that AEMO replaced after it first published them, and what that did to costs.",
+}
+"""The sentence that opens each view."""
 DECISIONS = {
     review.Decision.NONE: "No decision",
     review.Decision.ACCEPTED: "Accepted",
@@ -86,7 +95,7 @@ def notes(inputs: ReviewInputs) -> Iterator[str]:
     if inputs.unpriced_regions:
         yield f"No prices are loaded for {', '.join(inputs.unpriced_regions)}, so a trigger there cannot be seen."
     if inputs.rrp_stands_in:
-        yield "Some intervals have no ROP, so RRP stands in for it."
+        yield "Some intervals have no price before caps (ROP), so the final price (RRP) stands in for it."
     if absent := sorted(expected_links - inputs.loaded_links):
         yield f"No flows are loaded for {', '.join(absent)}. Load DISPATCHINTERCONNECTORRES."
     if unlisted := sorted(inputs.loaded_links - expected_links):

@@ -14,7 +14,7 @@ from nem_core.wording import moment
 
 
 def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestamp) -> None:
-    ui.heading("What if this were rejected?")
+    ui.heading(f"What if AEMO reviewed {moment(at)}?")
     left, right = st.columns(2)
     with left:
         choices = {decision.name: label for decision, label in DECISIONS.items()}
@@ -34,12 +34,11 @@ def draw(view: View, inputs: ReviewInputs, screening: Screening, at: pd.Timestam
 
 
 def draw_real(view: View) -> None:
-    ui.heading("Prices that AEMO replaced")
     rows = view.get(real_revisions)
     if rows.empty:
-        return ui.aside(
-            "None is seen. That takes DISPATCH_PRICE_REVISION, or both a DispatchIS report and its revised price. "
-            "Fetching dates brings them."
+        return ui.say(
+            "None is seen in this range. Seeing one takes DISPATCH_PRICE_REVISION, "
+            "or both a DispatchIS report and its revised price. Fetching dates brings them."
         )
     reasons = revision_runs(rows)
     spans = {url.as_text(span.first): span for span in reasons}

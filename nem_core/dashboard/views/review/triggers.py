@@ -6,6 +6,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import GREY, region_colour
 from nem_core.dashboard import ui, url
+from nem_core.dashboard.views.review.calls import show_interval
 from nem_core.rules.review import Screening, Thresholds
 from nem_core.studies.review import ReviewInputs, screened_rows, timeline_runs
 
@@ -13,12 +14,14 @@ from nem_core.studies.review import ReviewInputs, screened_rows, timeline_runs
 def choose_thresholds() -> Thresholds:
     first, second, third = st.columns(3, border=True)
     with first:
-        x = url.slider("X: the least price that Y multiplies", "x", 1, 200, 20, 1, format="$%d")
+        low = "A jump is measured against the smaller of its two prices, or against this if it is larger. AEMO's X."
+        x = url.slider("Count a low price as at least", "x", 1, 200, 20, 1, format="$%d", help=low)
     with second:
-        tasmania = "Left at 3, Tasmania keeps its own 4."
-        y = url.slider("Y: the price jump, as a multiple", "y", 0.5, 10.0, 3.0, 0.1, format="%.1f", help=tasmania)
+        tasmania = "AEMO's Y. Left at 3, Tasmania keeps its own 4."
+        y = url.slider("Price jump allowed, times the price", "y", 0.5, 10.0, 3.0, 0.1, format="%.1f", help=tasmania)
     with third:
-        z = url.slider("Z: each link's flow threshold, scaled", "z", 10, 300, 100, 5, format="%d%%")
+        own = "Each link has its own threshold in MW, AEMO's Z. This scales them all."
+        z = url.slider("Flow jump allowed, % of AEMO's", "z", 10, 300, 100, 5, format="%d%%", help=own)
     return Thresholds(x, None if y == 3 else y, z / 100)
 
 
@@ -32,7 +35,7 @@ def draw(inputs: ReviewInputs, screening: Screening) -> None:
     region_of_trace = dict(enumerate(inputs.regions))
     figure = series.timeline(runs, lanes, colours | {"AEMO's flags unknown": GREY})
     figure.update_xaxes(range=[str(inputs.span.first), str(inputs.span.last)])
-    ui.chart("review-timeline", figure, runs, lambda hit: url.write(at=hit.x, region=region_of_trace.get(hit.trace)))
+    ui.chart("review-timeline", figure, runs, lambda hit: show_interval(hit.x, region_of_trace.get(hit.trace)))
     triggers = screened_rows(inputs, screening, screening.triggered)
     if len(triggers):
-        ui.table("triggers", triggers, lambda row: url.write(at=row["interval_end"], region=row["region"]), blank="–")
+        ui.table("triggers", triggers, lambda row: show_interval(row["interval_end"], row["region"]), blank="–")
