@@ -10,6 +10,7 @@ from nem_core.store import Store
 
 
 def draw(view: View) -> None:
+    ui.aside("Bring in AEMO's data, from your own files or from its NEMWEB site, and see what is loaded.")
     left, right = st.columns(2, border=True)
     with left:
         upload.draw_upload()

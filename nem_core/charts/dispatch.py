@@ -52,6 +52,6 @@ def lab_figure(network: Network, dispatched: Dispatched) -> go.Figure:
         slopes = places[start][1] != places[end][1]  # above, two such lines' labels would meet inside a loop
         arrows.append(Arrow(start, end, label, colour, line.snsp, round(mw, 1) != 0, label_below=slopes))
     key = [spot_key(text(region), colour) for region, colour in colours.items()]
-    key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("SNSP", GREY, "dash")]
+    key += [spot_key("Reference node", GREY, "square"), line_key("Binding", RED), line_key("Market link", GREY, "dash")]
     rows = 1 - round(min(y for _, y in places.values()))
     return network_figure(spots, arrows, places, key, 200 + 130 * rows, annotations=notes)

@@ -122,7 +122,7 @@ def network_from_tables(nodes: pd.DataFrame, lines: pd.DataFrame, generators: pd
     if not nx.is_connected(network.graph()):
         raise InputError("The lines must join every node. Correct the lines table.")
     if any(line.snsp and not network.is_link(name) for name, line in network.lines.items()):
-        raise InputError("An SNSP must join two regions. Untick it, or change a node's region.")
+        raise InputError("A market link must join two regions. Untick it, or change a node's region.")
     for _, own in nodes.groupby("region"):
         if own["reference"].sum() != 1:
             raise InputError("Each region needs exactly one reference node. Tick one in the nodes table.")

@@ -25,6 +25,7 @@ OWN_SETTERS = (
     "of energy, or one MW less of FCAS. Its cost is its move times its price, and a buyer's price has its sign "
     "reversed. Of offers that tie, only one is named."
 )
+MPA = "The mis-pricing adjustment (MPA) is the regional price less the local price."
 _WITHOUT_STATE = {
     "initial_mw": ("INITIALMW", "no ramp limit applies"),
     "ramp_up_mw_per_hour": ("RAMPUPRATE", "nothing limits a rise"),
@@ -75,7 +76,7 @@ def market_notes(
         tables = "MNSP_DAYOFFER, and MNSP_PEROFFER or MNSP_BIDOFFERPERIOD"
         notes.append(f"{', '.join(unpriced)}'s offers are taken as $0. Load {tables}.")
     if (published["rop"].isna() & published["rrp"].notna()).any():
-        notes.append("ROP is not loaded, so the published price is RRP, which a cap may have changed.")
+        notes.append("The price before any cap (ROP) is not loaded, so the final price (RRP) stands in for it.")
     return notes
 
 

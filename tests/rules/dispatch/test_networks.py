@@ -137,7 +137,7 @@ def test_parallel_lines_share_by_reactance_and_an_snsp_does_not():
             {"L1": 30, "L2": -10}
         )
     tables["lines"].loc[1, "snsp"] = True
-    with pytest.raises(InputError, match="An SNSP must join two regions"):
+    with pytest.raises(InputError, match="A market link must join two regions"):
         network_from_tables(**tables)
     tables["nodes"].loc[0, ["region", "reference"]] = "R0", True
     for treatment in Treatment:

@@ -5,6 +5,7 @@ import streamlit as st
 
 from nem_core.charts.dispatch import lab_figure
 from nem_core.charts.prices import stack_figure
+from nem_core.column_units import BY_ROW
 from nem_core.dashboard import ui, url
 from nem_core.rules.dispatch.network import Network, lab_cases, lab_tables, lab_title, network_from_tables
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
@@ -14,13 +15,14 @@ from nem_core.wording import slug
 
 
 def draw_cases() -> None:
+    ui.worked_example("See how losses and a full line set dispatch and prices, on a small network that you can edit.")
     cases = {slug(name): name for name in lab_cases()}
     treatments = {treatment.name.lower(): treatment for treatment in Treatment}
     with st.container(horizontal=True):
-        case = cases[url.select("Case", "case", list(cases), show=lambda key: lab_title(cases[key]), width=380)]
-        treatment = treatments[url.buttons("Losses", "treatment", treatments)]
+        case = cases[url.select("Example", "case", list(cases), show=lambda key: lab_title(cases[key]), width=380)]
+        treatment = treatments[url.buttons("Loss model", "treatment", treatments)]
     results = st.container()
-    ui.heading("Edit the case")
+    ui.heading("Edit the example")
     tables = lab_tables(case)
     for column, name in zip([*st.columns(2), st.container()], ("nodes", "generators", "lines"), strict=True):
         with column:
@@ -57,10 +59,11 @@ def _draw_residues(network: Network, runs: dict[Treatment, Dispatched]) -> None:
 
 
 def _draw_tables(runs: dict[Treatment, Dispatched], chosen: Dispatched) -> None:
-    ui.table("loss-treatments", compared_treatments(runs))
+    ui.table("loss-treatments", compared_treatments(runs), unit=BY_ROW)
     if len(binding := chosen.result.constraint_table()):
         left, right = st.columns(2)
         with left:
             ui.table("binding", binding)
         with right:
             ui.table("local-prices", chosen.result.unit_table().rename(columns={"unit": "generator"}))
+            ui.aside(words.MPA)

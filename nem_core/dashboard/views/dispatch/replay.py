@@ -78,7 +78,7 @@ def draw_replay(view: View) -> None:
         if change != NO_CHANGE:
             prices["With your change"] = pd.Series(result.prices)
             ui.say(words.change_sentence(base, result))
-    ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices)
+    ui.chart("replay", series.bars(prices, "Region", PRICE, colours=(GREY, BLUE, ORANGE)), prices, unit=PRICE)
     draw_setters(base.setters(at), None if change == NO_CHANGE else result.setters(at))
     if change != NO_CHANGE:
         ui.heading("What moved")
@@ -92,4 +92,5 @@ def draw_replay(view: View) -> None:
     with st.expander("FCAS prices, unit targets and local prices"):
         ui.table("replayed-prices", beside_published(view.store, at, result))
         ui.table("targets", result.unit_table())
+        ui.aside(words.MPA)
     return ui.notes(words.replay_notes(replay.notes, result))

@@ -53,7 +53,7 @@ def _draw_runs(runs: dict[str, pd.DataFrame], key: str, quantities: list[str], d
     named = {f"{name} {quantity}": (quantity, name) for quantity in quantities for name in runs[PRICING][quantity]}
     chosen = named[url.select(key.capitalize(), key, list(named), default)]
     lines = pd.DataFrame({label: run[chosen] for label, run in runs.items()})
-    ui.chart(f"simulated-{key}", series.lines(lines, unit, STYLES), lines)
+    ui.chart(f"simulated-{key}", series.lines(lines, unit, STYLES), lines, unit=unit)
 
 
 def _draw_fired(found: Simulated) -> None:
@@ -64,5 +64,5 @@ def _draw_fired(found: Simulated) -> None:
     ui.chart("rules-fired", figure, rows, lambda click: url.write(off=[list(RULES)[click.trace]]))
     ui.aside(
         "Click a rule's bar to switch it off. The scenario is invented, "
-        "and the trip and un-trapping tests rest on assumed readings of the methodology."
+        "and AEMO does not say exactly how it tests for a trip or a trapped unit, so those two tests are assumed."
     )
