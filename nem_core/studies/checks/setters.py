@@ -33,8 +33,8 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _agreement(matched: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
     """A row for each price. `aemo` is 1 if AEMO lists a band that we name: of tied bands, not all need move."""
-    moved = published[published["offer_market"] == ENERGY].set_index([*PRICE_KEY, "unit", "band"]).index
-    matched = matched.assign(is_listed=matched.set_index([*PRICE_KEY, "duid", "band"]).index.isin(moved))
+    moved = published[published["offer_market"] == ENERGY].set_index([*PRICE_KEY, "unit", "band", "is_buying"]).index
+    matched = matched.assign(is_listed=matched.set_index([*PRICE_KEY, "duid", "band", "buying"]).index.isin(moved))
     rows = matched.groupby(PRICE_KEY, as_index=False).agg({"is_listed": "any", "source": "first", "duid": "first"})
     return rows.assign(
         subject=rows["region"] + " " + rows["duid"].astype("str"),

@@ -152,3 +152,14 @@ def test_price_setter_files_alone_explain_energy_and_fcas(real, monkeypatch):
     assert "TIBL1 set 100%, at a mean of $1.50" in on_page(
         show("prices", monkeypatch, store, view="setters", market="LOWER5MIN")
     )
+
+
+def test_a_batterys_offer_to_sell_is_not_confirmed_by_its_bid_to_buy(fill, store):
+    buying = moved("BAT", -2, -25, DispatchedMarket="BDOF,LOAD")
+    fill(
+        samples.register(("BAT", "SA1", "BIDIRECTIONAL")),
+        samples.prices(TIMES[:3], SA1=50.0),
+        *samples.offers(TIMES[:3], "BAT", [30, 40, 50], [5, 5, 100], DIRECTION="GEN"),
+        files([buying], [buying], [moved("BAT", 1, 50, DispatchedMarket="BDOF,GEN")]),
+    )
+    assert list(reports.checks(store).set_index("check").loc["setter matches", ["compared", "matched"]]) == [3, 1]
