@@ -27,7 +27,7 @@ def blend_of(rows: pd.DataFrame, register: Register | None = None) -> Blend:
     moved = with_units(moves(rows), register)
     moved = moved.sort_values("contribution", key=abs, ascending=False, kind="stable", ignore_index=True)
     price = float(moved["dispatch_price"].iloc[0])
-    unexplained = price - moved["contribution"].sum()
+    unexplained = price - moved["contribution"].sum(skipna=False)
     if not abs(unexplained) > ADDS_UP_WITHIN:
         unexplained = 0.0
     return Blend(price, words.paragraph(moved, unexplained), moved, _bars(moved, unexplained))
@@ -48,7 +48,7 @@ def _bars(moved: pd.DataFrame, unexplained: float) -> pd.DataFrame:
         (words.label(move), move["form"], move["contribution"], words.detail(move)) for move in own.to_dict("records")
     ]
     if len(rest := moved.iloc[len(own) :]):
-        bars.append((words.smaller_parts(len(rest)), Form.UNKNOWN, rest["contribution"].sum(), ""))
+        bars.append((words.smaller_parts(len(rest)), Form.UNKNOWN, rest["contribution"].sum(skipna=False), ""))
     if unexplained:
         bars.append((words.NOT_EXPLAINED, Form.UNKNOWN, unexplained, ""))
     rows = pd.DataFrame(bars, columns=["label", "form", "contribution", "detail"])

@@ -36,7 +36,7 @@ def paragraph(moved: pd.DataFrame, unexplained: float) -> str:
     sentences += _penalties(moved[moved["form"] == Form.VIOLATION])
     sentences += _unknown_forms(moved[moved["form"] == Form.UNKNOWN])
     if len(ties := moved[moved["form"] == Form.TIE_BREAK]):
-        sentences.append(f"Breaking ties between offers at one price adds {dollars(ties['contribution'].sum())}.")
+        sentences.append(f"Breaking ties between offers at one price adds {_amount(ties)}.")
     if unexplained:
         sentences.append(f"These leave {dollars(unexplained)} of {dollars(first['dispatch_price'])} not explained.")
     return " ".join(sentences)
@@ -48,13 +48,13 @@ def _offers(moved: pd.DataFrame) -> list[str]:
     ties = [own for _, own in moved.groupby(["what", "is_more", "price_in_dispatch"], sort=False, dropna=False)]
     ties.sort(key=lambda own: -abs(own["contribution"].sum()))
     parts = [
-        f"{_more_or_less(own['moved_mw'].sum(min_count=1))} {own['what'].iloc[0]} "
+        f"{_more_or_less(own['moved_mw'].sum(skipna=False))} {own['what'].iloc[0]} "
         f"{'by' if own['is_buying'].iloc[0] else 'from'} {_units(own)}, at {dollars(own['price_in_dispatch'].iloc[0])}"
         for own in ties[:_MOST_NAMED]
     ]
     if ties[_MOST_NAMED:]:
         rest = pd.concat(ties[_MOST_NAMED:])
-        parts.append(f"{dollars(rest['contribution'].sum())} from {_spelt(len(rest), 'other offer')}")
+        parts.append(f"{_amount(rest)} from {_spelt(len(rest), 'other offer')}")
     return parts
 
 
@@ -74,7 +74,7 @@ def _traded(moved: pd.DataFrame, kind: str) -> list[str]:
         return []
     names = moved["unit"].unique()
     where = f"at {names[0]}" if len(names) == 1 else f"between {_spelt(len(names), 'unit')}"
-    return [f"{dollars(moved['contribution'].sum())} of {kind} moved {where}"]
+    return [f"{_amount(moved)} of {kind} moved {where}"]
 
 
 def _market_link(move: Move) -> str:
@@ -85,15 +85,20 @@ def _market_link(move: Move) -> str:
 def _penalties(moved: pd.DataFrame) -> list[str]:
     if moved.empty:
         return []
-    return [f"{dollars(moved['contribution'].sum())} of the price is the penalty for violating {_some(moved)}."]
+    return [f"{_amount(moved).capitalize()} of the price is the penalty for violating {_some(moved)}."]
 
 
 def _unknown_forms(moved: pd.DataFrame) -> list[str]:
     if moved.empty:
         return []
     codes = ", ".join(moved["offer_code"].fillna("blank").unique()[:_MOST_NAMED])
-    amount = dollars(moved["contribution"].sum(min_count=1))
+    amount = dollars(moved["contribution"].sum(skipna=False))
     return [f"A part, {amount}, is from {_some(moved)}, in a form that NEMscope does not know ({codes})."]
+
+
+def _amount(moved: pd.DataFrame) -> str:
+    total = moved["contribution"].sum(skipna=False)
+    return "an unknown amount" if pd.isna(total) else dollars(total)
 
 
 def _some(moved: pd.DataFrame) -> str:

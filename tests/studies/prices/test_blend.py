@@ -96,3 +96,22 @@ def test_many_offers_make_few_bars_and_a_short_sentence(put, store):
     found = blend(store)
     assert (len(found.bars), found.bars["contribution"].sum()) == (MOST_BARS, pytest.approx(46.5))
     assert found.text.endswith("from U28, at $28.00; and $37.80 from 27 other offers.")
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("R6SE", "an unknown amount of FCAS moved"),
+        ("GenericDeficit", "An unknown amount of the price is the penalty"),
+        ("TBSlack1", "adds an unknown amount"),
+        ("XYZ", "A part, unknown, is from"),
+        ("ENOF", "an unknown amount from eight other offers"),
+    ],
+)
+def test_a_sum_with_a_blank_cost_in_it_is_unknown(put, store, code, said):
+    rows = [moved(f"U{n}", 1, n, DispatchedMarket=code) for n in range(1, 11)]
+    put(samples.price_setters(AT, *rows, moved("BLANK", 1, 0, DispatchedMarket=code, BandCost=None)), "a.xml")
+    found = blend(store)
+    assert said in found.text
+    assert "not explained" not in found.text
+    assert found.bars["contribution"].isna().tolist() == [False] * (MOST_BARS - 1) + [True]
