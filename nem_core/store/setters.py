@@ -9,7 +9,10 @@ from nem_core.store.database import Store
 from nem_core.store.sql import IN_SPAN
 
 MARKET_OF_CODE = {"ENERGY": ENERGY} | {code: service for service, code in FCAS_CODES.items()}
-_OFFER_MARKET_OF_CODE = MARKET_OF_CODE | dict.fromkeys(("ENOF", "LDOF", "BDOF", "DROF"), ENERGY)
+# An energy code must be known whole, since its side decides the signs.
+_OFFER_MARKET_OF_CODE = dict.fromkeys(("ENOF", "LDOF", "BDOF,GEN", "BDOF,LOAD", "DROF"), ENERGY) | {
+    code + side: service for service, code in FCAS_CODES.items() for side in ("", ",GEN", ",LOAD")
+}
 
 # Every solve of an interval is stored, so the order of loading cannot matter. Only the last one counts, and all of it.
 _IN_FORCE = f"""(FROM PRICESETTING WHERE {IN_SPAN})
@@ -25,7 +28,7 @@ def _translated(code: str, names: dict[str, str], otherwise: str) -> str:
 _ROWS = f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
         {_translated("MARKET", MARKET_OF_CODE, "MARKET")} AS market, ROWNO AS position, PRICE AS dispatch_price,
         UNIT AS unit, DISPATCHEDMARKET AS offer_code,
-        {_translated("split_part(DISPATCHEDMARKET, ',', 1)", _OFFER_MARKET_OF_CODE, "NULL")} AS offer_market,
+        {_translated("DISPATCHEDMARKET", _OFFER_MARKET_OF_CODE, "NULL")} AS offer_market,
         coalesce(upper(DISPATCHEDMARKET) IN ('LDOF', 'BDOF,LOAD'), false) AS is_buying,
         try_cast(BANDNO AS DOUBLE) AS band, BANDNO AS band_code, INCREASE AS increase, RRNBANDPRICE AS band_price,
         BANDCOST AS band_cost, RERUN > 0 AS is_rerun, OTHER_ATTRIBUTES AS other_attributes

@@ -31,7 +31,9 @@ def paragraph(moved: pd.DataFrame, unexplained: float) -> str:
     summed = moved[moved["form"] == (Form.FCAS if is_energy else Form.ENERGY)]
     parts = _offers(named) + _traded(summed, "FCAS" if is_energy else "energy")
     needed = f"more MW{'' if is_energy else ' of ' + first['market']} in {first['region']}"
-    sentences = [f"One {needed} means {_with_commas(parts)}." if parts else f"No unit's offer moves for one {needed}."]
+    sentences = [f"One {needed} means {_with_commas(parts)}."] if parts else []
+    if not parts and not (moved["form"] == Form.UNKNOWN).any():  # an unknown form may be a unit's offer
+        sentences.append(f"No unit's offer moves for one {needed}.")
     sentences += [_market_link(move) for move in moved[moved["form"] == Form.MARKET_LINK].to_dict("records")]
     sentences += _penalties(moved[moved["form"] == Form.VIOLATION])
     sentences += _unknown_forms(moved[moved["form"] == Form.UNKNOWN])

@@ -115,3 +115,11 @@ def test_a_sum_with_a_blank_cost_in_it_is_unknown(put, store, code, said):
     assert said in found.text
     assert "not explained" not in found.text
     assert found.bars["contribution"].isna().tolist() == [False] * (MOST_BARS - 1) + [True]
+
+
+@pytest.mark.parametrize("code", ["BDOF", "BDOF,OTHER", "ENOF,LOAD"])
+def test_an_energy_offer_whose_side_is_not_known_is_not_called_output(put, store, code):
+    put(samples.price_setters(AT, moved("BAT", -1, -50, DispatchedMarket=code)), "a.xml")
+    found = blend(store)
+    assert found.text == f"A part, $50.00, is from BAT, in a form that NEMscope does not know ({code})."
+    assert main_setters(found.moves).empty
