@@ -80,12 +80,15 @@ def main_setters(moved: pd.DataFrame) -> pd.DataFrame:
     is_stand_in = (moved["form"] == Form.FCAS) & (moved["market"] != ENERGY)
     offers = moved[moved["form"].isin(UNIT_FORMS) & (is_own | is_stand_in)]
     units = offers.assign(is_own=is_own).groupby([*PRICE_KEY, "unit", "is_own", "is_buying"], sort=False)
-    found = units.agg({"moved_mw": "sum", "price_in_dispatch": "first"}).reset_index()
+    found = units.agg(
+        moved_mw=("moved_mw", "sum"), lowest=("price_in_dispatch", "min"), highest=("price_in_dispatch", "max")
+    ).reset_index()
     found = found[found["moved_mw"] != 0].merge(penalties, "left_anti", PRICE_KEY)
 
     found = found[found["is_own"] == found.groupby(PRICE_KEY)["is_own"].transform("max")]
     found["is_more"] = found["moved_mw"] > 0
-    ties = found.groupby([*PRICE_KEY, "price_in_dispatch", "is_buying", "is_more"], dropna=False)
+    found["unpriced_unit"] = found["unit"].where(found["lowest"].isna())  # a blank price shows no tie
+    ties = found.groupby([*PRICE_KEY, "lowest", "highest", "unpriced_unit", "is_buying", "is_more"], dropna=False)
     found["from_one_mw"] = (ties["moved_mw"].transform("sum").abs() - 1).abs().round(_INCREASE_DECIMALS)
     found = found[found["from_one_mw"] == found.groupby(PRICE_KEY)["from_one_mw"].transform("min")]
     return found[[*PRICE_KEY, "unit", "is_buying"]]

@@ -123,3 +123,16 @@ def test_an_energy_offer_whose_side_is_not_known_is_not_called_output(put, store
     found = blend(store)
     assert found.text == f"A part, $50.00, is from BAT, in a form that NEMscope does not know ({code})."
     assert main_setters(found.moves).empty
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_unit_that_moves_at_two_prices_is_measured_alone_in_any_order(put, store, order):
+    rows = moved("A", 0.5, 10), moved("A", 0.5, 90, BandNo=4), moved("B", 0.6, 10), moved("C", -0.6, 10)
+    put(samples.price_setters(AT, *rows[::order]), "a.xml")
+    assert list(main_setters(moves(price_setters(store, ALL_TIME)))["unit"]) == ["A"]
+
+
+def test_units_whose_prices_are_blank_are_not_tied(put, store):
+    rows = (moved(unit, mw, 50, RRNBandPrice=None) for unit, mw in {"A": 0.9, "B": 0.1}.items())
+    put(samples.price_setters(AT, *rows), "a.xml")
+    assert list(main_setters(blend(store).moves)["unit"]) == ["A"]
