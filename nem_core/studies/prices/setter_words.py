@@ -12,6 +12,7 @@ from nem_core.wording import count, days_of, dollars, listed
 
 NO_SETTER = "No setter found"
 FROM_AEMO = "From AEMO's price setter file."
+NOT_LISTED = "The loaded file lists no offer for this price."
 FROM_A_MATCH = "Inferred by matching offers to the price, since AEMO's price setter file is not loaded."
 _DOUBTS = {
     Doubt.NO_FACTOR: "some units have no loss factor, without which an offer cannot be matched",
@@ -43,6 +44,11 @@ def left_out_notes(times: "pd.Series[pd.Timestamp]", market: str) -> list[str]:
     else:
         text = f"No price setter rows are loaded for {market} in {intervals}, so those are left out. Fetch them."
     return [text, *not_out_yet(times.max())]
+
+
+def not_listed_notes(prices: int, market: str) -> list[str]:
+    text = f"Left out: {count(prices, 'price')} of {market} for which the loaded price setter files list no offer."
+    return [text] if prices else []
 
 
 def not_out_yet(interval_end: pd.Timestamp) -> list[str]:

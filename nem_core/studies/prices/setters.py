@@ -38,7 +38,9 @@ def find_setters(
     rows = pd.concat([published, _as_moves(matched.rows)]) if len(matched.rows) else published
     rows = rows.reindex(columns=[*COLUMNS, "moved_mw", "doubt"]).astype({"path": object})
     left_out = waiting["interval_end"][~waiting["interval_end"].isin(times)]
-    notes = setter_words.left_out_notes(left_out, market) + matched.notes
+    has_file = left_out.isin(setters.intervals(store, span))
+    notes = setter_words.left_out_notes(left_out[~has_file], market)
+    notes += setter_words.not_listed_notes(has_file.sum(), market) + matched.notes
     return Setters(rows.sort_values(PRICE_KEY, kind="stable", ignore_index=True), notes, matched.factor_notes)
 
 

@@ -12,7 +12,7 @@ from nem_core.rules.prices.separation import Caveat
 from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.rules.settings import price_limits
 from nem_core.store import Store, constraints, coverage, regions, units
-from nem_core.store.setters import price_setters
+from nem_core.store.setters import intervals, price_setters
 from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import congestion, separation, setter_words, words
@@ -56,7 +56,7 @@ def trace_price(store: Store, at: pd.Timestamp, region: str, market: str = ENERG
     prices = known_prices(store, span, market)
     setting = _from_aemo(store, span, prices, region, market)
     if market != ENERGY:
-        setting = setting or Setting([], ["PRICESETTING"])
+        setting = setting or _without_rows(store, span)
         return Trace(market, setting, setting.steps, setting.lacking, prices)
 
     links = separation.separation_rows(store, span)
@@ -88,6 +88,13 @@ def _from_aemo(store: Store, span: Span, prices: pd.DataFrame, region: str, mark
         sentences.append(setter_words.other_price(blend.price, rop))
     step = Step(" ".join(sentences), _unit_names(blend.moves["unit"][blend.moves["form"].isin(UNIT_FORMS)]))
     return Setting([step], [], setter_words.FROM_AEMO, blend, set_in)
+
+
+def _without_rows(store: Store, span: Span) -> Setting:
+    """A file need not have rows for every FCAS price, and fetching it again would bring none."""
+    if intervals(store, span).empty:
+        return Setting([], ["PRICESETTING"])
+    return Setting([Step(setter_words.NOT_LISTED)], [], setter_words.FROM_AEMO)
 
 
 def _from_a_match(store: Store, span: Span, region: str, links: pd.DataFrame) -> Setting:

@@ -163,3 +163,15 @@ def test_a_batterys_offer_to_sell_is_not_confirmed_by_its_bid_to_buy(fill, store
         files([buying], [buying], [moved("BAT", 1, 50, DispatchedMarket="BDOF,GEN")]),
     )
     assert list(reports.checks(store).set_index("check").loc["setter matches", ["compared", "matched"]]) == [3, 1]
+
+
+def test_an_fcas_price_that_a_loaded_file_has_no_rows_for_asks_for_no_fetch(fill, store):
+    prices = samples.prices(TIMES[:3], SA1=50.0).assign(RAISE6SECRRP=[2, 0, 2], RAISE6SECROP=[2, 0, 2])
+    fill(prices, files([moved("GAS1", -1, 2, Market="R6SE", DispatchedMarket="R6SE", Price=2)], [{}]))
+    listless, unloaded = (trace_price(store, at, "SA1", "RAISE6SEC") for at in TIMES[1:3])
+    assert (listless.lacking, unloaded.lacking) == ([], ["PRICESETTING"])
+    assert [step.text for step in listless.steps] == ["The loaded file lists no offer for this price."]
+    assert reports.setters(store, market="RAISE6SEC").attrs["notes"][:2] == [
+        "No price setter rows are loaded for RAISE6SEC in 1 interval, so those are left out. Fetch them.",
+        "Left out: 1 price of RAISE6SEC for which the loaded price setter files list no offer.",
+    ]
