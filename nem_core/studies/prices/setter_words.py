@@ -145,7 +145,8 @@ def how_counted(sources: "pd.Series[str]") -> str:
     sentences = ["Each price counts once, and tied units share it equally."]
     if (sources == Source.AEMO).any():
         sentences.append(
-            "Where several offers move, it goes to the unit whose move is nearest 1 MW, and to none if it is mostly a "
-            "constraint's penalty or of an unknown form."
+            "Where several offers move, it goes to the unit or tie whose move is nearest 1 MW, even if other offers, "
+            "such as FCAS or a market link's, make most of the price. It goes to none if it is mostly a constraint's "
+            "penalty or of an unknown form."
         )
     return " ".join([*sentences, "The mean is of the region's price in dispatch, and not of the unit's offer."])

@@ -175,3 +175,10 @@ def test_an_fcas_price_that_a_loaded_file_has_no_rows_for_asks_for_no_fetch(fill
         "No price setter rows are loaded for RAISE6SEC in 1 interval, so those are left out. Fetch them.",
         "Left out: 1 price of RAISE6SEC for which the loaded price setter files list no offer.",
     ]
+
+
+def test_shares_say_that_a_unit_is_counted_for_a_price_that_a_market_link_made(fill, store):
+    fill(files([moved("COAL1", 1, 20, Price=5020), moved("T-V-MNSP1,TAS1", 1, 5000, Price=5020)]))
+    shares = find_shares(store, ALL_TIME, ENERGY, "SA1")
+    assert shares.by_station[["station", "mean_price"]].to_numpy().tolist() == [["COAL1", 5020]]
+    assert "a market link's, make most of the price" in setter_words.how_counted(shares.counted["source"])
