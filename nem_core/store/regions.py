@@ -266,13 +266,6 @@ def published_splits(store: Store) -> pd.DataFrame:
         JOIN DISPATCHINTERCONNECTORRES USING (SETTLEMENTDATE, INTERVENTION)""")
 
 
-def count_priced_intervals(store: Store, span: Span) -> int:
-    times = f"""SELECT SETTLEMENTDATE FROM DISPATCHPRICE WHERE {IN_SPAN}
-        UNION SELECT SETTLEMENTDATE FROM TRADINGPRICE WHERE {_FIVE_MINUTE}
-        UNION SELECT SETTLEMENTDATE FROM ({_DOWNLOADS}) WHERE {_FIVE_MINUTE}"""
-    return int(store.query(f"SELECT count(*) AS n FROM ({times})", span)["n"][0])
-
-
 def last_priced_interval(store: Store) -> pd.Timestamp | None:
     tables = ("DISPATCHPRICE", "TRADINGPRICE", f"({_DOWNLOADS})")
     latest = ", ".join(f"(SELECT max(SETTLEMENTDATE) FROM {table} WHERE RRP NOTNULL)" for table in tables)
