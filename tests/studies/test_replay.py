@@ -7,7 +7,7 @@ from pytest import approx
 from nem_core import reports
 from nem_core.errors import MissingDataError
 from nem_core.market import ALL_TIME, ENERGY
-from nem_core.rules.dispatch.case import Case, Change
+from nem_core.rules.dispatch.case import Case, Change, Constraint
 from nem_core.rules.dispatch.model import Model, solve
 from nem_core.store.setters import price_setters
 from nem_core.studies.dispatch.replay import build_replay
@@ -57,6 +57,13 @@ def test_a_change_says_who_sets_the_price_now_and_who_did():
         "Without it, A is set by cheap band 1; B is set by island band 1.",
     ]
     assert setters_sentences(base, base)[1] == "They are the same without it."
+
+
+def test_energy_at_zero_is_part_of_a_blend():
+    in_step = Constraint("IN_STEP", "<=", 0, {("wind", ENERGY): 1, ("gas", ENERGY): -1})
+    result = solve(Case({"A": 100}, (seller("wind", 0), seller("gas", 100)), constraints=(in_step,)))
+    assert result.prices["A"] == approx(50)
+    assert "a blend of wind band 1 and gas band 1" in setters_sentences(result.setters(pd.Timestamp(AT)), None)[0]
 
 
 def test_missing_inputs_are_named(real):

@@ -9,6 +9,7 @@ from nem_core.market import ENERGY, FCAS
 from nem_core.rules.dispatch.case import Link
 from nem_core.rules.dispatch.result import Result
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment
+from nem_core.rules.prices.blend import Form, moves
 from nem_core.rules.review import links_with_thresholds
 from nem_core.store.constraints import EQUATION_TABLES
 from nem_core.wording import count, dollars, listed, moment
@@ -129,9 +130,10 @@ def _setters_by_region(rows: pd.DataFrame) -> dict[str, str]:
 
 
 def _setter(rows: pd.DataFrame) -> str:
-    """Of one price. Beside others, an offer at $0 adds nothing to it, as a market link's often does."""
+    """Of one price. A link or FCAS at $0 only carries the MW, but a unit's energy at $0 dilutes the price."""
+    rows = moves(rows)
     if rows["band_price"].any():
-        rows = rows[rows["band_price"] != 0]
+        rows = rows[(rows["band_price"] != 0) | (rows["form"] == Form.ENERGY)]
     energy = rows[rows["offer_market"] == ENERGY]
     parts = [f"the penalty on {name}" for name in rows.loc[rows["offer_market"].isna(), "unit"]]
     parts += [
