@@ -41,10 +41,15 @@ def _prices(case: Case, changes: Sequence[Change], region: str) -> tuple[float, 
 
 
 def prices_without_rebid(case: Case, region: str, duid: str, pair: tuple[Bands, Bands] | None) -> tuple[float, float]:
-    """The region's price as it was, and undone. `pair` is the versions before and after, once the rebid applies."""
+    """The region's price as it was, and undone. `pair` is the versions before and after, once the rebid applies.
+
+    A unit that the case lacks could have changed the price, so its undone price is unknown.
+    """
     unit = next((unit for unit in case.units if unit.name == duid), None)
-    if pair is None or unit is None or unit.sell is None:
+    if pair is None:
         return _prices(case, [NO_CHANGE], region)
+    if unit is None or unit.sell is None:
+        return solve(case).prices[region], np.nan
     # The case gets the unit twice, and each solve takes one out. That costs far less than building two cases.
     twin = replace(unit, name=f"{duid} undone", sell=without_rebid(unit.sell, *pair))
     constraints = tuple(_also_on(constraint, duid, twin.name) for constraint in case.constraints)

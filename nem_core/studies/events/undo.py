@@ -13,7 +13,7 @@ from nem_core.rules.dispatch.case import Bands, Case
 from nem_core.rules.dispatch.offers import bands_of
 from nem_core.rules.events import undo as rules
 from nem_core.store import Store, regions
-from nem_core.studies.dispatch.inputs import read_inputs
+from nem_core.studies.dispatch.inputs import Inputs, read_inputs
 from nem_core.studies.events.rebids import read_versions
 
 COLUMNS = ["interval_end", "published_price", "replayed_price", "matched", "undone_price", "change"]
@@ -56,11 +56,19 @@ def _version_pairs(store: Store, times: pd.DatetimeIndex, rebid: Rebid) -> dict[
     }
 
 
+def _with_limit(inputs: Inputs, at: pd.Timestamp, case: Case, region: str, limit: MovedLimit) -> tuple[float, float]:
+    """One that was not invoked changes nothing. One that was, and is not in the case, has an unknown effect."""
+    replayed, without = rules.prices_with_limit(case, region, limit.constraint, limit.rhs_before)
+    was_invoked = limit.constraint in set(inputs.invoked.loc[inputs.invoked["interval_end"] == at, "constraint"])
+    is_left_out = was_invoked and all(each.name != limit.constraint for each in case.constraints)
+    return replayed, np.nan if is_left_out else without
+
+
 def _pricing(
-    store: Store, times: pd.DatetimeIndex, region: str, undone: Undone
+    store: Store, inputs: Inputs, times: pd.DatetimeIndex, region: str, undone: Undone
 ) -> Callable[[pd.Timestamp, Case], tuple[float, float]]:
     if isinstance(undone, MovedLimit):
-        return lambda _, case: rules.prices_with_limit(case, region, undone.constraint, undone.rhs_before)
+        return lambda at, case: _with_limit(inputs, at, case, region, undone)
     pairs = _version_pairs(store, times, undone)
     return lambda at, case: rules.prices_without_rebid(case, region, undone.duid, pairs.get(at))
 
@@ -69,10 +77,11 @@ def undo(store: Store, span: Span, region: str, undone: Undone, progress: Progre
     """COLUMNS for each interval, in prices before any cap.
 
     `replayed_price` is blank where the inputs are not loaded, or cannot be solved. `undone_price` and its `change`
-    from the replay are blank unless the replay `matched` AEMO's ROP.
+    from the replay are blank unless the replay `matched` AEMO's ROP, and holds the unit or the constraint.
     """
     times = pd.date_range(span.first, span.last, freq=INTERVAL)
-    inputs, prices_of = read_inputs(store, times), _pricing(store, times, region, undone)
+    inputs = read_inputs(store, times)
+    prices_of = _pricing(store, inputs, times, region, undone)
     loaded = regions.prices(store, span, Run.PRICING)
     published = loaded[loaded["region"] == region].set_index("interval_end")["dispatch_price"].reindex(times)
     rows, missing = [], []

@@ -6,8 +6,9 @@ import pytest
 from nem_core import reports
 from nem_core.errors import MissingDataError
 from nem_core.market import INTERVAL, Span
+from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.undo import MovedLimit, Rebid, undo
-from nem_core.studies.events.words.undo import match_sentence
+from nem_core.studies.events.words.undo import match_sentence, outcome_sentence
 from tests import samples
 from tests.dashboard.apps import show, words
 
@@ -59,3 +60,16 @@ def test_without_any_intervals_inputs_the_tables_are_named(day):
     at = pd.Timestamp("2019-05-16 18:00")
     with pytest.raises(MissingDataError, match="DISPATCHLOAD"):
         undo(day, Span(at, at), "VIC1", MovedLimit("ANY", 0))
+
+
+def test_undoing_what_the_replay_lacks_gives_no_figure(rebid, store):
+    limit, span = MovedLimit("#BANN1_E", 132), Span(AT, AT)
+    assert undo(store, span, "VIC1", limit)["change"][0] == pytest.approx(-0.25, abs=0.01)
+    with store.writing() as db:
+        db.execute("DELETE FROM SPDCONNECTIONPOINTCONSTRAINT WHERE GENCONID = '#BANN1_E'")
+        db.execute("DELETE FROM DISPATCHLOAD WHERE DUID = 'TUMUT3'")
+    for undone in (limit, REBID):
+        rows = undo(store, span, "VIC1", undone)
+        assert (rows["matched"][0], rows["change"].isna()[0]) == (True, True)
+        event = Event("VIC1", 50, AT, AT, 1, 101, AT, 4, AT)
+        assert outcome_sentence(rows, undone, event).startswith("There is no figure")

@@ -53,10 +53,13 @@ def match_sentence(rows: pd.DataFrame) -> str:
 
 
 def outcome_sentence(rows: pd.DataFrame, undone: Undone, event: Event) -> str:
-    """Of the intervals that matched."""
-    known = rows[rows["matched"]]
+    """Of the intervals that have a figure. At least one must have matched."""
+    known = rows.dropna(subset="undone_price")
+    if known.empty:
+        lacking = "its equation" if isinstance(undone, MovedLimit) else "the unit's dispatch or region"
+        return f"There is no figure for {undone_words(undone, event)}, because the replay lacks {lacking}."
     start = f"With {undone_words(undone, event)}, {event.region}'s simulated price"
-    over = f"the {count(len(known), 'interval')} that matched" if len(known) < len(rows) else "these intervals"
+    over = f"the {count(len(known), 'interval')} with a figure" if len(known) < len(rows) else "these intervals"
     if (known["change"].abs() < 0.005).all():
         return f"{start} is the same over {over}."
     replayed, without = known["replayed_price"].mean(), known["undone_price"].mean()
