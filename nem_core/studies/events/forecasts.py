@@ -10,6 +10,7 @@ from nem_core.rules.events.spikes import Event
 from nem_core.store import Store, forecasts, regions
 
 QUANTITIES = ("price", "demand_mw", "available_mw")
+_FURTHEST_FORECAST = pd.Timedelta(hours=40)  # from 12:30 to the end of the next trading day
 _KEY = ["interval_end", "region"]
 COLUMNS = [
     *(*_KEY, "lead_hours", "forecast_price", "actual_price", "run", "published_at"),
@@ -63,12 +64,14 @@ def event_forecasts(store: Store, event: Event) -> Foresight:
 
     window = _half_hours(event.window)
     runs, actuals = own(forecasts.thirty_minute_runs(store, window)), _actuals(store, window)
-    of_event = runs[_half_hours(event.span).holds(runs["interval_end"])]
+    # A warning can be of any part of the event, though only the hours around `event.at` are drawn.
+    whole = Span(event.first_interval, min(event.last_interval, event.first_interval + _FURTHEST_FORECAST))
+    of_event = own(forecasts.thirty_minute_runs(store, _half_hours(whole)))
     return Foresight(
         _errors(runs, actuals),
         own(actuals.reset_index()).set_index("interval_end")[list(QUANTITIES)],
         rules.warnings(of_event, event.level, event.first_interval),
-        rules.warnings(own(forecasts.five_minute_runs(store, event.span)), event.level, event.first_interval),
+        rules.warnings(own(forecasts.five_minute_runs(store, whole)), event.level, event.first_interval),
     )
 
 

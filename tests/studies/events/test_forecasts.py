@@ -55,3 +55,11 @@ def test_each_lead_takes_the_newest_pricing_run_that_was_out_and_a_spike_is_seen
     )
     assert list(lead_table(found, event)["demand_mw"]) == [900, 1100, 1225]
     assert "No 30-minute run is loaded from twelve hours before." in forecast_notes(found, event)
+
+
+def test_a_warning_of_a_long_events_first_hours_counts(fill, store):
+    times = samples.intervals(TIMES[0], 60)
+    fill(samples.prices(times, SA1=[400] * 59 + [9000]), run(20, "14:00:00", 5000))
+    fill(run(20, "14:00:00", 60).replace("18:00:00", "22:30:00"))
+    event = event_at(list_events(store, ALL_TIME), 300, "SA1", times[-1])
+    assert forecasts_headline(event_forecasts(store, event), event).endswith("14:00, at $5,000.00.")
