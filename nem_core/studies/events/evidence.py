@@ -41,6 +41,8 @@ class Evidence:
     rebids: Rebids
     foresight: Foresight
     was_intervention: bool
+    has_targets: bool
+    """Whether any unit's are loaded for `event.at`, even if no offers are."""
 
     def balance(self, at: pd.Timestamp) -> "pd.Series[float]":
         """The event's own region, in one interval."""
@@ -77,6 +79,7 @@ def gather_evidence(store: Store, event: Event) -> Evidence:
         kept_until_written(event_rebids)(store, event),  # their own sections ask for these again
         kept_until_written(event_forecasts)(store, event),
         was_intervention=not regions.prices(store, event.span, Run.TARGET).empty,
+        has_targets=coverage.count_intervals(store, "DISPATCHLOAD", Span(event.at, event.at)) > 0,
     )
 
 
@@ -96,6 +99,7 @@ def _balances(store: Store, window: Span, prices: pd.DataFrame, supply: Supply) 
     cheap_mw = offered["cheap_mw"].mask(is_part)
     parts = [
         prices.melt(value_name="rrp", ignore_index=False).reset_index().set_index(key),
+        regions.prices(store, window, Run.PRICING, columns=["dispatch_price"]).set_index(key)[["dispatch_price"]],
         regions.demand(store, window, Run.PRICING).set_index(key)[["demand_mw", "available_mw"]],
         regions.net_imports(store, window, Run.PRICING).set_index(key),
         offered[["semi_scheduled_mw", *TRANCHES]].assign(

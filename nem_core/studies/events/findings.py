@@ -6,6 +6,7 @@ Each is something that happened. None is shown to have caused the price.
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import Any
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ class Kind(Enum):
     FELL_EARLIER = auto()
     """In the hour that ends with the interval before the event."""
     EARLY_REBIDS = auto()
-    """Made before that hour."""
+    """Made before that hour, less what later rebids added."""
     FARMS = auto()
     DEMAND = auto()
     IMPORT_LIMIT = auto()
@@ -51,8 +52,14 @@ def findings(evidence: Evidence) -> list[Finding]:
 
 
 def _by_unit(moves: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """Each unit's net moves. What it `lost_mw` is the fall in these columns."""
-    rows = moves.groupby(["duid", "region"], as_index=False)[["by_availability_mw", "by_price_mw"]].sum()
+    """Each unit's net moves, from `before_mw`. What it `lost_mw` is the fall in these columns."""
+    rows = moves.groupby(["duid", "region"], as_index=False).agg(
+        before_mw=("before_mw", "first"),
+        by_availability_mw=("by_availability_mw", "sum"),
+        by_price_mw=("by_price_mw", "sum"),
+        first_moved=("interval_end", "min"),
+        last_moved=("interval_end", "max"),
+    )
     return rows.assign(lost_mw=-rows[list(columns)].sum(axis=1)).sort_values("lost_mw", ascending=False, kind="stable")
 
 
@@ -67,8 +74,21 @@ def _offers(evidence: Evidence) -> Iterator[Finding]:
     ):
         yield Finding(kind, rows["lost_mw"].sum(), rows)
     if evidence.rebids.basis is Basis.VERSIONS:
-        early = evidence.rebids.rows[evidence.rebids.rows["made_at"] < event.window.first]
-        yield Finding(Kind.EARLY_REBIDS, -change_mw(early).sum(), early.loc[change_mw(early).sort_values().index])
+        rebids = evidence.rebids.rows
+        early = rebids[rebids["made_at"] < event.window.first]
+        lost_mw = -max(change_mw(early).sum(), change_mw(rebids).sum())
+        yield Finding(Kind.EARLY_REBIDS, lost_mw, early.loc[change_mw(early).sort_values().index])
+
+
+def rebid_behind(evidence: Evidence, moved: "pd.Series[Any]") -> "pd.Series[Any] | None":
+    """The last rebid that made a unit's move: from the same MW, by as much, and in time for it."""
+    if evidence.rebids.basis is not Basis.VERSIONS:
+        return None
+    rebids, parts = evidence.rebids.rows, ["before_mw", "by_availability_mw", "by_price_mw"]
+    own = rebids[(rebids["duid"] == moved["duid"]) & (change_mw(rebids) < 0)]
+    is_same = ((own[parts] - moved[parts].astype(float)).abs() < 1).all(axis=1)
+    same = own[is_same & (own["made_at"] < moved["last_moved"])]
+    return None if same.empty else same.iloc[-1]
 
 
 def _regional(evidence: Evidence) -> Iterator[Finding]:

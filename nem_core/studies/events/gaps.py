@@ -24,13 +24,13 @@ class Gap(Enum):
 def gaps(evidence: Evidence) -> list[Gap]:
     at, links = evidence.event.at, evidence.network.links
     balance = evidence.balance(at)
-    has_targets = at in evidence.unused.covered
+    is_covered = at in evidence.unused.covered
     has_offers = pd.notna(balance["cheap_mw"])
     is_lacking = {
         Gap.OFFERS: not has_offers,
         Gap.REGIONAL: pd.isna(balance["semi_scheduled_mw" if has_offers else "available_mw"]),
-        Gap.TARGETS: not has_targets,
-        Gap.LOCAL_PRICES: has_targets and at not in evidence.unused.with_local_prices,
+        Gap.TARGETS: not is_covered and (has_offers or not evidence.has_targets),
+        Gap.LOCAL_PRICES: is_covered and at not in evidence.unused.with_local_prices,
         Gap.LINKS: links.loc[links["interval_end"] == at, "import_limit_mw"].isna().all(),
         Gap.CONSTRAINTS: evidence.network.changes is None,
         Gap.VERSIONS: evidence.rebids.basis is not Basis.VERSIONS,

@@ -15,6 +15,7 @@ from nem_core.studies.events.words.paragraph import paragraph
 from nem_core.studies.offers import read_offers
 from tests import samples
 from tests.conftest import DAY, REGISTER
+from tests.studies.events.test_rebids import offered
 
 TIMES = samples.intervals("2025-03-03 12:00", 2)
 
@@ -101,3 +102,53 @@ def test_a_brief_that_cannot_be_written_says_why(fill, nemscope, tmp_path, at, r
     fill(samples.prices(TIMES, SA1=[80, 9000]))
     code, _, error = nemscope("brief", "--at", at, "--region", region, "--output", tmp_path / output)
     assert (code, message in error, (tmp_path / output).exists()) == (1, True, False)
+
+
+def rebid_hour(fill, last_prices, *made):
+    """The hour to 18:00, in which A offers 500 MW cheaply until its rebids."""
+    times = samples.intervals("2025-03-03 17:00", 13)
+    prices = samples.prices(times, SA1=[80] * (13 - len(last_prices)) + last_prices)
+    versions = [("2025/03/02 09:00:00", 500), *((f"2025/03/03 {time}:00", mw) for time, mw in made)]
+    fill(prices, samples.register(("A", "SA1", "GENERATOR")), offered(*versions))
+    return times[-1]
+
+
+def test_each_of_two_like_moves_is_given_its_own_rebid(fill, store):
+    words = said(store, "SA1", rebid_hour(fill, [9000], ("17:10", 400), ("17:52", 300)))
+    assert "above $300. At 17:52:00, A repriced 100 MW" in words
+    assert "already fallen by a net 100 MW. At 17:10:00, A repriced 100 MW" in words
+    assert "event began" not in words
+
+
+def test_a_rebid_after_the_first_price_is_said_to_be_so(fill, store):
+    words = said(store, "SA1", rebid_hour(fill, [9000, 9000, 9001], ("17:52", 300)))
+    assert "The event began at 17:50." in words
+    assert "“=to 300”. That was after the event began." in words
+
+
+@pytest.mark.parametrize(
+    ("back_to_mw", "expected"), [(500, []), (350, ["200 MW from the cheap offers for 18:00, and later ones added 50"])]
+)
+def test_early_rebids_count_only_for_what_was_not_put_back(fill, store, back_to_mw, expected):
+    words = said(store, "SA1", rebid_hour(fill, [9000], ("09:00", 300), ("17:10", back_to_mw)))
+    assert re.findall(r"had taken a net (.*?) MW\.", words) == expected
+
+
+def test_some_units_targets_are_neither_lacking_nor_the_whole_regions(fill, store):
+    spike(fill, 500)
+    fill(samples.register(("A", "SA1", "GENERATOR"), ("B", "SA1", "GENERATOR")))
+    fill(pd.DataFrame({"SETTLEMENTDATE": TIMES, "DUID": "A", "INTERVENTION": 0, "TOTALCLEARED": 100, "INITIALMW": 100}))
+    assert "units' targets" not in said(store, "SA1", TIMES[1])
+    for duid, mw in (("A", 100), ("B", 400)):
+        fill(*samples.offers(TIMES, duid, (50,), (mw,)))
+        assert "went unused. That counts only the units whose" in said(store, "SA1", TIMES[1])
+
+
+def test_a_price_that_dispatch_did_not_set_shows_no_unused_supply(fill, store):
+    spike(fill, 2000)
+    fill(samples.register(("A", "SA1", "GENERATOR")), *samples.offers(TIMES, "A", (50,), (2000,)))
+    assert "could not be used" in said(store, "SA1", TIMES[1])
+    with store.writing() as db:
+        db.execute("UPDATE DISPATCHPRICE SET ROP = 50")
+    words = said(store, "SA1", TIMES[1])
+    assert ("dispatch's own was $50.00" in words, "could not be used" in words) == (True, False)

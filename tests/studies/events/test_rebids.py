@@ -5,8 +5,9 @@ import pytest
 
 from nem_core import reports
 from nem_core.market import Span
+from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.rebids import Basis, change_mw, find_rebids
-from nem_core.studies.events.words.rebids import rebid_notes, rebid_sentence
+from nem_core.studies.events.words.rebids import rebid_notes, rebid_sentence, rebids_headline
 from tests import samples
 from tests.conftest import DAY, REGISTER
 
@@ -55,6 +56,8 @@ def test_a_days_first_rebid_is_measured_from_the_offer_that_stood(fill, store):
     fill(samples.register(("A", "SA1", "GENERATOR")), offered(("2025/03/03 10:00:00", 100)))
     assert moves(store) == []
     assert "Not every version is loaded for A" in rebid_notes(find_rebids(store, AT, 300))[1]
+    event = Event("SA1", 300, AT, AT, 1, 900, AT, 50, AT)
+    assert "that can be measured" in rebids_headline(find_rebids(store, AT, 300), event)
     fill(offered(("2025/03/01 09:00:00", 500), ("2025/03/02 20:00:00", 300), day="2025/03/02"))
     assert moves(store) == [[300, 100]]
 

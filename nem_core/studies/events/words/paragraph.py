@@ -1,12 +1,14 @@
 """An event in a paragraph: the balance of cheap supply, what changed, largest first, and what is not known."""
 
+from typing import Any
+
 import pandas as pd
 
-from nem_core.market import Span
+from nem_core.market import INTERVAL, Span
 from nem_core.studies.events.evidence import Evidence
-from nem_core.studies.events.findings import Finding, Kind, findings, full_links, least_mw
+from nem_core.studies.events.findings import Finding, Kind, findings, full_links, least_mw, rebid_behind
 from nem_core.studies.events.gaps import Gap, gaps
-from nem_core.studies.events.rebids import Basis, change_mw
+from nem_core.studies.events.rebids import change_mw
 from nem_core.studies.events.words.listing import level_words
 from nem_core.studies.events.words.network import change_words, link_names
 from nem_core.studies.events.words.rebids import move_words, rebid_sentence
@@ -61,10 +63,14 @@ def _opening(evidence: Evidence) -> str:
         words += f" on {event.at.day} {event.at:%b}"
     if pd.notna(earlier):
         words += f", from {dollars(earlier)} at {event.before:%H:%M}"
+    if abs((dispatch_price := evidence.balance(event.at)["dispatch_price"]) - price) >= 1:
+        words += f". That is the price that settled, and dispatch's own was {dollars(dispatch_price)}"
     if others := evidence.spiked_too:
         words += f". {listed(others)} {'was' if len(others) == 1 else 'were'} above {level_words(event.level)} as well"
     if event.span != Span(event.first_interval, event.last_interval):
         words += ". The event is long, so only the hours around that interval are looked at"
+    elif event.at > event.first_interval:
+        words += f". The event began at {event.first_interval:%H:%M}"
     return f"{words}."
 
 
@@ -90,7 +96,12 @@ def _balance(evidence: Evidence) -> list[str]:
     if pd.notna(now["import_mw"]):
         sentences.append(f"Net {'im' if now['import_mw'] >= 0 else 'ex'}ports were {megawatts(abs(now['import_mw']))}.")
     unused_mw = spare_mw + now[["import_mw"]].sum() - now[["load_mw"]].sum()
-    if now["rrp"] > event.level and min(spare_mw, unused_mw) >= least and (falls_mw < 1).all():
+    # A price that was set outside dispatch, as in a suspension, does not show that dear offers were needed.
+    if (
+        now[["rrp", "dispatch_price"]].min() > event.level
+        and min(spare_mw, unused_mw) >= least
+        and (falls_mw < 1).all()
+    ):
         exported = ", or were exported" if pd.isna(now["import_mw"]) else ""
         sentences.append(
             f"So {event.region} was not short of cheap offers: some of those MW could not be used{exported}."
@@ -109,10 +120,7 @@ def _finding(evidence: Evidence, finding: Finding) -> str:
             hour = f"From {event.window.first:%H:%M} to {event.before:%H:%M}"
             return f"{hour}, cheap scheduled offers had already fallen by a net {mw}. {_units(evidence, rows)}"
         case Kind.EARLY_REBIDS:
-            return (
-                f"{count(len(rows), 'rebid')} made before {event.window.first:%H:%M} had taken a net {mw} from the "
-                f"cheap offers for {event.at:%H:%M}. {rebid_sentence(rows.iloc[0], event.at)}"
-            )
+            return _early_rebids(evidence, finding)
         case Kind.FARMS:
             return f"Available wind and solar fell by {mw}."
         case Kind.DEMAND:
@@ -127,28 +135,37 @@ def _finding(evidence: Evidence, finding: Finding) -> str:
             return unused_sentence(evidence)
 
 
+def _early_rebids(evidence: Evidence, finding: Finding) -> str:
+    event, rows = evidence.event, finding.rows
+    taken_mw = -change_mw(rows).sum()
+    added_mw = taken_mw - finding.mw
+    later = f", and later ones added {megawatts(added_mw)}" if added_mw >= 1 else ""
+    return (
+        f"{count(len(rows), 'rebid')} made before {event.window.first:%H:%M} had taken a net {megawatts(taken_mw)} "
+        f"from the cheap offers for {event.at:%H:%M}{later}. {rebid_sentence(rows.iloc[0], event.at)}"
+    )
+
+
 def _units(evidence: Evidence, rows: pd.DataFrame) -> str:
     """The largest, and the next if it is of a like size."""
     named = rows[rows["lost_mw"] >= rows["lost_mw"].max() / 3].head(_MOST_UNITS)
     return " ".join(_unit(evidence, named.iloc[n]) for n in range(len(named)))
 
 
-def _unit(evidence: Evidence, moved: "pd.Series[float]") -> str:
+def _unit(evidence: Evidence, moved: "pd.Series[Any]") -> str:
     """By its rebid, where one made the same move. An offer can also plan a change a day ahead."""
-    rebids = evidence.rebids.rows
-    if evidence.rebids.basis is Basis.VERSIONS:
-        parts = ["by_availability_mw", "by_price_mw"]
-        own = rebids[(rebids["duid"] == moved["duid"]) & (change_mw(rebids) < 0)]
-        same = own[((own[parts] - moved[parts].astype(float)).abs() < 1).all(axis=1)]
-        if len(same):
-            return rebid_sentence(same.iloc[-1], evidence.event.at)
-    return f"{moved['duid']}'s offer {move_words(moved)}."
+    event = evidence.event
+    if (rebid := rebid_behind(evidence, moved)) is not None:
+        is_late = rebid["made_at"] >= event.first_interval - INTERVAL
+        return rebid_sentence(rebid, event.at) + (" That was after the event began." if is_late else "")
+    late = ", after the event began" if moved["first_moved"] > event.first_interval else ""
+    return f"{moved['duid']}'s offer {move_words(moved)}{late}."
 
 
 def _import_limit(evidence: Evidence, finding: Finding) -> str:
     links, changes = finding.rows, evidence.network.changes
     constraint = links["constraint"].iloc[0]
-    words = f"The import limit on {link_names(links)} fell, and the flow with it, by {megawatts(finding.mw)}."
+    words = f"The import limit on {link_names(links)} fell, and the flow fell by {megawatts(finding.mw)}."
     if not constraint:
         return words
     changed = [] if changes is None else [row for _, row in changes.iterrows() if row["constraint"] == constraint]

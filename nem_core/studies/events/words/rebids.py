@@ -53,7 +53,8 @@ def rebids_headline(found: Rebids, event: Event) -> str:
     if found.basis is Basis.INTERVALS:
         return _changes_headline(found, event, f"{cheap} {where}")
     if rows.empty:
-        return f"No rebid {where} changed the MW offered {cheap} for {found.at:%H:%M}."
+        measured = " that can be measured" if found.unmeasured else ""
+        return f"No rebid {where}{measured} changed the MW offered {cheap} for {found.at:%H:%M}."
     sentences = [
         f"For {found.at:%H:%M}, {count(len(rows), 'rebid')} {where} {_net(change_mw(rows).sum())} {cheap}.",
     ]

@@ -35,8 +35,10 @@ def unused_sentence(evidence: Evidence) -> str:
     event = evidence.event
     by_reason = evidence.unused.by_reason()
     totals, now = by_reason.sum(axis=1), by_reason.reindex([event.at]).iloc[0].sort_values(ascending=False)
+    is_part = bool(evidence.unused.left_out) or pd.isna(evidence.balance(event.at)["cheap_mw"])
+    of_part = " That counts only the units whose offers and targets are loaded." if is_part else ""
     if totals[event.at] < 1:
-        return f"At {event.at:%H:%M}, every cheap MW in {event.region} was dispatched."
+        return f"At {event.at:%H:%M}, no cheap MW offered below {event.region}'s price went unused.{of_part}"
     now = now[(now >= 1) | (now == now.max())]
     parts = [
         f"{megawatts(mw) if len(now) > 1 else 'all'} {_CLAUSES[Reason(str(reason))]}"
@@ -44,7 +46,7 @@ def unused_sentence(evidence: Evidence) -> str:
         for reason, mw in now.items()
     ]
     then = f", against {totals[event.before]:,.0f} at {event.before:%H:%M}" if event.before in totals.index else ""
-    return f"{megawatts(totals[event.at])} of cheap offers were not dispatched{then}: {listed(parts)}."
+    return f"{megawatts(totals[event.at])} of cheap offers were not dispatched{then}: {listed(parts)}.{of_part}"
 
 
 def _held_by(evidence: Evidence, network_mw: float) -> str:
