@@ -5,10 +5,11 @@ import pytest
 
 from nem_core import reports
 from nem_core.market import ALL_TIME
+from nem_core.rules.events.forecasts import warnings
 from nem_core.rules.events.spikes import event_at
-from nem_core.studies.events.forecasts import event_forecasts
+from nem_core.studies.events.forecasts import Foresight, event_forecasts
 from nem_core.studies.events.listing import list_events
-from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline, lead_table
+from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline, lead_table, warning_sentences
 from tests import samples
 
 TIMES = samples.intervals("2025-03-03 17:35", 6)
@@ -63,3 +64,11 @@ def test_a_warning_of_a_long_events_first_hours_counts(fill, store):
     fill(run(20, "14:00:00", 60).replace("18:00:00", "22:30:00"))
     event = event_at(list_events(store, ALL_TIME), 300, "SA1", times[-1])
     assert forecasts_headline(event_forecasts(store, event), event).endswith("14:00, at $5,000.00.")
+
+
+def test_a_run_that_was_published_again_counts_once():
+    issued = pd.to_datetime(["2025-03-03 10:00", "2025-03-03 10:30", "2025-03-03 10:40"])
+    runs = pd.DataFrame({"published_at": issued, "run": [1, 2, 2], "price": 900})
+    found = warnings(runs, 300, pd.Timestamp("2025-03-03 18:00"))
+    said, _ = warning_sentences(Foresight(pd.DataFrame(), pd.DataFrame(), found, found))
+    assert said.endswith("Of 1 later run before the event, 1 had one.")

@@ -21,19 +21,18 @@ def _warning_sentence(found: Warnings, kind: str) -> str:
     runs, high, level = found.runs, found.high, level_words(found.level)
     if high.empty:
         return (
-            f"No {kind} run showed it above {level} beforehand, of {len(runs):,} loaded. "
+            f"No {kind} run showed it above {level} beforehand, of {runs['run'].nunique():,} loaded. "
             f"The highest forecast was {dollars(runs['price'].max())}."
         )
     first = high.iloc[0]
-    later = len(runs.loc[high.index[0] :]) - 1
-    appeared = "was already in the earliest loaded" if later == len(runs) - 1 else "first appeared in a"
+    later = runs.loc[high.index[0] :, "run"].nunique() - 1  # a run that was published again counts once
+    appeared = "was already in the earliest loaded" if high.index[0] == runs.index[0] else "first appeared in a"
     words = (
         f"A price above {level} {appeared} {kind} run, out at {moment(first['published_at'])}, "
         f"at {dollars(first['price'])}."
     )
-    return words + (
-        f" Of {count(later, 'later run')} before the event, {len(high) - 1 or 'none'} had one." if later else ""
-    )
+    repeats = high["run"].nunique() - 1
+    return words + (f" Of {count(later, 'later run')} before the event, {repeats or 'none'} had one." if later else "")
 
 
 def warning_sentences(found: Foresight) -> list[str]:
