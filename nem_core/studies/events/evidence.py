@@ -16,6 +16,7 @@ from nem_core.studies.events.rebids import Rebids, event_rebids
 from nem_core.studies.events.supply import Supply, supply_by_price
 from nem_core.studies.events.unused import Unused, find_unused
 from nem_core.studies.offers import energy_offers
+from nem_core.studies.prices.steps import Step, limit_step
 from nem_core.tables import TABLES
 
 _MOST_MISSING = 0.02  # of AVAILABLEGENERATION. With more, the loaded offers are only a part of the region's.
@@ -40,6 +41,7 @@ class Evidence:
     network: Network
     rebids: Rebids
     foresight: Foresight
+    limit: Step | None
     was_intervention: bool
     has_targets: bool
     """Whether any unit's are loaded for `event.at`, even if no offers are."""
@@ -78,6 +80,7 @@ def gather_evidence(store: Store, event: Event) -> Evidence:
         event_network(store, event),
         kept_until_written(event_rebids)(store, event),  # their own sections ask for these again
         kept_until_written(event_forecasts)(store, event),
+        limit=limit_step(store, event.at, event.region),
         was_intervention=not regions.prices(store, event.span, Run.TARGET).empty,
         has_targets=coverage.count_intervals(store, "DISPATCHLOAD", Span(event.at, event.at)) > 0,
     )

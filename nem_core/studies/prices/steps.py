@@ -39,7 +39,7 @@ class Step:
 
 def steps_after_dispatch(store: Store, at: pd.Timestamp, region: str) -> list[Step]:
     """Only those that changed something, or may have."""
-    steps = (step(store, at, region) for step in (_intervention, _limits, _review, _settlement))
+    steps = (step(store, at, region) for step in (_intervention, limit_step, _review, _settlement))
     return [step for step in steps if step]
 
 
@@ -48,7 +48,8 @@ def _intervention(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     return Step(words.intervention(target.iloc[0]), (Name(Kind.PAGE, "intervention"),)) if len(target) else None
 
 
-def _limits(store: Store, at: pd.Timestamp, region: str) -> Step | None:
+def limit_step(store: Store, at: pd.Timestamp, region: str) -> Step | None:
+    """What a cap, a floor or a suspension did to the price, or may have done."""
     loaded = load_history(store, Span(at, at))
     history = loaded.history
     page = (Name(Kind.PAGE, "administered"),)

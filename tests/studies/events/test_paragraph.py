@@ -34,6 +34,11 @@ def test_on_15_january_2025_cheap_supply_was_ample_and_offers_changed_afterwards
     assert "targets; links' limits; constraints" in lacking
 
 
+def test_with_prices_alone_an_event_under_a_cap_says_that_it_may_be_capped(real):
+    assert "cap may have changed it" in said(real("prices"), "NSW1", "2022-06-14 18:00", 250)
+    assert "cap" not in said(real("prices"), "NSW1", "2022-05-03 18:40")
+
+
 def test_on_16_may_2019_a_rebid_is_given_in_its_own_words(real):
     words = said(real(DAY, REGISTER, "bids"), "VIC1", "2019-05-16 17:50", 250)
     assert "At 17:43:38, MURRAY repriced 300 MW upwards. The reason given was “17:40:04 A VIC 5MIN" in words

@@ -35,8 +35,9 @@ def paragraph(evidence: Evidence) -> list[str]:
     changes = [_finding(evidence, each) for each in found]
     if len(changes) > 1:
         changes.insert(0, "The largest change comes first.")
+    limits = [evidence.limit.text] if evidence.limit else []
     blocks = (
-        [_opening(evidence), *_balance(evidence)],
+        [_opening(evidence), *limits, *_balance(evidence)],
         [*changes, *_standing(evidence, found), *_afterwards(evidence)],
         _not_looked_at(evidence),
     )
