@@ -68,7 +68,7 @@ def _chosen_dates(stretches: list[Dates]) -> Dates:
 def chosen_view(store: Store) -> View:
     with store.reading():  # opening the store costs more than these queries
         view = View(store, store.revision())
-        loaded = view.whole(coverage.loaded_days)
+        loaded = view.whole(coverage.days_to_choose)
     if loaded.empty:
         return view
     return view.over(_loaded_span(loaded, *_chosen_dates(_stretches(loaded))))
@@ -85,7 +85,7 @@ def _set_range(chosen: Dates | None) -> None:
 
 
 def range_controls(view: View) -> None:
-    loaded = view.whole(coverage.loaded_days)
+    loaded = view.whole(coverage.days_to_choose)
     if loaded.empty:
         st.caption("Nothing is loaded yet.")
         return
