@@ -7,6 +7,7 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.review import calls, decision, triggers
+from nem_core.market import parse_time
 from nem_core.studies.review import closest_calls, review_inputs, screened_rows
 from nem_core.studies.review.words import PURPOSES, headline, notes
 
@@ -17,15 +18,23 @@ VIEWS = {
     "decision": "If rejected",
     "replaced": "Replaced by AEMO",
 }
-# A link that names no view opens the one that its other parameters are for.
-VIEW_OF_PARAMETER = {"rejection": "replaced", "decision": "decision", "after": "decision", "at": "interval"}
+
+
+def _linked_view(view: View) -> str | None:
+    """A link that names no view opens the one that its other parameters are for."""
+    if "rejection" in st.query_params:
+        return "replaced"
+    if "decision" in st.query_params or "after" in st.query_params:
+        return "decision"
+    at = url.read("at", parse_time, None)
+    return "interval" if at and view.span.first <= at <= view.span.last else None
 
 
 def draw(view: View) -> None:
     inputs = view.get(review_inputs)
     if not view.span.holds(inputs.times).any():
         return lacks(view, "review", "The review", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
-    chosen = url.tabs(VIEWS, next((name for key, name in VIEW_OF_PARAMETER.items() if key in url.current()), None))
+    chosen = url.tabs(VIEWS, _linked_view(view))
     ui.aside(PURPOSES[chosen])
     if chosen == "replaced":
         return decision.draw_real(view)
