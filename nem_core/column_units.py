@@ -27,7 +27,7 @@ _IN_WORKBOOKS = _IN_HEADINGS | {
     "^share_|_share$": "fraction of 1",
     "intervals|^(units|farms|rows$|compared$|matched$|hops$)": "count",
     "factor|mlf$|irlf$|coefficient$|_ratio$|^reactance$": "ratio",
-    "^(band|run|intervention|episode|entry)$": "label",
+    "^(band|band_code|run|intervention|episode|entry|locally_constrained)$": "label",
 }
 BY_ROW = "as each row says"
 

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from nem_core.dashboard.navigation import PAGES
 from tools.browser import dashboard, settle
 
+ON_A_QUIET_DAY = {"events": "text=No price was above", "review": "text=there is no timeline"}
+
 
 @pytest.mark.parametrize(("data", "first"), [("demo", "administered"), ("day", "mispricing"), ("store", "data")])
 def test_each_page_stands_up_on_a_link(page, request, data, first):
@@ -21,8 +23,7 @@ def test_each_page_stands_up_on_a_link(page, request, data, first):
             if name != first:
                 page.get_by_test_id("stSidebar").get_by_role("link", name=PAGES[name][0]).click()
             page.wait_for_selector(f"h1:has-text('{PAGES[name][0]}')")
-            has_no_event = (data, name) == ("day", "events")  # its highest price is just under $300
-            page.wait_for_selector("text=No price was above" if has_no_event else drawn)
+            page.wait_for_selector(ON_A_QUIET_DAY.get(name, drawn) if data == "day" else drawn)
             settle(page)
             expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
             assert not page.get_by_role("dialog").count()

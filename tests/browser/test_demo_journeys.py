@@ -44,7 +44,7 @@ def test_a_demand_slider_bends_the_loss_curve(page, demo_address):
 
 def test_the_review_follows_its_flow_threshold(page, demo_address):
     page.goto(f"{demo_address}/review")
-    sees(page, "finds 2 triggers in")
+    sees(page, "finds 5 triggers in")
     nudge(page, "Flow jump allowed", "End")
     expect(page).to_have_url(re.compile("z=300"))
     sees(page, "finds 1 trigger in")
@@ -55,7 +55,7 @@ def test_the_review_follows_its_flow_threshold(page, demo_address):
 def test_switching_off_an_intervention_rule(page, demo_address):
     page.goto(f"{demo_address}/intervention")
     sees(page, "108 intervals with two runs")
-    page.get_by_text("Simulated", exact=True).click()
+    page.get_by_text("Worked example", exact=True).click()
     sees(page, "Where each rule fired")
     click_at(page, "rules-fired", "2026-03-02 14:25", "Ignore intervention constraints")
     sees(page, "Switching off 1 rule moves a price by")
@@ -63,8 +63,8 @@ def test_switching_off_an_intervention_rule(page, demo_address):
 
 def test_a_finding_leads_to_its_view(page, demo_address):
     page.goto(f"{demo_address}/?from=2026-12-02&to=2026-12-03")
-    page.get_by_role("link", name="Open mis-pricing").nth(1).click()
-    sees(page, "bound in")
+    page.get_by_role("link", name="Open mis-pricing").click()
+    sees(page, "the local price of")
     assert "from=2026-12-02" in page.url
 
 

@@ -34,7 +34,7 @@ def test_from_upload_to_the_constraint_behind_a_cell(page, aemo, store):
         sees(page, "$193.19 from #R018834_001_RAMP_F (inferred coefficient)")
         sees(page, "$105.89 from #R018834_001_RAMP_V (inferred coefficient)")
         page.go_back()
-        sees(page, "The worst of 98 mis-priced units")
+        sees(page, "The worst of this group's 2 units is WRSF1")
         page.go_forward()
         click_at(page, "by-constraint", "2019-05-16 07:00", 100)
         sees(page, "#R018834_001_RAMP_F bound in")

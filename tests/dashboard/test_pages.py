@@ -32,7 +32,10 @@ VIEWS = {
     "losses": [{"view": view} for view in ("curves", "chain", "treatments", "bias", "mlf", "weighting")]
     + [{"link": "T-V-MNSP1"}],
     "lab": [{"view": "cases"}, {"view": "replay", "extra": "100"}],
-    "review": [{}, {"y": "0.5", "z": "10", "decision": "NONE"}],
+    "review": [
+        *({"view": view} for view in ("triggers", "misses", "interval", "replaced")),
+        {"y": "0.5", "z": "10", "decision": "NONE"},
+    ],
     "intervention": [{"view": "published"}, {"view": "forecast"}, {"view": "simulated", "off": "trips"}],
     "data": [{}],
 }
@@ -95,6 +98,18 @@ def test_a_broken_store_is_a_message_and_the_demo_is_one_click_away(monkeypatch,
     assert not app.button_group(key="url_data").set_value("demo").run().error
 
 
+def test_the_midnight_that_opens_a_days_archive_is_not_a_day_to_choose(monkeypatch, day):
+    app = show("prices", monkeypatch, day, view="separation")
+    assert [str(chosen.value) for chosen in app.sidebar.date_input] == ["2019-05-16", "2019-05-16"]
+    assert "288 intervals" in words(show("mispricing", monkeypatch, day, **{"from": "2019-05-16"}))
+
+
+def test_a_review_link_without_a_view_opens_the_one_that_it_is_for(monkeypatch, demo):
+    links = {"interval": {"at": "2026-12-03T18:30"}, "decision": {"at": "2026-12-03T18:30", "decision": "ACCEPTED"}}
+    for view, parameters in links.items():
+        assert show("review", monkeypatch, demo, **parameters).button_group(key="url_view").value == view
+
+
 def test_times_among_blanks_have_room(monkeypatch, demo):
     tables = [json.loads(table.proto.columns) for table in show("data", monkeypatch, demo).dataframe]
     assert [(table["first"]["width"], table["last"]["width"]) for table in tables] == [(125, 125)]
@@ -106,7 +121,7 @@ def test_a_review_timeline_with_nothing_on_it_is_a_sentence(monkeypatch, day):
 
 
 def test_a_flow_outside_a_links_limits_is_a_message(monkeypatch, store):
-    assert "outside the range of NSW1-QLD1" in words(show("losses", monkeypatch, store, refuses=True, flow="9000"))
+    assert "the loss model for QNI (NSW1-QLD1)" in words(show("losses", monkeypatch, store, refuses=True, flow="9000"))
 
 
 def test_thinning_a_long_line_keeps_its_spikes_and_gaps():
@@ -127,7 +142,7 @@ def test_rrp_alone_never_shows_that_nothing_was_capped(monkeypatch, real):
 
 def test_what_cannot_be_compared_or_tested_is_counted(monkeypatch, real):
     dates = {"from": "2020-01-01", "to": "2020-02-01"}
-    assert "more cannot be compared" in words(show("overview", monkeypatch, real("mmsdm"), **dates))
+    assert "more cannot be compared" in words(show("overview", monkeypatch, real("mmsdm"), all="True", **dates))
     assert "cannot be fully tested" in words(show("review", monkeypatch, real("mmsdm"), **dates))
 
 

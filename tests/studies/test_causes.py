@@ -8,11 +8,12 @@ from nem_core import reports
 from nem_core.market import ALL_TIME, Span
 from nem_core.studies import intervention
 from nem_core.studies.intervention import Evidence
-from nem_core.studies.intervention.words import cost_sentence
+from nem_core.studies.intervention import words as intervention_words
 from nem_core.studies.losses import unit_factors, words
 from nem_core.studies.losses.bias import bias_league, bias_rows
 from nem_core.studies.review import review_inputs
 from nem_core.studies.review.rejections import Revision, real_revisions
+from nem_core.studies.review.words import cost_sentence
 from nem_core.studies.review.words import headline as review_headline
 from tests import samples
 from tests.dashboard import apps
@@ -93,7 +94,7 @@ def test_a_loaded_equation_without_demand_asks_for_demand(fill, store):
         samples.flows(TIMES, "V-SA", 100, 1),
     )
     [note] = reports.losses(store).attrs["notes"]
-    assert note.startswith("V-SA's loss equation is loaded, but not the regional demand")
+    assert note.startswith("The loss equation of Heywood (V-SA) is loaded, but not the regional demand")
 
 
 @pytest.mark.parametrize(
@@ -135,7 +136,8 @@ def test_a_revision_is_a_rejection_only_if_aemo_says_so(fill, store, first, late
 def test_the_review_page_says_that_a_re_run_is_no_rejection(fill, store, monkeypatch):
     for price, status, ocd in ((17_500, "NOT FIRM", "OCD_UNRESOLVED"), (300, "FIRM", "OCD_RESOLVED")):
         fill(samples.prices(TIMES[:1], SA1=price).assign(PRICE_STATUS=status, OCD_STATUS=ocd))
-    assert "AEMO re-ran an over-constrained dispatch" in apps.words(apps.show("review", monkeypatch, store))
+    page = apps.show("review", monkeypatch, store, view="replaced")
+    assert "AEMO re-ran an over-constrained dispatch" in apps.words(page)
 
 
 def test_a_missing_price_is_not_counted_as_a_change():
@@ -156,7 +158,8 @@ def test_sentences_on_cost_and_triggers_say_what_they_leave_out(fill, store):
     pricing = samples.prices(times, SA1=40)
     demand = pricing[["SETTLEMENTDATE", "REGIONID"]].assign(TOTALDEMAND=1200)
     fill(pricing, pricing.assign(INTERVENTION=1, RRP=50), demand, samples.flows(times, "V-SA", 10))
-    assert "Energy for demand in SA1 cost $2,000 less" in cost_sentence(intervention.run_prices(store, ALL_TIME))
+    cost = intervention_words.cost_sentence(intervention.run_prices(store, ALL_TIME))
+    assert "Energy for demand in SA1 cost $2,000 less" in cost
     inputs = review_inputs(store, ALL_TIME)
     assert (
         "leaves out NSW1, QLD1, TAS1 and VIC1, whose prices are not loaded. "

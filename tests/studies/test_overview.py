@@ -34,7 +34,7 @@ def test_a_real_month_matches_its_file(aemo, real):
     expected = plainly([(float(row["RRP"]), float(row["TOTALDEMAND"]), 1 / 12) for row in rows])
     found = range_prices(real(f"event-2025-01-15/{file.name}"), ALL_TIME)
     assert list(found.summary.loc["NSW1"]) == approx(expected)
-    assert expected[:4] == approx([83.34, 93.22, 9142.08, 0.152], abs=0.005)
+    assert expected[:4] == approx([83.34, 93.22, 9142.09, 0.152], abs=0.005)
 
 
 def test_a_half_hour_is_the_mean_of_its_six_and_is_unknown_with_five():
@@ -92,6 +92,6 @@ def test_prices_alone_say_once_what_is_missing_and_link_to_history(monkeypatch, 
     [missing] = app.info
     assert "capped prices" in missing.value
     assert "DISPATCH" not in missing.value
-    assert "not run yet" in app.main.get("expandable")[0].proto.label
+    assert "not run yet" in app.main.status[0].label
     [link] = [link.proto for link in app.get("page_link") if link.proto.label == "Open administered pricing"]
     assert link.query_string == "data=mine&view=range&at=2022-06-12T18%3A50&market=ENERGY"

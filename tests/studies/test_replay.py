@@ -81,6 +81,6 @@ def test_a_replay_names_each_input_that_it_goes_without(real, copy_of):
             UPDATE DISPATCHCONSTRAINT SET GENCONID_EFFECTIVEDATE = NULL, GENCONID_VERSIONNO = NULL;
             UPDATE DUDETAILSUMMARY SET START_DATE = START_DATE - INTERVAL 1 YEAR WHERE DUID = 'BW01'""")
     thin = reports.replay(store, at="2019-01-10 12:05")
-    for words in ("terminal factors", "take TOTALDEMAND", "INITIALMW is", "ROP is not", "in force", "BW01 is from"):
+    for words in ("terminal factors", "take TOTALDEMAND", "INITIALMW is", "(ROP) is not", "in force", "BW01 is from"):
         assert [words in " ".join(rows.attrs["notes"]) for rows in (whole, thin)] == [False, True], words
     assert thin["difference"].abs().max() < 50  # ramping from zero would leave demand unmet, at a penalty price

@@ -118,7 +118,7 @@ class LossEquation:
 def check_within(link: str, flow_mw: float, min_mw: float, max_mw: float) -> None:
     if not min_mw <= flow_mw <= max_mw:
         raise InputError(
-            f"A flow of {flow_mw:,.0f} MW is outside the range of {link}'s loss model. "
+            f"A flow of {flow_mw:,.0f} MW is outside the range of the loss model for {link}. "
             f"Choose a flow from {min_mw:,.0f} to {max_mw:,.0f} MW."
         )
 

@@ -248,10 +248,10 @@ def equation_notes(study: LossStudy, equation: LossEquation) -> list[str]:
 
 def problem_notes(study: LossStudy) -> list[str]:
     without_demand = (
-        "loss equation is loaded, but not the regional demand that it needs. "
+        "The loss equation of {} is loaded, but not the regional demand that it needs. "
         "Load DISPATCHREGIONSUM, with INITIALSUPPLY and DEMANDFORECAST."
     )
-    return [problem or f"{link_label(link)}'s {without_demand}" for link, problem in study.problems.items()]
+    return [problem or without_demand.format(link_label(link)) for link, problem in study.problems.items()]
 
 
 def loss_notes(study: LossStudy) -> list[str]:
