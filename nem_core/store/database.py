@@ -7,10 +7,9 @@ Only DuckDB may open the file. On POSIX, closing any other handle on it drops th
 process, and a writer can then change the file under a reader. On Windows, the opening fails while the store is in use.
 """
 
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
@@ -25,17 +24,14 @@ import pyarrow as pa
 from nem_core.errors import StoreError
 from nem_core.market import Span
 from nem_core.paths import default_store, full_path
-from nem_core.store import schema
+from nem_core.store import connections, schema
 from nem_core.store.faults import explain_disk_error, is_busy, is_forbidden, is_not_a_database
 
 __all__ = ["Store", "explain_disk_error"]
 
 WAIT_SECONDS = 300.0
 _WRITE_MEMORY = "500MB"  # beyond this DuckDB spills to disk, so a load's memory does not grow with the file
-_CATALOG = "nemscope_store"  # which no schema may be called
-_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _reading: ContextVar[tuple[Path, duckdb.DuckDBPyConnection] | None] = ContextVar("reading", default=None)  # per thread
-_opening = threading.Lock()
 
 
 @dataclass(frozen=True, init=False)
@@ -126,13 +122,9 @@ class Store:
         duckdb.connect(f"duckdb:{draft}").close()
         draft.replace(self.path)
 
-    @property
-    def _spill_folder(self) -> Path:
-        return self.path.with_name(self.path.name + ".tmp")
-
     def _clear_spilled_rows(self) -> None:
         """A killed load leaves them. Only a writer may clear them, since nobody else then has the store open."""
-        for file in self._spill_folder.glob("duckdb_temp_*"):
+        for file in connections.spill_folder(self.path).glob("duckdb_temp_*"):
             file.unlink(missing_ok=True)
 
     def _let_writers_go_first(self) -> None:
@@ -147,11 +139,17 @@ class Store:
     def _turn(self) -> filelock.BaseFileLock:
         return filelock.FileLock(f"{self.path}.lock", timeout=WAIT_SECONDS, poll_interval=0.01)
 
-    def _connect(self, read_only: bool) -> duckdb.DuckDBPyConnection:
+    @contextmanager
+    def _connect(self, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
+        with ExitStack() as held:
+            yield self._wait_for_file(held, read_only)
+
+    def _wait_for_file(self, held: ExitStack, read_only: bool) -> duckdb.DuckDBPyConnection:
+        connect = connections.for_reading if read_only else connections.for_writing
         deadline = time.monotonic() + WAIT_SECONDS
         while True:
             try:
-                return self._connect_at_once(read_only)
+                return held.enter_context(connect(self.path))
             except duckdb.Error as error:
                 if is_not_a_database(error):
                     raise StoreError(
@@ -163,18 +161,6 @@ class Store:
                 if time.monotonic() > deadline:
                     raise filelock.Timeout(str(self.path)) from error
                 time.sleep(0.02)
-
-    def _connect_at_once(self, read_only: bool) -> duckdb.DuckDBPyConnection:
-        settings: dict[str, Any] = {**_OFFLINE, "temp_directory": str(self._spill_folder)}
-        with _opening:  # threads share the open database, so none may connect while another renames it
-            # Without the prefix, DuckDB would open a CSV, Parquet or SQLite file as if it were a database.
-            db = duckdb.connect(f"duckdb:{self.path}", read_only=read_only, config=settings)
-            # DuckDB names a database after its file, and cannot tell it from a schema of the same name.
-            [(name,)] = db.execute("SELECT current_database()").fetchall()
-            if name != _CATALOG:
-                quoted = name.replace('"', '""')
-                db.execute(f'ALTER DATABASE "{quoted}" SET ALIAS TO {_CATALOG}; USE {_CATALOG}')
-        return db.execute("SET enable_progress_bar = false")  # it would print among a report's rows
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
