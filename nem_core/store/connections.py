@@ -28,6 +28,10 @@ def spill_folder(path: Path) -> Path:
     return path.with_name(path.name + ".tmp")
 
 
+def spilled_files(path: Path) -> list[Path]:
+    return list(spill_folder(path).glob("duckdb_temp_*"))
+
+
 def _new_engine(path: Path) -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={**_OFFLINE, "temp_directory": str(spill_folder(path))})
 
@@ -61,4 +65,12 @@ def for_reading(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             _readers[path] -= 1
             db.close()
             if not _readers[path]:
-                _idle[path] = _attached.pop(path).execute(f"DETACH {_CATALOG}")
+                _put_away(_attached.pop(path), path)
+
+
+def _put_away(engine: duckdb.DuckDBPyConnection, path: Path) -> None:
+    """An engine makes its spill folder only once. If it were kept and the folder removed, it could not spill again."""
+    if spilled_files(path):
+        engine.close()
+    else:
+        _idle[path] = engine.execute(f"DETACH {_CATALOG}")

@@ -124,7 +124,7 @@ class Store:
 
     def _clear_spilled_rows(self) -> None:
         """A killed load leaves them. Only a writer may clear them, since nobody else then has the store open."""
-        for file in connections.spill_folder(self.path).glob("duckdb_temp_*"):
+        for file in connections.spilled_files(self.path):
             file.unlink(missing_ok=True)
 
     def _let_writers_go_first(self) -> None:

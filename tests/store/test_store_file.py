@@ -115,6 +115,18 @@ def test_a_store_in_a_read_only_folder_can_be_read(monkeypatch, filled, code):
         merge.delete_everything(filled)
 
 
+def test_a_reader_that_spilled_leaves_no_folder_behind(copy_of, filled):
+    store = copy_of(filled)
+    with store.reading() as db:
+        db.execute("SET memory_limit = '30MB'; SET threads = 1")
+        db.execute(
+            "SELECT count(*) FROM (SELECT md5(range::VARCHAR) FROM range(700000) ORDER BY 1 OFFSET 1)"
+        ).fetchall()
+        folder = Path(store.query("SELECT current_setting('temp_directory') AS folder")["folder"][0])
+        assert folder.exists()
+    assert not folder.exists()
+
+
 def test_rows_that_a_killed_load_spilled_are_cleared(copy_of, filled):
     store = copy_of(filled)
     folder = Path(store.query("SELECT current_setting('temp_directory') AS folder")["folder"][0])
