@@ -18,6 +18,7 @@ _IN_HEADINGS = {
 _IN_WORKBOOKS = _IN_HEADINGS | {
     "^mw$": "MW",
     "^MB$": "MB",
+    "^cap_payout$": "$/MW",
     "(gap|_part|_cap|_floor|_in_dispatch|band_cost)$|^(adjustment|contribution|remainder|unexplained)$": "$/MWh",
     "^increase$": "MW per MW",
     "^loss_parameter$": "1/MW",
@@ -30,6 +31,11 @@ _IN_WORKBOOKS = _IN_HEADINGS | {
     "^(band|band_code|run|intervention|episode|entry|locally_constrained)$": "label",
 }
 BY_ROW = "as each row says"
+# Figures whose unit differs by row, and the column that gives it.
+_UNIT_GIVEN_IN = {
+    **dict.fromkeys(["worst_error", "tolerance"], "unit"),
+    **dict.fromkeys(["before", "now", "moved_by"], "quantity"),
+}
 
 
 def _first_match(column: str, units: Mapping[str, str]) -> str:
@@ -48,8 +54,10 @@ def column_units(rows: pd.DataFrame, series_unit: str = "") -> list[str]:
             units.append("market time, UTC+10")
         elif not pd.api.types.is_any_real_numeric_dtype(values):
             units.append("")
-        elif name in ("worst_error", "tolerance") and "unit" in rows:
+        elif _UNIT_GIVEN_IN.get(str(name)) in rows:
             units.append(BY_ROW)
+        elif series_unit and " " in str(name):  # a series' label, whose words say nothing of its unit
+            units.append(series_unit)
         else:
             units.append(_first_match(str(name), _IN_WORKBOOKS) or series_unit)
     return units

@@ -59,6 +59,13 @@ def test_each_report_has_its_columns_with_data_and_without(nemscope, demo, name)
         assert set(pd.read_csv(io.StringIO(nemscope("report", name)[1])).columns) == set(rows.columns)
 
 
+def test_a_unit_is_not_read_from_a_labels_words_and_can_differ_by_row():
+    assert column_units(pd.DataFrame({"With the terminals' loss factors": [1.0]}), "MW") == ["MW"]
+    assert column_units(pd.DataFrame({"cap_payout": [1.0]})) == ["$/MW"]
+    changes = pd.DataFrame({"quantity": ["Demand, MW"], "before": 1.0, "now": 3.0, "moved_by": 2.0})
+    assert column_units(changes) == ["", *["as each row says"] * 3]
+
+
 def test_the_demo_is_small_and_agrees_with_the_engines(demo):
     assert DEMO_FILE.stat().st_size <= 3_000_000
     checks = reports.checks(demo).dropna(subset="matched")
