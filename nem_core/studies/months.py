@@ -1,8 +1,8 @@
-"""The stretches of time over which constraints' coefficients are worked out."""
+"""The stretches of time in which a long range is worked, and over which constraints' coefficients are learnt."""
 
 import pandas as pd
 
-from nem_core.market import DAY, INTERVAL, Span
+from nem_core.market import DAY, INTERVAL, Span, span_of
 
 LONGEST_ATTRIBUTION = 31 * DAY
 _SHORTEST_LEARNING = 7 * DAY  # a few intervals alone rarely determine any coefficient
@@ -19,3 +19,13 @@ def month_around(span: Span, moment: pd.Timestamp) -> Span:
         return span
     start = (moment - INTERVAL).normalize().replace(day=1)
     return Span(max(span.first, start + INTERVAL), min(span.last, start + pd.offsets.MonthBegin()))
+
+
+def by_month(times: pd.DatetimeIndex) -> pd.DataFrame:
+    """The `size` of each calendar month's share of some intervals, and the last of them, `max`."""
+    return times.to_series().groupby((times - INTERVAL).to_period("M")).agg(["size", "max"])
+
+
+def months_of(times: pd.DatetimeIndex) -> list[Span]:
+    """Spans that cover some intervals, to be worked one at a time so that memory stays flat."""
+    return list(dict.fromkeys(month_around(span_of(times), last) for last in by_month(times)["max"]))

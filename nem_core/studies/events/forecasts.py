@@ -8,6 +8,7 @@ from nem_core.market import HALF_HOUR, INTERVAL, Run, Span, span_of
 from nem_core.rules.events import forecasts as rules
 from nem_core.rules.events.spikes import Event
 from nem_core.store import Store, forecasts, regions
+from nem_core.studies.months import months_of
 
 QUANTITIES = ("price", "demand_mw", "available_mw")
 _FURTHEST_FORECAST = pd.Timedelta(hours=40)  # from 12:30 to the end of the next trading day
@@ -36,7 +37,7 @@ def _errors(runs: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
 def forecast_errors(store: Store, span: Span) -> pd.DataFrame:
     """COLUMNS, wherever a run was out that early. A month is read at a time, since it has 400,000 forecasts."""
     times = forecasts.thirty_minute_times(store, span)
-    months = [span_of(own) for _, own in times.to_series().groupby(times.to_period("M"))] or [span_of(times)]
+    months = months_of(times) or [span_of(times)]
     return pd.concat(_errors(forecasts.thirty_minute_runs(store, month), _actuals(store, month)) for month in months)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span, span_of
+from nem_core.market import Span, span_of
 from nem_core.rules.mispricing import rules
 from nem_core.rules.mispricing.attribution import EXPLAINED_WITHIN, Attribution, attribute
 from nem_core.rules.units import LOAD
@@ -12,7 +12,7 @@ from nem_core.store.caching import kept_until_written
 from nem_core.store.calculation import calculation, published_intervals
 from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing.local_prices import Filters
-from nem_core.studies.months import learning_window, month_around
+from nem_core.studies.months import by_month, learning_window, months_of
 
 
 @kept_until_written  # a constraint's page and the heatmap ask for the same month
@@ -58,14 +58,7 @@ def covered_part(store: Store, span: Span) -> Span:
 
 def months(store: Store, span: Span) -> list[Span]:
     """The parts of a span that are attributed one at a time, so that memory stays flat."""
-    whole = covered_part(store, span)
-    return list(dict.fromkeys(month_around(whole, last) for last in _by_month(store, span)["max"]))
-
-
-def _by_month(store: Store, span: Span) -> pd.DataFrame:
-    """The number of each calendar month's intervals with local prices, and the last of them."""
-    covered = local_prices.covered_intervals(store, span)
-    return covered.to_series().groupby((covered - INTERVAL).to_period("M")).agg(["size", "max"])
+    return months_of(local_prices.covered_intervals(store, span))
 
 
 def attribution_rows(store: Store, span: Span) -> pd.DataFrame:
@@ -75,7 +68,7 @@ def attribution_rows(store: Store, span: Span) -> pd.DataFrame:
 
 def recent_moment(store: Store, span: Span) -> pd.Timestamp:
     """The last interval of the latest month that has a fair share of local prices."""
-    months = _by_month(store, span)
+    months = by_month(local_prices.covered_intervals(store, span))
     return months["max"][months["size"] >= months["size"].max() / 2].iloc[-1] if len(months) else span.last
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import ENERGY, INTERVAL, INTERVAL_HOURS, Run, Span, span_of
+from nem_core.market import ENERGY, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing import curtailment as rules
 from nem_core.rules.offers import OFFER_MW, OFFER_PRICES
 from nem_core.store import Store, farms, local_prices, regions, units
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.mispricing import causes
-from nem_core.studies.months import month_around
+from nem_core.studies.months import months_of
 from nem_core.studies.offers import read_offers
 
 COLUMNS = [
@@ -50,14 +50,6 @@ class Curtailment:
     gaps: Gaps
 
 
-def months(store: Store, span: Span) -> list[Span]:
-    """The parts of a span that have something to show. Each is worked alone, so that memory stays flat."""
-    times = covered_intervals(store, span)
-    whole = span_of(times)
-    lasts = times.to_series().groupby((times - INTERVAL).to_period("M")).max()
-    return list(dict.fromkeys(month_around(whole, last) for last in lasts))
-
-
 @kept_until_written
 def covered_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals with farms' dispatch or regions' totals. In any other, curtailment is unknown."""
@@ -66,7 +58,7 @@ def covered_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
 
 def each_month(store: Store, span: Span) -> Iterator[Curtailment]:
     """For a span of any length. With nothing to show there is one result, which is empty."""
-    return (curtailment(store, month) for month in months(store, span) or [span])
+    return (curtailment(store, month) for month in months_of(covered_intervals(store, span)) or [span])
 
 
 @kept_until_written
