@@ -8,7 +8,7 @@ import streamlit as st
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.ingest.demo import holds_demo
-from nem_core.market import DAY, INTERVAL, Span
+from nem_core.market import ALL_TIME, DAY, INTERVAL, Span
 from nem_core.studies import checks
 from nem_core.studies.checks.tally import Check
 from nem_core.studies.overview.words import checks_line
@@ -22,6 +22,8 @@ _LONGEST_UNASKED = 31 * DAY
 
 def draw(view: View) -> None:
     """`all` in the URL asks for a long range's checks: of the whole of it, or else of its last week."""
+    if view.span == ALL_TIME:  # an empty store
+        return None
     is_long = view.span.last - view.span.first > _LONGEST_UNASKED
     whole = url.read("all", {"True": True, "False": False}.__getitem__, None)
     if is_long and whole is None:

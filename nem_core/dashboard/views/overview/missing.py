@@ -5,6 +5,7 @@ import streamlit as st
 from nem_core.dashboard import navigation, ui
 from nem_core.dashboard.lacking import lacks, offer
 from nem_core.dashboard.view import View
+from nem_core.market import ALL_TIME
 from nem_core.studies.overview.findings import Lack, Unknown, findings
 from nem_core.studies.overview.prices import range_prices
 from nem_core.studies.overview.words import unknown_sentence
@@ -28,7 +29,9 @@ def draw(view: View) -> None:
 
 
 def _draw_without_prices(view: View) -> None:
-    if view.get(traceable_markets):
+    if view.span == ALL_TIME:
+        ui.say("No prices are loaded yet. Fetch a day from AEMO, upload your own files, or choose Demo in the sidebar.")
+    elif view.get(traceable_markets):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("AEMO's price setter files are loaded. They say which offers set each price.", width="content")
             navigation.link("prices", "See who set it")
