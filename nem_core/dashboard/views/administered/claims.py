@@ -53,7 +53,7 @@ def draw(view: View, loaded: Loaded) -> None:
 
 def _draw_designs(found: compensation.Exposures) -> None:
     totals = compensation.exposure_by_party(found.rows).rename(columns=_PARTY_WORDS)
-    ui.chart("designs", series.bars(totals / 1e6, "How claims are paid", "Exposure, $ million"), totals, unit="$")
+    ui.chart("designs", series.bars(totals, "How claims are paid", "Exposure, $", decimals=0), totals, unit="$")
     if len(found.payers.columns):
         ui.heading("Whose customers would pay, in $")
         payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
