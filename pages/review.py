@@ -9,7 +9,7 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.review import calls, decision, triggers
 from nem_core.market import parse_time
 from nem_core.studies.review import closest_calls, review_inputs, screened_rows
-from nem_core.studies.review.words import PURPOSES, headline, notes
+from nem_core.studies.review.words import CHOOSE_ANOTHER, PURPOSES, headline, notes
 
 VIEWS = {
     "triggers": "Triggers",
@@ -35,7 +35,7 @@ def draw(view: View) -> None:
     if not view.span.holds(inputs.times).any():
         return lacks(view, "review", "The review", "DISPATCHPRICE", "DISPATCHINTERCONNECTORRES")
     chosen = url.tabs(VIEWS, _linked_view(view))
-    ui.aside(PURPOSES[chosen])
+    ui.aside(f"{PURPOSES[chosen]} {CHOOSE_ANOTHER}" if chosen in ("interval", "decision") else PURPOSES[chosen])
     if chosen == "replaced":
         return decision.draw_real(view)
     above_the_sliders = st.container()

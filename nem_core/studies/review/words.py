@@ -22,6 +22,8 @@ PURPOSES = {
     "replaced": "See the prices that AEMO replaced after it first published them, and what that did to costs.",
 }
 """The sentence that opens each view."""
+RATIOS = "Each ratio is a jump divided by the jump allowed, so above 1 is a breach. Click a row for its tests."
+CHOOSE_ANOTHER = "For another interval, click one under Triggers or Near misses."
 DECISIONS = {
     review.Decision.NONE: "No decision",
     review.Decision.ACCEPTED: "Accepted",

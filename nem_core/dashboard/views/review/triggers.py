@@ -9,6 +9,7 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.views.review.calls import show_interval
 from nem_core.rules.review import Screening, Thresholds
 from nem_core.studies.review import ReviewInputs, screened_rows, timeline_runs
+from nem_core.studies.review.words import RATIOS
 
 
 def choose_thresholds() -> Thresholds:
@@ -39,3 +40,4 @@ def draw(inputs: ReviewInputs, screening: Screening) -> None:
     triggers = screened_rows(inputs, screening, screening.triggered)
     if len(triggers):
         ui.table("triggers", triggers, lambda row: show_interval(row["interval_end"], row["region"]), blank="–")
+        ui.aside(RATIOS)
