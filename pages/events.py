@@ -23,7 +23,7 @@ def draw(view: View) -> None:
             return lacks(view, "events", "Finding events in RRP", "DISPATCHPRICE")
         return ui.say(no_events(prices, level))
     event = listing.chosen_event(events, level)
-    left, right = st.columns([5, 6], gap="medium")
+    left, right = st.columns(2)
     with left:
         listing.draw(events, event)
     with right:

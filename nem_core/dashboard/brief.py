@@ -48,7 +48,7 @@ _DRAW = """for (const data of document.querySelectorAll("figure script")) {
   const figure = JSON.parse(data.textContent);
   Plotly.newPlot(data.parentElement, figure.data, figure.layout, {displayModeBar: false});
 }"""
-_LONG_TEXT = 24  # characters
+_LONG_TEXT = 30  # characters: more than in the name of any of AEMO's tables, which must not break
 
 
 def brief_html(store: Store, event: Event) -> str:
@@ -95,7 +95,8 @@ def _unused(evidence: Evidence) -> Iterator[str]:
     if evidence.event.at in evidence.unused.covered:
         yield _tag("h2", "Cheap MW that were not used")
         yield _tag("p", unused_words.unused_sentence(evidence))
-        yield _figure(unused_figure(evidence.event, evidence.unused.by_reason(), unused_words.REASONS))
+        if len(evidence.unused.rows):
+            yield _figure(unused_figure(evidence.event, evidence.unused.by_reason(), unused_words.REASONS))
         yield _table(unused_words.unused_table(evidence))
         yield _notes(unused_words.unused_notes(evidence))
 

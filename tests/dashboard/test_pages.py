@@ -74,6 +74,22 @@ def test_an_empty_store_names_what_each_page_needs(monkeypatch, store):
     assert all("DISPATCHPRICE" in said[page] for page in ("overview", "administered", "review", "intervention"))
 
 
+def test_an_empty_overview_says_so_and_has_no_range_to_check(monkeypatch, store):
+    app = show("overview", monkeypatch, store)
+    assert "No prices are loaded yet" in words(app)
+    assert not app.button(key="fetch The overview").disabled
+    assert "Check the whole range" not in [button.label for button in app.button]
+
+
+def test_an_event_without_unused_mw_explains_its_list_and_draws_no_empty_chart(monkeypatch, demo):
+    app = show("events", monkeypatch, demo, at="2026-12-09T19:00", region="TAS1")
+    assert "Excess is a 1 MW cap's payout above $300" in words(app)
+    assert "no cheap MW offered below TAS1's price went unused" in words(app)
+    specs = [chart.proto.spec for chart in app.get("plotly_chart")]
+    assert specs
+    assert not any("Unused MW" in spec for spec in specs)
+
+
 @pytest.mark.parametrize("kind", REAL)
 def test_every_view_of_partial_real_data(monkeypatch, real, kind):
     files, pages = REAL[kind]

@@ -26,7 +26,9 @@ HOLDS = {Hold.CAPACITY: "its own capacity", Hold.FCAS: "FCAS", Hold.OTHER: "a co
 ALREADY_CAPPED = (
     "The region was in an administered period. What the cap changed is unknown, since RRP is already capped."
 )
-MAY_BE_CAPPED = "An administered period had begun, and only RRP is loaded, so a cap may have changed it."
+MAY_BE_CAPPED = (
+    "Some region had begun an administered period, and only RRP is loaded, so a cap may have changed this price."
+)
 CAVEATS = {
     Caveat.NOT_LOADED: "MARGINALLOSS or the link's adjustments are not loaded",
     Caveat.MARKET_LINK: "a market link's price also holds its own offer, terminal loss factors and FCAS",

@@ -35,7 +35,7 @@ def test_on_15_january_2025_cheap_supply_was_ample_and_offers_changed_afterwards
 
 
 def test_with_prices_alone_an_event_under_a_cap_says_that_it_may_be_capped(real):
-    assert "cap may have changed it" in said(real("prices"), "NSW1", "2022-06-14 18:00", 250)
+    assert "cap may have changed this price" in said(real("prices"), "NSW1", "2022-06-14 18:00", 250)
     assert "cap" not in said(real("prices"), "NSW1", "2022-05-03 18:40")
 
 

@@ -6,9 +6,10 @@ import streamlit as st
 from nem_core.dashboard import ui, url
 from nem_core.market import parse_time
 from nem_core.rules.events.spikes import DEFAULT_LEVEL, Event, entries, event_at, spiked_with
-from nem_core.studies.events.words.listing import headline
+from nem_core.studies.events.words.listing import excess_words, headline
 
 _LISTED = ["region", "peak_at", "peak_price", "excess", "also_in"]
+_ROWS_IN_VIEW = 5
 
 
 def choose_level() -> float:
@@ -29,9 +30,10 @@ def chosen_event(events: pd.DataFrame, level: float) -> Event:
 
 def draw(events: pd.DataFrame, event: Event) -> None:
     ui.say(headline(events, event.level))
-    ui.table(
-        "events", entries(events)[_LISTED], lambda row: url.write(region=row["region"], at=row["peak_at"]), most_rows=5
-    )
+    rows = entries(events)[_LISTED]
+    ui.table("events", rows, lambda row: url.write(region=row["region"], at=row["peak_at"]), most_rows=_ROWS_IN_VIEW)
+    hint = "Click one, or scroll." if len(rows) > _ROWS_IN_VIEW else "Click one."
+    ui.aside(f"{hint} {excess_words(event.level)}")
     if len(others := spiked_with(events, event)):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption("Open it in", width="content")

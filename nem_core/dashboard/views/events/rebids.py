@@ -9,6 +9,8 @@ from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.rebids import Rebids, as_shown, by_interval, event_rebids
 from nem_core.studies.events.words.rebids import rebid_notes, rebids_headline
 
+_REASON_PX = 260  # leaves room for the station on a laptop
+
 
 def draw(view: View, event: Event) -> Rebids:
     """It returns what it listed, since any of those rebids can be undone."""
@@ -20,6 +22,6 @@ def draw(view: View, event: Event) -> Rebids:
     if len(found.rows):
         moved = by_interval(found, event.window)
         ui.chart("rebids-moved", rebids_figure(event, moved), moved)
-        ui.table("rebids", as_shown(found), blank="", most_rows=8)
+        ui.table("rebids", as_shown(found), blank="", most_rows=8, meaning_px=_REASON_PX)
     ui.notes(rebid_notes(found))
     return found

@@ -37,8 +37,9 @@ def draw_unused(evidence: Evidence) -> None:
         return
     ui.heading("Cheap MW that were not used")
     ui.say(words.unused_sentence(evidence))
-    figure = unused_figure(event, evidence.unused.by_reason(), words.REASONS)
-    ui.chart("unused", figure, evidence.unused.rows, lambda hit: _open(event, hit))
+    if len(evidence.unused.rows):
+        figure = unused_figure(event, evidence.unused.by_reason(), words.REASONS)
+        ui.chart("unused", figure, evidence.unused.rows, lambda hit: _open(event, hit))
     if len(rows := words.unused_table(evidence)):
         ui.table(
             "unused-by-unit",

@@ -9,8 +9,8 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.prices.trace import draw_paragraph
 from nem_core.market import time_of_largest
 from nem_core.rules.events.spikes import DEFAULT_LEVEL, entries
+from nem_core.studies.events.words.listing import excess_words, level_words
 from nem_core.studies.events.words.listing import headline as events_headline
-from nem_core.studies.events.words.listing import level_words
 from nem_core.studies.overview import words
 from nem_core.studies.overview.prices import Prices, price_table, range_prices
 from nem_core.studies.prices.trace import trace_price
@@ -72,5 +72,5 @@ def _draw_events(events: pd.DataFrame) -> None:
         lambda row: navigation.go("events", region=row["region"], at=row["peak_at"]),
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        ui.aside(f"{events_headline(events, DEFAULT_LEVEL)} Excess is an event's cap payout. Click one to see why.")
+        ui.aside(f"{events_headline(events, DEFAULT_LEVEL)} {excess_words(DEFAULT_LEVEL)} Click one to see why.")
         return navigation.link("events", "Every event")

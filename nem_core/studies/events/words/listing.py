@@ -13,8 +13,12 @@ def level_words(level: float) -> str:
 
 def headline(events: pd.DataFrame, level: float) -> str:
     entries = events["entry"].nunique()
-    by_region = f" ({len(events):,} by region)" if len(events) > entries else ""
+    by_region = f" ({len(events):,} counting each region apart)" if len(events) > entries else ""
     return f"{count(entries, 'event')} above {level_words(level)}{by_region}, largest first."
+
+
+def excess_words(level: float) -> str:
+    return f"Excess is a 1 MW cap's payout above {level_words(level)}, on five-minute prices."
 
 
 def no_events(prices: pd.DataFrame, level: float) -> str:
@@ -48,5 +52,5 @@ def listing_notes(events: pd.DataFrame, span: Span) -> list[str]:
         )
     starts_near_edge = events["first_interval"] < span.first + LONGEST_LULL
     if (starts_near_edge | (events["last_interval"] > span.last - LONGEST_LULL)).any():
-        notes.append("An event lies within an hour of the range's edge. Only its part within the range is counted.")
+        notes.append("The list has an event within an hour of the range's edge. Only its part in the range counts.")
     return notes

@@ -34,7 +34,7 @@ def paragraph(evidence: Evidence) -> list[str]:
     found = findings(evidence)[:_MOST_FINDINGS]
     changes = [_finding(evidence, each) for each in found]
     if len(changes) > 1:
-        changes.insert(0, "The largest change comes first.")
+        changes.insert(0, "The changes follow in order of size.")
     limits = [evidence.limit.text] if evidence.limit else []
     blocks = (
         [_opening(evidence), *limits, *_balance(evidence)],
