@@ -50,7 +50,7 @@ def test_every_report_is_listed_with_its_columns(demo):
     }
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4])
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5])
 def test_a_walk_through_quotes_its_page(monkeypatch, demo, number):
     section = (APP_ROOT / "docs" / "walkthroughs.md").read_text(encoding="utf-8").split("\n## ")[number]
     page, query = re.search(r"Link: `/(\w+)\?(.*)`", section).groups()
