@@ -92,6 +92,7 @@ def test_prices_alone_say_once_what_is_missing_and_link_to_history(monkeypatch, 
     [missing] = app.info
     assert "capped prices" in missing.value
     assert "DISPATCH" not in missing.value
-    assert "not run yet" in app.main.status[0].label
+    [folded] = [*app.main.expander, *app.main.status]  # AppTest can take an expander with an icon for either
+    assert "not run yet" in folded.label
     [link] = [link.proto for link in app.get("page_link") if link.proto.label == "Open administered pricing"]
     assert link.query_string == "data=mine&view=range&at=2022-06-12T18%3A50&market=ENERGY"
