@@ -59,6 +59,10 @@ def test_a_market_links_sender_supplies_its_losses(fill, store):
     assert [south["from_end_mw"], south["to_end_mw"]] == approx([-478, -478 - 25.62], abs=0.005)
 
 
+def test_a_fit_to_a_days_archive_is_named_for_that_day(real):
+    assert set(reports.losses(real(DAY))["equation"]) == {"fitted, 2019-05-16 to 2019-05-16"}
+
+
 def test_dots_take_the_demand_that_moves_the_loss_most():
     """VIC1's demand swings twice as far, but Heywood's coefficient for SA1's is nearly four times as large."""
     times = samples.intervals("2025-03-01 00:05", 2)

@@ -66,9 +66,10 @@ class LossEquation:
 
     @property
     def label(self) -> str:
-        first = self.span.first - INTERVAL
         if self.source is Origin.FITTED:
-            return f"fitted, {first:%Y-%m-%d} to {self.span.last - INTERVAL:%Y-%m-%d}"
+            first_day, last_day = self.span.days
+            return f"fitted, {first_day} to {last_day}"
+        first = self.span.first - INTERVAL
         year = financial_year(first)
         whole_year = (first, self.span.last) == (pd.Timestamp(year, 7, 1), pd.Timestamp(year + 1, 7, 1))
         return f"{self.source}, " + (f"{year}-{(year + 1) % 100:02}" if whole_year else f"from {first:%Y-%m-%d}")
