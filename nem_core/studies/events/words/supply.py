@@ -13,5 +13,8 @@ def supply_notes(supply: Supply) -> list[str]:
     if supply.rows["is_forecast"].any():
         notes.append("Where wind and solar availability is not loaded, their forecast, UIGF, stands in for it.")
     if unknown := supply.rows.loc[supply.rows["semi_scheduled_mw"].isna(), "interval_end"].nunique():
-        notes.append(f"Wind and solar are unknown in {count(unknown, 'interval')}. They need DISPATCHREGIONSUM.")
+        notes.append(
+            f"Wind and solar are unknown in {count(unknown, 'interval')}. They need DISPATCHREGIONSUM. "
+            "If an earlier release loaded it, load those files again."
+        )
     return [*notes, *supply.factor_notes]
