@@ -56,7 +56,7 @@ def _draw_tables(found: list[Check]) -> None:
     if compared:
         first_failing = next((name for name, check in compared.items() if check.within < check.compared), None)
         chosen = url.select("The worst rows of", "check", list(compared), first_failing, width=300)
-        ui.table("worst-rows", compared[chosen].worst.head(10))
+        ui.table("worst-rows", compared[chosen].worst.head(10), unit=compared[chosen].unit)
 
 
 def _cells(row: dict[Any, Any]) -> list[str]:

@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from nem_core.charts.strips import strips_figure
+from nem_core.charts.style import PRICE
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.prices.trace import draw_paragraph
@@ -31,6 +32,7 @@ def draw(view: View) -> None:
         figure,
         lambda: price_table(prices),
         lambda hit: navigation.go("prices", at=hit.x, region=figure.data[hit.trace].meta),
+        unit=PRICE,
     )
     if "at" in st.query_params and len(prices.five_minute):
         _draw_linked_price(view, prices.five_minute)
