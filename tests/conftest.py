@@ -1,3 +1,4 @@
+import gc
 import hashlib
 import os
 import shutil
@@ -15,6 +16,10 @@ from nem_core.store import Store
 AEMO = Path(__file__).resolve().parents[2] / "shared" / "aemo"
 DAY = "dispatchis/PUBLIC_DISPATCHIS_20190516.zip"
 REGISTER = "standing/DUDETAILSUMMARY.parquet"
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all the imported modules again
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -84,26 +89,38 @@ def store(tmp_path):
     return Store(tmp_path / "store.duckdb")
 
 
+def _written(content, path):
+    if hasattr(content, "to_csv"):
+        content = content.to_csv(index=False)
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
 @pytest.fixture
 def put(tmp_path, store):
     """Load text, bytes or a DataFrame into the test's store, and return the outcome."""
+    return lambda content, name="file.csv": load(_written(content, tmp_path / name), store)[0]
 
-    def put(content, name="file.csv"):
-        if hasattr(content, "to_csv"):
-            content = content.to_csv(index=False)
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(tmp_path / name, store)[0]
 
-    return put
+@pytest.fixture(scope="session")
+def _empty_store_file(built_once):
+    def build(folder):
+        with Store(folder / "store.duckdb").writing():
+            pass
+
+    return built_once("empty", build) / "store.duckdb"
 
 
 @pytest.fixture
-def fill(put):
-    """Load several tables, each of which must be accepted."""
+def fill(tmp_path, store, _empty_store_file):
+    """Load several tables, each of which must be accepted. Making a store takes longer than loading them."""
 
     def fill(*contents):
-        for content in contents:
-            outcome = put(content)
+        if not store.exists():
+            shutil.copy(_empty_store_file, store.path)
+        files = [_written(content, tmp_path / f"table {n}" / "file.csv") for n, content in enumerate(contents)]
+        for outcome in load(files, store):
             assert outcome.status == "loaded", outcome.reason
 
     return fill
