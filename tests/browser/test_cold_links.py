@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from nem_core.dashboard.navigation import PAGES
@@ -11,22 +10,30 @@ from tools.browser import dashboard, settle
 ON_A_QUIET_DAY = {"events": "text=No price was above", "review": "text=there is no timeline"}
 
 
-@pytest.mark.parametrize(("data", "first"), [("demo", "administered"), ("day", "mispricing"), ("store", "data")])
-def test_each_page_stands_up_on_a_link(page, request, data, first):
-    """Only the first link finds the server cold. `test_pages.py` runs every page in that way, without a browser."""
-    drawn = ".js-plotly-plot"
-    if data == "store":
-        drawn += ", [data-testid=stAlert], [data-testid=stFileUploader]"
-    with dashboard(request.getfixturevalue(data).path) as address:
-        page.goto(f"{address}/{first}?data={'demo' if data == 'demo' else 'mine'}")
-        for name in dict.fromkeys([first, *PAGES]):
-            if name != first:
-                page.get_by_test_id("stSidebar").get_by_role("link", name=PAGES[name][0]).click()
-            page.wait_for_selector(f"h1:has-text('{PAGES[name][0]}')")
-            page.wait_for_selector(ON_A_QUIET_DAY.get(name, drawn) if data == "day" else drawn)
-            settle(page)
-            expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
-            assert not page.get_by_role("dialog").count()
+def stands_up(page, name, drawn=".js-plotly-plot"):
+    page.wait_for_selector(f"h1:has-text('{PAGES[name][0]}')")
+    page.wait_for_selector(drawn)
+    settle(page)
+    expect(page.get_by_test_id("stSidebar").get_by_test_id("stPageLink")).to_have_count(len(PAGES))
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def test_every_page_stands_up_after_a_cold_link_to_real_data(page, day):
+    """`test_pages.py` runs every view without a browser, and `make check-install` opens the demo's pages in one."""
+    with dashboard(day.path) as address:
+        page.goto(f"{address}/mispricing?data=mine")
+        stands_up(page, "mispricing")
+        for name in (name for name in PAGES if name != "mispricing"):
+            page.get_by_test_id("stSidebar").get_by_role("link", name=PAGES[name][0]).click()
+            stands_up(page, name, ON_A_QUIET_DAY.get(name, ".js-plotly-plot"))
+
+
+def test_a_cold_link_to_an_empty_store_leads_on_to_the_demo(page, store, demo):
+    with dashboard(store.path) as address:
+        page.goto(f"{address}/data?data=mine")
+        stands_up(page, "data", "[data-testid=stFileUploader]")
+        page.goto(f"{address}/administered?data=demo")
+        stands_up(page, "administered")
 
 
 def test_the_very_first_start_shows_the_whole_overview_and_asks_no_other_host(browser, monkeypatch, tmp_path, store):
