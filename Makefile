@@ -3,7 +3,8 @@ BIN := .venv/bin
 # uv is several times as fast as pip. Compiling now spares the dashboard's first start.
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
-PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+# Three workers keep two cores busy, since the browser tests spend time waiting.
+PYTEST := $(BIN)/pytest -q -n 3 --dist worksteal
 RULES := nem_core tests/rules
 FILE_TO_REPORT := tests/ingest/test_meaning.py tests/store/test_precedence.py tests/store/test_migration.py \
 	tests/studies/prices tests/studies/test_checks.py tests/test_cli.py
