@@ -162,6 +162,14 @@ def test_what_cannot_be_compared_or_tested_is_counted(monkeypatch, real):
     assert "cannot be fully tested" in words(show("review", monkeypatch, real("mmsdm"), **dates))
 
 
+def test_the_ripple_leaves_a_long_reckoning_of_claims_to_their_own_view(monkeypatch, demo):
+    scenario = {"app": "NSW1", "cap": "50", "from": "2026-12-02", "to": "2026-12-02", "pinned": "1"}
+    assert "$" in show("administered", monkeypatch, demo, **scenario).metric[2].value
+    monkeypatch.setattr("nem_core.dashboard.views.administered.effect._MOST_OFFERS", 1000)
+    claims = show("administered", monkeypatch, demo, **scenario).metric[2]
+    assert (claims.value, claims.delta) == ("See Claims", "unknown against pinned")
+
+
 def test_the_demo_has_a_figure_for_each_design(monkeypatch, store):
     assert "unknown" not in words(show("administered", monkeypatch, store, data="demo", view="money"))
 

@@ -111,6 +111,13 @@ def exposures(store: Store, span: Span, scenario: Scenario, direct_costs: Iterab
     return Exposures(rows, _payers(claims), gaps)
 
 
+def offers_to_read(store: Store, span: Span, scenario: Scenario) -> int:
+    """About how many `exposures` would read: one for each unit, in each interval whose energy price was changed."""
+    history = load_history(store, span, with_fcas=True).history
+    changed = _changed_intervals(history, {ENERGY: what_if(history, scenario)})["interval_end"]
+    return len(units.registered(store)) * int(changed.isin(intervals_with_offers(store, span_of(changed))).sum())
+
+
 def _payers(claims: pd.DataFrame) -> pd.DataFrame:
     """Of the known claims. Section 6.4 gives two ways to fund residue holders, so its design appears twice."""
     claims = claims.reset_index(drop=True)
@@ -207,15 +214,15 @@ def _interval_claims(
         burns_fuel = is_energy & ~buying & (offers["unit_type"] != DEMAND_RESPONSE)  # everybody else's offer stands
         claim = np.where(burns_fuel & (claim > 0), money.seller_claim_per_hour(limited, mw, before, after), claim)
 
-    claims = offers[["interval_end", "region", "market"]].assign(
-        name=offers["duid"],
+    has_claim = np.where(buying, after > before, after < before) & (claim != 0)
+    claims = offers.loc[has_claim, ["interval_end", "region", "market", "duid"]].rename(columns={"duid": "name"})
+    row, at = row[has_claim], at[has_claim]
+    return claims.assign(
         payer=money.cost_recovery_regions(outcome.priced, history.regions, row, at),
-        party=np.select([buying, is_energy], ["scheduled load", "generator"], "FCAS provider"),
+        party=np.select([buying[has_claim], is_energy[has_claim]], ["scheduled load", "generator"], "FCAS provider"),
         capped=np.where(outcome.priced.is_scaled[row, at], "indirectly", "directly"),
-        exposure=claim * INTERVAL_HOURS,
+        exposure=claim[has_claim] * INTERVAL_HOURS,
     )
-    worse_off = np.where(buying, after > before, after < before)
-    return claims[worse_off & (claim != 0)]
 
 
 def _gaps(store: Store, history: History, energy: Outcome, changed: pd.DataFrame, offers: pd.DataFrame) -> Gaps:

@@ -20,9 +20,13 @@ _FIGURES = {
     "Intervals changed": "Those in which some region's energy price is different.",
     "Claims at offer price": "What could be claimed for being dispatched at a price below one's offer. See Claims.",
 }
+_MOST_OFFERS = 250_000  # about a second's work. More would hold up the slider's next move.
+_NOT_WORKED_OUT = pd.DataFrame({"region": [None], "exposure": [float("nan")], "is_upper_bound": [False]})
 
 
 def _claims(view: View, outcome: Outcome) -> pd.DataFrame:
+    if view.get(compensation.offers_to_read, outcome.scenario) > _MOST_OFFERS:
+        return _NOT_WORKED_OUT
     costs = tuple(compensation.default_direct_costs().items())
     rows = view.get(compensation.exposures, outcome.scenario, costs).rows
     return rows[rows["design"] == compensation.Design.AT_OFFER]
@@ -31,7 +35,8 @@ def _claims(view: View, outcome: Outcome) -> pd.DataFrame:
 def draw_effect(view: View, loaded: Loaded, outcome: Outcome, pinned: Outcome | None) -> None:
     cost, changed = prices.overall_effect(loaded, outcome)
     claims = _claims(view, outcome)
-    figures = [round_dollars(cost), "unknown" if changed is None else f"{changed:,}", short_total(claims)]
+    claimed = "See Claims" if claims is _NOT_WORKED_OUT else short_total(claims)
+    figures = [round_dollars(cost), "unknown" if changed is None else f"{changed:,}", claimed]
     gaps: list[str | None] = [None] * len(figures)
     if pinned:
         cost_gap, intervals = prices.effect_against(loaded, outcome, pinned.priced.price)
