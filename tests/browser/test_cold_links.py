@@ -44,7 +44,7 @@ def test_the_very_first_start_shows_the_whole_overview_and_asks_no_other_host(br
         page.wait_for_selector("text=Checks against AEMO")
         settle(page)
         page.get_by_text("Checks against AEMO").click()
-        expect(page.get_by_text("All match.").first).to_be_visible()
+        expect(page.get_by_text("All match.").nth(9)).to_be_visible()
         expect(page.locator("link[rel*=icon]")).to_have_attribute("href", re.compile("^data:"))
         fetched = page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
         assert [name for name in fetched if not name.startswith(address)] == []

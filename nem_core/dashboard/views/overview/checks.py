@@ -16,6 +16,7 @@ from nem_core.wording import days_of
 
 _HEADINGS = ("Check", "Compared", "Matched", "Worst error", "Widest tolerance", "Verdict")
 _TITLE = "Checks against AEMO"
+_ICON = ":material/rule:"
 _ON_THE_DEMO = "the demo's figures came from these same calculations, so their agreement proves nothing."
 _LONGEST_UNASKED = 31 * DAY
 
@@ -24,20 +25,31 @@ def draw(view: View) -> None:
     """`all` in the URL asks for a long range's checks: of the whole of it, or else of its last week."""
     if view.span == ALL_TIME:  # an empty store
         return None
+    if view.whole(holds_demo):
+        return _draw_for_demo(view)
     is_long = view.span.last - view.span.first > _LONGEST_UNASKED
     whole = url.read("all", {"True": True, "False": False}.__getitem__, None)
     if is_long and whole is None:
-        with st.expander(f"{_TITLE}: not run yet, since the range is over a month.", icon=":material/rule:"):
+        with st.expander(f"{_TITLE}: not run yet, since the range is over a month.", icon=_ICON):
             return _offer_to_check()
     if is_long and not whole:
         view = view.over(Span(view.span.last - 7 * DAY + INTERVAL, view.span.last))
     found = view.get(checks.run_checks)
-    said = _ON_THE_DEMO if view.whole(holds_demo) else checks_line(found)
+    said = checks_line(found)
     line = f"{_TITLE}, {days_of(view.span)}: {said}" if is_long else f"{_TITLE}: {said}"
-    with st.expander(ui.literal(line), expanded=is_long or "check" in st.query_params, icon=":material/rule:"):
+    with st.expander(ui.literal(line), expanded=is_long or "check" in st.query_params, icon=_ICON):
         if is_long and not whole:
             _offer_to_check()
         return _draw_tables(found)
+
+
+def _draw_for_demo(view: View) -> None:
+    """Its line does not depend on them, so a first start need not wait for the checks."""
+    is_linked = "check" in st.query_params
+    fold = st.expander(f"{_TITLE}: {_ON_THE_DEMO}", is_linked, key="demo-checks", icon=_ICON, on_change="rerun")
+    if fold.open:
+        with fold:
+            _draw_tables(view.get(checks.run_checks))
 
 
 def _offer_to_check() -> None:
