@@ -111,6 +111,8 @@ def _columns(found: Heatmap) -> dict[str, Any]:
     if found.bucket is None:
         return {"x": found.cells.columns.to_numpy(float)}
     ends = pd.DatetimeIndex(found.cells.columns)
+    if len(ends) == 1:  # Plotly takes a cell's width from its neighbours, unless it is given the edges
+        return {"x": _edges(ends, found.bucket)}
     return {
         "x": [str(end) for end in ends],
         "xperiod": found.bucket.total_seconds() * 1000,
@@ -124,9 +126,11 @@ def _time_axis(found: Heatmap) -> dict[str, Any]:
     if found.bucket is None:
         hours = list(range(0, 24, 2))
         return axis | {"type": "linear", "range": [-0.5, 23.5], "tickvals": hours, "fixedrange": True}
-    ends = pd.DatetimeIndex(found.cells.columns)
-    edges = [ends[0] - found.bucket + INTERVAL / 2, ends[-1] + INTERVAL / 2]
-    return axis | {"type": "date", "range": [str(edge) for edge in edges]}
+    return axis | {"type": "date", "range": _edges(pd.DatetimeIndex(found.cells.columns), found.bucket)}
+
+
+def _edges(ends: pd.DatetimeIndex, bucket: pd.Timedelta) -> list[str]:
+    return [str(ends[0] - bucket + INTERVAL / 2), str(ends[-1] + INTERVAL / 2)]
 
 
 def _hover(line: Row | str) -> str:

@@ -101,3 +101,11 @@ def test_every_measure_has_a_key():
 def test_times_are_sent_as_text_so_that_no_browser_moves_them_to_its_own_zone():
     figure = series.lines(pd.DataFrame({"SA1": [1.0, 2.0]}, TIMES[:2]), "$/MWh")
     assert list(figure.data[0].x) == ["2025-03-01T00:05", "2025-03-01T00:10"]
+
+
+def test_a_lone_interval_is_drawn_five_minutes_wide(monkeypatch, fill, store):
+    fill(samples.local_prices(TIMES[:1], BIG=-900))
+    figures = []
+    monkeypatch.setattr(ui, "chart", lambda name, figure, *_, **__: figures.append(figure))
+    show("mispricing", monkeypatch, store)
+    assert list(pd.to_datetime(figures[0].data[0].x).strftime("%H:%M:%S")) == ["00:02:30", "00:07:30"]
