@@ -158,6 +158,12 @@ def test_real_regional_totals_from_dispatchis_alone(real):
     assert rows[["duid", "network_mw"]].isna().all(axis=None)
 
 
+def test_regions_without_a_known_cause_still_lead_their_league(real):
+    league = totals.region_league(totals.totals(real("recent/PUBLIC_DISPATCHIS_202512270005.CSV"), ALL_TIME))
+    assert list(league.loc[0, ["region", "fuel"]]) == ["VIC1", "Wind"]
+    assert pd.isna(league.loc[0, "network_mwh"])
+
+
 def test_the_demo_against_a_plain_calculation(demo):
     plain = demo.query("""
         SELECT sum(UIGF - TOTALCLEARED) / 12 AS curtailed_mwh, sum(UIGF - TOTALCLEARED) FILTER (

@@ -126,9 +126,10 @@ def unit_league(found: Totals) -> pd.DataFrame:
 
 
 def region_league(found: Totals) -> pd.DataFrame:
+    """Most curtailed first, since a region's total may have no cause."""
     sums = _sums(found.by_unit, _PLACE, ["available_mwh", *_SUMMED])
-    league = _for_reading(sums[sums["available_mwh"] > 0])
-    return league[[*_PLACE, "network_mwh", "network_dollars", *_figures(found)]]
+    league = _for_reading(sums[sums["available_mwh"] > 0]).sort_values("curtailed_mwh", ascending=False, kind="stable")
+    return league.reset_index(drop=True)[[*_PLACE, "network_mwh", "network_dollars", *_figures(found)]]
 
 
 def constraint_league(found: Totals) -> pd.DataFrame:
