@@ -49,6 +49,14 @@ def source_control(source: str) -> None:
     )
 
 
+def _days_to_choose(view: View) -> pd.DataFrame:
+    """The loaded days, but the lone midnight that opens AEMO's archive of a day goes with that day."""
+    days = view.whole(coverage.loaded_days)
+    next_day = days["day"] + DAY
+    day = days["day"].mask((days["first"] == next_day) & next_day.isin(days["day"]), next_day)
+    return days.assign(day=day).groupby("day", as_index=False).agg(first=("first", "min"), last=("last", "max"))
+
+
 def _stretches(loaded: pd.DataFrame) -> list[Dates]:
     """The runs of days with none missing, latest first."""
     runs = loaded["day"].groupby((loaded["day"].diff() > DAY).cumsum())
@@ -68,7 +76,7 @@ def _chosen_dates(stretches: list[Dates]) -> Dates:
 def chosen_view(store: Store) -> View:
     with store.reading():  # opening the store costs more than these queries
         view = View(store, store.revision())
-        loaded = view.whole(coverage.days_to_choose)
+        loaded = _days_to_choose(view)
     if loaded.empty:
         return view
     return view.over(_loaded_span(loaded, *_chosen_dates(_stretches(loaded))))
@@ -85,7 +93,7 @@ def _set_range(chosen: Dates | None) -> None:
 
 
 def range_controls(view: View) -> None:
-    loaded = view.whole(coverage.days_to_choose)
+    loaded = _days_to_choose(view)
     if loaded.empty:
         st.caption("Nothing is loaded yet.")
         return

@@ -65,14 +65,6 @@ def loaded_days(store: Store) -> pd.DataFrame:
     )
 
 
-def days_to_choose(store: Store) -> pd.DataFrame:
-    """As `loaded_days`, but the lone midnight that opens AEMO's archive of a day goes with that day."""
-    days = loaded_days(store)
-    next_day = days["day"] + DAY
-    days["day"] = days["day"].mask((days["first"] == next_day) & next_day.isin(days["day"]), next_day)
-    return days.groupby("day", as_index=False).agg(first=("first", "min"), last=("last", "max"))
-
-
 def count_intervals(store: Store, table: str, span: Span) -> int:
     counted = store.query(f"SELECT count(DISTINCT {TABLES[table].time}) AS n FROM {_rows_in_span(TABLES[table])}", span)
     return int(counted["n"].iloc[0])
