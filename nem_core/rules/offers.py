@@ -13,6 +13,8 @@ from nem_core.rules.units import BIDIRECTIONAL, LOAD
 
 OFFER_PRICES = [f"price_{band}" for band in BANDS]
 OFFER_MW = [f"mw_{band}" for band in BANDS]
+BAND_INPUTS = ["buying", "loss_factor", "available_mw", "target_mw", *OFFER_PRICES, *OFFER_MW]
+"""What `offer_bands` needs. Pass it few other columns, since each is repeated for every band."""
 KEY = ["interval_end", "duid", "market"]
 _DARK_HOURS = (21, 22, 23, 0, 1, 2, 3)  # market time: the sun is down in every region, all year
 
@@ -65,7 +67,7 @@ def filled_mw(total_mw: ArrayLike, ahead_mw: ArrayLike, band_mw: ArrayLike) -> F
 def offer_bands(offers: pd.DataFrame) -> pd.DataFrame:
     """A row for each band that has MW in it, with its offer's other columns and, as `offer`, its offer's label.
 
-    `offers` has OFFER_PRICES, OFFER_MW, `buying`, `loss_factor`, `available_mw` (blank for no limit) and `target_mw`.
+    `offers` has BAND_INPUTS, in which a blank `available_mw` is no limit.
     A band has `band`, `offer_price`, `price_in_dispatch`, `offered_mw`, the `ahead_mw` that is dispatched before it,
     and its own `available_mw` and `dispatched_mw`. The last is blank without a target, and can exceed what is available
     while a ramp rate holds the unit up.

@@ -9,7 +9,7 @@ from nem_core.rules import offers as rules
 from nem_core.store import Store, offers, units
 from nem_core.store.caching import kept_until_written
 
-_CARRIED = ["region", "station", "fuel", "buying", "loss_factor", "available_mw", "lacks_forecast", "target_mw"]
+_CARRIED = ["region", "station", "fuel", "lacks_forecast"]
 
 
 def read_offers(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str]) -> pd.DataFrame:
@@ -34,6 +34,6 @@ def energy_offers(store: Store, span: Span) -> pd.DataFrame:
 
 
 def read_bands(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str] = (ENERGY,)) -> pd.DataFrame:
-    """Those offers' bands. Few columns are carried, since each is repeated for every band."""
+    """Those offers' bands."""
     rows = read_offers(store, wanted, run, markets)
-    return rules.offer_bands(rows[[*rules.KEY, *_CARRIED, *rules.OFFER_PRICES, *rules.OFFER_MW]])
+    return rules.offer_bands(rows[[*rules.KEY, *_CARRIED, *rules.BAND_INPUTS]])

@@ -8,7 +8,7 @@ import pandas as pd
 from nem_core.market import ENERGY, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing import curtailment as rules
-from nem_core.rules.offers import OFFER_MW, OFFER_PRICES
+from nem_core.rules.offers import BAND_INPUTS
 from nem_core.store import Store, farms, local_prices, regions, units
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.mispricing import causes
@@ -108,8 +108,7 @@ def _farm_rows(store: Store, span: Span, duid: str | None, prices: pd.DataFrame)
 def _in_merit(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
     """For those of the rows whose offer is loaded."""
     offers = read_offers(store, rows, Run.PHYSICAL, [ENERGY])
-    needed = [*_KEY, "buying", "loss_factor", "available_mw", "target_mw", *OFFER_PRICES, *OFFER_MW]
-    offers = offers.loc[~offers["buying"], needed].merge(rows[[*_KEY, "dispatch_price"]], on=_KEY)
+    offers = offers.loc[~offers["buying"], [*_KEY, *BAND_INPUTS]].merge(rows[[*_KEY, "dispatch_price"]], on=_KEY)
     return offers[_KEY].assign(in_merit_mw=rules.in_merit_mw(offers), offer_available_mw=offers["available_mw"])
 
 
