@@ -40,6 +40,11 @@ class Event:
         return Span(max(self.first_interval, self.window.first + INTERVAL), min(self.last_interval, self.window.last))
 
     @property
+    def is_long(self) -> bool:
+        """Whether some of its intervals lie outside the window."""
+        return self.span != Span(self.first_interval, self.last_interval)
+
+    @property
     def before(self) -> pd.Timestamp:
         """The interval that `at` is compared with: the last before the event, or else the window's first."""
         return self.span.first - INTERVAL

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.market import HALF_HOUR, Span
+from nem_core.market import HALF_HOUR
 from nem_core.rules.events.forecasts import LEAD_HOURS, Warnings
 from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.forecasts import QUANTITIES, Foresight, at_half_hour
@@ -75,8 +75,7 @@ def forecast_notes(found: Foresight, event: Event) -> list[str]:
     loaded = set(at_half_hour(found, event)["lead_hours"])
     if lacking := [words for hours, words in _LEADS.items() if hours not in loaded]:
         notes.append(f"No 30-minute run is loaded from {listed(lacking)} before.")
-    is_all_in_view = event.span == Span(event.first_interval, event.last_interval)
-    if is_all_in_view and len(found.thirty_minute.runs) and found.actuals["price"].max() <= event.level:
+    if not event.is_long and len(found.thirty_minute.runs) and found.actuals["price"].max() <= event.level:
         notes.append("No half hour averaged above the level, so even an exact 30-minute forecast would not show it.")
     return notes + _lacking_sums(found.errors)
 

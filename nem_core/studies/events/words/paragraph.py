@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from nem_core.market import INTERVAL, Span
+from nem_core.market import INTERVAL
 from nem_core.studies.events.evidence import Evidence
 from nem_core.studies.events.findings import Finding, Kind, findings, full_links, least_mw, rebid_behind
 from nem_core.studies.events.gaps import Gap, gaps
@@ -68,7 +68,7 @@ def _opening(evidence: Evidence) -> str:
         words += f". That is the price that settled, and dispatch's own was {dollars(dispatch_price)}"
     if others := evidence.spiked_too:
         words += f". {listed(others)} {'was' if len(others) == 1 else 'were'} above {level_words(event.level)} as well"
-    if event.span != Span(event.first_interval, event.last_interval):
+    if event.is_long:
         words += ". The event is long, so only the hours around that interval are looked at"
     elif event.at > event.first_interval:
         words += f". The event began at {event.first_interval:%H:%M}"
