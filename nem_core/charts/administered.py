@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from nem_core.charts import series
 from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
 from nem_core.charts.style import BLUE, GREY, PRICE, RED, Scale, figure, text, upright_line
+from nem_core.charts.traces import Trace, line, milliseconds, scaled_line
 from nem_core.market import runs_of
 from nem_core.wording import count, dollars, round_dollars
 
@@ -92,35 +93,31 @@ def strip_figure(
     prices: pd.DataFrame, periods: pd.DataFrame, affected: pd.DatetimeIndex, at: pd.Timestamp
 ) -> go.Figure:
     """`strip_prices` over the range, with the periods shaded and the changed intervals marked."""
-    times_ms = series.milliseconds(prices.index)
+    times_ms = milliseconds(prices.index)
     points = {name: series.thinned(times_ms, prices[name].to_numpy(float)) for name in prices.columns}
     scale = Scale.fitting(points["highest_price"][1])
 
-    def line(column: str, name: str, **style: Any) -> dict[str, Any]:
+    def price_line(column: str, name: str, **style: Any) -> Trace:
         x, values = points[column]
-        return {"type": "scatter", "mode": "lines", "name": name, "line": style, "x": x, "y": scale(values)}
+        return line(name, x, scale(values), style)
 
-    hover = {"customdata": points["highest_price"][1], "hovertemplate": "%{customdata:,.2f}"}
     # A click takes the time of the nearest point that hovers, so only the line that covers the range does.
     no_hover = {"hoverinfo": "skip"}
     traces = [
-        line("highest_price", "Highest price", color=GREY, width=1) | hover,
-        line("administered_cap", "Administered cap", color=RED, width=1, dash="dash") | no_hover,
+        scaled_line("Highest price", *points["highest_price"], scale, {"color": GREY, "width": 1}),
+        price_line("administered_cap", "Administered cap", color=RED, width=1, dash="dash") | no_hover,
     ]
     if prices["capped_price"].notna().any():
-        traces.append(line("capped_price", "Capped price", color=BLUE, width=2) | no_hover)
+        traces.append(price_line("capped_price", "Capped price", color=BLUE, width=2) | no_hover)
     if len(affected):
         traces.append(series.runs_trace(runs_of(affected), 0, RED, 7) | {"name": "Changed", "yaxis": "y2"} | no_hover)
+    extent = [str(prices.index[0]), str(prices.index[-1])]
     return figure(
         traces,
         "",
         PRICE,
         150,
-        xaxis={
-            "type": "date",
-            "hoverformat": "%-d %b %Y %H:%M",
-            "range": [str(prices.index[0]), str(prices.index[-1])],
-        },
+        xaxis={"type": "date", "hoverformat": "%-d %b %Y %H:%M", "range": extent},
         yaxis=replace(scale, is_wide=True).axis(PRICE) | {"title": {"text": PRICE}, "fixedrange": True},
         yaxis2={"overlaying": "y", "range": [-0.05, 1], "visible": False, "fixedrange": True},
         shapes=[*series.period_bands(periods), upright_line(str(at), BLUE)],

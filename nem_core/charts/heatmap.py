@@ -10,8 +10,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from nem_core.charts.heatmap_key import KEYS, Colours
-from nem_core.charts.series import milliseconds, thinned
+from nem_core.charts.series import thinned
 from nem_core.charts.style import FAINT, GREY, PRICE, Scale, figure, region_colour, text
+from nem_core.charts.traces import milliseconds, scaled_line
 from nem_core.market import INTERVAL, Floats
 from nem_core.studies.mispricing.heatmap import Heatmap, Row, every_value, group_cells
 
@@ -167,20 +168,12 @@ def _price_strip(prices: pd.DataFrame, by_hour: bool) -> tuple[list[dict[str, An
     amounts = np.concatenate([values for _, values in points.values()])
     scale = Scale.fitting(amounts)
     when = "mean in the hour from %{x}:00" if by_hour else "at %{x|%-d %b %Y %H:%M}"
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines" if len(prices) > 1 else "markers",
-            "name": text(region),
-            "x": x,
-            "y": scale(values).astype(np.float32),
-            "yaxis": "y2",
-            "customdata": values.astype(np.float32),
-            "line": {"width": 1.3, "color": region_colour(region)},
-            "hovertemplate": f"<b>%{{customdata:,.2f}} {PRICE}</b> in {text(region)}, {when}<extra></extra>",
-        }
-        for region, (x, values) in points.items()
-    ]
+    mode = "lines" if len(prices) > 1 else "markers"
+    traces = []
+    for region, (x, values) in points.items():
+        hover = f"<b>%{{customdata:,.2f}} {PRICE}</b> in {text(region)}, {when}<extra></extra>"
+        drawn = scaled_line(region, x, values, scale, {"width": 1.3, "color": region_colour(region)}, mode=mode)
+        traces.append(drawn | {"yaxis": "y2", "customdata": values.astype(np.float32), "hovertemplate": hover})
     axis = {"tickfont": _SMALL, "nticks": 4, "separatethousands": True, "exponentformat": "none"}
     if scale.knee is not None:
         axis |= scale.ticks(float(np.nanmin(amounts)), float(np.nanmax(amounts)), most=5)

@@ -11,9 +11,11 @@ import plotly.graph_objects as go
 from nem_core.charts import series
 from nem_core.charts.network import spot_key
 from nem_core.charts.style import GREY, PALETTE, RED, Scale, band, figure, fuel_colour, link_colour, text, upright_line
-from nem_core.market import TIME_FORMAT, Floats, Ints
+from nem_core.charts.traces import Trace, dots, line
+from nem_core.market import TIME_FORMAT, Ints
 
 MAX_POINTS = 800
+_DOT = {"size": 5, "color": GREY, "opacity": 0.5}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _DEMAND_COLOURS = [[0, "#f2cf5b"], [0.5, "#b58a55"], [1, "#5d6675"]]  # unlike any link's, and clear in both themes
 
@@ -34,37 +36,24 @@ def _sample(values: "pd.Series[float]") -> Ints:
     return np.union1d(even, np.argsort(-values.abs().to_numpy())[:50])
 
 
-def _points(flow_mw: "pd.Series[float]", values: "pd.Series[float]", name: str, **marker: Any) -> dict[str, Any]:
+def _points(flow_mw: "pd.Series[float]", values: "pd.Series[float]", name: str, **marker: Any) -> Trace:
     kept = _sample(values)
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": name,
-        "x": flow_mw.to_numpy(float)[kept],
-        "y": values.to_numpy(float)[kept],
-        "marker": {"size": 5, "color": GREY, "opacity": 0.5} | marker,
-        "hovertemplate": "%{x:,.1f} MW: %{y:,.3f} MW",
-    }
-
-
-def _line(name: str, flow_mw: "pd.Index[float]", values: Floats, style: Mapping[str, Any]) -> dict[str, Any]:
-    place = {"x": flow_mw.to_numpy(float), "y": values}
-    return place | {"type": "scatter", "mode": "lines", "name": text(name), "line": dict(style)}
+    return dots(name, flow_mw.iloc[kept], values.iloc[kept], _DOT | marker, hovertemplate="%{x:,.1f} MW: %{y:,.3f} MW")
 
 
 def loaded_dots(rows: pd.DataFrame, demand_mw: "pd.Series[float] | None") -> dict[str, Any]:
     """AEMO's losses, coloured by the demand of the region that `demand_mw` is named for."""
-    dots = _points(rows["flow_mw"], rows["published_loss_mw"], "Loaded intervals")
+    loaded = _points(rows["flow_mw"], rows["published_loss_mw"], "Loaded intervals")
     if demand_mw is not None:
         title = f"{text(demand_mw.name)} demand"
-        dots["marker"] |= {
+        loaded["marker"] |= {
             "color": demand_mw.to_numpy(float)[_sample(rows["published_loss_mw"])],
             "colorscale": _DEMAND_COLOURS,
             "colorbar": {"title": {"text": f"{title}, MW", "side": "right"}, "thickness": 12, "tickformat": ",d"},
             "opacity": 0.85,
         }
-        dots["hovertemplate"] += f"<br>{title}: %{{marker.color:,.0f}} MW"
-    return dots
+        loaded["hovertemplate"] += f"<br>{title}: %{{marker.color:,.0f}} MW"
+    return loaded
 
 
 def loss_figure(
@@ -72,15 +61,15 @@ def loss_figure(
     styles: series.Styles,
     breakpoints: "pd.Series[float]",
     negative_mw: tuple[float, float],
-    dots: dict[str, Any] | None,
+    loaded: dict[str, Any] | None,
     x: str,
     flow_mw: float,
 ) -> go.Figure:
     """`curves` has a column of losses for each equation, and `breakpoints` the first one's, both by flow."""
-    traces = [dots] if dots else []
+    traces = [loaded] if loaded else []
     for name, loss_mw in curves.items():
-        line = _line(str(name), curves.index, loss_mw.to_numpy(float), styles[str(name)])
-        traces.append(line | {"hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"})
+        curve = line(name, curves.index.to_numpy(float), loss_mw, styles[str(name)])
+        traces.append(curve | {"hovertemplate": "%{x:,.0f} MW: %{y:,.2f} MW"})
     if len(breakpoints):
         colour = styles[curves.columns[0]]["color"]
         tick = {"symbol": "line-ns", "size": 7, "opacity": 1, "line": {"width": 1, "color": colour}}
@@ -110,13 +99,12 @@ def gap_figure(curve: "pd.Series[float]", loaded: pd.DataFrame, x: str, y: str, 
     """The price gap that a link needs at each flow, over the gaps that there were."""
     scale = Scale.fitting(loaded["price_gap"])
     kept = loaded.iloc[_sample(loaded["price_gap"])]
-    points = {"type": "scatter", "mode": "markers", "name": "Loaded intervals", "x": kept["flow_mw"].to_numpy(float)}
-    points |= {"y": scale(kept["price_gap"]), "marker": {"size": 5, "color": GREY, "opacity": 0.5}}
-    points |= {"customdata": pd.DatetimeIndex(kept.index).strftime(TIME_FORMAT).tolist()}
-    points |= {"hovertemplate": "%{customdata}: %{x:,.0f} MW"}
-    line = _line("Gap needed", curve.index, scale(curve), {"color": link_colour(link), "width": 2.5})
-    line |= {"hoverinfo": "skip"}
-    return figure([points, line], x, y, 380, yaxis=scale.axis(y))
+    points = dots("Loaded intervals", kept["flow_mw"], scale(kept["price_gap"]), _DOT)
+    times = pd.DatetimeIndex(kept.index).strftime(TIME_FORMAT).tolist()
+    points |= {"customdata": times, "hovertemplate": "%{customdata}: %{x:,.0f} MW"}
+    style = {"color": link_colour(link), "width": 2.5}
+    needed = line("Gap needed", curve.index.to_numpy(float), scale(curve), style, hoverinfo="skip")
+    return figure([points, needed], x, y, 380, yaxis=scale.axis(y))
 
 
 def factors_figure(rows: pd.DataFrame) -> go.Figure:

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
 from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PINK, PRICE, RED, Scale, figure, fuel_colour, text
+from nem_core.charts.traces import bar
 from nem_core.studies.prices.setter_words import fuel_and_side
 from nem_core.studies.prices.words import HOLDS, stage
 from nem_core.wording import dollars
@@ -56,18 +57,11 @@ def stack_figure(bands: pd.DataFrame, price: float | None = None) -> go.Figure:
 
     def bars(name: str, rows: pd.DataFrame, width: str, colour: str) -> dict[str, Any]:
         described = rows[["duid", "band", width, "price_in_dispatch"]].itertuples(index=False)
-        return {
-            "type": "bar",
-            "name": name,
-            "x": rows["start_mw"].to_numpy(float),
-            "y": scale(rows["price_in_dispatch"]),
-            "width": rows[width].to_numpy(float),
-            "offset": 0,
-            "marker": {"color": colour, "line": {"width": 0.5, "color": GREY}},
-            "customdata": rows["duid"].tolist(),
-            "hovertext": [f"{text(duid)} band {n}: {mw:,.1f} MW at {dollars(at)}" for duid, n, mw, at in described],
-            "hoverinfo": "text+name",
-        }
+        hovers = [f"{text(duid)} band {n}: {mw:,.1f} MW at {dollars(at)}" for duid, n, mw, at in described]
+        marker = {"color": colour, "line": {"width": 0.5, "color": GREY}}
+        drawn = bar(name, rows["start_mw"].to_numpy(float), scale(rows["price_in_dispatch"]), marker, offset=0)
+        drawn |= {"width": rows[width].to_numpy(float), "customdata": rows["duid"].tolist()}
+        return drawn | {"hovertext": hovers, "hoverinfo": "text+name"}
 
     traces = [bars("Offered", bands, "band_mw", FAINT)]
     if (bands["dispatched_mw"] > 0).any():
@@ -90,18 +84,13 @@ def stack_figure(bands: pd.DataFrame, price: float | None = None) -> go.Figure:
 
 def shares_figure(shares: pd.DataFrame) -> go.Figure:
     """A bar for each hour, stacked from a column for each fuel and whether it is buying. Buying is hatched."""
-    traces = [
-        {
-            "type": "bar",
-            "name": text(fuel_and_side(fuel, is_buying)),
-            "x": shares.index.to_numpy(),
-            "y": shares[fuel, is_buying].to_numpy(float),
-            "marker": {"color": fuel_colour(fuel), "pattern": {"shape": "/" if is_buying else ""}},
-            "hovertemplate": "%{y:.0%}",
-        }
-        for fuel, is_buying in shares.columns.to_frame().itertuples(index=False)
-    ]
-    layout = {"barmode": "stack", "hovermode": "x unified", "showlegend": True, "xaxis": {"range": [-0.5, 23.5]}}
+    traces = []
+    for fuel, is_buying in shares.columns.to_frame().itertuples(index=False):
+        name = fuel_and_side(fuel, is_buying)
+        marker = {"color": fuel_colour(fuel), "pattern": {"shape": "/" if is_buying else ""}}
+        traces.append(bar(name, shares.index.to_numpy(), shares[fuel, is_buying], marker, hovertemplate="%{y:.0%}"))
+    axes = {"xaxis": {"range": [-0.5, 23.5]}, "yaxis": {"tickformat": ".0%"}}
+    hours = "Hour of day, market time (UTC+10)"
     return figure(
-        traces, "Hour of day, market time (UTC+10)", "Share of prices", 380, yaxis={"tickformat": ".0%"}, **layout
+        traces, hours, "Share of prices", 380, barmode="stack", hovermode="x unified", showlegend=True, **axes
     )

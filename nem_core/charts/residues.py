@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.series import milliseconds
 from nem_core.charts.style import Scale, figure, region_colour, text
+from nem_core.charts.traces import milliseconds
 from nem_core.market import TIME_FORMAT
 from nem_core.wording import duration
 

@@ -9,17 +9,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.style import (
-    BLUE,
-    MARKET_TIME_AXIS,
-    PALETTE,
-    Scale,
-    band,
-    figure,
-    region_colour,
-    text,
-    upright_line,
-)
+from nem_core.charts.style import BLUE, PALETTE, Scale, band, figure, region_colour, text, time_figure, upright_line
+from nem_core.charts.traces import bar, line, milliseconds, scaled_line
 from nem_core.market import INTERVAL, Floats
 
 MAX_BUCKETS = 700
@@ -31,11 +22,6 @@ Styles = Mapping[str, Mapping[str, Any]]
 
 def by_region(regions: Iterable[str], **line: Any) -> dict[str, dict[str, Any]]:
     return {region: {"color": region_colour(region), **line} for region in regions}
-
-
-def milliseconds(times: Any) -> Floats:
-    """Times as numbers travel to the browser in a third of the space."""
-    return np.asarray(pd.DatetimeIndex(times).to_numpy("datetime64[ms]").astype(float))
 
 
 def thinned(times_ms: Floats, values: Floats, step: pd.Timedelta = INTERVAL) -> tuple[Floats, Floats]:
@@ -53,6 +39,11 @@ def thinned(times_ms: Floats, values: Floats, step: pd.Timedelta = INTERVAL) -> 
     return np.insert(times_ms[kept], breaks, times_ms[kept[breaks]]), np.insert(values[kept], breaks, np.nan)
 
 
+def mode_for(points: int) -> str:
+    """A line through a few points marks them, or a lone one would not show."""
+    return "lines+markers" if points < 30 else "lines"
+
+
 def lines(
     series: pd.DataFrame,
     unit: str,
@@ -66,30 +57,14 @@ def lines(
     times_ms = milliseconds(series.index)
     points = {str(name): thinned(times_ms, column.to_numpy(float)) for name, column in series.items()}
     scale = Scale.fitting(np.concatenate([[], *(values for _, values in points.values())])) if compress else Scale()
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers" if np.isfinite(values).sum() < 30 else "lines",
-            "name": text(name),
-            "x": x,
-            "y": scale(values).astype(np.float32),
-            "customdata": values,
-            "line": {"width": 1.6, "color": colour} | dict((styles or {}).get(name, {})),
-            "hovertemplate": "%{customdata:,.2f}",
-        }
-        for (name, (x, values)), colour in zip(points.items(), cycle(PALETTE))
-    ]
+    traces = []
+    for (name, (x, values)), colour in zip(points.items(), cycle(PALETTE)):
+        style = {"width": 1.6, "color": colour, **(styles or {}).get(name, {})}
+        traces.append(scaled_line(name, x, values, scale, style, mode=mode_for(np.isfinite(values).sum())))
     extent = {"range": [str(series.index[0]), str(series.index[-1])]} if len(series) > 1 else {}
-    return figure(
-        traces,
-        MARKET_TIME_AXIS,
-        unit,
-        height,
-        xaxis={"type": "date", "hoverformat": "%-d %b %Y %H:%M", **extent},
-        yaxis=scale.axis(unit),
-        hovermode="x unified",
-        shapes=[*shapes, *([] if marked is None else [upright_line(str(marked))])],
-    )
+    xaxis = {"hoverformat": "%-d %b %Y %H:%M", **extent}
+    shapes = shapes if marked is None else [*shapes, upright_line(str(marked))]
+    return time_figure(traces, unit, height, xaxis=xaxis, yaxis=scale.axis(unit), hovermode="x unified", shapes=shapes)
 
 
 def coarse_runs(runs: pd.DataFrame, most: int = MAX_RUNS) -> pd.DataFrame:
@@ -116,37 +91,24 @@ def curves(
     series: pd.DataFrame, x: str, y: str, styles: Styles | None = None, marked: float | None = None, height: int = 340
 ) -> go.Figure:
     """Each column against a numeric index."""
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers" if len(series) < 30 else "lines",
-            "name": text(name),
-            "x": series.index.to_numpy(float),
-            "y": column.to_numpy(float).round(9),  # or Plotly would magnify a flat line's rounding noise
-            "line": {"color": colour} | dict((styles or {}).get(str(name), {})),
-            "hovertemplate": "%{y:,.6~r}",
-        }
-        for (name, column), colour in zip(series.items(), cycle(PALETTE))
-    ]
+    traces = []
+    for (name, column), colour in zip(series.items(), cycle(PALETTE)):
+        values = column.to_numpy(float).round(9)  # or Plotly would magnify a flat line's rounding noise
+        style = {"color": colour, **(styles or {}).get(str(name), {})}
+        curve = line(name, series.index.to_numpy(float), values, style, mode=mode_for(len(series)))
+        traces.append(curve | {"hovertemplate": "%{y:,.6~r}"})
     return figure(traces, x, y, height, hovermode="x unified", shapes=[] if marked is None else [upright_line(marked)])
 
 
 def bars(series: pd.DataFrame, x: str, y: str, decimals: int = 2, colours: Sequence[str] = PALETTE) -> go.Figure:
     """A group for each row and a bar for each column, labelled with its value."""
-    traces = [
-        {
-            "type": "bar",
-            "name": text(name),
-            "x": [text(label) for label in series.index],
-            "y": column.fillna(0).to_numpy(float),  # no bar, but a place for the word
-            "text": ["unknown" if pd.isna(value) else f"{value:,.{decimals}f}" for value in column],
-            "textposition": "outside",
-            "cliponaxis": False,
-            "marker": {"color": colour},
-            "hovertemplate": "%{x}: %{text}",
-        }
-        for (name, column), colour in zip(series.items(), cycle(colours))
-    ]
+    groups = [text(label) for label in series.index]
+    labelled = {"textposition": "outside", "cliponaxis": False, "hovertemplate": "%{x}: %{text}"}
+    traces = []
+    for (name, column), colour in zip(series.items(), cycle(colours)):
+        labels = ["unknown" if pd.isna(value) else f"{value:,.{decimals}f}" for value in column]
+        heights = column.fillna(0)  # no bar, but a place for the word
+        traces.append(bar(name, groups, heights, {"color": colour}, text=labels, **labelled))
     return figure(traces, x, y, barmode="group", xaxis={"type": "category"})
 
 
@@ -173,4 +135,4 @@ def timeline(runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str
         for lane in lanes
     ]
     order = {"type": "category", "categoryarray": [text(lane) for lane in lanes], "range": [len(lanes) - 0.5, -0.5]}
-    return figure(traces, MARKET_TIME_AXIS, "", 100 + 27 * len(lanes), xaxis={"type": "date"}, yaxis=order)
+    return time_figure(traces, "", 100 + 27 * len(lanes), yaxis=order)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.series import milliseconds, thinned
-from nem_core.charts.style import FAINT, MARKET_TIME_AXIS, PRICE, Scale, figure, region_colour, text
+from nem_core.charts.series import mode_for, thinned
+from nem_core.charts.style import FAINT, PRICE, Scale, region_colour, text, time_figure
+from nem_core.charts.traces import Trace, line, milliseconds
 from nem_core.market import HALF_HOUR, INTERVAL, Floats
 
 _STRIP_PX = 76
@@ -34,12 +35,10 @@ def strips_figure(regions: Sequence[str], five_minute: pd.DataFrame, half_hourly
     ticks = scale.ticks(low, high, _MOST_TICKS)
     margin = (_SPACING - 1) / 2 * (top - bottom)
     unit = scale.axis(f"RRP, {PRICE}")["title"]["text"]
-    return figure(
-        [_line(region, step, x, values) | {"y": scale(values) + shifts[region]} for region, step, x, values in lines],
-        MARKET_TIME_AXIS,
+    return time_figure(
+        [_line(region, step, x, values, scale(values) + shifts[region]) for region, step, x, values in lines],
         unit,
         max(90 + _STRIP_PX * len(regions), 260),
-        xaxis={"type": "date"},
         yaxis={
             "tickvals": [tick + shift for shift in shifts.values() for tick in ticks["tickvals"]],
             "ticktext": ticks["ticktext"] * len(regions),
@@ -56,18 +55,12 @@ def strips_figure(regions: Sequence[str], five_minute: pd.DataFrame, half_hourly
     )
 
 
-def _line(region: str, step: pd.Timedelta, times_ms: Floats, prices: Floats) -> dict[str, Any]:
+def _line(region: str, step: pd.Timedelta, times_ms: Floats, prices: Floats, heights: Floats) -> Trace:
     when = "in the half hour to" if step == HALF_HOUR else "at"
-    return {
-        "type": "scatter",
-        "mode": "lines+markers" if np.isfinite(prices).sum() < 30 else "lines",
-        "name": text(region),
-        "meta": region,
-        "x": times_ms,
-        "customdata": prices,
-        "line": {"width": 1.2, "color": region_colour(region)},
-        "hovertemplate": f"{text(region)}: %{{customdata:$,.2f}}<br>{when} %{{x|%-d %b %Y %H:%M}}<extra></extra>",
-    }
+    hover = f"{text(region)}: %{{customdata:$,.2f}}<br>{when} %{{x|%-d %b %Y %H:%M}}<extra></extra>"
+    style = {"width": 1.2, "color": region_colour(region)}
+    mode = mode_for(np.isfinite(prices).sum())
+    return line(region, times_ms, heights, style, mode=mode, meta=region, customdata=prices, hovertemplate=hover)
 
 
 def _divider(y: float) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from nem_core.market import Floats
 BLUE, SKY, GREEN, ORANGE, RED, PINK, GREY = "#1f7fc0", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#8a8f98"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, "#8c6bd1", "#a6963c")
 FAINT = "rgba(138,143,152,0.22)"
-PRICE, MARKET_TIME_AXIS = "$/MWh", "Interval end, market time (UTC+10)"
+PRICE = "$/MWh"
 
 _REGIONS = {"NSW1": SKY, "QLD1": RED, "SA1": ORANGE, "TAS1": GREEN, "VIC1": "#7b68c9"}
 _LINKS = {
@@ -81,6 +81,11 @@ def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **la
         "hoverlabel": {"namelength": -1},
     }
     return go.Figure({"data": traces, "layout": common | axes | layout}, _validate=False)
+
+
+def time_figure(traces: list[dict[str, Any]], y: str, height: int = 340, **layout: Any) -> go.Figure:
+    xaxis = {"type": "date"} | layout.pop("xaxis", {})
+    return figure(traces, "Interval end, market time (UTC+10)", y, height, xaxis=xaxis, **layout)
 
 
 def _as_written(times: Any) -> Any:

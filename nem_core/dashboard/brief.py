@@ -9,10 +9,15 @@ import plotly.graph_objects as go
 import plotly.io
 from plotly.offline import get_plotlyjs
 
-from nem_core.charts.events.forecasts import forecasts_figure
-from nem_core.charts.events.network import link_figure
-from nem_core.charts.events.rebids import rebids_figure
-from nem_core.charts.events.supply import STACK, price_figure, supply_figure, unused_figure
+from nem_core.charts.events import (
+    STACK,
+    forecasts_figure,
+    link_figure,
+    price_figure,
+    rebids_figure,
+    supply_figure,
+    unused_figure,
+)
 from nem_core.dashboard import labels
 from nem_core.ingest.demo import DEMO_LABEL, holds_demo
 from nem_core.market import Span

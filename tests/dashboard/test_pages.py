@@ -7,6 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from nem_core.charts import series
+from nem_core.charts.traces import milliseconds
 from nem_core.dashboard.navigation import PAGES
 from nem_core.paths import APP_ROOT
 from tests import samples
@@ -141,7 +142,7 @@ def test_a_flow_outside_a_links_limits_is_a_message(monkeypatch, store):
 
 
 def test_thinning_a_long_line_keeps_its_spikes_and_gaps():
-    times = series.milliseconds(samples.intervals("2025-01-01", 100_000).delete(slice(500, 900)))
+    times = milliseconds(samples.intervals("2025-01-01", 100_000).delete(slice(500, 900)))
     values = np.zeros(len(times))
     values[[1234, 77_777]] = 20_000, -1000
     _, kept = series.thinned(times, values)

@@ -1,6 +1,6 @@
 """Whether an event was forecast."""
 
-from nem_core.charts.events.forecasts import forecasts_figure
+from nem_core.charts.events import forecasts_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.rules.events.spikes import Event

@@ -1,6 +1,6 @@
 """An event's links against their limits, and the constraints that changed."""
 
-from nem_core.charts.events.network import link_figure
+from nem_core.charts.events import link_figure
 from nem_core.dashboard import navigation, ui
 from nem_core.studies.events.evidence import Evidence
 from nem_core.studies.events.words import network as words

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from nem_core.charts.events.rebids import rebids_figure
+from nem_core.charts.events import rebids_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.rules.events.spikes import Event

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.charts.events.supply import price_figure, supply_figure, unused_figure
+from nem_core.charts.events import price_figure, supply_figure, unused_figure
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.clicks import Click
 from nem_core.market import parse_time

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nem_core.charts.curtailment import floor_figure
+from nem_core.charts.mispricing import floor_figure
 from nem_core.dashboard import ui
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View

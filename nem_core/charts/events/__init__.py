@@ -1,1 +1,0 @@
-"""The figures of one price event, which share a time axis."""
