@@ -6,7 +6,7 @@ from nem_core.dashboard import ui
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.events import forecasts, listing, network, rebids, summary, supply, undo
+from nem_core.dashboard.views.events import evidence, listing, summary, undo
 from nem_core.store import regions
 from nem_core.studies.events.evidence import gather_evidence
 from nem_core.studies.events.listing import list_events
@@ -27,16 +27,16 @@ def draw(view: View) -> None:
     with left:
         listing.draw(events, event)
     with right:
-        evidence = view.whole(gather_evidence, event)
-        summary.draw(view, evidence)
-    supply.draw(evidence)
-    supply.draw_unused(evidence)
-    network.draw(evidence)
-    if evidence.rebids.basis is not Basis.NO_OFFERS:
-        undo.draw(view, event, rebids.draw(view, event))
-    if not evidence.foresight.is_empty:
-        forecasts.draw(view, event)
-    summary.offer_more(view, evidence)
+        found = view.whole(gather_evidence, event)
+        summary.draw(view, found)
+    evidence.draw_supply(found)
+    evidence.draw_unused(found)
+    evidence.draw_network(found)
+    if found.rebids.basis is not Basis.NO_OFFERS:
+        undo.draw(view, event, evidence.draw_rebids(view, event))
+    if not found.foresight.is_empty:
+        evidence.draw_forecasts(view, event)
+    summary.offer_more(view, found)
     return ui.notes(listing_notes(events, view.span))
 
 

@@ -2,7 +2,7 @@
 
 from nem_core.dashboard.shell import run_page
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.overview import checks, findings, missing, present, prices, purpose
+from nem_core.dashboard.views.overview import checks, findings, present, prices, purpose
 
 
 def draw(view: View) -> None:
@@ -10,7 +10,7 @@ def draw(view: View) -> None:
     present.draw(view)
     prices.draw(view)
     findings.draw(view)
-    missing.draw(view)
+    findings.draw_missing(view)
     checks.draw(view)
 
 

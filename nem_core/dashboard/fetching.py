@@ -121,7 +121,7 @@ def _draw_progress(job: Job) -> None:
     total_bytes = job.plan.size_bytes
     done = f"{in_bytes(job.done_bytes)} of {in_bytes(total_bytes)}"
     words = "Cancelling…" if job.is_cancelled else f"Downloading and loading: {done}. {job.file_in_hand}"
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with ui.row():
         st.progress(min(job.done_bytes / (total_bytes or 1), 1.0), ui.literal(words))
         st.button("Cancel", key="cancel download", on_click=job.cancel, disabled=job.is_cancelled)
 

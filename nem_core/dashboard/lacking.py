@@ -25,7 +25,7 @@ from nem_core.wording import days, days_of, listed
 
 def lacks(view: View, page: str, what: str, *tables: str) -> None:
     """Name the tables that a view needs, and offer them."""
-    tables = tuple(name for name in tables if not _is_loaded(view, name)) or tables
+    tables = tuple(name for name in tables if not (TABLES[name].time and view.has(name))) or tables
     st.info(ui.literal(_what_is_needed(what, tables)))
     offer(view, page, what, tables, week_before=page == "administered")
 
@@ -34,7 +34,7 @@ def offer(view: View, page: str, what: str, tables: Sequence[str], week_before: 
     """A button that fetches some tables, and links to other dates on which the first is loaded."""
     runs = view.whole(coverage.unbroken_runs, tables[0])
     runs = runs[(runs["last"] < view.span.first) | (runs["first"] > view.span.last)]
-    row, below = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    row, below = ui.row(), st.container()
     if not st.session_state.get(ui.SIMULATED):
         _offer_to_fetch(view, what, needs_for(tables), week_before, row, below)
     with row:
@@ -61,10 +61,6 @@ def _with_sources(tables: Sequence[str]) -> str:
 def _failing_setters(needs: frozenset[Need]) -> frozenset[Need]:
     """A view that asks for price setters takes the far larger offers only for days that have none."""
     return needs & REPLACED_BY_SETTERS if Need.SETTERS in needs else frozenset()
-
-
-def _is_loaded(view: View, table: str) -> bool:
-    return bool(TABLES[table].time and view.whole(coverage.count_intervals, table, view.span))
 
 
 def dates_in_view(view: View) -> tuple[date, date]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from nem_core import tables
@@ -80,6 +81,14 @@ def link(page: str, label: str | None = None, /, **parameters: object) -> None:
 def go(page: str, **parameters: object) -> None:
     """For a click's callback, in which Streamlit cannot change page. The run that follows does so."""
     st.session_state[_DESTINATION] = page, _query(parameters)
+
+
+def go_to_constraint(row: "pd.Series[Any]", at: pd.Timestamp) -> None:
+    go("mispricing", view="constraint", constraint=row["constraint"], at=at)
+
+
+def go_to_unit(duid: str, at: pd.Timestamp) -> None:
+    go("mispricing", view="unit", unit=duid, at=at)
 
 
 def follow_any_click() -> None:

@@ -27,7 +27,7 @@ def run_page(name: str, draw: Callable[[View], None]) -> None:
     st.html(_STYLE)
     st.sidebar.markdown("## NEMscope")
     # The title, the demo's label and the page's tabs share a line, to leave the screen to its main picture.
-    header = st.session_state[url.HEADER] = st.container(horizontal=True, vertical_alignment="center")
+    header = st.session_state[url.HEADER] = ui.row()
     header.title(navigation.PAGES[name][0], anchor=False, width="content")
     with ui.plain_errors():
         fetching.follow_download()

@@ -4,11 +4,12 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from nem_core import exports
 from nem_core.dashboard import clicks, labels
@@ -19,6 +20,7 @@ _ROW_PIXELS = 33
 _LINE_PIXELS = 18
 _LETTER_PIXELS = 6
 _LONG_LETTERS = 50
+_CHART_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
 SIMULATED = "simulated"
 """The key in `st.session_state` that says whether the chosen data is simulated."""
 
@@ -32,6 +34,11 @@ def literal(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
+def row(align: Literal["top", "center", "bottom"] = "center", **more: Any) -> DeltaGenerator:
+    """A place for things side by side."""
+    return st.container(horizontal=True, vertical_alignment=align, **more)
+
+
 def say(sentence: str) -> None:
     st.markdown(literal(sentence))
 
@@ -42,7 +49,7 @@ def aside(sentence: str) -> None:
 
 def worked_example(purpose: str) -> None:
     """Opens a view whose figures do not come from the loaded data."""
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with row(wrap=False):
         st.badge("Worked example, not your data", icon=":material/school:", color="violet")
         aside(purpose)
 
@@ -64,6 +71,10 @@ def plain_errors() -> Iterator[None]:
         st.error(literal(error))
 
 
+def file_name(name: str) -> str:
+    return f"nemscope-simulated-{name}" if st.session_state.get(SIMULATED) else f"nemscope-{name}"
+
+
 def downloads(name: str, rows: Rows, unit: str = "") -> None:
     """`unit` is for Excel: that of any figures whose column's name does not tell, such as a region's prices."""
 
@@ -71,7 +82,6 @@ def downloads(name: str, rows: Rows, unit: str = "") -> None:
         found = rows() if callable(rows) else rows
         return found.reset_index(drop=not any(found.index.names))
 
-    prefix = "nemscope-simulated" if st.session_state.get(SIMULATED) else "nemscope"
     formats = [("CSV", ".csv", lambda: exports.csv_bytes(data().rename(columns=str)))]
     if callable(rows) or len(rows) <= exports.EXCEL_ROWS:
         formats.append(("Excel", ".xlsx", lambda: exports.xlsx_bytes(data(), unit)))
@@ -80,7 +90,7 @@ def downloads(name: str, rows: Rows, unit: str = "") -> None:
             st.download_button(
                 f":small[:gray[:material/download: {label}]]",
                 content,
-                f"{prefix}-{name}{suffix}",
+                file_name(name + suffix),
                 key=f"{name}{suffix}",
                 on_click="ignore",
                 type="tertiary",
@@ -96,9 +106,7 @@ def chart(
     unit: str = "",
 ) -> None:
     with st.container(gap=None):
-        st.plotly_chart(
-            figure, key=name, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
-        )
+        st.plotly_chart(figure, key=name, config=_CHART_TOOLS)
         downloads(name, rows, unit)
         if on_click:
             clicks.listen(name, on_click, on_zoom)
@@ -186,8 +194,8 @@ def table(
 
 def prose_table(name: str, rows: pd.DataFrame, cells: Iterable[Iterable[object]]) -> None:
     """For a few rows whose sentences must wrap. `cells` is how they read, headings first."""
-    headings, *body = ([literal(cell) for cell in row] for row in cells)
-    lines = [f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *body)]
+    headings, *body = ([literal(cell) for cell in line] for line in cells)
+    lines = [f"| {' | '.join(line)} |" for line in (headings, ["---"] * len(headings), *body)]
     with st.container(gap=None):
         st.markdown("\n".join(lines))
         downloads(name, rows)

@@ -7,7 +7,7 @@ from typing import TypeVar
 import streamlit as st
 
 from nem_core.market import ALL_TIME, Span
-from nem_core.store import Store
+from nem_core.store import Store, coverage
 from nem_core.store.caching import kept_result
 
 T = TypeVar("T")
@@ -28,6 +28,10 @@ class View:
     def get(self, study: Callable[..., T], *arguments: Hashable) -> T:
         """`study(store, span, *arguments)`."""
         return self.whole(study, self.span, *arguments)
+
+    def has(self, table: str) -> bool:
+        """Whether a dated table has any rows in the range."""
+        return self.whole(coverage.count_intervals, table, self.span) > 0
 
     def over(self, span: Span) -> "View":
         return replace(self, span=span)

@@ -12,14 +12,8 @@ from nem_core.market import ENERGY
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
 from nem_core.studies.administered.history import Loaded
+from nem_core.studies.administered.words import claims as words
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
-from nem_core.studies.administered.words.claims import (
-    EXPOSURE_MEANS,
-    claim_notes,
-    claims_sentence,
-    recovery_sentence,
-    tables_lacking,
-)
 from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
 
 _PARTY_WORDS = {"network service provider": "market link"}  # the report keeps its released value
@@ -34,12 +28,12 @@ def draw(view: View, loaded: Loaded) -> None:
     costs = tuple(edited.dropna().itertuples(index=False, name=None))
     found = view.get(compensation.exposures, outcome.scenario, costs)
     with lead:
-        ui.say(claims_sentence(found.rows, outcome.scenario.scaling))
+        ui.say(words.claims_sentence(found.rows, outcome.scenario.scaling))
         settings.warn_of_unknown_periods(history, {ENERGY: outcome})
         if len(found.rows):
             _draw_designs(found)
-        ui.notes([EXPOSURE_MEANS, *claim_notes(found)])
-        if tables := tables_lacking(found.gaps):
+        ui.notes([words.EXPOSURE_MEANS, *words.claim_notes(found)])
+        if tables := words.tables_lacking(found.gaps):
             lacks(view, "administered", "A unit's claim", *tables)
     if len(found.rows):
         _draw_claims(found.rows)
@@ -58,14 +52,13 @@ def _draw_designs(found: compensation.Exposures) -> None:
         ui.heading("Whose customers would pay, in $")
         payers = found.payers.round().astype(int).rename_axis(index="design", columns=None).reset_index()
         ui.table("payers", payers, unit="$")
-        ui.aside(recovery_sentence(found.rows))
+        ui.aside(words.recovery_sentence(found.rows))
 
 
 def _draw_claims(claims: pd.DataFrame) -> None:
-    with st.container(horizontal=True):
-        design = url.buttons(
-            "How claims are paid", "design", {own.value: own.capitalize() for own in compensation.Design}
-        )
+    with ui.row("top"):
+        designs = {own.value: own.capitalize() for own in compensation.Design}
+        design = url.buttons("How claims are paid", "design", designs)
         market = url.select("Market", "market", ["All", *claims["market"].dropna().unique()], width=180)
     own = claims[claims["design"] == design].drop(columns="design")
     if market != "All":

@@ -46,7 +46,7 @@ def draw_effect(view: View, loaded: Loaded, outcome: Outcome, pinned: Outcome | 
         ui.aside("Against no administered pricing" if outcome.scenario == AS_IT_WAS else "Against history")
         for (label, tip), figure, gap in zip(_FIGURES.items(), figures, gaps, strict=True):
             st.metric(label, figure, gap and ui.literal(gap), "off", help=tip, delta_arrow="off")
-    with st.container(horizontal=True, gap="xsmall"):
+    with ui.row("top", gap="xsmall"):
         if pinned:
             st.button("Pin this", on_click=settings.pin, disabled=pinned.scenario == outcome.scenario)
             st.button("Unpin", on_click=settings.unpin)

@@ -78,9 +78,8 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
             sums[f"{region} uncapped"] = old_sums[region]
             styles[f"{region} uncapped"] = styles[region] | {"dash": "dot"}
     sums["Threshold"] = prices.thresholds(history, outcome)[loaded.shown]
-    figure = series.lines(
-        sums, f"{outcome.market} cumulative price, $", styles, at, series.period_bands(periods), height=300
-    )
+    bands = series.period_bands(periods)
+    figure = series.lines(sums, f"{outcome.market} cumulative price, $", styles, at, bands, height=300)
     ui.chart("cumulative-price", figure, sums, lambda click: url.write(at=click.x), unit="$")
     ui.heading(f"Headroom at {moment(at)}")
     ui.table("headroom", prices.headroom_rows(history, outcome, int(history.times.searchsorted(at))))
@@ -90,16 +89,12 @@ def _draw_sums(loaded: Loaded, outcome: Outcome, periods: pd.DataFrame) -> None:
 def _draw_prices(loaded: Loaded, outcome: Outcome) -> None:
     history = loaded.history
     ui.heading("Prices before and after")
-    before, after = (
-        loaded.by_interval(p) for p in (history.markets[outcome.market].dispatch_price, outcome.priced.price)
-    )
+    before = loaded.by_interval(history.markets[outcome.market].dispatch_price)
+    after = loaded.by_interval(outcome.priced.price)
     names = {name: ui.literal(name) for name in history.regions}
     region = url.buttons("Region", "region", names, prices.most_changed_region(loaded, outcome))
     both = pd.DataFrame({"Dispatch price": before[region], "After caps and scaling": after[region]})
-    styles: series.Styles = {
-        "Dispatch price": {"color": GREY},
-        "After caps and scaling": {"color": region_colour(region)},
-    }
+    styles = {"Dispatch price": {"color": GREY}, "After caps and scaling": {"color": region_colour(region)}}
     ui.chart(
         "before-and-after",
         series.lines(both, PRICE, styles, compress=True),
@@ -112,26 +107,17 @@ def _draw_costs(view: View, loaded: Loaded, outcome: Outcome) -> None:
     history, scenario = loaded.history, outcome.scenario
     colours = series.by_region(history.regions)
     ui.heading("Change in what demand pays")
-    references = {
-        "From no administered pricing": outcome.price_before,
-        "From history": what_if(history).priced.price,
-    }
-    costs = pd.DataFrame(
-        {name: prices.cost_change(loaded, outcome.priced.price, price) for name, price in references.items()}
-    )
+    references = {"From no administered pricing": outcome.price_before, "From history": what_if(history).priced.price}
+    changes = {name: prices.cost_change(loaded, outcome.priced.price, price) for name, price in references.items()}
+    costs = pd.DataFrame(changes)
     left, right = st.columns(2)
     with left:
         ui.chart("cost-change", series.bars(costs / 1e6, "Region", "$ million"), costs)
     with right:
         caps = (0.0, 50.0, 100.0, 150.0, 200.0, 300.0, 450.0, 600.0, 1000.0, 1500.0, 2000.0)
         sweep = view.get(prices.cap_sweep, replace(scenario, cap=None), caps)
-        figure = series.curves(
-            sweep / 1e6,
-            f"Administered cap, {PRICE}",
-            "From history, $ million",
-            colours,
-            outcome.limits.administered_cap[-1],
-        )
+        cap = outcome.limits.administered_cap[-1]
+        figure = series.curves(sweep / 1e6, f"Administered cap, {PRICE}", "From history, $ million", colours, cap)
         ui.chart("cap-sweep", figure, sweep, lambda click: url.write(cap=int(click.x)))
     if costs.isna().any(axis=None):
         lacks(view, "administered", "Weighting every changed price by demand", "DISPATCHREGIONSUM")

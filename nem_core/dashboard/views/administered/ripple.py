@@ -5,11 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from nem_core.charts.administered import strip_figure
+from nem_core.charts.administered import ripple_figure, strip_figure
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.administered import effect, settings
-from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
 from nem_core.market import ENERGY
 from nem_core.rules.administered.whatif import Outcome, fcas_outcomes, what_if
 from nem_core.studies.administered import prices, ripple
@@ -32,7 +31,8 @@ def draw(view: View, loaded: Loaded) -> None:
     regions, links = explained_regions(history, outcome, position), ripple.link_rows(history, outcome, position)
     with graph:  # first, since it is what a slider is moved to see
         residues = ripple.residues_by_hop(history, outcome, position)
-        draw_graph(regions, links, residues, ripple.links_without_flows(regions, links, at))
+        figure = ripple_figure(regions, links, residues, ripple.links_without_flows(regions, links, at))
+        ui.chart("region-graph", figure, regions)
     affected = history.times[ripple.affected(history, outcome)]
     strip = ripple.strip_prices(loaded, outcome)
     figure = strip_figure(strip, ripple.held_runs(history, outcome), affected, at)
@@ -67,7 +67,7 @@ def _draw_headline(
         sentence += f" {headlines.rule_sentence(prices.rule_effects(loaded, outcome, without), ENERGY)}"
     if pinned:
         sentence += f" Pinned: {headlines.scenario_in_words(pinned.scenario)}."
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with ui.row(gap="xsmall"):
         ui.say(sentence)
         if suggestion := ripple.cap_to_try(loaded, outcome):
             region, cap = suggestion
@@ -76,7 +76,17 @@ def _draw_headline(
 
 
 def _draw_steps(affected: pd.DatetimeIndex, at: pd.Timestamp) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
+    with ui.row("top", gap="xsmall"):
         for label, choices in (("Previous", affected[affected < at][-1:]), ("Next", affected[affected > at][:1])):
             tip = f"The {label.lower()} interval that a cap or floor changed."
             st.button(label, help=tip, on_click=url.write, kwargs={"at": choices.min()}, disabled=choices.empty)
+
+
+def draw_explanations(regions: pd.DataFrame) -> None:
+    with st.container(key="explanations", gap="xsmall"):
+        for row in regions.sort_values("hops").to_dict("records"):
+            st.markdown(f"**{ui.literal(row['region'])}** {ui.literal(row['explanation'])}")
+        ui.aside(
+            "Prices are in $/MWh. An arrow's loss factor is the MW received for each MW sent. Its residue is what the "
+            "importing region pays for the flow, less what the exporting region is paid."
+        )

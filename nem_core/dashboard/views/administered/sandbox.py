@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
+from nem_core.charts.administered import ripple_figure
 from nem_core.dashboard import ui, url
-from nem_core.dashboard.views.administered.graph import draw_explanations, draw_graph
+from nem_core.dashboard.views.administered.ripple import draw_explanations
 from nem_core.rules.administered.sandbox import sandboxes
 from nem_core.rules.administered.scenario import Scenario
 from nem_core.rules.administered.whatif import what_if
@@ -40,7 +41,8 @@ def draw_sandbox() -> None:
         regions, links = explained_regions(history, outcome, 0), ripple.link_rows(history, outcome, 0)
         left, right = st.columns([3, 2])
         with left:
-            draw_graph(regions, links, ripple.residues_by_hop(history, outcome, 0), {})
+            residues = ripple.residues_by_hop(history, outcome, 0)
+            ui.chart("region-graph", ripple_figure(regions, links, residues, {}), regions)
         with right:
             draw_explanations(regions)
         if len(links):

@@ -51,7 +51,7 @@ def choose_scenario(history: History, in_a_row: bool = True) -> Scenario:
         with st.container(horizontal=in_a_row, vertical_alignment="bottom", gap=gap):
             held = url.multiselect("Hold in a period", "app", history.regions, placeholder="No region", help=_HELD)
             received = url.toggle("Count scaled prices", "received", False, help=_RECEIVED)
-            with st.container(horizontal=True, gap="xsmall", width="content"):
+            with ui.row("top", gap="xsmall", width="content"):
                 with st.popover("Scaling and links"):
                     scaling = url.toggle("Scale neighbours", "scaling", True)
                     switched = _choose_switched(history)

@@ -41,7 +41,7 @@ def draw_delete(view: View) -> None:
     loaded = view.whole(coverage.loaded_days)["day"].dt.date
     if loaded.empty:
         return
-    with st.expander("Delete a date range"), st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.expander("Delete a date range"), ui.row("bottom"):
         first, last = (
             st.date_input(label, loaded.iloc[-1], loaded.iloc[0], loaded.iloc[-1], format="YYYY-MM-DD")
             for label in ("Delete from", "Delete to")

@@ -16,7 +16,7 @@ def draw_fetch() -> None:
     event = EVENTS.get(url.select("What", "event", list(titles), show=titles.__getitem__))
     today = market_now().date()
     first, last = (event.first, event.last) if event else (today - DAY, today - DAY)
-    with st.container(horizontal=True):
+    with ui.row("top"):
         first, last = (
             st.date_input(label, day, FIRST_MONTH.date(), today, format="YYYY-MM-DD")
             for label, day in (("First day", first), ("Last day", last))

@@ -36,7 +36,7 @@ def draw_outcomes() -> None:
     for position, content in list(st.session_state.get("unrecognised", {}).items()):
         draw_table_choice(outcomes, position, content)
     if counts["loaded"]:
-        with st.container(horizontal=True):
+        with ui.row("top"):
             navigation.link("overview", "See the findings")
             navigation.link("mispricing", "See the mis-pricing")
 
@@ -48,7 +48,7 @@ def draw_table_choice(outcomes: list[FileOutcome], position: int, content: bytes
     with st.container(border=True):
         if outcome.status == "skipped":
             ui.say(outcome.summary())
-        with st.container(horizontal=True, vertical_alignment="bottom"):
+        with ui.row("bottom"):
             label = ui.literal(f"Which table is {outcome.name}?")
             table = st.selectbox(label, list(TABLES), index=None, key=f"table of {key}", width=400)
             if not st.button("Load as this table", key=f"load {key}", disabled=table is None):

@@ -18,7 +18,7 @@ def draw_cases() -> None:
     ui.worked_example("See how losses and a full line set dispatch and prices, on a small network that you can edit.")
     cases = {slug(name): name for name in lab_cases()}
     treatments = {treatment.name.lower(): treatment for treatment in Treatment}
-    with st.container(horizontal=True):
+    with ui.row("top"):
         case = cases[url.select("Example", "case", list(cases), show=lambda key: lab_title(cases[key]), width=380)]
         treatment = treatments[url.buttons("Loss model", "treatment", treatments)]
     results = st.container()

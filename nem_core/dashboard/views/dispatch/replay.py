@@ -84,11 +84,8 @@ def draw_replay(view: View) -> None:
         ui.heading("What moved")
         ui.table("moves", moves(base, result))
     ui.heading("Binding constraints")
-    ui.table(
-        "binding",
-        with_meanings(view.store, result.constraint_table()),
-        lambda row: url.write(relax=[row["constraint"]]),
-    )
+    binding = with_meanings(view.store, result.constraint_table())
+    ui.table("binding", binding, lambda row: url.write(relax=[row["constraint"]]))
     with st.expander("FCAS prices, unit targets and local prices"):
         ui.table("replayed-prices", beside_published(view.store, at, result))
         ui.table("targets", result.unit_table())

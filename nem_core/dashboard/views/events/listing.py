@@ -13,7 +13,7 @@ _ROWS_IN_VIEW = 5
 
 
 def choose_level() -> float:
-    with st.session_state[url.HEADER], st.container(horizontal=True, vertical_alignment="center", width="content"):
+    with st.session_state[url.HEADER], ui.row(width="content"):
         st.markdown("Prices above, \\$/MWh", width="content")
         return url.number("Level", "above", DEFAULT_LEVEL, 50.0, format="%g", width=150, label_visibility="collapsed")
 
@@ -35,7 +35,7 @@ def draw(events: pd.DataFrame, event: Event) -> None:
     hint = "Click one, or scroll." if len(rows) > _ROWS_IN_VIEW else "Click one."
     ui.aside(f"{hint} {excess_words(event.level)}")
     if len(others := spiked_with(events, event)):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with ui.row(gap="xsmall"):
             st.caption("Open it in", width="content")
             for region, at in zip(others["region"], others["peak_at"], strict=True):
                 st.button(ui.literal(region), on_click=url.write, kwargs={"region": region, "at": at}, type="tertiary")

@@ -15,14 +15,13 @@ from nem_core.wording import slug
 
 def draw(view: View, evidence: Evidence) -> None:
     event = evidence.event
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with ui.row():
         st.markdown(f"#### {ui.literal(title(event))}", anchors=False)
         navigation.link("prices", "Who set it", region=event.region, at=event.at)
-        prefix = "nemscope-simulated" if st.session_state.get(ui.SIMULATED) else "nemscope"
         st.download_button(
             "Brief",
             lambda: brief_html(view.store, event),
-            f"{prefix}-{slug(event.region)}-{event.at:%Y-%m-%d-%H%M}.html",
+            ui.file_name(f"{slug(event.region)}-{event.at:%Y-%m-%d-%H%M}.html"),
             "text/html",
             key="brief",
             help="This event as one HTML file, to keep or print",

@@ -1,6 +1,7 @@
 """What would it have been? A button for each rebid and moved limit replays the event without it."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -11,7 +12,6 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.errors import MissingDataError
 from nem_core.rules.events.spikes import Event
-from nem_core.store import coverage
 from nem_core.studies.events.network import moved_limits
 from nem_core.studies.events.rebids import Rebids
 from nem_core.studies.events.undo import Undone, undo
@@ -35,14 +35,9 @@ def _choose(choices: dict[Undone, str]) -> Undone | None:
     chosen = url.read("undo", {each.key: each for each in choices}.__getitem__, None)
     with st.container(height=_ROWS_IN_VIEW * _ROW_PIXELS if len(choices) > _ROWS_IN_VIEW else "content", gap="xsmall"):
         for each, description in list(choices.items())[:_MOST_BUTTONS]:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.button(
-                    "Undo",
-                    f"undo {each.key}",
-                    type="primary" if each == chosen else "secondary",
-                    on_click=url.write,
-                    kwargs={"undo": each.key},
-                )
+            with ui.row():
+                kind: Literal["primary", "secondary"] = "primary" if each == chosen else "secondary"
+                st.button("Undo", f"undo {each.key}", type=kind, on_click=url.write, kwargs={"undo": each.key})
                 ui.say(description)
     if len(choices) > _MOST_BUTTONS:
         ui.aside(f"The {_MOST_BUTTONS} largest of {len(choices):,}.")
@@ -72,7 +67,7 @@ def draw(view: View, event: Event, rebids: Rebids) -> None:
         return
     view = view.over(event.span)
     ui.heading("What would it have been?")
-    if not view.whole(coverage.count_intervals, "DISPATCHLOAD", event.span):
+    if not view.has("DISPATCHLOAD"):
         ui.aside("A rebid or a moved limit can be undone once unit dispatch and constraint equations are loaded.")
     elif undone := _choose(choices):
         _draw_outcome(view, event, undone)

@@ -1,7 +1,5 @@
 """Both runs of a loaded pre-dispatch."""
 
-import streamlit as st
-
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
@@ -26,7 +24,7 @@ def draw(view: View) -> None:
     listed = loaded.head(_MOST_LISTED).set_index("run")
     kinds = {str(run): kind for run, kind in listed["kind"].items()}
     longest = str((listed["last"] - listed["first"]).idxmax())
-    with st.container(horizontal=True):
+    with ui.row("top"):
         run = url.select("Forecast", "run", list(kinds), longest, lambda run: f"{kinds[run]} run {run}", width=300)
         rows = view.whole(forecasts.both_runs, kinds[run], run)
         gaps = regions_by_gap(rows)

@@ -11,7 +11,7 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.intervention.simulation import STYLES
 from nem_core.market import ENERGY, Span
 from nem_core.rules.links import link_label
-from nem_core.store import constraints, coverage, runs
+from nem_core.store import constraints, runs
 from nem_core.studies import intervention
 from nem_core.studies.intervention.words import PRICING, TARGET, cost_notes, drift_sentence, headline
 from nem_core.studies.meanings import with_meanings
@@ -34,7 +34,7 @@ def _choose_episode(view: View, episodes: pd.DataFrame) -> View:
 
 
 def draw_published(view: View, episodes: pd.DataFrame) -> None:
-    with st.container(horizontal=True):
+    with ui.row("top"):
         view = _choose_episode(view, episodes)
         energy = view.get(intervention.run_prices)
         means = view.get(intervention.mean_prices)
@@ -64,7 +64,7 @@ def _draw_differences(view: View) -> None:
         ui.say(f"No loaded unit or link differs between the runs by {intervention.LEAST_DRIFT_MW:g} MW.")
     else:
         ui.say("No unit's or link's target run is loaded, so drifts are unknown.")
-    if absent := [table for table in tables if not view.whole(coverage.count_intervals, table, view.span)]:
+    if absent := [table for table in tables if not view.has(table)]:
         lacks(view, "intervention", "Seeing every drift, and its cause,", *absent)
     if len(only := view.get(constraints.in_one_run_only)):
         ui.heading("Constraints in one run only")

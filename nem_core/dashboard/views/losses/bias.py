@@ -1,5 +1,7 @@
 """What a constraint charges a link over a generator beside it."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -10,7 +12,6 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import month_of
 from nem_core.rules.administered.whatif import what_if
-from nem_core.store import coverage
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.residues import link_totals
 from nem_core.studies.losses import examples, words
@@ -29,7 +30,7 @@ def draw(view: View) -> None:
 
 
 def _draw_league(view: View) -> None:
-    if not view.whole(coverage.count_intervals, "DISPATCHCONSTRAINT", view.span):
+    if not view.has("DISPATCHCONSTRAINT"):
         return lacks(view, "losses", "The real bias", "DISPATCHCONSTRAINT", "DISPATCHINTERCONNECTORRES")
     rows = view.get(bias_rows)
     league = bias_league(rows)
@@ -38,11 +39,7 @@ def _draw_league(view: View) -> None:
         return lacks(view, "losses", "Ruling one out", "SPDINTERCONNECTORCONSTRAINT", "DISPATCHINTERCONNECTORRES")
     if pd.notna(league["dollars"].iloc[0]):
         ui.say(words.bias_sentence(league.iloc[0], view.span))
-    ui.table(
-        "bias-league",
-        with_meanings(view.store, league),
-        lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=view.span.last),
-    )
+    ui.table("bias-league", with_meanings(view.store, league), partial(navigation.go_to_constraint, at=view.span.last))
     ui.notes(words.bias_notes(rows))
     if rows["mlf"][rows["kind"] == "market link"].hasnans:
         lacks(view, "losses", "A market link's bias", "MNSP_INTERCONNECTOR")

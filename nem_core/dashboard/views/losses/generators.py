@@ -20,7 +20,7 @@ def draw(view: View) -> None:
     if factors.empty:
         return lacks(view, "losses", "Each unit's loss factor", "DUDETAILSUMMARY")
     years = sorted(map(int, factors["year"].unique()), reverse=True)
-    with st.container(horizontal=True):
+    with ui.row("top"):
         year = url.select(
             "Financial year", "year", years, financial_year(view.span.last - INTERVAL), year_label, width=160
         )

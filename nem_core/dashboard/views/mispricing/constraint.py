@@ -1,4 +1,4 @@
-"""One constraint, and the units that it moved."""
+"""One constraint, the units that it moved, and their offers."""
 
 from typing import Any
 
@@ -6,25 +6,32 @@ import pandas as pd
 import streamlit as st
 
 from nem_core.charts import series
+from nem_core.charts.mispricing import floor_figure
 from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.floor import draw_floor
-from nem_core.dashboard.views.mispricing.month import month_of, show_unit, sources_note
+from nem_core.dashboard.views.mispricing.curtailment import OFFERS
+from nem_core.dashboard.views.mispricing.month import month_of, show_unit
 from nem_core.market import ENERGY, time_of_largest
 from nem_core.rules.constraints import Source
 from nem_core.store import constraints
 from nem_core.studies.meanings import NO_CONSTRAINT, meanings
-from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing import causes, floor, floor_words
 from nem_core.studies.mispricing.terms import terms
-from nem_core.studies.mispricing.words import INFERRED_TERMS, MARGINAL_VALUE, PURPOSES, binding_sentence
-from nem_core.wording import sentence_case
+from nem_core.studies.mispricing.words import (
+    INFERRED_TERMS,
+    MARGINAL_VALUE,
+    PURPOSES,
+    attribution_notes,
+    binding_sentence,
+)
+from nem_core.wording import moment, sentence_case
 
 
 def draw_constraint(view: View) -> None:
     ui.aside(PURPOSES["constraint"])
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with ui.row("bottom"):
         chooser = st.container(width=360)
         view = month_of(view, view.get(causes.recent_moment))
     rows = view.get(causes.contributions)
@@ -59,8 +66,8 @@ def draw_constraint(view: View) -> None:
             ui.heading("Units that it moved")
             moved = causes.league_by(own, "duid").drop(columns=["coefficient", "source", "total_absolute_mpa"])
             ui.table("units-moved", moved, lambda row: show_unit(row["duid"]))
-    draw_floor(view, name, at)
-    return sources_note(view, own)
+    _draw_floor(view, name, at)
+    return ui.notes(attribution_notes(view.store, view.span, own))
 
 
 def _draw_charts(values: pd.DataFrame, at: pd.Timestamp) -> None:
@@ -87,3 +94,18 @@ def _show_term(row: "pd.Series[Any]") -> None:
         show_unit(row["term"])
     elif row["kind"] == "link":
         navigation.go("losses", link=row["term"])
+
+
+def _draw_floor(view: View, constraint: str, at: pd.Timestamp) -> None:
+    found = view.get(floor.floor_offers, constraint)
+    if not found.duids:
+        return None
+    ui.heading("Offering at the floor")
+    if found.during.empty:
+        return lacks(view, "mispricing", "Seeing who offered at the floor", *OFFERS)
+    ui.say(floor_words.headline(found))
+    at = found.bound_nearest(at)
+    day = view.get(floor.day_around, found.duids, at)
+    ui.chart("floor", floor_figure(day, found.bound), found.series.assign(bound=found.series.index.isin(found.bound)))
+    ui.aside(f"The chart shows twelve hours either side of {moment(at)}. {floor_words.MEANING}")
+    return ui.notes(floor_words.notes(found))

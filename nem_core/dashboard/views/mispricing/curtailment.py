@@ -8,9 +8,8 @@ from nem_core.charts.curtailment import curtailment_figure, farm_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.mispricing.month import MEANING_PX, show_constraint, show_unit
+from nem_core.dashboard.views.mispricing.month import constraint_table, show_unit
 from nem_core.market import span_of
-from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing.curtailment import rows, totals, words
 from nem_core.studies.mispricing.heatmap import bucket_for
 from nem_core.wording import duration
@@ -26,7 +25,7 @@ def draw_curtailment(view: View) -> None:
         lacks(view, "mispricing", "Curtailment", "DISPATCHLOAD")
         return ui.aside(words.NO_FARMS)
     whole = view.get(totals.totals)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with ui.row():
         _choose_farm(whole.by_unit)
         stack = url.buttons("Stack", "stack", _STACKS, label_visibility="collapsed")
         regions = _among(whole.by_unit, "region")
@@ -74,17 +73,12 @@ def _draw_leagues(view: View, found: totals.Totals) -> None:
         ui.aside("Farms, by what the network took. Click one to see when, and to which constraints.")
     if len(found.by_constraint):
         ui.heading("By constraint")
-        _draw_constraints(view, totals.constraint_league(found))
+        constraint_table(view, "curtailment-by-constraint", totals.constraint_league(found))
     ui.heading("By region and fuel")
     ui.table("curtailment-by-region", totals.region_league(found))
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with ui.row():
         ui.aside("Download every curtailed interval, of all regions and fuels:")
         ui.downloads("curtailment", lambda: reports.curtailment(view.store, view.span.first, view.span.last))
-
-
-def _draw_constraints(view: View, league: pd.DataFrame) -> None:
-    league = with_meanings(view.store, league)
-    ui.table("curtailment-by-constraint", league, lambda row: show_constraint(row["constraint"]), meaning_px=MEANING_PX)
 
 
 def draw_farm(view: View, duid: str) -> None:
@@ -98,7 +92,7 @@ def draw_farm(view: View, duid: str) -> None:
     ui.say(words.headline(found, duid, span))
     ui.chart("farm", farm_figure(totals.unit_mean_mw(series, found, bucket), bucket), series)
     if len(found.by_constraint):
-        _draw_constraints(view, totals.constraint_league(found).drop(columns="units"))
+        constraint_table(view, "curtailment-by-constraint", totals.constraint_league(found).drop(columns="units"))
     if len(found.by_interval):
         ui.aside(f"Each bar is the mean over {duration(bucket)}.")
         _draw_notes(view, found)

@@ -11,23 +11,14 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.curtailment import OFFERS
 from nem_core.dashboard.views.mispricing.filters import NOTHING_LEFT, choose_filters
-from nem_core.dashboard.views.mispricing.month import show_constraint, show_unit
+from nem_core.dashboard.views.mispricing.month import constraint_table, show_unit
 from nem_core.market import Span, parse_time
-from nem_core.store import coverage, farms
-from nem_core.studies.meanings import meanings, with_meanings
-from nem_core.studies.mispricing import causes
+from nem_core.store import farms
+from nem_core.studies.meanings import meanings
+from nem_core.studies.mispricing import causes, heatmap
 from nem_core.studies.mispricing.curtailment.words import ON_THE_HEATMAP
 from nem_core.studies.mispricing.groups import Group, main_constraint, main_constraints
-from nem_core.studies.mispricing.heatmap import (
-    CURTAILED,
-    Heatmap,
-    Measure,
-    Row,
-    heatmap,
-    regional_prices,
-    worst_groups,
-    zoomed,
-)
+from nem_core.studies.mispricing.heatmap import CURTAILED, Heatmap, Measure
 from nem_core.studies.mispricing.heatmap_words import GROUPS, headline, named_rows, zoom_label
 from nem_core.studies.mispricing.local_prices import NO_FILTERS
 from nem_core.studies.mispricing.words import DOLLARS, MEANING, PURPOSES, ROP
@@ -42,12 +33,11 @@ _NOTES = {Measure.DOLLARS: DOLLARS, **dict.fromkeys(CURTAILED, ON_THE_HEATMAP)}
 
 def draw_heatmap(view: View, league: pd.DataFrame) -> None:
     ui.aside(PURPOSES["heatmap"])
-    controls = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    controls = ui.row(gap="xsmall")
     with controls:
         bare = {"label_visibility": "collapsed"}
-        measure = _MEASURES[
-            url.select("Measure", "measure", list(_MEASURES), None, _MEASURES.__getitem__, width=195, **bare)
-        ]
+        chosen = url.select("Measure", "measure", list(_MEASURES), None, _MEASURES.__getitem__, width=195, **bare)
+        measure = _MEASURES[chosen]
         by_hour = url.buttons("Across", "across", {"time": "Time", "hour": "Hour of day"}, None, **bare) == "hour"
         most = url.select("Rows", "rows", list(_ROWS), None, _ROWS.__getitem__, width=150, **bare)
         is_grouped = url.toggle("Group units", "grouped", True)
@@ -56,20 +46,18 @@ def draw_heatmap(view: View, league: pd.DataFrame) -> None:
             base = url.buttons("Base price", "base", {"RRP": "On RRP", "ROP": "On ROP"}, None, **bare)
         filters = choose_filters(league)
         view = view.over(_zoom(view.span))
-    found = view.get(heatmap, measure, filters, by_hour, base)
+    found = view.get(heatmap.heatmap, measure, filters, by_hour, base)
     if measure in CURTAILED and not view.get(farms.duids):
         return lacks(view, "mispricing", "Each farm's curtailment", "DISPATCHLOAD", *OFFERS)
     if found.cells.empty and measure in CURTAILED:
         return ui.say("No wind or solar farm is among the mis-priced units here.")
     if found.cells.empty:
         return ui.say(NOTHING_LEFT if filters != NO_FILTERS else "No mis-pricing is known in this stretch.")
-    if measure is Measure.DOLLARS and not any(
-        view.whole(coverage.count_intervals, table, view.span) for table in ("DISPATCHLOAD", "DISPATCH_UNIT_SCADA")
-    ):
+    if measure is Measure.DOLLARS and not (view.has("DISPATCHLOAD") or view.has("DISPATCH_UNIT_SCADA")):
         lacks(view, "mispricing", "The dollar measure", "DISPATCHLOAD")
     with controls:
         opened = _opened_group(found)
-    groups = opened or worst_groups(found, is_grouped, None if most == "all" else int(most))
+    groups = opened or heatmap.worst_groups(found, is_grouped, None if most == "all" else int(most))
     ui.say(headline(found, groups, bool(opened), filters != NO_FILTERS))
     if measure is Measure.LOCAL_PRICE:
         ui.aside(ROP)
@@ -82,7 +70,7 @@ def _draw_groups(view: View, found: Heatmap, groups: list[Group]) -> None:
     main = {group: main_constraint(group, sizes) for group in groups}
     meant = meanings(view.store, filter(None, main.values()))
     rows = named_rows(found, main, meant, None if month == view.span else month)
-    figure = heatmap_figure(found, rows, view.get(regional_prices, found.bucket is None))
+    figure = heatmap_figure(found, rows, view.get(heatmap.regional_prices, found.bucket is None))
     key = KEYS[found.measure]
     unit = f"fraction {key.unit}" if key.is_share else key.unit
     ui.chart("heatmap", figure, found.cells, lambda click: _follow(click, found, rows), _write_zoom, unit)
@@ -91,15 +79,14 @@ def _draw_groups(view: View, found: Heatmap, groups: list[Group]) -> None:
         ui.aside(GROUPS)
     if len(named := main_constraints(groups, sizes)):
         ui.heading(f"The main constraints behind these rows, {days_of(month)}")
-        named = with_meanings(view.store, named)
-        ui.table("main-constraints", named, lambda row: show_constraint(row["constraint"]), meaning_px=780)
+        constraint_table(view, "main-constraints", named, meaning_px=780)
 
 
-def _follow(click: Click, found: Heatmap, rows: list[Row]) -> None:
+def _follow(click: Click, found: Heatmap, rows: list[heatmap.Row]) -> None:
     if click.trace != CELLS_TRACE:
         return
     place, column = click.index
-    if not isinstance(row := lines_of(rows)[place], Row):
+    if not isinstance(row := lines_of(rows)[place], heatmap.Row):
         return
     if len(row.group.duids) > 1:
         url.write(group=row.group.duids[0])
@@ -118,7 +105,9 @@ def _opened_group(found: Heatmap) -> list[Group]:
 
 def _zoom(whole: Span) -> Span:
     """The stretch that the URL asks for, and the way back."""
-    span = zoomed(whole, url.read("zoom_from", parse_time, whole.first), url.read("zoom_to", parse_time, whole.last))
+    span = heatmap.zoomed(
+        whole, url.read("zoom_from", parse_time, whole.first), url.read("zoom_to", parse_time, whole.last)
+    )
     if span != whole:
         label = f"Zoom out of {zoom_label(span)}"
         st.button(label, icon=":material/zoom_out:", type="primary", on_click=_write_zoom, args=(None,))

@@ -1,30 +1,26 @@
 """Units and constraints, worst first."""
 
 import pandas as pd
-import streamlit as st
 
 from nem_core import reports
 from nem_core.dashboard import ui
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.filters import NOTHING_LEFT, choose_filters
 from nem_core.dashboard.views.mispricing.month import (
-    MEANING_PX,
+    constraint_table,
     contributions,
     month_of,
-    show_constraint,
     show_unit,
-    sources_note,
 )
-from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.local_prices import NO_FILTERS, unit_league
-from nem_core.studies.mispricing.words import FILTERED_CAUSES, MEANING, OFFSETTING, PURPOSES
+from nem_core.studies.mispricing.words import FILTERED_CAUSES, MEANING, OFFSETTING, PURPOSES, attribution_notes
 from nem_core.wording import count, days_of
 
 
 def draw_constraints(view: View, units: pd.DataFrame) -> None:
     ui.aside(PURPOSES["constraints"])
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with ui.row("bottom"):
         view = month_of(view, view.get(causes.recent_moment))
         filters = choose_filters(units)
     rows = contributions(view)
@@ -37,22 +33,16 @@ def draw_constraints(view: View, units: pd.DataFrame) -> None:
             f"Constraints by the mis-pricing that they caused over {days_of(view.span)}, "
             f"summed over units and intervals. {OFFSETTING} Click one to see the units that it moved."
         )
-        ui.table(
-            "constraints",
-            with_meanings(view.store, league),
-            lambda row: show_constraint(row["constraint"]),
-            most_rows=15,
-            meaning_px=MEANING_PX,
-        )
-        with st.container(horizontal=True, vertical_alignment="center"):
+        constraint_table(view, "constraints", league, most_rows=15)
+        with ui.row():
             ui.aside("Download every contribution, unfiltered, by unit and interval:")
             ui.downloads("attribution", lambda: reports.attribution(view.store, view.span.first, view.span.last))
-    sources_note(view, rows)
+    ui.notes(attribution_notes(view.store, view.span, rows))
 
 
 def draw_units(view: View, league: pd.DataFrame) -> None:
     ui.aside(PURPOSES["units"])
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with ui.row("bottom"):
         filters = choose_filters(league)
     if filters != NO_FILTERS:
         league = view.get(unit_league, filters)

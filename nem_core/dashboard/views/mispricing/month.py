@@ -1,5 +1,7 @@
 """What the views of causes share: a month's attribution, and the links between them."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -7,15 +9,10 @@ from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import parse_time
-from nem_core.store import coverage
-from nem_core.studies.meanings import PLACEHOLDERS
+from nem_core.studies.meanings import PLACEHOLDERS, with_meanings
 from nem_core.studies.mispricing import causes
-from nem_core.studies.mispricing.words import attribution_notes
 from nem_core.studies.months import month_around
 from nem_core.wording import days_of
-
-MEANING_PX = 330
-"""The width of a constraint's meaning, in a table that also has figures."""
 
 
 def show_unit(duid: str, at: object = None) -> None:
@@ -43,10 +40,12 @@ def month_of(view: View, default: pd.Timestamp) -> View:
 
 def contributions(view: View) -> pd.DataFrame:
     rows = view.get(causes.contributions)
-    if not view.whole(coverage.count_intervals, "DISPATCHCONSTRAINT", view.span):
+    if not view.has("DISPATCHCONSTRAINT"):
         lacks(view, "mispricing", "Finding the causes", "DISPATCHCONSTRAINT")
     return rows
 
 
-def sources_note(view: View, rows: pd.DataFrame) -> None:
-    ui.notes(attribution_notes(view.store, view.span, rows))
+def constraint_table(view: View, name: str, league: pd.DataFrame, meaning_px: int = 330, **more: Any) -> None:
+    """With each constraint's meaning. A click opens the constraint."""
+    rows = with_meanings(view.store, league)
+    ui.table(name, rows, lambda row: show_constraint(row["constraint"]), meaning_px=meaning_px, **more)

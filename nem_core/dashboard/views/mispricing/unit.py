@@ -1,7 +1,6 @@
 """One unit's local price, and the constraints that moved it."""
 
 import pandas as pd
-import streamlit as st
 
 from nem_core.charts import series
 from nem_core.charts.mispricing import stacked_figure
@@ -9,15 +8,22 @@ from nem_core.charts.style import BLUE, GREY, PRICE
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.curtailment import draw_farm
-from nem_core.dashboard.views.mispricing.month import MEANING_PX, contributions, month_of, show_constraint, sources_note
+from nem_core.dashboard.views.mispricing.month import constraint_table, contributions, month_of, show_constraint
 from nem_core.market import Span, time_of_largest
 from nem_core.store import farms, units
-from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.heatmap import bucket_for, stacked
 from nem_core.studies.mispricing.shortfall import shortfall
-from nem_core.studies.mispricing.words import DOLLARS, LOCAL_PRICE_ON, PURPOSES, ROP, interval_sentence, owner_sentence
+from nem_core.studies.mispricing.words import (
+    DOLLARS,
+    LOCAL_PRICE_ON,
+    PURPOSES,
+    ROP,
+    attribution_notes,
+    interval_sentence,
+    owner_sentence,
+)
 from nem_core.studies.months import month_around
 from nem_core.wording import days_of, duration
 
@@ -25,7 +31,7 @@ from nem_core.wording import days_of, duration
 def draw_unit(view: View, league: pd.DataFrame) -> None:
     ui.aside(PURPOSES["unit"])
     whole_range = view.span
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with ui.row("bottom"):
         duids = url.including("unit", [*league["duid"], *view.get(farms.duids)], view.whole(units.registered))
         duid = url.select("Unit", "unit", duids, width=260)
         whole = view.get(mispricing.unit_series, duid).set_index("interval_end")
@@ -63,8 +69,7 @@ def draw_unit(view: View, league: pd.DataFrame) -> None:
             f"Each bar is the mean over {duration(bucket)}, and the table covers {days_of(view.span)}. "
             "Click a bar or a row to open its constraint."
         )
-        by_constraint = with_meanings(view.store, causes.league_by(rows, "constraint").drop(columns="units"))
-        ui.table("causes", by_constraint, lambda row: show_constraint(row["constraint"]), meaning_px=MEANING_PX)
+        constraint_table(view, "causes", causes.league_by(rows, "constraint").drop(columns="units"))
     if unit["dollars"].notna().any():
         ui.aside(DOLLARS)
-    sources_note(view, rows)
+    ui.notes(attribution_notes(view.store, view.span, rows))

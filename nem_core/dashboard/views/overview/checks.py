@@ -53,7 +53,7 @@ def _draw_for_demo(view: View) -> None:
 
 
 def _offer_to_check() -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with ui.row():
         if "all" not in st.query_params:
             st.button("Check the last week", on_click=url.write, kwargs={"all": False})
         st.button("Check the whole range", on_click=url.write, kwargs={"all": True})

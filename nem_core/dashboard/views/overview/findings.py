@@ -1,10 +1,15 @@
-"""A card for each finding that is known, leading to the page that explains it."""
+"""A card for each finding that is known, and then all that is not, once, with the button that brings the data."""
 
 import streamlit as st
 
 from nem_core.dashboard import navigation, ui
+from nem_core.dashboard.lacking import lacks, offer
 from nem_core.dashboard.view import View
-from nem_core.studies.overview.findings import Finding, findings
+from nem_core.market import ALL_TIME
+from nem_core.studies.overview.findings import Finding, Lack, Unknown, findings
+from nem_core.studies.overview.prices import range_prices
+from nem_core.studies.overview.words import unknown_sentence
+from nem_core.studies.prices.setters import traceable_markets
 
 _IN_A_ROW = 3
 
@@ -26,3 +31,29 @@ def _draw_card(finding: Finding) -> None:
     scenario = navigation.NO_WHAT_IF if finding.page == "administered" else {}
     label = f"Open {navigation.PAGES[finding.page][0].lower()}"
     navigation.link(finding.page, label, **scenario, **finding.parameters)
+
+
+def draw_missing(view: View) -> None:
+    prices = view.get(range_prices)
+    if not prices.regions:
+        return _draw_without_prices(view)
+    unknown = [found for found in view.get(findings) if isinstance(found, Unknown)]
+    if prices.summary["demand_weighted_price"].hasnans:
+        unknown.insert(0, Unknown("a mean weighted by demand", Lack.REPORTS))
+    if prices.five_minute.empty:
+        unknown.insert(0, Unknown("events", Lack.REPORTS))
+    if unknown:
+        st.info(ui.literal(unknown_sentence(unknown)))
+        tables = [table for each in unknown for table in each.lack.value]
+        offer(view, "overview", "The overview", tables, any(each.lack is Lack.WEEK_BEFORE for each in unknown))
+    return None
+
+
+def _draw_without_prices(view: View) -> None:
+    if view.span == ALL_TIME:
+        ui.say("No prices are loaded yet. Fetch a day from AEMO, upload your own files, or choose Demo in the sidebar.")
+    elif view.get(traceable_markets):
+        with ui.row():
+            st.markdown("AEMO's price setter files are loaded. They say which offers set each price.", width="content")
+            navigation.link("prices", "See who set it")
+    lacks(view, "overview", "The overview", *Lack.REPORTS.value)

@@ -1,5 +1,7 @@
 """The market now, while it is being followed or its data is fresh."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -26,19 +28,14 @@ def draw(view: View) -> None:
     now = view.whole(present, at)
     with st.container(border=True, key="present", gap="xsmall"):
         _draw_age(at)
-        with st.container(horizontal=True):
+        with ui.row("top"):
             for region, before, price in now.prices.itertuples():
                 move = None if pd.isna(price - before) else f"{price - before:+,.2f}"
                 st.metric(ui.literal(region), dollars(price), move, delta_color="off", delta_arrow="off")
         ui.say(f"{now.period_sentence} {now.review_sentence} {now.binding_sentence}")
         if len(now.binding):
-            ui.table(
-                "binding-now",
-                now.binding,
-                lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=at),
-                most_rows=4,
-            )
-        with st.container(horizontal=True):
+            ui.table("binding-now", now.binding, partial(navigation.go_to_constraint, at=at), most_rows=4)
+        with ui.row("top"):
             navigation.link("prices", "Why these prices?", at=at)
             navigation.link("administered", "The outlook", view="outlook", at=at, **navigation.NO_WHAT_IF)
 
@@ -47,10 +44,7 @@ def draw(view: View) -> None:
 def _draw_age(at: pd.Timestamp) -> None:
     """An interval is priced as it starts."""
     age = max(market_now() - at + INTERVAL, pd.Timedelta(0))
-    words = (
-        duration(age.floor("min" if age < pd.Timedelta(hours=2) else "h"))
-        if age.total_seconds() >= 60
-        else "under a minute"
-    )
+    rounded = age.floor("min" if age < pd.Timedelta(hours=2) else "h")
+    words = duration(rounded) if rounded else "under a minute"
     colour = "red" if age > _LATE else "green"
     st.markdown(f"##### Now: the interval ending {moment(at)} :{colour}-badge[{words} old]", anchors=False)

@@ -68,11 +68,8 @@ def _draw_events(events: pd.DataFrame) -> None:
     ui.heading("The largest events")
     if events.empty:
         return ui.say(f"No five-minute price was above {_LEVEL}.")
-    ui.table(
-        "largest-events",
-        entries(events).head(_EVENTS_SHOWN)[["region", "peak_at", "peak_price", "excess"]],
-        lambda row: navigation.go("events", region=row["region"], at=row["peak_at"]),
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
+    rows = entries(events).head(_EVENTS_SHOWN)[["region", "peak_at", "peak_price", "excess"]]
+    ui.table("largest-events", rows, lambda row: navigation.go("events", region=row["region"], at=row["peak_at"]))
+    with ui.row():
         ui.aside(f"{events_headline(events, DEFAULT_LEVEL)} {excess_words(DEFAULT_LEVEL)} Click one to see why.")
         return navigation.link("events", "Every event")

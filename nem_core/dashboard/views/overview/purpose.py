@@ -9,7 +9,7 @@ _PICTURES = {"prices": "Trace a price", "mispricing": "Map mis-pricing", "admini
 
 
 def draw() -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with ui.row(gap="xsmall"):
         st.markdown(ui.literal(PURPOSE), width="content")
         for page, label in _PICTURES.items():
             navigation.link(page, label)

@@ -11,7 +11,6 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.market import Span
 from nem_core.rules.prices.counter_price import Reason
-from nem_core.store import coverage
 from nem_core.studies.residues import words
 from nem_core.studies.residues.billed import billed_residues
 from nem_core.studies.residues.runs import Months, counter_price_runs, months_with_runs
@@ -42,9 +41,8 @@ def _choose_month(months: Months) -> Span:
     if len(by_start) == 1:
         return months.spans[0]
     worst = next(start for start, month in by_start.items() if month.last >= months.worst_interval)
-    return by_start[
-        url.select("Month", "month", list(by_start), worst, lambda start: days_of(by_start[start]), width=260)
-    ]
+    chosen = url.select("Month", "month", list(by_start), worst, lambda start: days_of(by_start[start]), width=260)
+    return by_start[chosen]
 
 
 def _draw_runs(view: View, month: Span) -> None:
@@ -55,9 +53,7 @@ def _draw_runs(view: View, month: Span) -> None:
     ui.aside(words.ABOUT_RUNS)
     if (runs["reason"] == Reason.NOT_LOADED).any():
         lacks(view.over(month), "prices", "Finding a run's cause", "DISPATCHINTERCONNECTORRES", "DISPATCHCONSTRAINT")
-    elif (runs["reason"] == Reason.CONSTRAINT).any() and not view.whole(
-        coverage.count_intervals, "DISPATCHCONSTRAINT", month
-    ):
+    elif (runs["reason"] == Reason.CONSTRAINT).any() and not view.over(month).has("DISPATCHCONSTRAINT"):
         lacks(view.over(month), "prices", "Naming a run's constraint", "DISPATCHCONSTRAINT")
 
 
@@ -70,4 +66,4 @@ def _follow(run: "pd.Series[Any]") -> None:
     if pd.isna(run["constraint"]):
         url.write(view="trace", at=run["worst_interval"], region=run["from_region"])
     else:
-        navigation.go("mispricing", view="constraint", constraint=run["constraint"], at=run["worst_interval"])
+        navigation.go_to_constraint(run, run["worst_interval"])

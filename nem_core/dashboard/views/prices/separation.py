@@ -39,12 +39,7 @@ def draw(view: View) -> None:
         _draw_link(view.get(link_parts, link))
     if len(causes):
         ui.heading("What limited each corridor")
-        ui.table(
-            "causes",
-            causes.drop(columns="to_region"),
-            lambda row: _show_constraint(causes.loc[[row.name]].iloc[0]),
-            meaning_px=380,
-        )
+        ui.table("causes", causes.drop(columns="to_region"), lambda row: _follow(causes.loc[[row.name]].iloc[0]))
     ui.aside(words.RENT)
     return ui.notes(found.notes)
 
@@ -57,8 +52,8 @@ def _draw_link(rows: pd.DataFrame) -> None:
     ui.chart("separation", figure, rows, lambda click: url.write(view="trace", at=click.x, region=end))
 
 
-def _show_constraint(row: "pd.Series[Any]") -> None:
+def _follow(row: "pd.Series[Any]") -> None:
     if row["constraint"] in (words.OWN_CAPACITY, words.UNEXPLAINED):
         url.write(view="trace", at=row["worst_interval"], region=row["to_region"])
     else:
-        navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=row["worst_interval"])
+        navigation.go_to_constraint(row, row["worst_interval"])

@@ -9,7 +9,7 @@ from nem_core.charts.prices import shares_figure
 from nem_core.dashboard import ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.prices.market import choose_market
+from nem_core.dashboard.views.prices.trace import choose_market
 from nem_core.market import DAY, ENERGY, INTERVAL, Span
 from nem_core.store import units
 from nem_core.studies.prices import setter_words
@@ -18,7 +18,7 @@ from nem_core.studies.prices.shares import Shares, find_shares, in_table
 
 
 def draw(view: View) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with ui.row("bottom"):
         market = choose_market(view)
         names = {name: ui.literal(name) for name in view.get(traceable_prices, market).columns}
         region = url.buttons("Region", "region", names)

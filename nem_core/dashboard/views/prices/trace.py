@@ -3,19 +3,19 @@
 import pandas as pd
 import streamlit as st
 
+from nem_core.charts.blend import blend_figure
 from nem_core.charts.prices import region_figure, stack_figure
 from nem_core.dashboard import navigation, ui, url
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.dashboard.views.prices.blend import draw_blend
-from nem_core.dashboard.views.prices.market import choose_market
+from nem_core.dashboard.views.events.evidence import draw_changed_constraints
 from nem_core.market import ENERGY, INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
 from nem_core.studies.changed_constraints import changed_constraints
-from nem_core.studies.events.words.network import changes_table
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices import setter_words, words
-from nem_core.studies.prices.setters import traceable_prices
+from nem_core.studies.prices.blend import Blend, in_table
+from nem_core.studies.prices.setters import traceable_markets, traceable_prices
 from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.steps import Kind, Name
 from nem_core.studies.prices.trace import Trace, changes, trace_price
@@ -31,7 +31,7 @@ def draw(view: View) -> None:
             lacks(view.over(Span(at, at)), "prices", "Saying more", *trace.lacking)
     if trace.setting.blend:
         with right:
-            draw_blend(trace.setting.blend)
+            _draw_blend(trace.setting.blend)
     if trace.corridors is not None:
         with left if trace.setting.blend else right:
             _draw_map(trace, trace.corridors, region)
@@ -60,7 +60,7 @@ def _draw_map(trace: Trace, corridors: pd.DataFrame, region: str) -> None:
 
 def _choose(view: View) -> tuple[str, str, pd.Timestamp]:
     """The highest price, unless the URL says otherwise."""
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with ui.row("bottom"):
         market = choose_market(view)
         prices = view.get(traceable_prices, market)
         names = {name: ui.literal(name) for name in prices.columns}
@@ -82,7 +82,7 @@ def draw_paragraph(trace: Trace, at: pd.Timestamp, region: str) -> None:
             ui.say(step.text)
             if trace.setting.steps and step is trace.setting.steps[0]:
                 ui.aside(trace.setting.source_note)
-    with st.container(horizontal=True, gap="xsmall"):
+    with ui.row("top", gap="xsmall"):
         for name in dict.fromkeys(name for step in trace.steps for name in step.names):
             _link(name, at, region)
 
@@ -104,13 +104,7 @@ def _draw_changed_constraints(view: View, at: pd.Timestamp) -> None:
     elif rows.empty:
         ui.say("None. Every constraint that binds also bound in the interval before, at much the same limit.")
     else:
-        ui.table(
-            "changed-constraints",
-            changes_table(with_meanings(view.store, rows)),
-            lambda row: navigation.go("mispricing", view="constraint", constraint=row["constraint"], at=at),
-            blank="",
-            meaning_px=380,
-        )
+        draw_changed_constraints(with_meanings(view.store, rows), at, meaning_px=380)
 
 
 def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None:
@@ -123,4 +117,16 @@ def _draw_stack(view: View, trace: Trace, at: pd.Timestamp, region: str) -> None
     if bands.empty:
         return
     figure = stack_figure(bands, trace.prices.set_index("region")["dispatch_price"][region])
-    ui.chart("offer-stack", figure, bands, lambda hit: navigation.go("mispricing", view="unit", unit=hit.custom, at=at))
+    ui.chart("offer-stack", figure, bands, lambda hit: navigation.go_to_unit(hit.custom, at))
+
+
+def _draw_blend(blend: Blend) -> None:
+    rows = in_table(blend)
+    ui.chart("blend", blend_figure(blend), rows)
+    with st.expander("Every offer that moves"):
+        ui.table("moves", rows, blank="–")
+
+
+def choose_market(view: View) -> str:
+    markets = view.get(traceable_markets)
+    return url.select("Market", "market", markets, width=150) if len(markets) > 1 else markets[0]
