@@ -113,7 +113,7 @@ def prices(store: Where = None, start: When = None, end: When = None) -> pd.Data
     with _opened(store, start, end) as (opened, span):
         runs = [regions.prices(opened, span, run, columns=["rrp", "rop"]) for run in (Run.PRICING, Run.TARGET)]
         rows = pd.concat(runs).sort_values(["interval_end", "region", "intervention"])
-        half_hourly = regions.half_hourly_prices(opened, span)
+        half_hourly = regions.half_hourly(opened, span)
         left_out = not half_hourly["interval_end"].isin(rows["interval_end"]).all()
         note = "Half-hourly prices from before October 2021 are left out. They serve only the cumulative price."
         return _noted(rows, "DISPATCHPRICE", [note] if left_out else [])

@@ -31,7 +31,7 @@ class View:
 
     def has(self, table: str) -> bool:
         """Whether a dated table has any rows in the range."""
-        return self.whole(coverage.count_intervals, table, self.span) > 0
+        return self.whole(coverage.has_rows, table, self.span)
 
     def over(self, span: Span) -> "View":
         return replace(self, span=span)

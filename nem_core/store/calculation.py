@@ -54,8 +54,7 @@ class Calculation:
 
 def published_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals whose published local prices are loaded. In them, a unit without a row had no adjustment."""
-    rows = store.query(f"SELECT SETTLEMENTDATE AS t FROM LOCAL_PRICE_INTERVALS WHERE {IN_SPAN} ORDER BY 1", span)
-    return pd.DatetimeIndex(rows["t"])
+    return store.times(f"SELECT SETTLEMENTDATE FROM LOCAL_PRICE_INTERVALS WHERE {IN_SPAN}", span)
 
 
 @kept_until_written

@@ -11,8 +11,8 @@ _PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PHYSICA
 _ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
 NAMED_VERSION = "GENCONID AS \"constraint\", concat(EFFECTIVEDATE, ' v', VERSIONNO) AS version"
 _LACKS_VERSION = "(GENCONID_EFFECTIVEDATE IS NULL OR GENCONID_VERSIONNO IS NULL)"
-_PRICING_RUN_AT = "DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $at AND INTERVENTION = 0"
 _PRICING_RUN = f"DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 0"
+_BINDING_IN_PRICING_RUN = f"{_PRICING_RUN} AND MARGINALVALUE <> 0"
 _EQUATION = "concat_ws(' ', GENCONID, EFFECTIVEDATE, VERSIONNO) AS equation"
 EQUATION_TABLES = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "SPDREGIONCONSTRAINT")
 VERSION_ASSUMED = (
@@ -58,26 +58,15 @@ def loaded_span(store: Store) -> Span:
     return span_of(ends.iloc[0].dropna())
 
 
-def loaded_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
-    rows = store.query(f"SELECT DISTINCT SETTLEMENTDATE AS t FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} ORDER BY 1", span)
-    return pd.DatetimeIndex(rows["t"])
-
-
 def solved_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
     """Those with marginal values. An export may have the limits alone, which do not say that nothing bound."""
-    solved = f"DISPATCHCONSTRAINT WHERE {IN_SPAN} AND MARGINALVALUE NOTNULL"
-    return pd.DatetimeIndex(store.query(f"SELECT DISTINCT SETTLEMENTDATE AS t FROM {solved} ORDER BY 1", span)["t"])
+    return store.times(f"SELECT SETTLEMENTDATE FROM DISPATCHCONSTRAINT WHERE {IN_SPAN} AND MARGINALVALUE NOTNULL", span)
 
 
 def intervals_without_versions(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals in which some binding constraint does not say which version of its equation it used."""
-    rows = store.query(
-        f"""SELECT DISTINCT SETTLEMENTDATE AS t FROM {_PHYSICAL} AND MARGINALVALUE <> 0 AND {_LACKS_VERSION}
-            AND NOT starts_with(CONSTRAINTID, $fixed_loading)""",
-        span,
-        fixed_loading=FIXED_LOADING_PREFIX,
-    )
-    return pd.DatetimeIndex(rows["t"])
+    unnamed = f"MARGINALVALUE <> 0 AND {_LACKS_VERSION} AND NOT starts_with(CONSTRAINTID, '{FIXED_LOADING_PREFIX}')"
+    return store.times(f"SELECT SETTLEMENTDATE FROM {_PHYSICAL} AND {unnamed}", span)
 
 
 def scheduled_units_at(store: Store, span: Span, connection_points: list[str]) -> list[str]:
@@ -130,11 +119,10 @@ def link_coefficients(store: Store, constraints: list[str]) -> pd.DataFrame:
 def binding_link_terms(store: Store, span: Span, prefixes: tuple[str, ...]) -> pd.DataFrame:
     """Each link's published term in the pricing run's binding constraints whose ids begin in one of some ways."""
     begins = " OR ".join(f"starts_with(CONSTRAINTID, '{prefix}')" for prefix in prefixes)
-    results = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PRICING)} AND MARGINALVALUE <> 0"
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, GENCONID AS "constraint",
             FACTOR AS coefficient, MARGINALVALUE AS marginal_value
-        FROM ({_versioned(f"{results} AND ({begins})")}) JOIN SPDINTERCONNECTORCONSTRAINT {_ON_VERSION}
+        FROM ({_versioned(f"{_BINDING_IN_PRICING_RUN} AND ({begins})")}) JOIN SPDINTERCONNECTORCONSTRAINT {_ON_VERSION}
         WHERE FACTOR <> 0 ORDER BY ALL""",
         span,
     )
@@ -184,11 +172,9 @@ def _terms(results: str) -> str:
 
 
 def binding_in_pricing_run(store: Store, span: Span) -> pd.DataFrame:
-    results = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PRICING)} AND MARGINALVALUE <> 0"
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, {NAMED_VERSION}, MARGINALVALUE AS marginal_value
-        FROM ({_versioned(results)})
-        ORDER BY 1, abs(MARGINALVALUE) DESC, 2""",
+        FROM ({_versioned(_BINDING_IN_PRICING_RUN)}) ORDER BY 1, abs(MARGINALVALUE) DESC, 2""",
         span,
     )
 
@@ -219,9 +205,9 @@ def before_and_at(store: Store, before: pd.Timestamp, at: pd.Timestamp) -> pd.Da
         f"""SELECT CONSTRAINTID AS "constraint", old.RHS AS rhs_before, new.RHS AS rhs,
             old.MARGINALVALUE AS marginal_value_before, new.MARGINALVALUE AS marginal_value,
             old.SETTLEMENTDATE NOTNULL AS was_invoked
-        FROM (FROM {_PRICING_RUN_AT} AND MARGINALVALUE <> 0) new
+        FROM (FROM {_BINDING_IN_PRICING_RUN}) new
         LEFT JOIN (FROM DISPATCHCONSTRAINT WHERE SETTLEMENTDATE = $before AND INTERVENTION = 0) old USING (CONSTRAINTID)
         ORDER BY abs(new.MARGINALVALUE) DESC, 1""",
+        Span(at, at),
         before=before,
-        at=at,
     )

@@ -65,9 +65,12 @@ def loaded_days(store: Store) -> pd.DataFrame:
     )
 
 
-def count_intervals(store: Store, table: str, span: Span) -> int:
-    counted = store.query(f"SELECT count(DISTINCT {TABLES[table].time}) AS n FROM {_rows_in_span(TABLES[table])}", span)
-    return int(counted["n"].iloc[0])
+def has_rows(store: Store, table: str, span: Span) -> bool:
+    return not store.query(f"SELECT 1 FROM {_rows_in_span(TABLES[table])} LIMIT 1", span).empty
+
+
+def intervals(store: Store, table: str, span: Span) -> pd.DatetimeIndex:
+    return store.times(f"SELECT {TABLES[table].time} FROM {_rows_in_span(TABLES[table])}", span)
 
 
 def days_with_whole_reports(store: Store) -> pd.DatetimeIndex:
@@ -75,5 +78,4 @@ def days_with_whole_reports(store: Store) -> pd.DatetimeIndex:
     links = "DISPATCHINTERCONNECTORRES WHERE LOCAL_PRICE_ADJUSTMENT_EXPORT NOTNULL"  # a store of format 1 lacks them
     tables = ("LOCAL_PRICE_INTERVALS", "DISPATCHPRICE", "DISPATCHCONSTRAINT", links)
     times = " INTERSECT ".join(f"SELECT SETTLEMENTDATE AS t FROM {table}" for table in tables)
-    days = store.query(f"SELECT (t - INTERVAL 5 MINUTE)::DATE AS day FROM ({times}) GROUP BY 1 HAVING count(*) = 288")
-    return pd.DatetimeIndex(days["day"])
+    return store.times(f"SELECT (t - INTERVAL 5 MINUTE)::DATE FROM ({times}) GROUP BY 1 HAVING count(*) = 288")

@@ -58,6 +58,12 @@ class Store:
                 db.register(name, pa.Table.from_pandas(parameters.pop(name), preserve_index=False))
             return _as_frame(db.sql(sql, params=parameters).to_arrow_table())
 
+    def times(self, sql: str, span: Span | None = None, **parameters: Any) -> pd.DatetimeIndex:
+        """The distinct times that a SELECT of one column gives, in order."""
+        return pd.DatetimeIndex(
+            self.query(f"SELECT DISTINCT t FROM ({sql}) AS _(t) ORDER BY t", span, **parameters)["t"]
+        )
+
     def revision(self) -> str:
         """Changes with every write, from any process, so it can key a cache."""
         return str(self.query("SELECT revision FROM nemscope")["revision"][0]) if self.exists() else "empty"

@@ -57,8 +57,7 @@ def regional_totals(store: Store, span: Span) -> pd.DataFrame:
 
 
 def regional_intervals(store: Store, span: Span) -> pd.DatetimeIndex:
-    rows = store.query(f"SELECT DISTINCT interval_end FROM ({_REGIONS}) ORDER BY 1", span)
-    return pd.DatetimeIndex(rows["interval_end"])
+    return store.times(f"SELECT interval_end FROM ({_REGIONS})", span)
 
 
 def duids(store: Store, span: Span) -> list[str]:

@@ -23,13 +23,12 @@ def five_minute(store: Store, at: pd.Timestamp) -> pd.DataFrame:
 
 def thirty_minute(store: Store, at: pd.Timestamp) -> pd.DataFrame:
     """The same, by the end of each half hour. A run that was later published again is taken as it first stood."""
-    rows = "FROM PREDISPATCHPRICE UNION ALL BY NAME FROM PREDISPATCHPRICE_ORIGINALS"
     return store.query(
-        f"""SELECT DATETIME AS interval_end, REGIONID AS region, arg_max(RRP, {_PUBLISHED}) AS price,
+        f"""SELECT DATETIME AS interval_end, REGIONID AS region, arg_max(RRP, published_at) AS price,
             PREDISPATCHSEQNO AS run
-        FROM ({rows}) WHERE INTERVENTION = 0 AND DATETIME > $at AND {_PUBLISHED} <= $at
+        FROM ({_every_issue("PREDISPATCHPRICE")}) WHERE DATETIME > $first AND published_at <= $first
         GROUP BY interval_end, region, run QUALIFY run = max(run) OVER ()""",
-        at=at,
+        Span(at),
     )
 
 
@@ -60,12 +59,6 @@ def five_minute_runs(store: Store, span: Span) -> pd.DataFrame:
         FROM P5MIN_REGIONSOLUTION WHERE INTERVENTION = 0 AND INTERVAL_DATETIME BETWEEN $first AND $last""",
         span,
     )
-
-
-def thirty_minute_times(store: Store, span: Span) -> pd.DatetimeIndex:
-    """The ends of the half hours that some run forecast."""
-    query = "SELECT DISTINCT DATETIME FROM PREDISPATCHPRICE WHERE DATETIME BETWEEN $first AND $last ORDER BY 1"
-    return pd.DatetimeIndex(store.query(query, span)["DATETIME"])
 
 
 def intervened_runs(store: Store) -> pd.DataFrame:

@@ -212,7 +212,7 @@ def energy_band_prices(store: Store, span: Span) -> pd.DataFrame:
 
 def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
     """Those that have both prices and quantities, for some unit."""
-    times = store.query(
+    return store.times(
         f"""WITH times AS (
             SELECT INTERVAL_DATETIME AS t FROM BIDPEROFFER_D WHERE t BETWEEN $first AND $last
             UNION SELECT SETTLEMENTDATE + INTERVAL 4 HOUR + to_minutes(5 * n)
@@ -220,12 +220,10 @@ def intervals_with_offers(store: Store, span: Span) -> pd.DatetimeIndex:
                 UNION SELECT SETTLEMENTDATE FROM BIDOFFERPERIOD WHERE {_DAYS}), range(1, 289) AS numbers(n))
         FROM times WHERE t BETWEEN $first AND $last AND (t - INTERVAL 245 MINUTE)::DATE IN (
             SELECT SETTLEMENTDATE FROM BIDDAYOFFER_D WHERE {_DAYS}
-            UNION SELECT SETTLEMENTDATE FROM BIDDAYOFFER WHERE {_DAYS})
-        ORDER BY t""",
+            UNION SELECT SETTLEMENTDATE FROM BIDDAYOFFER WHERE {_DAYS})""",
         span,
         **_days(span),
     )
-    return pd.DatetimeIndex(times["t"])
 
 
 def link_offers(store: Store, times: pd.DatetimeIndex) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def days_read_whole(store: Store) -> pd.DatetimeIndex:
 
     DispatchIS reports have both. A month's table of local prices says nothing of who read the reports of its days.
     """
-    days = store.query(
+    return store.times(
         """WITH intervals AS (
             SELECT DISTINCT unnest(generate_series(first, last, INTERVAL 5 MINUTE)) AS t
             FROM file_parts JOIN files USING (digest) WHERE table_name = $name AND edition = $now
@@ -57,19 +57,16 @@ def days_read_whole(store: Store) -> pd.DatetimeIndex:
         name=LOCAL_PRICE_INTERVALS.name,
         now=edition(),
     )
-    return pd.DatetimeIndex(days["day"])
 
 
 def intervals_ever_reported(store: Store, span: Span) -> pd.DatetimeIndex:
     """Those within any file of local prices that was loaded, even if its rows have been deleted since."""
-    intervals = store.query(
-        """SELECT DISTINCT unnest(generate_series(first, last, INTERVAL 5 MINUTE)) AS t
-        FROM file_parts WHERE table_name = $name AND last >= $since AND first <= $until""",
+    return store.times(
+        """SELECT unnest(generate_series(first, last, INTERVAL 5 MINUTE)) AS t
+        FROM file_parts WHERE table_name = $name AND last >= $first AND first <= $last""",
+        span,
         name=LOCAL_PRICE_INTERVALS.name,
-        since=span.first,
-        until=span.last,
     )
-    return pd.DatetimeIndex(intervals["t"])
 
 
 def add(db: duckdb.DuckDBPyConnection, names_by_digest: dict[str, str], parts: Sequence[Part]) -> None:

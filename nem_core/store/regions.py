@@ -95,19 +95,13 @@ def price_grid(store: Store, span: Span) -> pd.DataFrame:
     return rows.pivot(index="interval_end", columns="region", values="rrp")
 
 
-def half_hourly_prices(store: Store, span: Span) -> pd.DataFrame:
+def half_hourly(store: Store, span: Span) -> pd.DataFrame:
+    """The half hours before October 2021: `rrp`, and `demand_mw` where the downloads give it."""
     return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, coalesce(s.RRP, p.RRP) AS rrp
+        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, coalesce(s.RRP, p.RRP) AS rrp,
+            TOTALDEMAND AS demand_mw
         FROM TRADINGPRICE s FULL JOIN ({_DOWNLOADS}) p USING (SETTLEMENTDATE, REGIONID)
         WHERE {IN_SPAN} AND SETTLEMENTDATE <= '{FIVE_MINUTE_SETTLEMENT}' ORDER BY 1, 2""",
-        span,
-    )
-
-
-def half_hourly_demand(store: Store, span: Span) -> pd.DataFrame:
-    return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, TOTALDEMAND AS demand_mw
-        FROM ({_DOWNLOADS}) WHERE {IN_SPAN} AND SETTLEMENTDATE <= '{FIVE_MINUTE_SETTLEMENT}'""",
         span,
     )
 
@@ -124,22 +118,17 @@ def demand(store: Store, span: Span, run: Run) -> pd.DataFrame:
     )
 
 
-def farm_availability(store: Store, span: Span, run: Run) -> pd.DataFrame:
-    """Each region's semi-scheduled MW. Older reports have only the forecast, which ignores the farms' own MAXAVAIL."""
-    return store.query(
-        f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region,
-            SS_SOLAR_AVAILABILITY + SS_WIND_AVAILABILITY AS available_mw,
-            coalesce(UIGF, SS_SOLAR_UIGF + SS_WIND_UIGF) AS forecast_mw
-        FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}""",
-        span,
-    )
+def farms_and_imports(store: Store, span: Span, run: Run) -> pd.DataFrame:
+    """Each region's semi-scheduled MW, its imports less its exports, and what its scheduled loads were to consume.
 
-
-def net_imports(store: Store, span: Span, run: Run) -> pd.DataFrame:
-    """Each region's imports less its exports, and what its scheduled loads were dispatched to consume."""
+    Older reports have only the farms' forecast, which ignores their own MAXAVAIL. `is_forecast` marks those.
+    """
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, REGIONID AS region, -NETINTERCHANGE AS import_mw,
-            DISPATCHABLELOAD AS load_mw
+            DISPATCHABLELOAD AS load_mw,
+            coalesce(SS_SOLAR_AVAILABILITY + SS_WIND_AVAILABILITY, UIGF, SS_SOLAR_UIGF + SS_WIND_UIGF)
+                AS semi_scheduled_mw,
+            SS_SOLAR_AVAILABILITY + SS_WIND_AVAILABILITY IS NULL AND semi_scheduled_mw NOTNULL AS is_forecast
         FROM DISPATCHREGIONSUM WHERE {in_run("DISPATCHREGIONSUM", run)}""",
         span,
     )

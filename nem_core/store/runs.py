@@ -36,7 +36,7 @@ def starts(store: Store, span: Span) -> pd.DataFrame:
 def intervened(store: Store, span: Span) -> pd.DatetimeIndex:
     """The intervals in which some unit or link has a target run."""
     both = " UNION ".join(f"SELECT SETTLEMENTDATE FROM ({rows} WHERE {_TARGET})" for rows in _KINDS.values())
-    return pd.DatetimeIndex(store.query(f"{both} ORDER BY 1", span)["SETTLEMENTDATE"])
+    return store.times(both, span)
 
 
 def _paired(rows: str) -> str:

@@ -77,8 +77,3 @@ def markets(store: Store, span: Span) -> list[str]:
     found = {MARKET_OF_CODE.get(code.upper(), code) for code in codes}
     known = [market for market in MARKET_OF_CODE.values() if market in found]
     return known + sorted(found - set(known))
-
-
-def intervals(store: Store, span: Span) -> pd.DatetimeIndex:
-    times = store.query(f"SELECT DISTINCT SETTLEMENTDATE AS t FROM PRICESETTING WHERE {IN_SPAN} ORDER BY 1", span)
-    return pd.DatetimeIndex(times["t"])

@@ -107,7 +107,7 @@ def _load_history(store: Store, span: Span, last: pd.Timestamp, with_fcas: bool,
 
 def _price_grids(store: Store, window: Span, run: Run, rows: pd.DataFrame) -> tuple[Grid, Floats]:
     """Energy's five-minute figures and its half-hourly prices, over every region and interval that has either."""
-    half_hourly = to_five_minutes(regions.half_hourly_prices(store, window))
+    half_hourly = to_five_minutes(regions.half_hourly(store, window))
     priced = Grid(rows if run is Run.TARGET else pd.concat([rows[["interval_end", "region"]], half_hourly]), "region")
     half_hourly_prices = Grid(half_hourly, "region", priced.times, priced.names)["rrp"]
     return Grid(rows, "region", priced.times, priced.names), half_hourly_prices

@@ -7,7 +7,7 @@ import pandas as pd
 from nem_core.market import ENERGY, Span, span_of
 from nem_core.rules.prices.blend import PRICE_KEY, contribution
 from nem_core.rules.prices.setters import Source
-from nem_core.store import Store, offers, regions, setters
+from nem_core.store import Store, coverage, offers, regions, setters
 from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
 from nem_core.studies.prices.matches import match_offers
@@ -22,7 +22,7 @@ def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
             rows.assign(subject=rows["region"] + f" {market}", ours=ours, aemo=rows["dispatch_price"]),
         )
 
-    times = setters.intervals(store, span)
+    times = coverage.intervals(store, "PRICESETTING", span)
     times = times[times.isin(offers.intervals_with_offers(store, span_of(times)))]
     published = setters.price_setters(store, span_of(times))
     prices = regions.dispatch_prices(store, span_of(times)).merge(published[PRICE_KEY].drop_duplicates())

@@ -82,7 +82,7 @@ def gather_evidence(store: Store, event: Event) -> Evidence:
         kept_until_written(event_forecasts)(store, event),
         limit=limit_step(store, event.at, event.region),
         was_intervention=not regions.prices(store, event.span, Run.TARGET).empty,
-        has_targets=coverage.count_intervals(store, "DISPATCHLOAD", Span(event.at, event.at)) > 0,
+        has_targets=coverage.has_rows(store, "DISPATCHLOAD", Span(event.at, event.at)),
     )
 
 
@@ -104,7 +104,7 @@ def _balances(store: Store, window: Span, prices: pd.DataFrame, supply: Supply) 
         prices.melt(value_name="rrp", ignore_index=False).reset_index().set_index(key),
         regions.prices(store, window, Run.PRICING, columns=["dispatch_price"]).set_index(key)[["dispatch_price"]],
         regions.demand(store, window, Run.PRICING).set_index(key)[["demand_mw", "available_mw"]],
-        regions.net_imports(store, window, Run.PRICING).set_index(key),
+        regions.farms_and_imports(store, window, Run.PRICING).set_index(key)[["import_mw", "load_mw"]],
         offered[["semi_scheduled_mw", *TRANCHES]].assign(
             cheap_mw=cheap_mw, cheap_supply_mw=cheap_mw + offered["semi_scheduled_mw"]
         ),

@@ -7,7 +7,7 @@ import pandas as pd
 from nem_core.market import HALF_HOUR, INTERVAL, Run, Span, span_of
 from nem_core.rules.events import forecasts as rules
 from nem_core.rules.events.spikes import Event
-from nem_core.store import Store, forecasts, regions
+from nem_core.store import Store, coverage, forecasts, regions
 from nem_core.studies.months import months_of
 
 QUANTITIES = ("price", "demand_mw", "available_mw")
@@ -24,7 +24,7 @@ def _actuals(store: Store, half_hours: Span) -> pd.DataFrame:
     span = half_hours.widened(HALF_HOUR - INTERVAL)
     prices = regions.prices(store, span, Run.PRICING, columns=["rrp"]).rename(columns={"rrp": "price"})
     rows = prices.merge(regions.demand(store, span, Run.PRICING), "outer", _KEY)
-    settled = regions.half_hourly_prices(store, half_hours).set_index(_KEY).rename(columns={"rrp": "price"})
+    settled = regions.half_hourly(store, half_hours).set_index(_KEY)["rrp"].to_frame("price")
     return rules.half_hour_means(rows[[*_KEY, *QUANTITIES]]).combine_first(settled).reindex(columns=list(QUANTITIES))
 
 
@@ -36,7 +36,7 @@ def _errors(runs: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
 
 def forecast_errors(store: Store, span: Span) -> pd.DataFrame:
     """COLUMNS, wherever a run was out that early. A month is read at a time, since it has 400,000 forecasts."""
-    times = forecasts.thirty_minute_times(store, span)
+    times = coverage.intervals(store, "PREDISPATCHPRICE", span)
     months = months_of(times) or [span_of(times)]
     return pd.concat(_errors(forecasts.thirty_minute_runs(store, month), _actuals(store, month)) for month in months)
 

@@ -68,14 +68,8 @@ def _beside_regional_figures(store: Store, sums: pd.DataFrame) -> pd.DataFrame:
     span = span_of(sums["interval_end"])
     is_placed = sums["region"] != UNKNOWN
     unplaced_mw = sums[~is_placed].set_index("interval_end")[list(TRANCHES)].sum(axis=1)
-    farms = regions.farm_availability(store, span, Run.PRICING)
-    farms = farms[_KEY].assign(
-        semi_scheduled_mw=farms["available_mw"].fillna(farms["forecast_mw"]),
-        is_forecast=farms["available_mw"].isna() & farms["forecast_mw"].notna(),
-    )
-    rows = sums[is_placed]
-    for figures in (regions.demand(store, span, Run.PRICING), regions.net_imports(store, span, Run.PRICING), farms):
-        rows = rows.merge(figures, "left", _KEY)
+    rows = sums[is_placed].merge(regions.demand(store, span, Run.PRICING), "left", _KEY)
+    rows = rows.merge(regions.farms_and_imports(store, span, Run.PRICING), "left", _KEY)
     return rows.assign(
         is_forecast=rows["is_forecast"].eq(True),
         unplaced_mw=unplaced_mw.reindex(rows["interval_end"], fill_value=0.0).to_numpy(),

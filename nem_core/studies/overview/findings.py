@@ -142,7 +142,7 @@ def interventions(store: Store, span: Span) -> Finding | Unknown | None:
 
 
 def _unknown_without_reports(store: Store, span: Span, what: str) -> Unknown | None:
-    return None if coverage.count_intervals(store, "DISPATCHPRICE", span) else Unknown(what, Lack.REPORTS)
+    return None if coverage.has_rows(store, "DISPATCHPRICE", span) else Unknown(what, Lack.REPORTS)
 
 
 def findings(store: Store, span: Span) -> list[Finding | Unknown]:

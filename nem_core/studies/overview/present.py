@@ -32,7 +32,7 @@ def present(store: Store, at: pd.Timestamp) -> Present:
     binding = constraints.binding_in_pricing_run(store, span).drop(columns="interval_end")
     binding = binding[~binding["constraint"].str.startswith(NOT_NETWORK_PREFIXES)]
     binds = f"Binding: {count(len(binding), 'network constraint')}."
-    if not coverage.count_intervals(store, "DISPATCHCONSTRAINT", span):
+    if not coverage.has_rows(store, "DISPATCHCONSTRAINT", span):
         binds = "What is binding is unknown, without DISPATCHCONSTRAINT."
     return Present(
         prices.set_axis(["before", "now"], axis=1),

@@ -30,11 +30,10 @@ class Prices:
 def range_prices(store: Store, span: Span) -> Prices:
     rows = regions.prices(store, span, Run.PRICING, columns=["rrp"])
     five_minute = _by_region(rows, "rrp")
-    half_hourly = _by_region(regions.half_hourly_prices(store, span), "rrp")
-    demand_mw = as_settled(
-        _by_region(regions.demand(store, span, Run.PHYSICAL), "demand_mw"),
-        _by_region(regions.half_hourly_demand(store, span), "demand_mw"),
-    )
+    settled = regions.half_hourly(store, span)
+    half_hourly = _by_region(settled, "rrp")
+    demand = regions.demand(store, span, Run.PHYSICAL)
+    demand_mw = as_settled(_by_region(demand, "demand_mw"), _by_region(settled, "demand_mw"))
     summary = summarise(as_settled(five_minute, half_hourly), demand_mw, DEFAULT_LEVEL)
     early = five_minute.loc[:FIVE_MINUTE_SETTLEMENT]
     finer = early.groupby(pd.DatetimeIndex(early.index).ceil(HALF_HOUR)).count()

@@ -6,7 +6,7 @@ from nem_core.market import ENERGY, FCAS, Run, Span
 from nem_core.rules.prices.blend import PRICE_KEY, UNIT_FORMS, Form, moves
 from nem_core.rules.prices.setters import Source
 from nem_core.rules.units import UNKNOWN
-from nem_core.store import Store, offers, regions, setters, units
+from nem_core.store import Store, coverage, offers, regions, setters, units
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.prices import setter_words
 from nem_core.studies.prices.blend import with_units
@@ -38,7 +38,7 @@ def find_setters(
     rows = pd.concat([published, _as_moves(matched.rows)]) if len(matched.rows) else published
     rows = rows.reindex(columns=[*COLUMNS, "moved_mw", "doubt"]).astype({"path": object})
     left_out = waiting["interval_end"][~waiting["interval_end"].isin(times)]
-    has_file = left_out.isin(setters.intervals(store, span))
+    has_file = left_out.isin(coverage.intervals(store, "PRICESETTING", span))
     notes = setter_words.left_out_notes(left_out[~has_file], market)
     notes += setter_words.not_listed_notes(has_file.sum(), market) + matched.notes
     return Setters(rows.sort_values(PRICE_KEY, kind="stable", ignore_index=True), notes, matched.factor_notes)
@@ -76,7 +76,7 @@ def in_report(rows: pd.DataFrame) -> pd.DataFrame:
 def intervals_to_match(store: Store, span: Span) -> pd.DatetimeIndex:
     """Those with offers and without AEMO's rows, which are the slow ones."""
     times = offers.intervals_with_offers(store, span)
-    return times[~times.isin(setters.intervals(store, span))]
+    return times[~times.isin(coverage.intervals(store, "PRICESETTING", span))]
 
 
 def _loaded_prices(store: Store, span: Span, market: str) -> pd.DataFrame:

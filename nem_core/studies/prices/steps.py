@@ -74,7 +74,7 @@ def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     if at > FIVE_MINUTE_SETTLEMENT:
         return None
     end = at.ceil(HALF_HOUR)
-    published = regions.half_hourly_prices(store, Span(end, end)).query("region == @region")["rrp"].dropna()
+    published = regions.half_hourly(store, Span(end, end)).query("region == @region")["rrp"].dropna()
     six = regions.prices(store, Span(end - 5 * INTERVAL, end), Run.PRICING).query("region == @region")["rrp"].dropna()
     mean = six.mean() if len(six) == 6 else np.nan
     return Step(words.settlement(end, published.iloc[0] if len(published) else mean))

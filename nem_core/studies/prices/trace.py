@@ -12,7 +12,7 @@ from nem_core.rules.prices.separation import Caveat
 from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.rules.settings import price_limits
 from nem_core.store import Store, constraints, coverage, regions, units
-from nem_core.store.setters import intervals, price_setters
+from nem_core.store.setters import price_setters
 from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import congestion, separation, setter_words, words
@@ -92,7 +92,7 @@ def _from_aemo(store: Store, span: Span, prices: pd.DataFrame, region: str, mark
 
 def _without_rows(store: Store, span: Span) -> Setting:
     """A file need not have rows for every FCAS price, and fetching it again would bring none."""
-    if intervals(store, span).empty:
+    if not coverage.has_rows(store, "PRICESETTING", span):
         return Setting([], ["PRICESETTING"])
     return Setting([Step(setter_words.NOT_LISTED)], [], setter_words.FROM_AEMO)
 
@@ -106,7 +106,7 @@ def _from_a_match(store: Store, span: Span, region: str, links: pd.DataFrame) ->
     lacking = []
     if (rows["source"] == Source.NONE).all():
         lacking.append("PRICESETTING")
-    elif not coverage.count_intervals(store, "DISPATCHLOAD", span):
+    elif not coverage.has_rows(store, "DISPATCHLOAD", span):
         lacking.append("DISPATCHLOAD")
     if rows["doubt"].isin([Doubt.NO_FACTOR, Doubt.STALE_FACTOR]).any():
         lacking.append("DUDETAILSUMMARY")
@@ -143,7 +143,7 @@ def _lacking_of_network(store: Store, span: Span, links: pd.DataFrame) -> list[s
         lacking.append("DISPATCHPRICE")
     if gaps.lacks_marginal_loss or (len(links) and (links["caveat"] == Caveat.NOT_LOADED).all()):
         lacking.append("DISPATCHINTERCONNECTORRES")
-    if not coverage.count_intervals(store, "DISPATCHCONSTRAINT", span):
+    if not coverage.has_rows(store, "DISPATCHCONSTRAINT", span):
         lacking.append("DISPATCHCONSTRAINT")
     return lacking
 
