@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.market import INTERVAL_HOURS, Bools, Floats
-from nem_core.rules.administered.corridors import LinkFlow, parallel_links
+from nem_core.rules.administered.corridors import LinkFlow, net, parallel_links
 from nem_core.rules.administered.money import residue_per_hour
 
 LOOP = ("NSW1", "VIC1", "SA1")
@@ -58,22 +58,14 @@ def corridor_residues(links: Iterable[LinkFlow], prices: Mapping[str, Floats]) -
 
 
 def _netted(parallel: Sequence[LinkFlow], prices: Mapping[str, Floats]) -> CorridorResidue:
-    first = parallel[0]
-    no_price = np.full(len(first.flow_mw), np.nan)
-    any_flow = np.any([carries_regulated_flow(link) for link in parallel], axis=0)
-    flow_mw = residue = np.where(any_flow, 0.0, np.nan)
-    export_mw = dict.fromkeys(first.regions, flow_mw)
-    for link in parallel:
-        counts = carries_regulated_flow(link)
-        from_end_mw, to_end_mw = link.end_flows_mw()
-        per_hour = residue_per_hour(link, prices.get(link.from_region, no_price), prices.get(link.to_region, no_price))
-        sign = 1 if link.from_region == first.from_region else -1
-        flow_mw = flow_mw + np.where(counts, sign * link.flow_mw, 0)
-        residue = residue + np.where(counts, per_hour * INTERVAL_HOURS, 0)
-        export_mw[link.from_region] = export_mw[link.from_region] + np.where(counts, from_end_mw, 0)
-        export_mw[link.to_region] = export_mw[link.to_region] - np.where(counts, to_end_mw, 0)
+    start, end = parallel[0].from_region, parallel[0].to_region
+    counts = [carries_regulated_flow(link) for link in parallel]
     # Parallel flows that cancel must not take a direction from the noise in their sum.
-    return CorridorResidue(first.from_region, first.to_region, flow_mw.round(8), export_mw, residue)
+    flow_mw = net([link.flow_from(start) for link in parallel], counts).round(8)
+    export_mw = {region: net([link.export_mw(region) for link in parallel], counts) for region in (start, end)}
+    price = {region: prices.get(region, np.full(len(flow_mw), np.nan)) for region in (start, end)}
+    per_hour = [residue_per_hour(link, price[link.from_region], price[link.to_region]) for link in parallel]
+    return CorridorResidue(start, end, flow_mw, export_mw, net(per_hour, counts) * INTERVAL_HOURS)
 
 
 def loop_is_netted(times: pd.DatetimeIndex) -> Bools:
@@ -101,14 +93,14 @@ def loop_payments(arms: Sequence[CorridorResidue], prices: Mapping[str, Floats])
     """
     if len(arms) < len(LOOP) or not set(LOOP) <= set(prices):
         return {}
-    net = np.sum([arm.residue for arm in arms], axis=0)
+    net_residue = np.sum([arm.residue for arm in arms], axis=0)
     weights = {
         (exporter, importer): np.maximum(trade_mw * (prices[importer] - prices[exporter]), 0)
         for (exporter, importer), trade_mw in loop_trades_mw(arms).items()
     }
     total = np.sum(list(weights.values()), axis=0)
     divisor = np.where(total > 0, total, np.inf)  # with no positive weight, nobody has a share
-    return {direction: np.maximum(net, 0) * weight / divisor for direction, weight in weights.items()}
+    return {direction: np.maximum(net_residue, 0) * weight / divisor for direction, weight in weights.items()}
 
 
 def loop_trades_mw(arms: Sequence[CorridorResidue]) -> dict[Direction, Floats]:

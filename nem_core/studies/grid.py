@@ -28,6 +28,13 @@ class Grid:
         return values.reshape(len(self.names), len(self.times))
 
 
+def by_region(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One column, by the intervals and regions in which it is known."""
+    grid = Grid(rows.dropna(subset=column), "region")
+    regions = pd.Index(grid.names, dtype="str", name="region")
+    return pd.DataFrame(grid[column].T, grid.times.rename("interval_end"), regions)
+
+
 def first_known(*choices: ArrayLike) -> Floats:
     values = np.asarray(choices[0], float)
     for choice in choices[1:]:

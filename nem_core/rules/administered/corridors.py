@@ -42,6 +42,15 @@ class LinkFlow:
         from_end_mw, to_end_mw = end_flows_mw(self.flow_mw, self.loss_mw, self.loss_share)
         return from_end_mw * self.from_mlf, to_end_mw * self.to_mlf
 
+    def flow_from(self, region: str) -> Floats:
+        """Parallel links can be declared either way round."""
+        return self.flow_mw if region == self.from_region else -self.flow_mw
+
+    def export_mw(self, region: str) -> Floats:
+        """What leaves one end's reference node. It is negative for the importer."""
+        from_end_mw, to_end_mw = self.end_flows_mw()
+        return from_end_mw if region == self.from_region else -to_end_mw
+
 
 @dataclass(frozen=True)
 class Corridor:
@@ -66,23 +75,18 @@ def net_corridors(links: Iterable[LinkFlow]) -> dict[tuple[str, str], Corridor]:
     return {(corridor.from_region, corridor.to_region): corridor for corridor in corridors}
 
 
+def net(amounts: list[Floats], counts: list[Bools]) -> Floats:
+    """The sum over parallel links, each in the intervals in which it counts. NaN where none does."""
+    return np.where(np.any(counts, axis=0), np.where(counts, amounts, 0).sum(axis=0), np.nan)
+
+
 def _netted(parallel: Sequence[LinkFlow]) -> Corridor:
-    first = parallel[0]
-    flow_mw, from_end_mw, to_end_mw = np.zeros((3, len(first.flow_mw)))
-    any_known = np.zeros(len(flow_mw), bool)
-    for link in parallel:
-        own_mw, (own_from_mw, own_to_mw) = link.flow_mw, link.end_flows_mw()
-        if link.from_region != first.from_region:  # declared the other way round
-            own_mw, own_from_mw, own_to_mw = -own_mw, -own_to_mw, -own_from_mw
-        counts = link.regulated & ~np.isnan(own_from_mw)
-        flow_mw += np.where(counts, own_mw, 0)
-        from_end_mw += np.where(counts, own_from_mw, 0)
-        to_end_mw += np.where(counts, own_to_mw, 0)
-        any_known |= counts
+    start, end = parallel[0].from_region, parallel[0].to_region
+    counts = [link.regulated & ~np.isnan(link.export_mw(start)) for link in parallel]
+    from_end_mw = net([link.export_mw(start) for link in parallel], counts)
+    to_end_mw = net([-link.export_mw(end) for link in parallel], counts)
     irlf = np.clip(average_factor(from_end_mw, to_end_mw), *IRLF_BOUNDS)
-    return Corridor(
-        first.from_region, first.to_region, np.where(any_known, flow_mw, np.nan), np.where(any_known, irlf, np.nan)
-    )
+    return Corridor(start, end, net([link.flow_from(start) for link in parallel], counts), irlf)
 
 
 def preferring_published(

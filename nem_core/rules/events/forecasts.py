@@ -4,17 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import HALF_HOUR, INTERVAL
+from nem_core.market import INTERVAL
 
 LEAD_HOURS = (1, 4, 12)
 _KEY = ["interval_end", "region"]
-
-
-def half_hour_means(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of five-minute rows by `interval_end` and `region`. A mean is blank unless all six values are known."""
-    each = HALF_HOUR // INTERVAL
-    half_hours = rows.assign(interval_end=rows["interval_end"].dt.ceil(HALF_HOUR)).groupby(_KEY)
-    return half_hours.sum(min_count=each) / each
 
 
 def at_leads(runs: pd.DataFrame) -> pd.DataFrame:

@@ -4,17 +4,17 @@ import pandas as pd
 
 from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, INTERVAL_HOURS
 
-_PER_HALF_HOUR = HALF_HOUR // INTERVAL
+
+def half_hour_means(five_minute: pd.DataFrame) -> pd.DataFrame:
+    """By the end of each half hour. With fewer than its six values, a mean is not known."""
+    halves = five_minute.groupby(pd.DatetimeIndex(five_minute.index).ceil(HALF_HOUR))
+    return halves.mean().where(halves.count() == HALF_HOUR // INTERVAL)
 
 
 def as_settled(five_minute: pd.DataFrame, half_hourly: pd.DataFrame) -> pd.DataFrame:
-    """Prices or MW by trading interval, which until October 2021 was a half hour.
-
-    A half hour's figure is AEMO's own, or else the mean of its six. With fewer than six it is not known.
-    """
+    """Prices or MW by trading interval. Until October 2021 that was a half hour: AEMO's figure, or else the mean."""
     is_early = five_minute.index <= FIVE_MINUTE_SETTLEMENT
-    halves = five_minute[is_early].groupby(pd.DatetimeIndex(five_minute.index[is_early]).ceil(HALF_HOUR))
-    means = halves.mean().where(halves.count() == _PER_HALF_HOUR)
+    means = half_hour_means(five_minute[is_early])
     return pd.concat([half_hourly.combine_first(means), five_minute[~is_early]]).sort_index(axis=1)
 
 

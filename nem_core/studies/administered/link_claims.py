@@ -75,7 +75,7 @@ def _claim(
         counts = (link.regulated == regulated) & residue.price_changed & ~np.isnan(link.flow_mw)
         before += np.where(counts, residue.before, 0)
         after += np.where(counts, residue.after, 0)
-        flow_mw += np.where(counts, link.flow_mw if link.from_region == first.from_region else -link.flow_mw, 0)
+        flow_mw += np.where(counts, link.flow_from(first.from_region), 0)
     lost = money.residue_shortfall(np.where(np.isnan(asked), before, np.minimum(before, asked)), after)
     at = np.flatnonzero(lost[history.shown]) + int(history.shown.start)
     importer = np.where(flow_mw[at] >= 0, first.to_region, first.from_region)

@@ -138,20 +138,11 @@ def links_without_flows(regions: pd.DataFrame, links: pd.DataFrame, at: pd.Times
 
 
 def _flow(corridor: Corridor, at: int) -> dict[str, object]:
+    start, end = corridor.from_region, corridor.to_region
     flow_mw, irlf = corridor.flow_mw[at], corridor.irlf[at]
     if flow_mw < 0:
-        return {
-            "exporter": corridor.to_region,
-            "importer": corridor.from_region,
-            "flow_mw": -flow_mw,
-            "loss_factor": irlf,
-        }
-    return {
-        "exporter": corridor.from_region,
-        "importer": corridor.to_region,
-        "flow_mw": flow_mw,
-        "loss_factor": 1 / irlf,
-    }
+        return {"exporter": end, "importer": start, "flow_mw": -flow_mw, "loss_factor": irlf}
+    return {"exporter": start, "importer": end, "flow_mw": flow_mw, "loss_factor": 1 / irlf}
 
 
 def _residue_per_hour(link: LinkFlow, prices: "pd.Series[float]", at: int) -> float:

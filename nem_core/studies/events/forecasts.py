@@ -7,7 +7,9 @@ import pandas as pd
 from nem_core.market import HALF_HOUR, INTERVAL, Run, Span, span_of
 from nem_core.rules.events import forecasts as rules
 from nem_core.rules.events.spikes import Event
+from nem_core.rules.prices.summary import half_hour_means
 from nem_core.store import Store, coverage, forecasts, regions
+from nem_core.studies.grid import by_region
 from nem_core.studies.months import months_of
 
 QUANTITIES = ("price", "demand_mw", "available_mw")
@@ -25,7 +27,8 @@ def _actuals(store: Store, half_hours: Span) -> pd.DataFrame:
     prices = regions.prices(store, span, Run.PRICING, columns=["rrp"]).rename(columns={"rrp": "price"})
     rows = prices.merge(regions.demand(store, span, Run.PRICING), "outer", _KEY)
     settled = regions.half_hourly(store, half_hours).set_index(_KEY)["rrp"].to_frame("price")
-    return rules.half_hour_means(rows[[*_KEY, *QUANTITIES]]).combine_first(settled).reindex(columns=list(QUANTITIES))
+    means = {name: half_hour_means(by_region(rows, name)).stack() for name in QUANTITIES}
+    return pd.DataFrame(means).combine_first(settled).reindex(columns=list(QUANTITIES))
 
 
 def _errors(runs: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:

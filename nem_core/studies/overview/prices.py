@@ -8,7 +8,7 @@ from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, Run, Span
 from nem_core.rules.events.spikes import DEFAULT_LEVEL, find_events
 from nem_core.rules.prices.summary import as_settled, summarise
 from nem_core.store import Store, regions
-from nem_core.studies.grid import Grid
+from nem_core.studies.grid import by_region
 
 
 @dataclass(frozen=True)
@@ -29,21 +29,16 @@ class Prices:
 
 def range_prices(store: Store, span: Span) -> Prices:
     rows = regions.prices(store, span, Run.PRICING, columns=["rrp"])
-    five_minute = _by_region(rows, "rrp")
+    five_minute = by_region(rows, "rrp")
     settled = regions.half_hourly(store, span)
-    half_hourly = _by_region(settled, "rrp")
+    half_hourly = by_region(settled, "rrp")
     demand = regions.demand(store, span, Run.PHYSICAL)
-    demand_mw = as_settled(_by_region(demand, "demand_mw"), _by_region(settled, "demand_mw"))
+    demand_mw = as_settled(by_region(demand, "demand_mw"), by_region(settled, "demand_mw"))
     summary = summarise(as_settled(five_minute, half_hourly), demand_mw, DEFAULT_LEVEL)
     early = five_minute.loc[:FIVE_MINUTE_SETTLEMENT]
     finer = early.groupby(pd.DatetimeIndex(early.index).ceil(HALF_HOUR)).count()
     alone = half_hourly.mask(finer.reindex_like(half_hourly) > 0)
     return Prices(five_minute, alone.dropna(how="all"), summary, find_events(rows, DEFAULT_LEVEL))
-
-
-def _by_region(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    grid = Grid(rows.dropna(subset=column), "region")
-    return pd.DataFrame(grid[column].T, grid.times.rename("interval_end"), pd.Index(grid.names, dtype="str"))
 
 
 def price_table(prices: Prices) -> pd.DataFrame:

@@ -9,9 +9,11 @@ import pandas as pd
 from nem_core.market import FIVE_MINUTE_SETTLEMENT, HALF_HOUR, INTERVAL, Run, Span
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.whatif import what_if
+from nem_core.rules.prices.summary import as_settled
 from nem_core.store import Store, regions
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.words.ripple import explain_prices
+from nem_core.studies.grid import by_region
 from nem_core.studies.prices import words
 from nem_core.studies.review import review_inputs
 
@@ -74,7 +76,6 @@ def _settlement(store: Store, at: pd.Timestamp, region: str) -> Step | None:
     if at > FIVE_MINUTE_SETTLEMENT:
         return None
     end = at.ceil(HALF_HOUR)
-    published = regions.half_hourly(store, Span(end, end)).query("region == @region")["rrp"].dropna()
-    six = regions.prices(store, Span(end - 5 * INTERVAL, end), Run.PRICING).query("region == @region")["rrp"].dropna()
-    mean = six.mean() if len(six) == 6 else np.nan
-    return Step(words.settlement(end, published.iloc[0] if len(published) else mean))
+    half_hour = Span(end - HALF_HOUR + INTERVAL, end)
+    settled = as_settled(regions.price_grid(store, half_hour), by_region(regions.half_hourly(store, half_hour), "rrp"))
+    return Step(words.settlement(end, settled.reindex([end], columns=[region])[region].iloc[0]))
