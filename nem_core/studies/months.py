@@ -26,6 +26,6 @@ def by_month(times: pd.DatetimeIndex) -> pd.DataFrame:
     return times.to_series().groupby((times - INTERVAL).to_period("M")).agg(["size", "max"])
 
 
-def months_of(times: pd.DatetimeIndex) -> list[Span]:
-    """Spans that cover some intervals, to be worked one at a time so that memory stays flat."""
-    return list(dict.fromkeys(month_around(span_of(times), last) for last in by_month(times)["max"]))
+def months_of(times: pd.DatetimeIndex, within: Span | None = None) -> list[Span]:
+    """The parts of a span that hold some intervals, to be worked one at a time so that memory stays flat."""
+    return list(dict.fromkeys(month_around(within or span_of(times), last) for last in by_month(times)["max"]))

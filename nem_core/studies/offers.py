@@ -33,7 +33,7 @@ def energy_offers(store: Store, span: Span) -> pd.DataFrame:
     return read_offers(store, wanted, Run.PHYSICAL, [ENERGY])
 
 
-def read_bands(store: Store, wanted: pd.DataFrame, run: Run, markets: Sequence[str] = (ENERGY,)) -> pd.DataFrame:
-    """Those offers' bands."""
-    rows = read_offers(store, wanted, run, markets)
+def read_bands(store: Store, wanted: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """The bands of those offers for energy."""
+    rows = read_offers(store, wanted, run, [ENERGY])
     return rules.offer_bands(rows[[*rules.KEY, *_CARRIED, *rules.BAND_INPUTS]])

@@ -5,7 +5,7 @@ import pandas as pd
 
 from nem_core.market import Floats
 from nem_core.rules.units import has_stale_factor
-from nem_core.wording import count, listed, year_label
+from nem_core.wording import listed, some, year_label
 
 
 def stale_factor_notes(entries: pd.DataFrame) -> list[str]:
@@ -13,10 +13,9 @@ def stale_factor_notes(entries: pd.DataFrame) -> list[str]:
     stale = entries[has_stale_factor(entries)]
     if stale.empty:
         return []
-    duids = sorted(stale["duid"].unique())
     years = listed(year_label(int(year)) for year in sorted(stale["factor_year"].unique()))
     return [
-        f"The loss factor of {listed(duids) if len(duids) <= 3 else count(len(duids), 'unit')} is from {years}, and "
+        f"The loss factor of {some(set(stale['duid']), 'unit')} is from {years}, and "
         "stands in for a later year's. Loss factors change every 1 July. Load a newer DUDETAILSUMMARY."
     ]
 

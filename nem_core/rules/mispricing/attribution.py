@@ -44,10 +44,16 @@ class Attribution:
         time, unit = np.nonzero(wanted & (abs(remainder) > EXPLAINED_WITHIN))
         rest = pd.DataFrame({"time": time, "unit": unit, "contribution": remainder[time, unit]})
         both = pd.concat([self._explained(wanted), rest.assign(source=Source.UNEXPLAINED.value)], ignore_index=True)
-        both = both.take(np.argsort(both["time"] * len(self.duids) + both["unit"], kind="stable"))
-        both.insert(0, "interval_end", self.times.take(both.pop("time").to_numpy()))
-        both.insert(1, "duid", self.duids.take(both.pop("unit").to_numpy()))
-        return both.reset_index(drop=True)
+        return self._named(both.take(np.argsort(both["time"] * len(self.duids) + both["unit"], kind="stable")))
+
+    def terms(self) -> pd.DataFrame:
+        """Every binding constraint's terms, even where they cancel."""
+        return self._named(self._explained(np.full(self.adjustments.shape, True)))
+
+    def _named(self, rows: pd.DataFrame) -> pd.DataFrame:
+        rows.insert(0, "interval_end", self.times.take(rows.pop("time").to_numpy()))
+        rows.insert(1, "duid", self.duids.take(rows.pop("unit").to_numpy()))
+        return rows.reset_index(drop=True)
 
     def _explained(self, wanted: Bools) -> pd.DataFrame:
         """Each binding constraint's terms, for the `wanted` intervals and units, which it gives by position."""

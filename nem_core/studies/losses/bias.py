@@ -10,12 +10,12 @@ from nem_core.market import INTERVAL_HOURS, Run, Span
 from nem_core.rules.constraints import Kind, Source, read_name
 from nem_core.rules.losses.generators import local_bias
 from nem_core.rules.losses.regulated import delivery_factor
-from nem_core.rules.mispricing.attribution import Attribution, attribute
 from nem_core.rules.prices.separation import Caveat
 from nem_core.store import Store, constraints, regions
 from nem_core.studies.links import known_links
 from nem_core.studies.mispricing import causes
 from nem_core.studies.months import learning_window
+from nem_core.studies.prices.congestion import attribute_links
 from nem_core.studies.prices.separation import separation_rows
 
 _KEY = ["interval_end", "interconnector"]
@@ -36,41 +36,21 @@ def bias_rows(store: Store, span: Span) -> pd.DataFrame:
     """
     factors = _delivery_factors(store, span)
     no_terms = factors[_KEY].head(0).assign(constraint="", coefficient=0.0, marginal_value=0.0, source="")
-    rows = pd.concat([no_terms, *map(_terms, _attributions(store, span))]).merge(factors, on=_KEY)
+    rows = pd.concat([no_terms, *_link_terms(store, span)]).merge(factors, on=_KEY)
     rows = rows.assign(generator_term=_generator_terms(store, span, rows)).dropna(subset="generator_term")
     # A marginal value is the saving from a higher limit, and the coefficient is for flow in the link's own direction.
     shadow_price = -rows["marginal_value"] * np.sign(rows["flow_mw"])
     return rows.assign(bias=local_bias(shadow_price, rows["coefficient"], rows["mlf"]))
 
 
-def _attributions(store: Store, span: Span) -> Iterator[Attribution]:
+def _link_terms(store: Store, span: Span) -> Iterator[pd.DataFrame]:
     """A link at a time, so that one link's unusable row costs the others nothing."""
     window = learning_window(span)
     binding = constraints.binding(store, window)
-    published = constraints.link_coefficients(store, list(binding["constraint"].unique()))
     caveats = separation_rows(store, window)[[*_KEY, "caveat"]]
     rows = regions.link_results(store, window, Run.PHYSICAL).merge(caveats, "left", _KEY)
-    for link, own in rows[rows["caveat"] != Caveat.DEGENERATE].groupby("interconnector"):
-        if own["adjustment"].notna().any():  # without any, published equations still serve
-            own = own.dropna(subset="adjustment")
-        as_a_unit = pd.Series([link], [link], "str")
-        yield attribute(own.assign(duid=link), as_a_unit, binding, published, pd.DatetimeIndex(own["interval_end"]))
-
-
-def _terms(found: Attribution) -> pd.DataFrame:
-    binding = found.marginal_values.tocoo()
-    pair, link = np.nonzero(found.coefficients[binding.col])
-    version = binding.col[pair]
-    return pd.DataFrame(
-        {
-            "interval_end": found.times[binding.row[pair]],
-            "interconnector": found.duids[link],
-            "constraint": found.constraints[version],
-            "coefficient": found.coefficients[version, link],
-            "marginal_value": binding.data[pair],
-            "source": pd.array(np.where(found.published[version, link], Source.PUBLISHED, Source.INFERRED), "str"),
-        }
-    )
+    for _, own in rows[rows["caveat"] != Caveat.DEGENERATE].groupby("interconnector"):
+        yield attribute_links(store, own, binding).terms().rename(columns={"duid": "interconnector"})
 
 
 def _generator_terms(store: Store, span: Span, terms: pd.DataFrame) -> "pd.Series[str]":

@@ -36,15 +36,12 @@ class Filters:
 NO_FILTERS = Filters()
 
 
-def base_prices(store: Store, span: Span) -> pd.DataFrame:
-    """The two prices that an adjustment can be added to, by interval and region.
-
-    `rrp` is the one that settles. `rop` is the one that dispatch saw, which in an intervention is the target run's.
-    """
+def base_prices(store: Store, span: Span, dispatched: str = "rop") -> pd.DataFrame:
+    """By interval and region: the `rrp` that settles, and the price that the physical run of dispatch saw."""
     key = ["interval_end", "region"]
     settled = regions.prices(store, span, Run.PRICING, columns=["rrp"])[[*key, "rrp"]]
-    dispatched = regions.prices(store, span, Run.PHYSICAL, columns=["rop"])
-    return dispatched.merge(settled, "outer", key).astype({"region": "str"})
+    seen = regions.prices(store, span, Run.PHYSICAL, columns=[dispatched])
+    return seen.merge(settled, "outer", key).astype({"region": "str"})
 
 
 def _with_local_prices(store: Store, span: Span, adjustments: pd.DataFrame) -> pd.DataFrame:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import INTERVAL_HOURS, Run, Span, span_of
+from nem_core.market import INTERVAL_HOURS, Run, Span
 from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing.attribution import Attribution, attribute
 from nem_core.rules.prices.separation import Caveat, congestion_part
 from nem_core.store import Store, constraints, regions
 from nem_core.studies.meanings import with_meanings
-from nem_core.studies.months import learning_window, month_around
+from nem_core.studies.months import learning_window, months_of
 from nem_core.studies.prices import separation, words
 from nem_core.studies.prices.holds import COLUMNS, held_parts
 from nem_core.studies.prices.separation import separation_rows
@@ -19,17 +19,18 @@ _KEY = ["interval_end", "interconnector"]
 
 
 def link_attribution(store: Store, span: Span) -> Attribution:
-    """A link's adjustment is linear in the marginal values too, so links take the place of units. Up to a month."""
+    """For up to a month."""
     window = learning_window(span)
     rows = regions.link_results(store, window, Run.PHYSICAL)
-    if rows["adjustment"].notna().any():  # without any, published equations still serve
-        rows = rows.dropna(subset="adjustment")
     split = separation_rows(store, window)
     rows = rows[~rows["interval_end"].isin(split["interval_end"][split["caveat"] == Caveat.DEGENERATE])]
-    return _attribute(store, rows, constraints.binding(store, window))
+    return attribute_links(store, rows, constraints.binding(store, window))
 
 
-def _attribute(store: Store, results: pd.DataFrame, binding: pd.DataFrame) -> Attribution:
+def attribute_links(store: Store, results: pd.DataFrame, binding: pd.DataFrame) -> Attribution:
+    """A link's adjustment is linear in the marginal values too, so links take the place of units."""
+    if results["adjustment"].notna().any():  # without any, published equations still serve
+        results = results.dropna(subset="adjustment")
     links = results["interconnector"].unique()
     return attribute(
         results.rename(columns={"interconnector": "duid"}),
@@ -43,13 +44,7 @@ def _attribute(store: Store, results: pd.DataFrame, binding: pd.DataFrame) -> At
 def contributions(store: Store, links: pd.DataFrame) -> pd.DataFrame:
     """The congestion part of these separation rows, by constraint, largest first. What is unexplained has none."""
     congested = links[links["congestion_part"].abs() > 0]
-    times = congested["interval_end"]
-    whole = span_of(times)
-    months = []
-    while len(times):
-        month = month_around(whole, times.min())
-        months.append(_month_of_contributions(store, month))
-        times = times[times > month.last]
+    months = [_month_of_contributions(store, month) for month in months_of(pd.DatetimeIndex(congested["interval_end"]))]
     if not months:
         return congested.assign(contribution=0.0, source="")[COLUMNS]
     rows = pd.concat(months).merge(congested[_KEY])
@@ -61,7 +56,9 @@ def _month_of_contributions(store: Store, month: Span) -> pd.DataFrame:
     window = learning_window(month)
     results = regions.link_results(store, window, Run.PRICING).dropna(subset="adjustment")
     binding = constraints.binding_in_pricing_run(store, window)
-    found = _attribute(store, results, binding.assign(binds_only_in_target_run=False, absent_from_pricing_run=False))
+    found = attribute_links(
+        store, results, binding.assign(binds_only_in_target_run=False, absent_from_pricing_run=False)
+    )
     rows = found.rows(month).rename(columns={"duid": "interconnector"})
     return rows.assign(contribution=congestion_part(rows["contribution"].to_numpy()))[COLUMNS]
 

@@ -16,7 +16,7 @@ from nem_core.rules.residues import carries_regulated_flow, corridor_residues
 from nem_core.store import Store
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.administered.history import load_history
-from nem_core.studies.months import month_around
+from nem_core.studies.months import months_of
 from nem_core.studies.prices.congestion import contributions
 from nem_core.studies.prices.holds import held_parts
 from nem_core.studies.prices.separation import separation_rows
@@ -43,11 +43,7 @@ def months_with_runs(store: Store, span: Span) -> Months:
     if flows.empty:
         return Months([], span.first)
     whole = span_of(billed_residues(store, span).rows["interval_end"])
-    times = flows["interval_end"].sort_values()
-    spans = []
-    while len(times):
-        spans.append(month_around(whole, times.iloc[0]))
-        times = times[times > spans[-1].last]
+    spans = months_of(pd.DatetimeIndex(flows["interval_end"]), whole)
     return Months(spans, flows["interval_end"].iloc[int(flows["loss_per_hour"].argmax())])
 
 

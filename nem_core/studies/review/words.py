@@ -55,15 +55,6 @@ def _untested(inputs: ReviewInputs, screening: review.Screening) -> Iterator[str
         yield f"The FCAS trigger cannot be tested in {count(without_fcas, 'interval')}."
 
 
-def finding(inputs: ReviewInputs, screening: review.Screening, triggers: pd.DataFrame) -> str:
-    sentences = [f"In {', '.join(triggers['region'].unique())}." if len(triggers) else "Nothing tested was a breach."]
-    if triggers["aemo_flagged"].count():
-        sentences.append(f"AEMO flagged {triggers['aemo_flagged'].sum():,} of them.")
-    if unsaid := triggers["aemo_flagged"].isna().sum():
-        sentences.append(f"For {unsaid:,}, the files do not have AEMO's flag.")
-    return " ".join([*sentences, *_untested(inputs, screening)])
-
-
 def headline(inputs: ReviewInputs, screening: review.Screening) -> str:
     """How many triggers the screen finds, and how that compares with AEMO's flags."""
     in_span = inputs.span.holds(inputs.times)

@@ -9,9 +9,10 @@ from nem_core.market import ENERGY, INTERVAL_HOURS, Run, Span, span_of
 from nem_core.rules.constraints import Source
 from nem_core.rules.mispricing import curtailment as rules
 from nem_core.rules.offers import BAND_INPUTS
-from nem_core.store import Store, farms, local_prices, regions, units
+from nem_core.store import Store, farms, local_prices, units
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.mispricing import causes
+from nem_core.studies.mispricing.local_prices import base_prices
 from nem_core.studies.months import months_of
 from nem_core.studies.offers import read_offers
 
@@ -64,7 +65,7 @@ def each_month(store: Store, span: Span) -> Iterator[Curtailment]:
 @kept_until_written
 def curtailment(store: Store, span: Span, duid: str | None = None) -> Curtailment:
     """Of every farm, or of one, for up to about a month. The result is shared, and must not be changed."""
-    prices = _prices(store, span)
+    prices = base_prices(store, span, "dispatch_price")
     rows = _farm_rows(store, span, duid, prices)
     shares = _by_constraint(store, span, rows[rows["network_mw"] > 0])
     largest = shares.sort_values("constraint_share", kind="stable").drop_duplicates(_KEY, keep="last")
@@ -82,14 +83,6 @@ def curtailment(store: Store, span: Span, duid: str | None = None) -> Curtailmen
         available=pd.concat(available)[["duid", "station", "region", "fuel", "available_mw"]],
         gaps=_gaps(rows, regional),
     )
-
-
-def _prices(store: Store, span: Span) -> pd.DataFrame:
-    """The `rrp` that settles, and the `dispatch_price` that the physical run compared offers with."""
-    key = ["interval_end", "region"]
-    settled = regions.prices(store, span, Run.PRICING, columns=["rrp"])[[*key, "rrp"]]
-    dispatched = regions.prices(store, span, Run.PHYSICAL, columns=["dispatch_price"])[[*key, "dispatch_price"]]
-    return dispatched.merge(settled, "outer", key).astype({"region": "str"})
 
 
 def _farm_rows(store: Store, span: Span, duid: str | None, prices: pd.DataFrame) -> pd.DataFrame:
