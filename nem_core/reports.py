@@ -30,10 +30,9 @@ from nem_core.studies.administered import prices as _administered
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import whole_periods
 from nem_core.studies.administered.residues import residue_rows
-from nem_core.studies.administered.words.caveats import period_caveats, price_caveats, residue_caveats
+from nem_core.studies.administered.words.caveats import period_caveats, price_caveats, residue_caveats, with_caveats
 from nem_core.studies.administered.words.claims import claim_notes
 from nem_core.studies.administered.words.outlook import outlook_notes, outlook_sentence
-from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.studies.dispatch import replay as _replay
 from nem_core.studies.dispatch.words import replay_notes
 from nem_core.studies.events import forecasts as _forecasts

@@ -28,7 +28,7 @@ from nem_core.studies.events.evidence import Evidence, gather_evidence, sources
 from nem_core.studies.events.words import forecasts as forecast_words
 from nem_core.studies.events.words import network as network_words
 from nem_core.studies.events.words import rebids as rebid_words
-from nem_core.studies.events.words import unused as unused_words
+from nem_core.studies.events.words import supply as supply_words
 from nem_core.studies.events.words.listing import extent, title
 from nem_core.studies.events.words.paragraph import assumptions, paragraph
 from nem_core.studies.events.words.supply import supply_notes
@@ -99,11 +99,11 @@ def _supply(evidence: Evidence) -> Iterator[str]:
 def _unused(evidence: Evidence) -> Iterator[str]:
     if evidence.event.at in evidence.unused.covered:
         yield _tag("h2", "Cheap MW that were not used")
-        yield _tag("p", unused_words.unused_sentence(evidence))
+        yield _tag("p", supply_words.unused_sentence(evidence))
         if len(evidence.unused.rows):
-            yield _figure(unused_figure(evidence.event, evidence.unused.by_reason(), unused_words.REASONS))
-        yield _table(unused_words.unused_table(evidence))
-        yield _notes(unused_words.unused_notes(evidence))
+            yield _figure(unused_figure(evidence.event, evidence.unused.by_reason(), supply_words.REASONS))
+        yield _table(supply_words.unused_table(evidence))
+        yield _notes(supply_words.unused_notes(evidence))
 
 
 def _network(evidence: Evidence) -> Iterator[str]:

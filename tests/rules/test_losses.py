@@ -7,8 +7,7 @@ from pytest import approx
 from nem_core.errors import InputError
 from nem_core.rules.losses import generators
 from nem_core.rules.losses.regulated import built_in_equations
-from nem_core.rules.losses.snsp import built_in_snsps
-from nem_core.rules.losses.treatments import compare_treatments
+from nem_core.rules.losses.snsp import built_in_snsps, compare_treatments
 
 QNI, DEMAND = built_in_equations()[0], {"NSW1": 8000, "QLD1": 6000}
 BASSLINK = built_in_snsps()["Basslink 2013-14"]

@@ -18,11 +18,11 @@ from nem_core.rules.settings import read_csv
 from nem_core.rules.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.store import Store, units
 from nem_core.store.offers import intervals_with_offers
-from nem_core.studies.administered.dispatched_offers import dispatched_offers
 from nem_core.studies.administered.history import Loaded, load_history
 from nem_core.studies.administered.link_claims import link_claims
 from nem_core.studies.administered.residues import corridors_without_flows
 from nem_core.studies.link_offers import asked_for_flows
+from nem_core.studies.offers import dispatched_offers
 from nem_core.studies.stale_factors import stale_factor_notes
 
 IMPORTERS_FUND = "no scaling, importers fund negative residues"

@@ -18,8 +18,7 @@ from nem_core.store import Store, regions, standing
 from nem_core.store.caching import kept_until_written
 from nem_core.store.fcas import priced_markets
 from nem_core.studies.grid import Grid, first_known, to_five_minutes
-from nem_core.studies.link_flows import link_flows, published_corridors, split_as_published
-from nem_core.studies.links import known_links
+from nem_core.studies.links import known_links, link_flows, published_corridors, split_as_published
 
 # A week fills the window, and a period triggered on the day before that can still be running.
 LOOKBACK = cumulative.WINDOW + DAY + INTERVAL

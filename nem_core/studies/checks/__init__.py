@@ -9,7 +9,7 @@ from nem_core.rules.prices.blend import ADDS_UP_WITHIN
 from nem_core.rules.prices.separation import CENT_ROUNDING
 from nem_core.store import Store
 from nem_core.studies import review
-from nem_core.studies.checks import adjustments, flows, intervention, prices, separation, setters, supply, words
+from nem_core.studies.checks import adjustments, flows, intervention, prices, setters, supply, words
 from nem_core.studies.checks.tally import Check
 from nem_core.studies.review.words import UNTESTABLE
 
@@ -41,7 +41,7 @@ def run_checks(store: Store, span: Span) -> list[Check]:
 
 
 def _comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
-    for topic in (adjustments, flows, separation, setters, prices, supply, intervention):
+    for topic in (adjustments, flows, setters, prices, supply, intervention):
         yield from topic.comparisons(store, span)
     inputs = review.review_inputs(store, span)
     rows = review.agreement(inputs, inputs.screen())

@@ -1,4 +1,4 @@
-"""Losses and inter-regional loss factors against AEMO's, and how far the loaded flows can be trusted to give them."""
+"""Losses, loss factors and price gaps against AEMO's, and how far the loaded flows can be trusted to give them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,22 +10,25 @@ import pandas as pd
 from nem_core.market import Floats, Run, Span
 from nem_core.rules.administered.corridors import net_corridors
 from nem_core.rules.losses.regulated import Origin
+from nem_core.rules.prices.separation import Caveat
 from nem_core.rules.review import links_with_thresholds
 from nem_core.store import Store, regions
 from nem_core.studies.checks.words import Why
 from nem_core.studies.grid import first_reason
-from nem_core.studies.link_flows import link_flows
-from nem_core.studies.links import known_links
+from nem_core.studies.links import known_links, link_flows
 from nem_core.studies.losses import equations as losses
 from nem_core.studies.losses.loss_factors import FactorSource, loss_factor_rows
+from nem_core.studies.prices import separation, words
 
 PAIR = ["interval_end", "from_region", "to_region"]
 _FEWEST_DECIMALS = 2  # of TradingIS
 _MOST_DECIMALS = 5  # of DispatchIS
+_NEVER_CLOSE = (Caveat.NOT_LOADED, Caveat.MARKET_LINK, Caveat.DEGENERATE, Caveat.BREAKPOINT)
 
 
 def comparisons(store: Store, span: Span) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "loss factors", _loss_factors(store, span)
+    yield "separation", _separation(store, span)
     names = {"interconnector": "subject", "modelled_loss_mw": "ours", "published_loss_mw": "aemo"}
     rows = losses.loss_study(store, span).rows.rename(columns=names).dropna(subset="aemo")
     rows["untestable"] = first_reason((rows["ours"].isna(), Why.NO_EQUATION))
@@ -86,3 +89,16 @@ def factor_doubts(store: Store, span: Span, run: Run) -> pd.DataFrame:
         key = dict(zip(PAIR, (times, *pair), strict=True))
         parts.append(pd.DataFrame(key).assign(relative_rounding=rounding, share_assumed=assumed, link_missing=missing))
     return pd.concat(parts, ignore_index=True)
+
+
+def _separation(store: Store, span: Span) -> pd.DataFrame:
+    """Losses plus congestion, against the gap between AEMO's prices."""
+    rows = separation.separation_rows(store, span)
+    caveats = words.of_caveats(rows["caveat"])
+    return rows.assign(
+        subject=rows["interconnector"],
+        ours=rows["loss_part"] + rows["congestion_part"],
+        aemo=rows["price_gap"],
+        untestable=caveats.where(rows["caveat"].isin(_NEVER_CLOSE)),
+        lacking=caveats,
+    )

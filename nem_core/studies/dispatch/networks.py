@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from nem_core.rules.administered.corridors import LinkFlow
 from nem_core.rules.administered.money import residue_per_hour
-from nem_core.rules.dispatch.network import LOSS_SHARE, Network
+from nem_core.rules.dispatch.network import LOSS_SHARE, Network, lab_tables, network_from_tables
 from nem_core.rules.dispatch.treatments import Dispatched, Treatment, dispatch_network
 
 # Each half hour's demand as a share of the case's: low at night, and highest in the evening.
@@ -66,3 +67,15 @@ def half_hourly_factors(network: Network, node: str) -> pd.DataFrame:
         mlf = run.node_prices[node] / (run.node_prices[reference] or np.nan)
         by_share[share] = {"mlf": mlf, "output_mw": output_mw - nodes[node].demand_mw}
     return pd.DataFrame([by_share[share] for share in _DAY_SHAPE])
+
+
+def nodes_in_use(case: str) -> list[str]:
+    """Those of a lab case that have a generator or demand, the reference nodes last."""
+    tables = lab_tables(case)
+    nodes = tables["nodes"].sort_values("reference", kind="stable")
+    return list(nodes["node"][nodes["node"].isin(tables["generators"]["node"]) | (nodes["demand_mw"] > 0)])
+
+
+@lru_cache(maxsize=16)
+def lab_factors(case: str, node: str) -> pd.DataFrame:
+    return half_hourly_factors(network_from_tables(**lab_tables(case)), node)

@@ -1,6 +1,7 @@
 """Everything that is loaded around one event, which its page, its paragraph and its brief share."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from nem_core.store import Store, coverage, regions
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.events.forecasts import Foresight, event_forecasts
 from nem_core.studies.events.network import Network, event_network
-from nem_core.studies.events.rebids import Rebids, event_rebids
+from nem_core.studies.events.rebids import Basis, Rebids, event_rebids
 from nem_core.studies.events.supply import Supply, supply_by_price
 from nem_core.studies.events.unused import Unused, find_unused
 from nem_core.studies.offers import energy_offers
@@ -121,3 +122,34 @@ def sources(store: Store, event: Event) -> pd.DataFrame:
     return pd.DataFrame(
         [(name, TABLES[name].holds, TABLES[name].published) for name in names], columns=["table", "holds", "published"]
     )
+
+
+class Gap(Enum):
+    """Each with the tables that would fill it."""
+
+    OFFERS = ("BIDDAYOFFER_D", "BIDPEROFFER_D", "DUDETAILSUMMARY")
+    REGIONAL = ("DISPATCHREGIONSUM",)
+    TARGETS = ("DISPATCHLOAD",)
+    LOCAL_PRICES = ("DISPATCH_LOCAL_PRICE",)
+    LINKS = ("DISPATCHINTERCONNECTORRES",)
+    CONSTRAINTS = ("DISPATCHCONSTRAINT",)
+    VERSIONS = ("BIDDAYOFFER",)
+    FORECASTS = ("PREDISPATCHPRICE",)
+
+
+def gaps(evidence: Evidence) -> list[Gap]:
+    at, links = evidence.event.at, evidence.network.links
+    balance = evidence.balance(at)
+    is_covered = at in evidence.unused.covered
+    has_offers = pd.notna(balance["cheap_mw"])
+    is_lacking = {
+        Gap.OFFERS: not has_offers,
+        Gap.REGIONAL: pd.isna(balance["semi_scheduled_mw" if has_offers else "available_mw"]),
+        Gap.TARGETS: not is_covered and (has_offers or not evidence.has_targets),
+        Gap.LOCAL_PRICES: is_covered and at not in evidence.unused.with_local_prices,
+        Gap.LINKS: links.loc[links["interval_end"] == at, "import_limit_mw"].isna().all(),
+        Gap.CONSTRAINTS: evidence.network.changes is None,
+        Gap.VERSIONS: evidence.rebids.basis is not Basis.VERSIONS,
+        Gap.FORECASTS: evidence.foresight.is_empty,
+    }
+    return [gap for gap in Gap if is_lacking[gap]]

@@ -5,13 +5,22 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nem_core.market import Run, Span
-from nem_core.rules.events.limits import LEAST_MOVE, as_imports
+from nem_core.rules.events.limits import LEAST_MOVE, as_imports, constraint_changes
 from nem_core.rules.events.spikes import Event
-from nem_core.store import Store, local_prices, regions, units
-from nem_core.studies.changed_constraints import changed_constraints
+from nem_core.store import Store, constraints, coverage, local_prices, regions, units
 from nem_core.studies.links import known_links
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
+
+_CHANGES = ["constraint", "change", "rhs_before", "rhs", "tightened_by", "marginal_value_before", "marginal_value"]
+
+
+def changed_constraints(store: Store, before: pd.Timestamp, at: pd.Timestamp) -> pd.DataFrame | None:
+    """Those that began to bind or whose limit moved, dearest first. None unless both intervals are loaded."""
+    loaded = coverage.intervals(store, "DISPATCHCONSTRAINT", Span(before, at))
+    if before not in loaded or at not in loaded:
+        return None
+    return constraint_changes(constraints.before_and_at(store, before, at))[_CHANGES]
 
 
 @dataclass(frozen=True)

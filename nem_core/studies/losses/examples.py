@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nem_core.rules.losses import generators
-from nem_core.rules.losses.snsp import Snsp
-from nem_core.rules.losses.treatments import compare_treatments
+from nem_core.rules.losses.snsp import Snsp, compare_treatments
 
 MOST_SHADOW_PRICE = 20_000
 

@@ -8,8 +8,7 @@ import pandas as pd
 from nem_core.market import Run, Span
 from nem_core.rules.administered.corridors import net_corridors
 from nem_core.store import Store, regions
-from nem_core.studies.link_flows import link_flows
-from nem_core.studies.links import known_links
+from nem_core.studies.links import known_links, link_flows
 
 
 class FactorSource(StrEnum):

@@ -17,7 +17,7 @@ from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
 from nem_core.studies.prices import congestion, separation, setter_words, words
 from nem_core.studies.prices.blend import Blend, blend_of
-from nem_core.studies.prices.holds import held_parts
+from nem_core.studies.prices.congestion import held_parts
 from nem_core.studies.prices.setters import find_setters, known_prices
 from nem_core.studies.prices.steps import Kind, Name, Step, steps_after_dispatch
 

@@ -17,8 +17,7 @@ from nem_core.store import Store
 from nem_core.store.caching import kept_until_written
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.months import months_of
-from nem_core.studies.prices.congestion import contributions
-from nem_core.studies.prices.holds import held_parts
+from nem_core.studies.prices.congestion import contributions, held_parts
 from nem_core.studies.prices.separation import separation_rows
 from nem_core.studies.residues.billed import billed_residues
 

@@ -19,9 +19,8 @@ from nem_core.studies.administered import prices
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.periods import period_rows, whole_periods
 from nem_core.studies.administered.words import headlines
-from nem_core.studies.administered.words.caveats import price_caveats
+from nem_core.studies.administered.words.caveats import price_caveats, with_caveats
 from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
-from nem_core.studies.administered.words.periods import with_caveats
 from nem_core.wording import moment
 
 

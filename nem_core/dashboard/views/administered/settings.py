@@ -13,7 +13,7 @@ from nem_core.rules.administered.scenario import Scenario, link_statuses, switch
 from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.links import link_label
 from nem_core.studies.administered.periods import periods_left_unknown
-from nem_core.studies.administered.words.periods import left_unknown_sentence
+from nem_core.studies.administered.words.caveats import left_unknown_sentence
 from nem_core.wording import dollars
 
 _RECEIVED = (

@@ -21,7 +21,7 @@ from nem_core.studies.events.evidence import Evidence
 from nem_core.studies.events.forecasts import by_lead, event_forecasts
 from nem_core.studies.events.rebids import Rebids, as_shown, by_interval, event_rebids
 from nem_core.studies.events.words import network as network_words
-from nem_core.studies.events.words import unused as unused_words
+from nem_core.studies.events.words import supply as supply_words
 from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline, lead_table
 from nem_core.studies.events.words.rebids import rebid_notes, rebids_headline
 from nem_core.studies.events.words.supply import supply_notes
@@ -53,13 +53,13 @@ def draw_unused(evidence: Evidence) -> None:
     if event.at not in evidence.unused.covered:
         return
     ui.heading("Cheap MW that were not used")
-    ui.say(unused_words.unused_sentence(evidence))
+    ui.say(supply_words.unused_sentence(evidence))
     if len(evidence.unused.rows):
-        figure = unused_figure(event, evidence.unused.by_reason(), unused_words.REASONS)
+        figure = unused_figure(event, evidence.unused.by_reason(), supply_words.REASONS)
         ui.chart("unused", figure, evidence.unused.rows, lambda hit: _open(event, hit))
-    if len(rows := unused_words.unused_table(evidence)):
+    if len(rows := supply_words.unused_table(evidence)):
         ui.table("unused-by-unit", rows, lambda row: navigation.go_to_unit(row["duid"], event.at), most_rows=6)
-    ui.notes(unused_words.unused_notes(evidence))
+    ui.notes(supply_words.unused_notes(evidence))
 
 
 def draw_network(evidence: Evidence) -> None:

@@ -6,8 +6,7 @@ from nem_core.dashboard import navigation, ui
 from nem_core.dashboard.brief import brief_html
 from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
-from nem_core.studies.events.evidence import Evidence
-from nem_core.studies.events.gaps import gaps
+from nem_core.studies.events.evidence import Evidence, gaps
 from nem_core.studies.events.words.listing import title
 from nem_core.studies.events.words.paragraph import paragraph
 from nem_core.wording import slug

@@ -7,8 +7,7 @@ import streamlit as st
 from nem_core.charts import series
 from nem_core.charts.style import PRICE
 from nem_core.dashboard import ui, url
-from nem_core.rules.losses.snsp import Snsp, built_in_snsps
-from nem_core.rules.losses.treatments import compare_treatments
+from nem_core.rules.losses.snsp import Snsp, built_in_snsps, compare_treatments
 from nem_core.studies.losses import examples, words
 from nem_core.wording import dollars
 

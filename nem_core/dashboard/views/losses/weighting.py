@@ -8,7 +8,7 @@ from nem_core.dashboard import ui, url
 from nem_core.ingest.series import read_factor_series
 from nem_core.rules.dispatch.network import lab_cases, lab_title
 from nem_core.rules.losses import generators
-from nem_core.studies.dispatch.lab_factors import lab_factors, nodes_in_use
+from nem_core.studies.dispatch.networks import lab_factors, nodes_in_use
 from nem_core.studies.losses import examples, words
 from nem_core.wording import slug
 

@@ -11,7 +11,7 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.events.evidence import draw_changed_constraints
 from nem_core.market import ENERGY, INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
-from nem_core.studies.changed_constraints import changed_constraints
+from nem_core.studies.events.network import changed_constraints
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.prices import setter_words, words
 from nem_core.studies.prices.blend import Blend, in_table

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from nem_core.market import ENERGY, FIVE_MINUTE_SETTLEMENT
 from nem_core.rules.administered import money
@@ -14,7 +15,7 @@ from nem_core.rules.administered.whatif import Outcome
 from nem_core.rules.links import ASSUMED_LOSS_SHARE
 from nem_core.rules.residues import LOOP, LOOP_NETTED_FROM, carries_regulated_flow, loop_is_netted
 from nem_core.studies.administered.history import Loaded
-from nem_core.studies.administered.periods import periods_left_unknown
+from nem_core.studies.administered.periods import Doubt, periods_left_unknown
 from nem_core.studies.administered.residues import corridors_without_flows
 from nem_core.studies.stale_factors import stale_terminal_notes
 from nem_core.wording import count, days, listed, moment
@@ -28,6 +29,13 @@ _LOOP_ASSUMED = (
     f"From {days(LOOP_NETTED_FROM, LOOP_NETTED_FROM)}, residue holders on the NSW-VIC-SA loop share its net residue, "
     "if that is positive, by net trade times price gap. The date and the sharing are assumed: no bill confirms them."
 )
+_DOUBTS = {
+    Doubt.START_NOT_LOADED: "earlier prices are missing, so it may have begun earlier",
+    Doubt.END_NOT_LOADED: "the data ends first, so it may have been renewed",
+    Doubt.ONLY_CAPPED_PRICES: "only capped prices are loaded, so it may have lasted longer",
+    Doubt.LAST_SUM_INCOMPLETE: "its last sum is incomplete, so it may have been renewed",
+    Doubt.ONLY_AN_FCAS_FLAG: "only a capped FCAS price shows it, so its market, start and end are not known",
+}
 
 
 def price_caveats(loaded: Loaded, outcome: Outcome) -> list[str]:
@@ -188,3 +196,15 @@ def of_half_hours(history: History) -> list[str]:
 
 def _in_range(history: History, by_interval: np.ndarray | bool) -> bool:
     return bool(np.broadcast_to(by_interval, len(history.times))[history.shown].any())
+
+
+def with_caveats(periods: pd.DataFrame) -> pd.DataFrame:
+    caveats = ["; ".join(_DOUBTS[doubt] for doubt in doubts or []) for doubts in periods["doubts"]]
+    return periods.drop(columns="doubts").assign(caveat=caveats)
+
+
+def left_unknown_sentence(regions: list[str]) -> str:
+    return (
+        f"Periods in {listed(regions)} are left out because they are unknown, not because they are prevented. They "
+        "rest on the week before, whose prices are not loaded and may have been above this market cap. Load that week."
+    )

@@ -5,14 +5,13 @@ from typing import Any
 import pandas as pd
 
 from nem_core.market import INTERVAL
-from nem_core.studies.events.evidence import Evidence
+from nem_core.studies.events.evidence import Evidence, Gap, gaps
 from nem_core.studies.events.findings import Finding, Kind, findings, full_links, least_mw, rebid_behind
-from nem_core.studies.events.gaps import Gap, gaps
 from nem_core.studies.events.rebids import change_mw
 from nem_core.studies.events.words.listing import level_words
 from nem_core.studies.events.words.network import change_words, link_names
 from nem_core.studies.events.words.rebids import move_words, rebid_sentence
-from nem_core.studies.events.words.unused import unused_sentence
+from nem_core.studies.events.words.supply import unused_sentence
 from nem_core.wording import count, dollars, listed, megawatts, moment
 
 _MOST_FINDINGS = 4
