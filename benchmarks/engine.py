@@ -26,7 +26,7 @@ from nem_core.studies.events.supply import supply_by_price
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.curtailment import totals as curtailment
 from nem_core.studies.mispricing.heatmap import heatmap, regional_prices, worst_groups
-from nem_core.studies.mispricing.heatmap_words import named_rows
+from nem_core.studies.mispricing.words.heatmap import named_rows
 from nem_core.studies.overview.findings import findings
 from nem_core.studies.prices import congestion
 from nem_core.studies.prices.separation import separation_rows

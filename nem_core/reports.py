@@ -51,16 +51,16 @@ from nem_core.studies.losses.words import loss_notes
 from nem_core.studies.mispricing import causes as _causes
 from nem_core.studies.mispricing import local_prices as _mispricing
 from nem_core.studies.mispricing.basis import basis
-from nem_core.studies.mispricing.basis_words import basis_notes
 from nem_core.studies.mispricing.curtailment import rows as _curtailment
-from nem_core.studies.mispricing.curtailment import words as _curtailment_words
 from nem_core.studies.mispricing.curtailment.totals import totals_of
 from nem_core.studies.mispricing.words import attribution_notes, local_price_notes, register_notes
+from nem_core.studies.mispricing.words import curtailment as _curtailment_words
+from nem_core.studies.mispricing.words.basis import basis_notes
 from nem_core.studies.prices import congestion as _congestion
 from nem_core.studies.prices import separation as _separation
 from nem_core.studies.prices import setters as _setters
-from nem_core.studies.prices.setter_words import source_notes
 from nem_core.studies.prices.words import congestion_notes
+from nem_core.studies.prices.words.setters import source_notes
 from nem_core.studies.residues import billed as _billed
 from nem_core.studies.review.words import notes as review_notes
 from nem_core.tables import where_to_get

@@ -14,7 +14,7 @@ from nem_core.charts.style import (
     time_figure,
 )
 from nem_core.charts.traces import Trace, line, milliseconds, time_bar
-from nem_core.studies.mispricing.curtailment.words import CAUSE_NAMES
+from nem_core.studies.mispricing.words.curtailment import CAUSE_NAMES
 
 _MW = "%{y:,.1f} MW"
 _COLOURS = {"network": RED, "economic": SKY, "other": PINK, "unsplit": GREY}

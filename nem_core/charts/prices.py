@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
 from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PINK, PRICE, RED, Scale, figure, fuel_colour, text
 from nem_core.charts.traces import bar
-from nem_core.studies.prices.setter_words import fuel_and_side
 from nem_core.studies.prices.words import HOLDS, stage
+from nem_core.studies.prices.words.setters import fuel_and_side
 from nem_core.wording import dollars
 
 _TRACED = "#1667a0"

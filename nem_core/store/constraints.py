@@ -15,10 +15,6 @@ _PRICING_RUN = f"DISPATCHCONSTRAINT WHERE {IN_SPAN} AND INTERVENTION = 0"
 _BINDING_IN_PRICING_RUN = f"{_PRICING_RUN} AND MARGINALVALUE <> 0"
 _EQUATION = "concat_ws(' ', GENCONID, EFFECTIVEDATE, VERSIONNO) AS equation"
 EQUATION_TABLES = ("GENCONDATA", "SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT", "SPDREGIONCONSTRAINT")
-VERSION_ASSUMED = (
-    "Some rows of DISPATCHCONSTRAINT lack GENCONID_EFFECTIVEDATE or GENCONID_VERSIONNO. Each is taken to be the "
-    "loaded version in force at its interval, or, where none is loaded, one version throughout."
-)
 
 
 def _versioned(results: str) -> str:

@@ -7,9 +7,11 @@ from nem_core import reports
 from nem_core.market import ALL_TIME, Run, Span
 from nem_core.rules.mispricing.floor import mw_at_or_below
 from nem_core.store import offers, units
-from nem_core.studies.mispricing import floor, floor_words
-from nem_core.studies.mispricing.curtailment import totals, words
+from nem_core.studies.mispricing import floor
+from nem_core.studies.mispricing.curtailment import totals
 from nem_core.studies.mispricing.heatmap import Measure, heatmap
+from nem_core.studies.mispricing.words import curtailment as words
+from nem_core.studies.mispricing.words import floor as floor_words
 from nem_core.studies.offers import read_bands
 from tests import samples
 from tests.conftest import REGISTER

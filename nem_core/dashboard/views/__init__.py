@@ -1,1 +1,1 @@
-"""The sections of the pages: a folder for each page, and a file for each section."""
+"""The sections of the pages, with a folder for each page."""

@@ -23,7 +23,7 @@ from nem_core.studies.administered.link_claims import link_claims
 from nem_core.studies.administered.residues import corridors_without_flows
 from nem_core.studies.link_offers import asked_for_flows
 from nem_core.studies.offers import dispatched_offers
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.stand_ins import stale_factor_notes
 
 IMPORTERS_FUND = "no scaling, importers fund negative residues"
 COLUMNS = ["design", "party", "name", "region", "market", "capped", "intervals", "exposure", "is_upper_bound"]

@@ -11,7 +11,7 @@ from nem_core.store import Store, constraints, regions
 from nem_core.store.offers import intervals_with_offers
 from nem_core.studies.dispatch import parts, words
 from nem_core.studies.dispatch.inputs import read_inputs
-from nem_core.studies.stale_factors import stale_factor_notes, stale_terminal_notes
+from nem_core.studies.stand_ins import VERSION_ASSUMED, stale_factor_notes, stale_terminal_notes
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def build_replay(store: Store, at: pd.Timestamp) -> Replay:
     dropped = len(invoked) - len(case.constraints)
     notes = [words.dropped_constraints(dropped, len(invoked))] if dropped else []
     if len(constraints.intervals_without_versions(store, span)):
-        notes.append(constraints.VERSION_ASSUMED)
+        notes.append(VERSION_ASSUMED)
     notes += words.unit_notes(entries, placed, states, offers)
     notes += stale_factor_notes(offers[offers["market"] == ENERGY])
     with_terminals = set(parts.terminals(inputs.known, at)["interconnector"])

@@ -12,7 +12,7 @@ from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, offers, regions
 from nem_core.store.repeated_offers import distinct_offers
 from nem_core.studies.offers import read_offers
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.stand_ins import stale_factor_notes
 
 REPORTED = ["interval_end", "region", "demand_mw", "semi_scheduled_mw", *TRANCHES, "available_mw"]
 _KEY = ["interval_end", "region"]

@@ -15,7 +15,7 @@ from nem_core.studies.link_offers import GapNeeded
 from nem_core.studies.losses.bias import GeneratorTerm
 from nem_core.studies.losses.equations import LossStudy
 from nem_core.studies.losses.examples import BiasExample
-from nem_core.studies.stale_factors import stale_factor_notes, stale_terminal_notes
+from nem_core.studies.stand_ins import stale_factor_notes, stale_terminal_notes
 from nem_core.wording import count, days_of, dollars, listed, moment, year_label
 
 PURPOSES = {

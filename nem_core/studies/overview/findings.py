@@ -15,9 +15,9 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.periods import period_rows
 from nem_core.studies.administered.prices import cumulative_peak
 from nem_core.studies.administered.words import headlines
-from nem_core.studies.mispricing import basis_words
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.basis import basis
+from nem_core.studies.mispricing.words import basis as basis_words
 from nem_core.wording import count, dollars, listed, moment
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from nem_core.rules.prices.blend import ADDS_UP_WITHIN, Form, moves
 from nem_core.rules.units import UNKNOWN, Register
-from nem_core.studies.prices import blend_words as words
+from nem_core.studies.prices.words import blend as words
 
 MOST_BARS = 10
 

@@ -13,9 +13,10 @@ from nem_core.rules.units import UNKNOWN, Register, has_stale_factor
 from nem_core.store import Store, offers, regions, units
 from nem_core.studies.grid import first_reason
 from nem_core.studies.offers import read_bands
-from nem_core.studies.prices import setter_words, words
+from nem_core.studies.prices import words
 from nem_core.studies.prices.separation import link_gaps, separation_rows
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.prices.words import setters as setter_words
+from nem_core.studies.stand_ins import stale_factor_notes
 
 _OF_THE_UNIT = ["duid", "band", "buying", "offer_price", "loss_factor", "price_in_dispatch", "station", "fuel"]
 

@@ -8,9 +8,9 @@ from nem_core.rules.prices.setters import Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, coverage, offers, regions, setters, units
 from nem_core.store.caching import kept_until_written
-from nem_core.studies.prices import setter_words
 from nem_core.studies.prices.blend import with_units
 from nem_core.studies.prices.matches import Setters, match_offers
+from nem_core.studies.prices.words import setters as setter_words
 
 COLUMNS = [
     *PRICE_KEY,

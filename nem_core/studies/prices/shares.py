@@ -10,8 +10,8 @@ from nem_core.rules.prices.setters import Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store
 from nem_core.studies.prices.matches import Setters
-from nem_core.studies.prices.setter_words import NO_SETTER, fuel_and_side
 from nem_core.studies.prices.setters import find_setters
+from nem_core.studies.prices.words.setters import NO_SETTER, fuel_and_side
 
 _UNIT = [*PRICE_KEY, "duid", "buying"]
 

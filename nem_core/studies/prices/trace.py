@@ -15,11 +15,12 @@ from nem_core.store import Store, constraints, coverage, regions, units
 from nem_core.store.setters import price_setters
 from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
-from nem_core.studies.prices import congestion, separation, setter_words, words
+from nem_core.studies.prices import congestion, separation, words
 from nem_core.studies.prices.blend import Blend, blend_of
 from nem_core.studies.prices.congestion import held_parts
 from nem_core.studies.prices.setters import find_setters, known_prices
 from nem_core.studies.prices.steps import Kind, Name, Step, steps_after_dispatch
+from nem_core.studies.prices.words import setters as setter_words
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from nem_core import reports
 from nem_core.charts.prices import region_figure, stack_figure
 from nem_core.errors import InputError
 from nem_core.market import ALL_TIME, DAY, ENERGY, market_now
-from nem_core.studies.prices import setter_words, words
+from nem_core.studies.prices import words
 from nem_core.studies.prices.shares import find_shares, in_table
 from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.trace import trace_price
+from nem_core.studies.prices.words import setters as setter_words
 from tests import samples
 from tests.dashboard.apps import show
 from tests.dashboard.apps import words as on_page

@@ -9,10 +9,10 @@ from nem_core.market import ALL_TIME, BAND_MW, BAND_PRICES, ENERGY
 from nem_core.rules.dispatch.case import Bands, Case, Link, Unit
 from nem_core.rules.dispatch.model import solve
 from nem_core.studies.events.network import changed_constraints
-from nem_core.studies.prices.setter_words import NO_SETTER
 from nem_core.studies.prices.shares import find_shares
 from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.trace import changes, trace_price
+from nem_core.studies.prices.words.setters import NO_SETTER
 from tests import samples
 from tests.conftest import DAY, REGISTER
 

@@ -4,8 +4,8 @@ from nem_core.dashboard import ui
 from nem_core.dashboard.lacking import dates_in_view, lacks
 from nem_core.dashboard.view import View
 from nem_core.ingest.nemweb.catalogue import FIRST_LOCAL_PRICES
-from nem_core.studies.mispricing import basis_words
 from nem_core.studies.mispricing.basis import basis
+from nem_core.studies.mispricing.words import basis as basis_words
 
 _EQUATIONS = ("SPDCONNECTIONPOINTCONSTRAINT", "SPDINTERCONNECTORCONSTRAINT")
 

@@ -17,7 +17,7 @@ from nem_core.market import ENERGY, time_of_largest
 from nem_core.rules.constraints import Source
 from nem_core.store import constraints
 from nem_core.studies.meanings import NO_CONSTRAINT, meanings
-from nem_core.studies.mispricing import causes, floor, floor_words
+from nem_core.studies.mispricing import causes, floor
 from nem_core.studies.mispricing.terms import terms
 from nem_core.studies.mispricing.words import (
     INFERRED_TERMS,
@@ -26,6 +26,7 @@ from nem_core.studies.mispricing.words import (
     attribution_notes,
     binding_sentence,
 )
+from nem_core.studies.mispricing.words import floor as floor_words
 from nem_core.wording import moment, sentence_case
 
 

@@ -10,8 +10,9 @@ from nem_core.dashboard.lacking import lacks
 from nem_core.dashboard.view import View
 from nem_core.dashboard.views.mispricing.month import constraint_table, show_unit
 from nem_core.market import span_of
-from nem_core.studies.mispricing.curtailment import rows, totals, words
+from nem_core.studies.mispricing.curtailment import rows, totals
 from nem_core.studies.mispricing.heatmap import bucket_for
+from nem_core.studies.mispricing.words import curtailment as words
 from nem_core.wording import duration
 
 _STACKS = {"cause": "By cause", "region": "By region", "fuel": "By fuel"}

@@ -16,12 +16,12 @@ from nem_core.market import Span, parse_time
 from nem_core.store import farms
 from nem_core.studies.meanings import meanings
 from nem_core.studies.mispricing import causes, heatmap
-from nem_core.studies.mispricing.curtailment.words import ON_THE_HEATMAP
 from nem_core.studies.mispricing.groups import Group, main_constraint, main_constraints
 from nem_core.studies.mispricing.heatmap import CURTAILED, Heatmap, Measure
-from nem_core.studies.mispricing.heatmap_words import GROUPS, headline, named_rows, zoom_label
 from nem_core.studies.mispricing.local_prices import NO_FILTERS
 from nem_core.studies.mispricing.words import DOLLARS, MEANING, PURPOSES, ROP
+from nem_core.studies.mispricing.words.curtailment import ON_THE_HEATMAP
+from nem_core.studies.mispricing.words.heatmap import GROUPS, headline, named_rows, zoom_label
 from nem_core.studies.months import month_around
 from nem_core.wording import days_of
 

@@ -12,9 +12,9 @@ from nem_core.dashboard.view import View
 from nem_core.dashboard.views.prices.trace import choose_market
 from nem_core.market import DAY, ENERGY, INTERVAL, Span
 from nem_core.store import units
-from nem_core.studies.prices import setter_words
 from nem_core.studies.prices.setters import in_report, intervals_to_match, traceable_prices
 from nem_core.studies.prices.shares import Shares, find_shares, in_table
+from nem_core.studies.prices.words import setters as setter_words
 
 
 def draw(view: View) -> None:

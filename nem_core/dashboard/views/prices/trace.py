@@ -13,12 +13,13 @@ from nem_core.market import ENERGY, INTERVAL, Span, time_of_largest
 from nem_core.rules.links import link_name
 from nem_core.studies.events.network import changed_constraints
 from nem_core.studies.meanings import with_meanings
-from nem_core.studies.prices import setter_words, words
+from nem_core.studies.prices import words
 from nem_core.studies.prices.blend import Blend, in_table
 from nem_core.studies.prices.setters import traceable_markets, traceable_prices
 from nem_core.studies.prices.stack import offer_stack
 from nem_core.studies.prices.steps import Kind, Name
 from nem_core.studies.prices.trace import Trace, changes, trace_price
+from nem_core.studies.prices.words import setters as setter_words
 
 
 def draw(view: View) -> None:

@@ -17,7 +17,7 @@ from nem_core.rules.residues import LOOP, LOOP_NETTED_FROM, carries_regulated_fl
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.periods import Doubt, periods_left_unknown
 from nem_core.studies.administered.residues import corridors_without_flows
-from nem_core.studies.stale_factors import stale_terminal_notes
+from nem_core.studies.stand_ins import stale_terminal_notes
 from nem_core.wording import count, days, listed, moment
 
 _SHORT_WEEK = "Some cumulative prices cover less than seven days, so a period can be missed. Load the week before."

@@ -7,7 +7,7 @@ import pandas as pd
 from nem_core.rules.events.spikes import Event
 from nem_core.studies.events.rebids import Basis, Rebids, change_mw, lead_up
 from nem_core.studies.events.words.listing import level_words
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.stand_ins import stale_factor_notes
 from nem_core.wording import count, megawatts, moment, some
 
 OWN_WORDS = "A reason is the participant's own claim. A rebid that came before a price is not shown to have caused it."

@@ -1,1 +1,1 @@
-"""Wind and solar output that was not dispatched: by interval, in total, and in words."""
+"""Wind and solar output that was not dispatched: by interval, and in total."""

@@ -1,4 +1,4 @@
-"""The note that goes wherever a unit's or a market link's loss factor is used, if it is from an earlier year."""
+"""The notes that go wherever a stand-in is used: an earlier year's loss factor, or an equation's assumed version."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,11 @@ import pandas as pd
 from nem_core.market import Floats
 from nem_core.rules.units import has_stale_factor
 from nem_core.wording import listed, some, year_label
+
+VERSION_ASSUMED = (
+    "Some rows of DISPATCHCONSTRAINT lack GENCONID_EFFECTIVEDATE or GENCONID_VERSIONNO. Each is taken to be the "
+    "loaded version in force at its interval, or, where none is loaded, one version throughout."
+)
 
 
 def stale_factor_notes(entries: pd.DataFrame) -> list[str]:

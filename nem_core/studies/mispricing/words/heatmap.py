@@ -6,9 +6,9 @@ import pandas as pd
 
 from nem_core.market import Span
 from nem_core.rules.units import LOAD, UNKNOWN
-from nem_core.studies.mispricing.curtailment.words import energy
 from nem_core.studies.mispricing.groups import ALIKE_WITHIN, Group
 from nem_core.studies.mispricing.heatmap import CURTAILED, Heatmap, Measure, Row
+from nem_core.studies.mispricing.words.curtailment import energy
 from nem_core.wording import count, days_of, dollars, duration, listed, moment, sentence_case
 
 GROUPS = (

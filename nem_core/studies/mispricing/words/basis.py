@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from nem_core.store.constraints import VERSION_ASSUMED
 from nem_core.studies.mispricing.basis import Basis
+from nem_core.studies.stand_ins import VERSION_ASSUMED
 from nem_core.tables import where_to_get
 from nem_core.wording import count, listed
 

@@ -12,6 +12,7 @@ from nem_core.store.calculation import published_intervals
 from nem_core.studies.meanings import NO_CONSTRAINT
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing.shortfall import Cause, Shortfall
+from nem_core.studies.stand_ins import VERSION_ASSUMED
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, dollars, moment
 
@@ -133,7 +134,7 @@ def attribution_notes(store: Store, span: Span, rows: pd.DataFrame) -> list[str]
         notes.append("What the loaded constraints and equations do not account for is left unexplained.")
     # The label of calculated prices says this of them.
     if constraints.intervals_without_versions(store, span).isin(published_intervals(store, span)).any():
-        notes.append(constraints.VERSION_ASSUMED)
+        notes.append(VERSION_ASSUMED)
     return notes
 
 

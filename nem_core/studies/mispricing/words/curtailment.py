@@ -7,11 +7,11 @@ from nem_core.rules.constraints import Source
 from nem_core.rules.units import UNKNOWN
 from nem_core.store import Store, units
 from nem_core.studies.meanings import NO_CONSTRAINT
-from nem_core.studies.mispricing import basis_words
 from nem_core.studies.mispricing.basis import basis
 from nem_core.studies.mispricing.curtailment.rows import Gaps
 from nem_core.studies.mispricing.curtailment.totals import Totals, constraint_league
-from nem_core.studies.stale_factors import stale_factor_notes
+from nem_core.studies.mispricing.words import basis as basis_words
+from nem_core.studies.stand_ins import stale_factor_notes
 from nem_core.tables import where_to_get
 from nem_core.wording import count, days_of, listed, round_dollars, sentence_case
 
