@@ -207,8 +207,12 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """What dispatch says of each link's marginal MW: its loss factor, and the constraints that held it.
 
     `constraint` set the limit on the side with the adjustment. Where the flow is at a limit, `at_export_limit_of` or
-    `at_import_limit_of` is the constraint that set it, or is empty for the link's own capacity.
+    `at_import_limit_of` is the constraint that set it, or is empty for the link's own capacity. A blank name shows
+    that only if some other is loaded, since an export may have left the column out.
     """
+    unnamed = (
+        "(SELECT '' FROM DISPATCHINTERCONNECTORRES WHERE coalesce(EXPORTGENCONID, IMPORTGENCONID) NOTNULL LIMIT 1)"
+    )
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
             MARGINALLOSS AS marginal_loss_factor, LOCAL_PRICE_ADJUSTMENT_EXPORT + LOCAL_PRICE_ADJUSTMENT_IMPORT
@@ -218,8 +222,8 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
             CASE WHEN adjustment = 0 THEN NULL
                 WHEN abs(LOCAL_PRICE_ADJUSTMENT_EXPORT) >= abs(LOCAL_PRICE_ADJUSTMENT_IMPORT) THEN EXPORTGENCONID
                 WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",
-            if(abs(MWFLOW - EXPORTLIMIT) < 0.001, coalesce(EXPORTGENCONID, ''), NULL) AS at_export_limit_of,
-            if(abs(MWFLOW - IMPORTLIMIT) < 0.001, coalesce(IMPORTGENCONID, ''), NULL) AS at_import_limit_of
+            if(abs(MWFLOW - EXPORTLIMIT) < 0.001, coalesce(EXPORTGENCONID, {unnamed}), NULL) AS at_export_limit_of,
+            if(abs(MWFLOW - IMPORTLIMIT) < 0.001, coalesce(IMPORTGENCONID, {unnamed}), NULL) AS at_import_limit_of
         FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
         span,
     )
