@@ -4,23 +4,21 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nem_core.market import INTERVAL, OPEN_ENDED, Span, span_of
+from nem_core.market import INTERVAL, Span, span_of
 from nem_core.rules.constraints import is_system_normal
 from nem_core.rules.mispricing.attribution import is_likely_intervention, network_constraints
 from nem_core.store import constraints
 from nem_core.store.caching import kept_until_written
 from nem_core.store.constraints import NAMED_VERSION
 from nem_core.store.database import Store
-from nem_core.store.sql import IN_SPAN
+from nem_core.store.sql import IN_SPAN, NEXT_START
 
 # Each unit's coefficient in the equations of `binding`, and when it held. A later entry of the register ends an
 # earlier one, which an old copy may have left open.
 _UNIT_TERMS = f"""
     SELECT {NAMED_VERSION}, CONNECTIONPOINTID, DUID, FACTOR, START_DATE, ends, SCHEDULE_TYPE
-    FROM SPDCONNECTIONPOINTCONSTRAINT JOIN (
-        SELECT *, least(END_DATE, lead(START_DATE, 1, '{OPEN_ENDED}') OVER by_unit) AS ends
-        FROM DUDETAILSUMMARY WINDOW by_unit AS (PARTITION BY DUID ORDER BY START_DATE)
-    ) USING (CONNECTIONPOINTID)
+    FROM SPDCONNECTIONPOINTCONSTRAINT
+    JOIN (SELECT *, least(END_DATE, {NEXT_START}) AS ends FROM DUDETAILSUMMARY) USING (CONNECTIONPOINTID)
     WHERE BIDTYPE = 'ENERGY' AND FACTOR <> 0 AND START_DATE < $last AND ends >= $first
         AND GENCONID IN (SELECT "constraint" FROM binding)"""
 

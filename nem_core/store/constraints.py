@@ -69,8 +69,8 @@ def scheduled_units_at(store: Store, span: Span, connection_points: list[str]) -
     """The units at these connection points that can have a local price, which a non-scheduled unit cannot."""
     rows = store.query(
         """SELECT DISTINCT DUID FROM DUDETAILSUMMARY
-        WHERE CONNECTIONPOINTID IN (SELECT unnest($points::VARCHAR[])) AND START_DATE < $last AND END_DATE >= $first
-            AND upper(coalesce(SCHEDULE_TYPE, '')) NOT LIKE 'NON%'""",
+        WHERE CONNECTIONPOINTID IN (SELECT unnest($points::VARCHAR[])) AND START_DATE < $last
+            AND coalesce(END_DATE, $first) >= $first AND upper(coalesce(SCHEDULE_TYPE, '')) NOT LIKE 'NON%'""",
         span,
         points=connection_points,
     )

@@ -8,7 +8,7 @@ from nem_core.market import FCAS, Run, Span, span_of
 from nem_core.rules.units import Register, make_register
 from nem_core.store.caching import kept_until_written
 from nem_core.store.database import Store
-from nem_core.store.sql import IN_SPAN, in_run
+from nem_core.store.sql import IN_SPAN, NEXT_START, in_run
 
 # Dispatch targets where loaded, and otherwise the meter.
 UNIT_MW = f"""
@@ -20,8 +20,8 @@ UNIT_MW = f"""
 @kept_until_written
 def register(store: Store) -> Register:
     """The result is shared, since most studies ask for it. It must not be changed."""
-    dated = store.query("""
-        SELECT DUID AS duid, START_DATE AS start, END_DATE AS "end", REGIONID AS region,
+    dated = store.query(f"""
+        SELECT DUID AS duid, START_DATE AS start, coalesce(END_DATE, {NEXT_START}) AS "end", REGIONID AS region,
             DISPATCHTYPE AS dispatch_type, DISPATCHSUBTYPE AS sub_type, CONNECTIONPOINTID AS connection_point,
             coalesce(STATIONNAME, STATIONID) AS station, TRANSMISSIONLOSSFACTOR AS tlf,
             DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf,

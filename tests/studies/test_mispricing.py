@@ -174,6 +174,15 @@ def test_a_unit_that_leaves_the_register_keeps_its_earlier_sign(fill, store):
     assert list(reports.mispricing(store)["mean_mpa"]) == [6, -2]
 
 
+def test_without_end_dates_an_entry_of_the_register_lasts_until_the_next(fill, store):
+    times = samples.intervals("2025-07-01 00:00", 2)
+    entries = [("A", "NSW1", "GENERATOR", "", "2024/07/01"), ("A", "VIC1", "GENERATOR", "", "2025/07/01")]
+    adjustments = pd.DataFrame({"SETTLEMENTDATE": times, "DUID": "A", "LOCAL_PRICE_ADJUSTMENT": -10})
+    fill(samples.register(*entries).drop(columns="END_DATE"), adjustments, samples.prices(times, NSW1=50.0, VIC1=80.0))
+    rows = reports.local_prices(store)
+    assert rows[["region", "local_price"]].to_numpy().tolist() == [["NSW1", 40], ["VIC1", 70]]
+
+
 def test_a_unit_that_changes_connection_point_is_still_explained(fill, store):
     eras = ("2000/01/01", str(TIMES[23])), (str(TIMES[23]), "2999/12/31")
     register = samples.register(*(("A", "NSW1", "GENERATOR", "", *era) for era in eras))
