@@ -73,37 +73,41 @@ def heatmap(
     base: str = "RRP",
 ) -> Heatmap:
     bucket = None if by_hour else bucket_for(span)
-    complete = local_prices.complete_intervals(store, span)
-    incomplete = calculation(store, span).incomplete
-    counts = _intervals_by_column(span, complete, incomplete, bucket)
+    counts = _intervals_by_column(store, span, bucket)
     sums = mpa_sums(store, span, bucket, filters, with_mw=measure is Measure.DOLLARS)
-    league = league_of(sums, len(complete))
+    league = league_of(sums, int(counts["complete"].sum()))
     if measure in CURTAILED:
         lost = _curtailment_sums(store, span, CURTAILED[measure], bucket)
         league = _by_energy_lost(league, lost)
     rows = _worst_region_first(league)
     known = _known_intervals(sums, rows, counts)
+
     cells = mean_mpa = _totals(sums, "total_mpa", known) / known
     if measure is Measure.SHARE:
         cells = _totals(sums, "intervals", known) / known
     elif measure is Measure.DOLLARS:
         cells = _totals(sums, "dollars", known).where(known.notna())
     elif measure in CURTAILED:
-        loaded = _totals(lost, "intervals", known)
-        cells = _totals(lost, "mw", known) / loaded.where(loaded > 0)
+        cells = _totals(lost, "mw", known) / _totals(lost, "intervals", known).replace(0, np.nan)
     elif measure is Measure.LOCAL_PRICE:
-        # A filter may choose the units, but a price holds every adjustment, of either sign and any cause.
-        sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
-        known = _known_intervals(sums, rows, counts)
-        known = known.where(known == counts.sum(axis=1))  # or the two means would be of different intervals
-        regional = _mean_prices(base_prices(store, span), base, pd.DatetimeIndex(complete.union(incomplete)), bucket)
-        regional = regional.reindex(index=rows.get_level_values("region"), columns=known.columns).set_axis(rows)
-        cells = regional.astype(float) - _totals(sums, "total_mpa", known) / known
-    if bucket is not None:
-        cells = cells.set_axis(
-            pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in known.columns.to_numpy(int)]), axis=1
-        )
-    return Heatmap(cells, league, measure, bucket, group_units(mean_mpa))
+        cells = _mean_prices(store, span, base, bucket, known) - _whole_mpa(store, span, filters, bucket, rows, counts)
+    return Heatmap(_by_bucket_end(cells, bucket), league, measure, bucket, group_units(mean_mpa))
+
+
+def _whole_mpa(
+    store: Store, span: Span, filters: Filters, bucket: pd.Timedelta | None, rows: pd.MultiIndex, counts: pd.DataFrame
+) -> pd.DataFrame:
+    """A filter may choose the units, but a price holds every adjustment, of either sign and any cause."""
+    sums = mpa_sums(store, span, bucket, replace(filters, locally_constrained=None, constrained_off=None))
+    known = _known_intervals(sums, rows, counts)
+    known = known.where(known == counts.sum(axis=1))  # or it and the mean price would be of different intervals
+    return _totals(sums, "total_mpa", known) / known
+
+
+def _by_bucket_end(cells: pd.DataFrame, bucket: pd.Timedelta | None) -> pd.DataFrame:
+    if bucket is None:
+        return cells
+    return cells.set_axis(pd.DatetimeIndex([_EPOCH + (n + 1) * bucket for n in cells.columns.to_numpy(int)]), axis=1)
 
 
 def _curtailment_sums(store: Store, span: Span, column: str, bucket: pd.Timedelta | None) -> pd.DataFrame:
@@ -135,14 +139,12 @@ def _column_of(times: pd.DatetimeIndex, bucket: pd.Timedelta | None) -> "pd.Inde
     return pd.Index((times - INTERVAL).hour if bucket is None else (times - INTERVAL - _EPOCH) // bucket, int)
 
 
-def _intervals_by_column(
-    span: Span, complete: pd.DatetimeIndex, incomplete: pd.DatetimeIndex, bucket: pd.Timedelta | None
-) -> pd.DataFrame:
+def _intervals_by_column(store: Store, span: Span, bucket: pd.Timedelta | None) -> pd.DataFrame:
     first, last = _column_of(pd.DatetimeIndex([span.first, span.last]), bucket)
     columns = pd.RangeIndex(24) if bucket is None else pd.RangeIndex(first, last + 1)
     counts = pd.DataFrame(index=columns)
-    counts["complete"] = _column_of(complete, bucket).value_counts()
-    counts["incomplete"] = _column_of(incomplete, bucket).value_counts()
+    counts["complete"] = _column_of(local_prices.complete_intervals(store, span), bucket).value_counts()
+    counts["incomplete"] = _column_of(calculation(store, span).incomplete, bucket).value_counts()
     return counts.fillna(0)
 
 
@@ -170,12 +172,12 @@ def _totals(sums: pd.DataFrame, quantity: str, like: pd.DataFrame) -> pd.DataFra
     return pd.DataFrame(found, like.index, like.columns)
 
 
-def _mean_prices(
-    prices: pd.DataFrame, base: str, covered: pd.DatetimeIndex, bucket: pd.Timedelta | None
-) -> pd.DataFrame:
-    """By region and column. A mean needs a price in each of the column's covered intervals."""
-    by_region = prices.pivot(index="interval_end", columns="region", values=base.lower())
-    return by_region.reindex(covered).groupby(_column_of(covered, bucket)).mean(skipna=False).T
+def _mean_prices(store: Store, span: Span, base: str, bucket: pd.Timedelta | None, like: pd.DataFrame) -> pd.DataFrame:
+    """The region's, by the rows and columns of `like`. A mean needs a price in each covered interval of its column."""
+    times = pd.DatetimeIndex(local_prices.complete_intervals(store, span).union(calculation(store, span).incomplete))
+    prices = base_prices(store, span).pivot(index="interval_end", columns="region", values=base.lower())
+    means = prices.reindex(times).groupby(_column_of(times, bucket)).mean(skipna=False).T
+    return means.reindex(like.index.get_level_values("region"), columns=like.columns).set_axis(like.index).astype(float)
 
 
 def worst_groups(found: Heatmap, is_grouped: bool, most: int | None) -> list[Group]:
