@@ -6,10 +6,11 @@ from typing import Any
 from zlib import crc32
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from nem_core.market import Floats
+from nem_core.market import HALF_HOUR, INTERVAL, Floats
 
 BLUE, SKY, GREEN, ORANGE, RED, PINK, GREY = "#1f7fc0", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#8a8f98"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, SKY, "#8c6bd1", "#a6963c")
@@ -73,6 +74,9 @@ def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **la
     if axes["xaxis"].get("type") == "date":
         axes["xaxis"]["tickformatstops"] = _DAY_FIRST
         traces = [trace | {"x": _as_written(trace.get("x"))} for trace in traces]
+        ends = axes["xaxis"].get("range") or [time for trace in traces for time in trace["x"] or () if time]
+        if ends and pd.Timestamp(max(ends)) - pd.Timestamp(min(ends)) < HALF_HOUR:
+            axes["xaxis"]["dtick"] = INTERVAL.total_seconds() * 1000  # or ticks within one minute would read alike
     common = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},

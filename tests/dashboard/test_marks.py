@@ -2,8 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from nem_core import reports
+from nem_core.charts import series
+from nem_core.charts.strips import strips_figure
 from nem_core.dashboard import ui
 from tests import samples
 from tests.dashboard.test_pages import NEED_NO_DATA, every_view
@@ -53,3 +56,10 @@ def test_every_chart_is_bounded(monkeypatch, fill, store):
     assert {"review-timeline", "near-misses", "heatmap", "strip", "run-prices"} <= {name for name, *_ in drawn}
     limits = MOST_MARKS, MOST_LINE_POINTS, MOST_CELLS
     assert [chart for chart in drawn if np.greater(chart[1:], limits).any()] == []
+
+
+@pytest.mark.parametrize(("intervals", "tick_ms"), [(1, 300_000), (2, 300_000), (288, None)])
+def test_a_short_time_axis_has_a_tick_for_each_interval_and_no_more(intervals, tick_ms):
+    prices = pd.DataFrame({"NSW1": 50.0}, samples.intervals("2025-01-01 12:00", intervals))
+    for figure in (series.lines(prices, "$/MWh"), strips_figure(["NSW1"], prices, prices[:0])):
+        assert figure.to_dict()["layout"]["xaxis"].get("dtick") == tick_ms
