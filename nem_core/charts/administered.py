@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from nem_core.charts import series
-from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
+from nem_core.charts.network import Arrow, Spot, bare_arrows, line_key, network_figure, region_places, spot_key
 from nem_core.charts.style import BLUE, GREY, PRICE, RED, Scale, figure, text, upright_line
 from nem_core.charts.traces import Trace, line, milliseconds, scaled_line
 from nem_core.market import runs_of
@@ -67,9 +67,7 @@ def ripple_figure(
     key = [spot_key("At a limit", *_CAPPED), spot_key("Scaled", *_SCALED), spot_key("No change seen", *_UNTOUCHED)]
     if len(links):
         key += [line_key("Market link", GREY, "dash"), line_key("Negative residue", RED)]
-    if without_flows:
-        key.append(line_key("Flow not loaded", GREY, "dot"))
-    bare = [Arrow(*pair, text(name), flowing=False, flow_is_known=False) for pair, name in without_flows.items()]
+    bare = bare_arrows(without_flows)
 
     def after(hops: int, caption: str) -> go.Figure:
         arrows = [_arrow(link, residue) for link, residue in zip(links.to_dict("records"), residues[hops], strict=True)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from nem_core.charts.style import GREY, figure
+from nem_core.charts.style import GREY, figure, text
 
 Places = Mapping[str, tuple[float, float]]
 _MAP = {
@@ -101,6 +101,8 @@ def network_figure(
     **layout: Any,
 ) -> go.Figure:
     """The spots are the last trace, so that they cover the arrows' ends."""
+    if not all(arrow.flow_is_known for arrow in arrows):
+        key = [*key, line_key("Flow not loaded", GREY, "dot")]
     traces = [{"type": "scatter", "x": [None], "y": [None], **entry} for entry in key]
     labels = []
     joined = set()
@@ -114,6 +116,11 @@ def network_figure(
         layout[axis] = {"visible": False, "fixedrange": True, "range": [min(values) - 0.5, max(values) + 0.55]}
     layout["annotations"] = labels + layout.get("annotations", [])
     return figure([*traces, _spots_trace(spots, places)], "", "", height, **layout)
+
+
+def bare_arrows(without_flows: Mapping[tuple[str, str], str]) -> list[Arrow]:
+    """Links whose flows are not loaded, from their names by pair of regions."""
+    return [Arrow(*pair, text(name), flowing=False, flow_is_known=False) for pair, name in without_flows.items()]
 
 
 def spot_key(name: str, colour: str, symbol: str = "circle") -> dict[str, Any]:

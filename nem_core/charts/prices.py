@@ -1,11 +1,12 @@
 """One interval's regions and offer stack, and who set prices over a day."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from nem_core.charts.network import Arrow, Spot, line_key, network_figure, region_places, spot_key
+from nem_core.charts.network import Arrow, Spot, bare_arrows, line_key, network_figure, region_places, spot_key
 from nem_core.charts.style import BLUE, FAINT, GREY, ORANGE, PINK, PRICE, RED, Scale, figure, fuel_colour, text
 from nem_core.charts.traces import bar
 from nem_core.studies.prices.words import HOLDS, stage
@@ -18,14 +19,20 @@ _OTHER = "#646b76"
 _STACK_SCALE = Scale(knee=30, is_wide=True)  # $/MWh: usual offers keep their room, however high the price
 
 
-def region_figure(prices: pd.DataFrame, corridors: pd.DataFrame, region: str, set_in: str | None) -> go.Figure:
+def region_figure(
+    prices: pd.DataFrame,
+    corridors: pd.DataFrame,
+    region: str,
+    set_in: str | None,
+    without_flows: Mapping[tuple[str, str], str],
+) -> go.Figure:
     """From a trace's prices and corridors."""
     colours = {set_in: _SETS, region: _TRACED}
     spots = [
         Spot(price["region"], _region_label(price), colours.get(price["region"], _OTHER))
         for price in prices.to_dict("records")
     ]
-    arrows = []
+    arrows = bare_arrows(without_flows)
     for start, end, flow_mw, part, regulated, hold in corridors.itertuples(index=False):
         exporter, importer = (start, end) if flow_mw >= 0 else (end, start)
         label = f"{abs(flow_mw):,.0f} MW"

@@ -1,9 +1,10 @@
 """What is known about each interconnector by date: its ends, its status and its loss share."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,15 @@ def built_in_corridors() -> dict[frozenset[str], pd.Timestamp]:
         ends, start = frozenset(facts["ends"]), pd.Timestamp(facts.get("in_dispatch_from", EARLIEST))
         starts[ends] = min(start, starts.get(ends, start))
     return starts
+
+
+def links_left_out(
+    regions: Iterable[str], joined: Iterable[Iterable[str]], at: pd.Timestamp
+) -> dict[tuple[str, str], str]:
+    """The names of the links that were in dispatch, for each pair of regions that is not among the `joined`."""
+    left_out = {ends for ends, start in built_in_corridors().items() if start < at} - set(map(frozenset, joined))
+    pairs = (pair for pair in combinations(regions, 2) if frozenset(pair) in left_out)
+    return {pair: ", ".join(map(link_name, built_in_links(frozenset(pair)))) for pair in pairs}
 
 
 def link_name(link: str) -> str:

@@ -1,7 +1,6 @@
 """One interval of a what-if, as a table of regions and a table of the flows between them."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from nem_core.rules.administered.history import History
 from nem_core.rules.administered.pricing import Cause
 from nem_core.rules.administered.scenario import corridors_under, links_under
 from nem_core.rules.administered.whatif import Outcome
-from nem_core.rules.links import built_in_corridors, built_in_links, link_name
+from nem_core.rules.links import links_left_out
 from nem_core.rules.losses.regulated import average_factor
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.residues import link_residues
@@ -127,14 +126,8 @@ def residues_by_hop(history: History, outcome: Outcome, at: int) -> pd.DataFrame
 
 
 def links_without_flows(regions: pd.DataFrame, links: pd.DataFrame, at: pd.Timestamp) -> dict[tuple[str, str], str]:
-    """The names of the known links, for each pair of priced regions that `link_rows` does not join."""
-    joined = {frozenset(pair) for pair in zip(links["exporter"], links["importer"], strict=True)}
-    unjoined = {ends for ends, start in built_in_corridors().items() if start < at} - joined
-    return {
-        pair: ", ".join(map(link_name, built_in_links(frozenset(pair))))
-        for pair in combinations(regions["region"][regions["price"].notna()], 2)
-        if frozenset(pair) in unjoined
-    }
+    """Between the priced regions that `link_rows` does not join."""
+    return links_left_out(regions["region"][regions["price"].notna()], links[["exporter", "importer"]].to_numpy(), at)
 
 
 def _flow(corridor: Corridor, at: int) -> dict[str, object]:

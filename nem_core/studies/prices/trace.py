@@ -1,17 +1,19 @@
 """One price in a paragraph: the offer that set it, the links and constraints that shaped it, and what came after."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import pandas as pd
 
 from nem_core.market import ENERGY, INTERVAL, Run, Span
 from nem_core.rules.constraints import NOT_NETWORK_PREFIXES, read_name
+from nem_core.rules.links import links_left_out
 from nem_core.rules.prices.blend import ADDS_UP_WITHIN, UNIT_FORMS, main_setters
 from nem_core.rules.prices.separation import Caveat
 from nem_core.rules.prices.setters import Doubt, Source
 from nem_core.rules.settings import price_limits
-from nem_core.store import Store, constraints, coverage, regions, units
+from nem_core.store import Store, constraints, coverage, regions, standing, units
 from nem_core.store.setters import price_setters
 from nem_core.studies.links import known_links
 from nem_core.studies.meanings import meanings
@@ -49,6 +51,7 @@ class Trace:
     """Every region's."""
     corridors: pd.DataFrame | None = None
     """Only for energy."""
+    without_flows: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
 
 def trace_price(store: Store, at: pd.Timestamp, region: str, market: str = ENERGY) -> Trace:
@@ -68,9 +71,10 @@ def trace_price(store: Store, at: pd.Timestamp, region: str, market: str = ENERG
         steps += steps_after_dispatch(store, at, region)
     else:
         lacking.append("DISPATCHPRICE")
-    limits = price_limits(pd.DatetimeIndex([at]))
+    limits = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store))
     prices = prices.assign(market_cap=limits.market_cap[0], market_floor=limits.market_floor[0])
-    return Trace(market, setting, steps, list(dict.fromkeys(lacking)), prices, _corridors(links))
+    without_flows = links_left_out(prices["region"], links[["from_region", "to_region"]].to_numpy(), at)
+    return Trace(market, setting, steps, list(dict.fromkeys(lacking)), prices, _corridors(links), without_flows)
 
 
 def _from_aemo(store: Store, span: Span, prices: pd.DataFrame, region: str, market: str) -> Setting | None:

@@ -140,5 +140,14 @@ def test_the_demos_qld1_spike_is_put_down_to_full_links(demo):
     prices = reports.prices(demo, "2026-12-03", "2026-12-03").query("region == 'QLD1'")
     trace = trace_price(demo, prices["interval_end"][prices["rrp"].idxmax()], "QLD1")
     assert "MW by its own capacity" in " ".join(step.text for step in trace.steps)
-    labels = [label.text for label in region_figure(trace.prices, trace.corridors, "QLD1", None).layout.annotations]
+    figure = region_figure(trace.prices, trace.corridors, "QLD1", None, trace.without_flows)
+    labels = [label.text for label in figure.layout.annotations]
     assert any("held by<br>its own capacity" in label for label in labels)
+
+
+def test_the_map_names_the_links_whose_flows_are_not_loaded(fill, store):
+    fill(samples.prices(TIMES, NSW1=33.51273, VIC1=-2.69976, TAS1=80.0), vni(-34.23))
+    trace = trace_price(store, TIMES[0], "NSW1")
+    assert trace.without_flows == {("TAS1", "VIC1"): "Basslink"}
+    figure = region_figure(trace.prices, trace.corridors, "NSW1", None, trace.without_flows)
+    assert "Flow not loaded" in [line.name for line in figure.data]

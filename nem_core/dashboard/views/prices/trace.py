@@ -49,7 +49,7 @@ def draw(view: View) -> None:
 
 def _draw_map(trace: Trace, corridors: pd.DataFrame, region: str) -> None:
     names = list(trace.prices["region"])
-    figure = region_figure(trace.prices, corridors, region, trace.setting.set_in)
+    figure = region_figure(trace.prices, corridors, region, trace.setting.set_in, trace.without_flows)
     is_region = len(figure.data) - 1
     ui.chart(
         "regions",
