@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from nem_core.charts.style import BLUE, PALETTE, Scale, band, figure, region_colour, text, time_figure, upright_line
 from nem_core.charts.traces import bar, line, milliseconds, scaled_line
-from nem_core.market import INTERVAL, Floats
+from nem_core.market import INTERVAL, Floats, Span
 
 MAX_BUCKETS = 700
 MAX_RUNS = 150
@@ -126,7 +126,9 @@ def runs_trace(runs: pd.DataFrame, y: str | float, colour: str, width: int = 12)
     }
 
 
-def timeline(runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str] | None = None) -> go.Figure:
+def timeline(
+    runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str] | None = None, span: Span | None = None
+) -> go.Figure:
     """Rows of `first`, `last` and a lane."""
     (lane_column,) = runs.columns.drop(["first", "last"])
     hover = {"hovertemplate": "%{y}<br>%{x|%-d %b %Y %H:%M}<extra></extra>", "showlegend": False}
@@ -135,4 +137,5 @@ def timeline(runs: pd.DataFrame, lanes: Sequence[str], colours: Mapping[str, str
         for lane in lanes
     ]
     order = {"type": "category", "categoryarray": [text(lane) for lane in lanes], "range": [len(lanes) - 0.5, -0.5]}
-    return time_figure(traces, "", 100 + 27 * len(lanes), yaxis=order)
+    extent = {"range": [str(span.first), str(span.last)]} if span else {}
+    return time_figure(traces, "", 100 + 27 * len(lanes), xaxis=extent, yaxis=order)

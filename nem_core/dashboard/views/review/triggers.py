@@ -34,8 +34,7 @@ def draw(inputs: ReviewInputs, screening: Screening) -> None:
         ui.aside("No interval that could be tested was triggered, and AEMO flagged none, so there is no timeline.")
         return
     region_of_trace = dict(enumerate(inputs.regions))
-    figure = series.timeline(runs, lanes, colours | {"AEMO's flags unknown": GREY})
-    figure.update_xaxes(range=[str(inputs.span.first), str(inputs.span.last)])
+    figure = series.timeline(runs, lanes, colours | {"AEMO's flags unknown": GREY}, inputs.span)
     ui.chart("review-timeline", figure, runs, lambda hit: show_interval(hit.x, region_of_trace.get(hit.trace)))
     triggers = screened_rows(inputs, screening, screening.triggered)
     if len(triggers):
