@@ -73,7 +73,8 @@ def trace_price(store: Store, at: pd.Timestamp, region: str, market: str = ENERG
         lacking.append("DISPATCHPRICE")
     limits = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store))
     prices = prices.assign(market_cap=limits.market_cap[0], market_floor=limits.market_floor[0])
-    without_flows = links_left_out(prices["region"], links[["from_region", "to_region"]].to_numpy(), at)
+    flowing = regions.flows(store, span, Run.PRICING).dropna(subset="flow_mw")["interconnector"]
+    without_flows = links_left_out(prices["region"], filter(None, map(known_links(store).ends, flowing)), at)
     return Trace(market, setting, steps, list(dict.fromkeys(lacking)), prices, _corridors(links), without_flows)
 
 
