@@ -203,16 +203,20 @@ def review_flags(store: Store, span: Span) -> pd.DataFrame:
     )
 
 
+def _limit_name(column: str) -> str:
+    """Empty for no constraint. An export may lack the column, so a blank says that only on a day that has some name."""
+    day = "(SETTLEMENTDATE - INTERVAL 5 MINUTE)::DATE"
+    near = "SETTLEMENTDATE BETWEEN $first - INTERVAL 1 DAY AND $last + INTERVAL 1 DAY"
+    days_with_names = f"SELECT {day} FROM DISPATCHINTERCONNECTORRES WHERE {near} AND {column} NOTNULL"
+    return f"coalesce({column}, if({day} IN ({days_with_names}), '', NULL))"
+
+
 def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
     """What dispatch says of each link's marginal MW: its loss factor, and the constraints that held it.
 
     `constraint` set the limit on the side with the adjustment. Where the flow is at a limit, `at_export_limit_of` or
-    `at_import_limit_of` is the constraint that set it, or is empty for the link's own capacity. A blank name shows
-    that only if some other is loaded, since an export may have left the column out.
+    `at_import_limit_of` is the constraint that set it, or is empty for the link's own capacity.
     """
-    unnamed = (
-        "(SELECT '' FROM DISPATCHINTERCONNECTORRES WHERE coalesce(EXPORTGENCONID, IMPORTGENCONID) NOTNULL LIMIT 1)"
-    )
     return store.query(
         f"""SELECT SETTLEMENTDATE AS interval_end, INTERCONNECTORID AS interconnector, MWFLOW AS flow_mw,
             MARGINALLOSS AS marginal_loss_factor, LOCAL_PRICE_ADJUSTMENT_EXPORT + LOCAL_PRICE_ADJUSTMENT_IMPORT
@@ -222,8 +226,8 @@ def link_results(store: Store, span: Span, run: Run) -> pd.DataFrame:
             CASE WHEN adjustment = 0 THEN NULL
                 WHEN abs(LOCAL_PRICE_ADJUSTMENT_EXPORT) >= abs(LOCAL_PRICE_ADJUSTMENT_IMPORT) THEN EXPORTGENCONID
                 WHEN adjustment NOTNULL THEN IMPORTGENCONID END AS "constraint",
-            if(abs(MWFLOW - EXPORTLIMIT) < 0.001, coalesce(EXPORTGENCONID, {unnamed}), NULL) AS at_export_limit_of,
-            if(abs(MWFLOW - IMPORTLIMIT) < 0.001, coalesce(IMPORTGENCONID, {unnamed}), NULL) AS at_import_limit_of
+            if(abs(MWFLOW - EXPORTLIMIT) < 0.001, {_limit_name("EXPORTGENCONID")}, NULL) AS at_export_limit_of,
+            if(abs(MWFLOW - IMPORTLIMIT) < 0.001, {_limit_name("IMPORTGENCONID")}, NULL) AS at_import_limit_of
         FROM DISPATCHINTERCONNECTORRES WHERE {in_run("DISPATCHINTERCONNECTORRES", run)} ORDER BY 1, 2""",
         span,
     )

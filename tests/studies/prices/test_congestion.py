@@ -106,7 +106,8 @@ def test_what_is_unexplained_is_one_part_whichever_limits_aemo_named(fill, store
 def test_a_link_at_a_limit_is_held_only_if_prices_would_send_more(fill, store):
     times = samples.intervals("2025-03-03 10:05", 3)
     link = {"MARGINALLOSS": 1.0, "LOCAL_PRICE_ADJUSTMENT_EXPORT": 0, "LOCAL_PRICE_ADJUSTMENT_IMPORT": 0}
-    fill(samples.flows(times, "V-SA", 600.0).assign(**link, EXPORTLIMIT=600, IMPORTLIMIT=-600, IMPORTGENCONID="S>V"))
+    limits = {"EXPORTLIMIT": 600, "IMPORTLIMIT": -600, "EXPORTGENCONID": [None, "V>S", None]}
+    fill(samples.flows(times, "V-SA", 600.0).assign(**link, **limits))
     fill(samples.prices(times, VIC1=100.0, SA1=[500.0, 100.0, 50.0]))
     rows = reports.separation(store)
     assert list(rows["held_by"].fillna("")) == [words.OWN_CAPACITY, "", ""]
@@ -120,7 +121,8 @@ def test_an_export_without_the_limits_names_puts_nothing_down_to_capacity(fill, 
     """Heywood as on 30 April 2019 at 10:35, when FCAS held it far below its capacity."""
     link = {"MARGINALLOSS": 1.0, "LOCAL_PRICE_ADJUSTMENT_EXPORT": 0, "LOCAL_PRICE_ADJUSTMENT_IMPORT": 0}
     flows = samples.flows(TIMES, "V-SA", -84.703).assign(**link, EXPORTLIMIT=600, IMPORTLIMIT=-84.703)
-    fill(flows, samples.prices(TIMES, VIC1=100.0, SA1=86.53))
+    next_day = flows.assign(SETTLEMENTDATE="2025-12-28 00:05", IMPORTGENCONID="S>V")
+    fill(flows.assign(EXPORTGENCONID="V>S"), next_day, samples.prices(TIMES, VIC1=100.0, SA1=86.53))
     assert reports.separation(store)["held_by"].isna().all()
     said = paragraph(store, TIMES[0], "SA1")
     assert ("capacity" in said, "$13.47 is not explained" in said) == (False, True)

@@ -62,7 +62,7 @@ def separation_notes(rows: pd.DataFrame) -> list[str]:
     if (rows["hold"] == Hold.CAPACITY).any():
         notes.append(
             "A limit is taken to be the link's own capacity where EXPORTGENCONID or IMPORTGENCONID names no "
-            "constraint. That is wrong if only some of the loaded files have those columns."
+            "constraint. That is wrong if only some of a day's files have those columns."
         )
     if rows["without_rop"].any():
         notes.append("Where ROP is not loaded, the gap is between RRPs, which a cap may have changed.")
