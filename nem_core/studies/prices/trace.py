@@ -73,9 +73,9 @@ def trace_price(store: Store, at: pd.Timestamp, region: str, market: str = ENERG
         lacking.append("DISPATCHPRICE")
     limits = price_limits(pd.DatetimeIndex([at]), standing.price_limits(store))
     prices = prices.assign(market_cap=limits.market_cap[0], market_floor=limits.market_floor[0])
-    flowing = regions.flows(store, span, Run.PRICING).dropna(subset="flow_mw")["interconnector"]
-    without_flows = links_left_out(prices["region"], filter(None, map(known_links(store).ends, flowing)), at)
-    return Trace(market, setting, steps, list(dict.fromkeys(lacking)), prices, _corridors(links), without_flows)
+    corridors = _corridors(_flows(store, at, set(prices["region"])), links)
+    without_flows = links_left_out(prices["region"], corridors[["from_region", "to_region"]].to_numpy(), at)
+    return Trace(market, setting, steps, list(dict.fromkeys(lacking)), prices, corridors, without_flows)
 
 
 def _from_aemo(store: Store, span: Span, prices: pd.DataFrame, region: str, market: str) -> Setting | None:
@@ -193,11 +193,24 @@ def _other_constraints(binding: pd.DataFrame, path: tuple[str, ...], meant: dict
     return [Step(words.also_binding(near, path, meant), names)] if near else []
 
 
-def _corridors(links: pd.DataFrame) -> pd.DataFrame:
+def _flows(store: Store, at: pd.Timestamp, priced: set[str]) -> pd.DataFrame:
+    """Between priced regions. Settlement tables have flows too, though nothing to split a gap with."""
+    known = known_links(store)
+    flows_mw = regions.flows(store, Span(at, at), Run.PRICING).set_index("interconnector")["flow_mw"].dropna()
+    rows = [
+        (link, *ends, flows_mw[link], known.regulated(link, pd.DatetimeIndex([at]))[0])
+        for link in flows_mw.index
+        if (ends := known.ends(link)) and set(ends) <= priced
+    ]
+    return pd.DataFrame(rows, columns=["interconnector", "from_region", "to_region", "flow_mw", "regulated"])
+
+
+def _corridors(flows: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:
     """An interval's parallel links as one, with their net flow and the largest `part` of the gap that holds one back.
 
     That part is a `hold`'s, or else congestion.
     """
+    links = flows.merge(splits[["interconnector", "remainder", "hold", "congestion_part"]], "left")
     held = links["remainder"].abs().where(links["hold"].notna(), 0.0)
     congested = links["congestion_part"].abs().fillna(0.0)
     rows = links.assign(part=held.clip(lower=congested), hold=links["hold"].where(held > congested))

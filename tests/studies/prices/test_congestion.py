@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 from pytest import approx
 
 from nem_core import reports
@@ -153,3 +154,17 @@ def test_the_map_names_the_links_whose_flows_are_not_loaded(fill, store):
     assert trace.without_flows == {("TAS1", "VIC1"): "Basslink"}
     figure = region_figure(trace.prices, trace.corridors, "NSW1", None, trace.without_flows)
     assert "Flow not loaded" in [line.name for line in figure.data]
+
+
+@pytest.mark.parametrize(("flow_mw", "corridors", "bare"), [(120.0, 1, 0), (None, 0, 1)])
+def test_the_map_draws_each_corridor_once(fill, store, flow_mw, corridors, bare):
+    fill(samples.prices(TIMES, VIC1=10.0, SA1=40.0), samples.flows(TIMES, "V-SA", 0).assign(MWFLOW=flow_mw))
+    trace = trace_price(store, TIMES[0], "SA1")
+    assert (len(trace.corridors), len(trace.without_flows)) == (corridors, bare)
+
+
+def test_the_map_has_the_flows_of_settlement_reports(real):
+    store = real("recent/PUBLIC_TRADINGIS_202506121955_0000000467419089.zip")
+    trace = trace_price(store, pd.Timestamp("2025-06-12 19:55"), "SA1")
+    assert (len(trace.corridors), trace.without_flows) == (4, {})
+    assert trace.corridors["flow_mw"].sum() == approx(store.query("FROM TRADINGINTERCONNECT")["MWFLOW"].sum())
