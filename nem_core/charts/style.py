@@ -74,8 +74,7 @@ def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **la
     if axes["xaxis"].get("type") == "date":
         axes["xaxis"]["tickformatstops"] = _DAY_FIRST
         traces = [trace | {"x": _as_written(trace.get("x"))} for trace in traces]
-        ends = axes["xaxis"].get("range") or [time for trace in traces for time in trace["x"] or () if time]
-        if ends and pd.Timestamp(max(ends)) - pd.Timestamp(min(ends)) < HALF_HOUR:
+        if _is_short(axes["xaxis"], traces):
             axes["xaxis"]["dtick"] = INTERVAL.total_seconds() * 1000  # or ticks within one minute would read alike
     common = {
         "height": height,
@@ -90,6 +89,13 @@ def figure(traces: list[dict[str, Any]], x: str, y: str, height: int = 340, **la
 def time_figure(traces: list[dict[str, Any]], y: str, height: int = 340, **layout: Any) -> go.Figure:
     xaxis = {"type": "date"} | layout.pop("xaxis", {})
     return figure(traces, "Interval end, market time (UTC+10)", y, height, xaxis=xaxis, **layout)
+
+
+def _is_short(xaxis: dict[str, Any], traces: list[dict[str, Any]]) -> bool:
+    """Whether a time axis covers less than half an hour, with the width of its bars."""
+    times = xaxis.get("range") or [time for trace in traces for time in trace["x"] or () if time]
+    widest = pd.Timedelta(milliseconds=max((trace.get("width", 0) for trace in traces), default=0))
+    return bool(times) and pd.Timestamp(max(times)) - pd.Timestamp(min(times)) + widest < HALF_HOUR
 
 
 def _as_written(times: Any) -> Any:

@@ -6,6 +6,7 @@ import pytest
 
 from nem_core import reports
 from nem_core.charts import series
+from nem_core.charts.curtailment import curtailment_figure
 from nem_core.charts.strips import strips_figure
 from nem_core.dashboard import ui
 from tests import samples
@@ -63,3 +64,8 @@ def test_a_short_time_axis_has_a_tick_for_each_interval_and_no_more(intervals, t
     prices = pd.DataFrame({"NSW1": 50.0}, samples.intervals("2025-01-01 12:00", intervals))
     for figure in (series.lines(prices, "$/MWh"), strips_figure(["NSW1"], prices, prices[:0])):
         assert figure.to_dict()["layout"]["xaxis"].get("dtick") == tick_ms
+
+
+def test_one_wide_bar_is_no_short_axis():
+    mean_mw = pd.DataFrame({"network": 5.0}, samples.intervals("2025-01-02 00:00", 1))
+    assert "dtick" not in curtailment_figure(mean_mw, None, pd.Timedelta(days=1)).to_dict()["layout"]["xaxis"]
