@@ -11,14 +11,12 @@ from nem_core.store import constraints
 from nem_core.store.caching import kept_until_written
 from nem_core.store.constraints import NAMED_VERSION
 from nem_core.store.database import Store
-from nem_core.store.sql import IN_SPAN, NEXT_START
+from nem_core.store.sql import ENTRIES, IN_SPAN
 
-# Each unit's coefficient in the equations of `binding`, and when it held. A later entry of the register ends an
-# earlier one, which an old copy may have left open.
+# Each unit's coefficient in the equations of `binding`, and when it held.
 _UNIT_TERMS = f"""
     SELECT {NAMED_VERSION}, CONNECTIONPOINTID, DUID, FACTOR, START_DATE, ends, SCHEDULE_TYPE
-    FROM SPDCONNECTIONPOINTCONSTRAINT
-    JOIN (SELECT *, least(END_DATE, {NEXT_START}) AS ends FROM DUDETAILSUMMARY) USING (CONNECTIONPOINTID)
+    FROM SPDCONNECTIONPOINTCONSTRAINT JOIN {ENTRIES} USING (CONNECTIONPOINTID)
     WHERE BIDTYPE = 'ENERGY' AND FACTOR <> 0 AND START_DATE < $last AND ends >= $first
         AND GENCONID IN (SELECT "constraint" FROM binding)"""
 

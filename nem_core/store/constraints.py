@@ -5,7 +5,7 @@ import pandas as pd
 from nem_core.market import Run, Span, span_of
 from nem_core.rules.constraints import FIXED_LOADING_PREFIX
 from nem_core.store.database import Store
-from nem_core.store.sql import IN_SPAN, in_run
+from nem_core.store.sql import ENTRIES, IN_SPAN, in_run
 
 _PHYSICAL = f"DISPATCHCONSTRAINT WHERE {in_run('DISPATCHCONSTRAINT', Run.PHYSICAL)}"
 _ON_VERSION = "USING (GENCONID, EFFECTIVEDATE, VERSIONNO)"
@@ -68,9 +68,9 @@ def intervals_without_versions(store: Store, span: Span) -> pd.DatetimeIndex:
 def scheduled_units_at(store: Store, span: Span, connection_points: list[str]) -> list[str]:
     """The units at these connection points that can have a local price, which a non-scheduled unit cannot."""
     rows = store.query(
-        """SELECT DISTINCT DUID FROM DUDETAILSUMMARY
-        WHERE CONNECTIONPOINTID IN (SELECT unnest($points::VARCHAR[])) AND START_DATE < $last
-            AND coalesce(END_DATE, $first) >= $first AND upper(coalesce(SCHEDULE_TYPE, '')) NOT LIKE 'NON%'""",
+        f"""SELECT DISTINCT DUID FROM {ENTRIES}
+        WHERE CONNECTIONPOINTID IN (SELECT unnest($points::VARCHAR[])) AND START_DATE < $last AND ends >= $first
+            AND upper(coalesce(SCHEDULE_TYPE, '')) NOT LIKE 'NON%'""",
         span,
         points=connection_points,
     )

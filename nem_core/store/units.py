@@ -26,7 +26,7 @@ def register(store: Store) -> Register:
             coalesce(STATIONNAME, STATIONID) AS station, TRANSMISSIONLOSSFACTOR AS tlf,
             DISTRIBUTIONLOSSFACTOR AS dlf, SECONDARY_TLF AS secondary_tlf,
             coalesce(upper(SCHEDULE_TYPE) LIKE 'SEMI%', false) AS semi_scheduled
-        FROM DUDETAILSUMMARY LEFT JOIN STATION USING (STATIONID) ORDER BY start""")
+        FROM DUDETAILSUMMARY LEFT JOIN STATION USING (STATIONID) ORDER BY start, duid""")
     listed = store.query("""
         SELECT DUID AS duid, REGION AS region, DISPATCH_TYPE AS dispatch_type, NULL AS sub_type,
             STATION_NAME AS station, concat(FUEL_SOURCE_PRIMARY, ' ', FUEL_SOURCE_DESCRIPTOR) AS fuel

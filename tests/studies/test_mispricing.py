@@ -5,6 +5,7 @@ from pytest import approx
 
 from nem_core import reports
 from nem_core.market import Span
+from nem_core.store.constraints import scheduled_units_at
 from nem_core.studies.mispricing import causes
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.groups import Group, main_constraint
@@ -178,9 +179,12 @@ def test_without_end_dates_an_entry_of_the_register_lasts_until_the_next(fill, s
     times = samples.intervals("2025-07-01 00:00", 2)
     entries = [("A", "NSW1", "GENERATOR", "", "2024/07/01"), ("A", "VIC1", "GENERATOR", "", "2025/07/01")]
     adjustments = pd.DataFrame({"SETTLEMENTDATE": times, "DUID": "A", "LOCAL_PRICE_ADJUSTMENT": -10})
-    fill(samples.register(*entries).drop(columns="END_DATE"), adjustments, samples.prices(times, NSW1=50.0, VIC1=80.0))
+    register = samples.register(*entries).drop(columns="END_DATE").assign(CONNECTIONPOINTID=["OLD", "NEW"])
+    fill(register, adjustments, samples.prices(times, NSW1=50.0, VIC1=80.0))
     rows = reports.local_prices(store)
     assert rows[["region", "local_price"]].to_numpy().tolist() == [["NSW1", 40], ["VIC1", 70]]
+    august = Span.between("2025-08-01", "2025-08-31")
+    assert [scheduled_units_at(store, august, [point]) for point in ("OLD", "NEW")] == [[], ["A"]]
 
 
 def test_a_unit_that_changes_connection_point_is_still_explained(fill, store):
