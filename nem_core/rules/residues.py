@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from itertools import permutations
 
 import numpy as np
@@ -16,6 +17,13 @@ LOOP_NETTED_FROM = pd.Timestamp("2026-11-01")  # assumed, as is the way in which
 
 Direction = tuple[str, str]
 """The exporting region, and the importing one."""
+
+
+class Basis(StrEnum):
+    """The flow that a residue is worked out on."""
+
+    METERED = auto()
+    TARGET = auto()
 
 
 @dataclass(frozen=True)

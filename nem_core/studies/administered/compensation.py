@@ -19,7 +19,7 @@ from nem_core.rules.units import DEMAND_RESPONSE, UNKNOWN
 from nem_core.store import Store, units
 from nem_core.store.offers import intervals_with_offers
 from nem_core.studies.administered.history import Loaded, load_history
-from nem_core.studies.administered.link_claims import link_claims
+from nem_core.studies.administered.link_claims import Party, link_claims
 from nem_core.studies.administered.residues import corridors_without_flows
 from nem_core.studies.link_offers import asked_for_flows
 from nem_core.studies.offers import dispatched_offers
@@ -156,7 +156,7 @@ def exposure_gap(claims: pd.DataFrame, others: pd.DataFrame) -> float:
 def blank_claims(rows: pd.DataFrame) -> dict[Blank, list[str]]:
     """The named parties whose claims are unknown, by what each lacks."""
     blank = rows[rows["exposure"].isna() & rows["name"].notna()]
-    is_link = blank["party"].isin(["network service provider", "residue holders"])
+    is_link = blank["party"].isin([Party.MARKET_LINK, Party.RESIDUE_HOLDERS])
     lacks_offer = ~is_link & blank["name"].isin(blank["name"][blank["design"] != Design.AT_COST])
     lacking = {Blank.NO_OFFER: lacks_offer, Blank.NO_DIRECT_COST: ~is_link & ~lacks_offer, Blank.NO_RESIDUE: is_link}
     return {reason: list(blank["name"][own].unique()) for reason, own in lacking.items() if own.any()}
@@ -219,7 +219,7 @@ def _interval_claims(
     row, at = row[has_claim], at[has_claim]
     return claims.assign(
         payer=money.cost_recovery_regions(outcome.priced, history.regions, row, at),
-        party=np.select([buying[has_claim], is_energy[has_claim]], ["scheduled load", "generator"], "FCAS provider"),
+        party=np.select([buying[has_claim], is_energy[has_claim]], [Party.LOAD, Party.GENERATOR], Party.FCAS_PROVIDER),
         capped=np.where(outcome.priced.is_scaled[row, at], "indirectly", "directly"),
         exposure=claim[has_claim] * INTERVAL_HOURS,
     )

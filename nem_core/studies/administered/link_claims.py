@@ -1,6 +1,7 @@
 """What market links, and the holders of regulated links' residues, could claim for administered prices."""
 
 from collections.abc import Iterator
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,16 @@ _COLUMNS = [
 ]
 
 
+class Party(StrEnum):
+    """Who could claim, as the `compensation` report names them."""
+
+    GENERATOR = "generator"
+    LOAD = "scheduled load"
+    FCAS_PROVIDER = "FCAS provider"
+    MARKET_LINK = "network service provider"
+    RESIDUE_HOLDERS = "residue holders"
+
+
 def link_claims(
     history: History, outcome: Outcome, offered: dict[str, Floats], make_good: bool = False
 ) -> pd.DataFrame:
@@ -32,9 +43,11 @@ def link_claims(
             asked = offered.get(residue.link.name, np.full(len(history.times), np.nan))
             claim = _claim(history, outcome, [residue], regulated=False, asked=asked)
             claim["is_upper_bound"] = claim["interval_end"].isin(history.times[np.isnan(asked)])
-            claims.append(claim.assign(party="network service provider", negative_residue=np.nan))
+            claims.append(claim.assign(party=Party.MARKET_LINK.value, negative_residue=np.nan))
     if make_good:
-        claims += [claim.assign(party="residue holders") for claim in _holders_claims(history, outcome, residues)]
+        claims += [
+            claim.assign(party=Party.RESIDUE_HOLDERS.value) for claim in _holders_claims(history, outcome, residues)
+        ]
     rows = pd.concat(claims or [pd.DataFrame()]).reindex(columns=_COLUMNS)
     return rows.assign(market=ENERGY, capped="indirectly")
 

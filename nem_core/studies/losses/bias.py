@@ -29,6 +29,11 @@ class GeneratorTerm(StrEnum):
     ASSUMED = "assumed"
 
 
+class LinkKind(StrEnum):
+    REGULATED = "regulated"
+    MARKET = "market link"
+
+
 def bias_rows(store: Store, span: Span) -> pd.DataFrame:
     """Each link term of each binding constraint that has a generator to favour, in a span of up to a month.
 
@@ -76,7 +81,7 @@ def _generator_terms(store: Store, span: Span, terms: pd.DataFrame) -> "pd.Serie
 def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
     links = known_links(store)
     rows = regions.link_results(store, span, Run.PHYSICAL)
-    rows = rows[rows["flow_mw"] != 0].assign(mlf=np.nan, kind="regulated", share_assumed=False, stale_year=np.nan)
+    rows = rows[rows["flow_mw"] != 0].assign(mlf=np.nan, kind="", share_assumed=False, stale_year=np.nan)
     for name, own in rows.groupby("interconnector"):
         link = str(name)
         times = pd.DatetimeIndex(own["interval_end"])
@@ -89,7 +94,7 @@ def _delivery_factors(store: Store, span: Span) -> pd.DataFrame:
         rows.loc[own.index, "mlf"] = np.where(regulated, of_regulated, of_snsp)
         rows.loc[own.index, "share_assumed"] = regulated & share.assumed
         rows.loc[own.index, "stale_year"] = links.stale_terminal_years(link, times)
-        rows.loc[own.index[~regulated], "kind"] = "market link"
+        rows.loc[own.index, "kind"] = np.where(regulated, LinkKind.REGULATED, LinkKind.MARKET)
     return rows[[*_KEY, "flow_mw", "mlf", "kind", "share_assumed", "stale_year"]]
 
 

@@ -17,7 +17,6 @@ from nem_core.studies.administered.history import load_history
 from nem_core.studies.grid import Grid
 from nem_core.studies.residues import words
 
-METERED, TARGET = "metered", "target"
 _TYPES = {
     "interval_end": "datetime64[us]",
     "from_region": "str",
@@ -52,7 +51,7 @@ def billed_residues(store: Store, span: Span) -> Billed:
     ]
     rows = pd.concat(parts or [pd.DataFrame(columns=list(_TYPES))]).astype(_TYPES)
     rows = rows.sort_values("interval_end", kind="stable", ignore_index=True)
-    return Billed(rows, words.billing_notes(loaded, rows, int((rows["basis"] == TARGET).sum())))
+    return Billed(rows, words.billing_notes(loaded, rows, int((rows["basis"] == rules.Basis.TARGET).sum())))
 
 
 def _metered_flows_mw(store: Store, history: History) -> dict[str, Floats]:
@@ -94,7 +93,9 @@ def _direction_rows(
                 "flow_mw": np.where(flows_this_way, abs(corridor.flow_mw), 0)[at],
                 "residue": np.where(flows_this_way, corridor.residue, 0)[at],
                 "paid_to_holders": paid[exporter, importer][at],
-                "basis": pd.Index([TARGET, METERED]).take(is_metered[at].astype(int)),
+                "basis": pd.Index([rules.Basis.TARGET, rules.Basis.METERED], dtype="str").take(
+                    is_metered[at].astype(int)
+                ),
                 "loop_netting_assumed": is_netted[at],
             }
         )

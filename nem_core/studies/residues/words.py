@@ -9,7 +9,7 @@ from nem_core.rules.administered.history import History
 from nem_core.rules.constraints import Source
 from nem_core.rules.links import built_in_links, link_label
 from nem_core.rules.prices.counter_price import Reason
-from nem_core.rules.residues import carries_regulated_flow
+from nem_core.rules.residues import Basis, carries_regulated_flow
 from nem_core.studies.administered.history import Loaded
 from nem_core.studies.administered.words import caveats
 from nem_core.wording import count, dollars, listed, moment, round_dollars
@@ -36,7 +36,7 @@ def headline(by_direction: pd.DataFrame, rows: pd.DataFrame) -> str:
     known = rows["residue"].dropna()
     if known.empty:
         return "No residue is known, for want of prices at both ends of a link, or of its losses."
-    metered_share = (rows["basis"] == "metered").mean()
+    metered_share = (rows["basis"] == Basis.METERED).mean()
     basis = f"{'mostly ' if 0 < metered_share < 1 else ''}on {'metered flow' if metered_share > 0.5 else 'targets'}"
     subject = "The residues that are known" if len(known) < len(rows) else "Residues"
     sentence = f"{subject} come to about {round_dollars(known.sum())}, {basis}."

@@ -12,11 +12,12 @@ from nem_core.market import ENERGY
 from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered import compensation, residues
 from nem_core.studies.administered.history import Loaded
+from nem_core.studies.administered.link_claims import Party
 from nem_core.studies.administered.words import claims as words
 from nem_core.studies.administered.words.caveats import price_caveats, residue_caveats
 from nem_core.studies.administered.words.headlines import BIDS_ARE_FIXED
 
-_PARTY_WORDS = {"network service provider": "market link"}  # the report keeps its released value
+_PARTY_WORDS = {Party.MARKET_LINK.value: "market link"}  # the report keeps its released value
 
 
 def draw(view: View, loaded: Loaded) -> None:

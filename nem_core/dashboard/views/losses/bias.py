@@ -15,7 +15,7 @@ from nem_core.rules.administered.whatif import what_if
 from nem_core.studies.administered.history import load_history
 from nem_core.studies.administered.residues import link_totals
 from nem_core.studies.losses import examples, words
-from nem_core.studies.losses.bias import bias_league, bias_rows
+from nem_core.studies.losses.bias import LinkKind, bias_league, bias_rows
 from nem_core.studies.meanings import with_meanings
 from nem_core.studies.mispricing import causes
 
@@ -41,9 +41,9 @@ def _draw_league(view: View) -> None:
         ui.say(words.bias_sentence(league.iloc[0], view.span))
     ui.table("bias-league", with_meanings(view.store, league), partial(navigation.go_to_constraint, at=view.span.last))
     ui.notes(words.bias_notes(rows))
-    if rows["mlf"][rows["kind"] == "market link"].hasnans:
+    if rows["mlf"][rows["kind"] == LinkKind.MARKET].hasnans:
         lacks(view, "losses", "A market link's bias", "MNSP_INTERCONNECTOR")
-    if rows["mlf"][rows["kind"] != "market link"].hasnans:
+    if rows["mlf"][rows["kind"] == LinkKind.REGULATED].hasnans:
         lacks(view, "losses", "A regulated link's bias, from MARGINALLOSS,", "DISPATCHINTERCONNECTORRES")
     return None
 
