@@ -10,7 +10,8 @@ from nem_core.market import ALL_TIME, Span
 from nem_core.store import local_prices
 from nem_core.studies.mispricing.heatmap import Measure, heatmap
 from nem_core.studies.mispricing.local_prices import Filters, unit_series
-from nem_core.studies.overview.findings import Unknown, worst_unit
+from nem_core.studies.overview import Unknown
+from nem_core.studies.overview.findings import worst_unit
 from tests import samples
 from tests.studies.test_mispricing import equations
 

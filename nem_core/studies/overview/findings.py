@@ -1,9 +1,5 @@
 """What stands out beyond prices, each with the view that explains it. All must be quick on a year."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import Enum
-
 import numpy as np
 
 from nem_core.market import ENERGY, Run, Span
@@ -18,31 +14,8 @@ from nem_core.studies.administered.words import headlines
 from nem_core.studies.mispricing import local_prices as mispricing
 from nem_core.studies.mispricing.basis import basis
 from nem_core.studies.mispricing.words import basis as basis_words
-from nem_core.wording import count, dollars, listed, moment
-
-
-@dataclass(frozen=True)
-class Finding:
-    title: str
-    figure: str
-    sentence: str
-    """It opens by saying what the figure is."""
-    page: str
-    parameters: Mapping[str, object] = field(default_factory=dict)
-
-
-class Lack(Enum):
-    """What is not loaded, with the tables that would bring it."""
-
-    REPORTS = ("DISPATCHPRICE", "DISPATCH_LOCAL_PRICE")
-    EQUATIONS = ("SPDCONNECTIONPOINTCONSTRAINT", "DUDETAILSUMMARY")
-    WEEK_BEFORE = ("DISPATCHPRICE",)
-
-
-@dataclass(frozen=True)
-class Unknown:
-    what: str
-    lack: Lack
+from nem_core.studies.overview import Finding, Lack, Unknown, words
+from nem_core.wording import count, dollars
 
 
 def worst_unit(store: Store, span: Span) -> Finding | Unknown:
@@ -54,11 +27,7 @@ def worst_unit(store: Store, span: Span) -> Finding | Unknown:
     if league.empty:
         return Finding("Mis-pricing", "None", basis_words.no_units_sentence(found), "mispricing")
     worst = league.iloc[0]
-    sentence = (
-        f"That is how far {worst['duid']}'s local price was from its region's, on average. The two differed in "
-        f"{worst['mispriced_intervals']:,} of {count(worst['covered_intervals'], 'interval')}. "
-        f"{basis_words.label(found)}"
-    )
+    sentence = f"{words.worst_unit(worst)} {basis_words.label(found)}"
     figure, view = f"{dollars(worst['mean_absolute_mpa'])}/MWh", {"view": "unit", "unit": worst["duid"]}
     return Finding("The most mis-priced unit", figure, sentence.rstrip(), "mispricing", view)
 
@@ -73,10 +42,7 @@ def closeness_to_threshold(store: Store, span: Span) -> Finding | Unknown:
     periods = periods[periods["market"] == ENERGY]
     if peak is None or (periods.empty and not outcomes[ENERGY].trigger.complete[:, loaded.shown].any()):
         return Unknown("closeness to a price cap", Lack.WEEK_BEFORE)
-    sentence = (
-        f"A week's energy prices added up to that share of the threshold for a cap, in {peak.region} at "
-        f"{moment(peak.at)}. {headlines.energy_periods_sentence(periods, peak.is_sure)}"
-    )
+    sentence = f"{words.closeness(peak)} {headlines.energy_periods_sentence(periods, peak.is_sure)}"
     view = {"view": "range", "at": peak.at, "market": ENERGY}
     figure = headlines.share_in_words(peak).capitalize()
     return Finding("Closeness to a price cap", figure, sentence, "administered", view)
@@ -93,14 +59,8 @@ def capped_energy(store: Store, span: Span) -> Finding | Unknown:
         cells[:, shown].any(axis=0).sum()
         for cells in (energy.is_limited, energy.is_limited & energy.is_scaled, energy.cause >= Cause.OVERWRITTEN)
     )
-    sentences = ["No cap or floor is seen to change an energy price."]
-    if limited:
-        sentences = ["That is how long a cap or floor changed some region's energy price."]
-    if scaled:
-        sentences.append(f"In {scaled:,} of them a neighbour's price was scaled to follow it.")
-    if kept:
-        sentences.append(f"In {count(kept, 'interval')}, AEMO set a price that the loaded data cannot reproduce.")
-    return Finding("Capped energy prices", count(limited, "interval"), " ".join(sentences), "administered")
+    sentence = words.capped_energy(limited, scaled, kept)
+    return Finding("Capped energy prices", count(limited, "interval"), sentence, "administered")
 
 
 def capped_fcas(store: Store, span: Span) -> Finding | None:
@@ -109,10 +69,7 @@ def capped_fcas(store: Store, span: Span) -> Finding | None:
     if rows.empty:
         return None
     first = rows["interval_end"].min()
-    sentence = (
-        "That is how long AEMO flagged a frequency control (FCAS) price as held at the administered cap, in "
-        f"{listed(sorted(rows['region'].unique()))}. The first was {moment(first)}."
-    )
+    sentence = words.capped_fcas(rows["region"], first)
     figure = count(rows["interval_end"].nunique(), "interval")
     return Finding("Capped FCAS prices", figure, sentence, "administered", {"view": "range", "at": first})
 
@@ -122,11 +79,7 @@ def reviews(store: Store, span: Span) -> Finding | Unknown | None:
     flagged = regions.review_flags(store, span)["flagged"].dropna()
     if flagged.empty:
         return _unknown_without_reports(store, span, "price reviews")
-    sentence = (
-        "That is how long AEMO held prices under review for a possible error, "
-        f"of the {count(len(flagged), 'interval')} whose status is loaded."
-    )
-    return Finding("Price reviews", count(int(flagged.sum()), "interval"), sentence, "review")
+    return Finding("Price reviews", count(int(flagged.sum()), "interval"), words.reviews(len(flagged)), "review")
 
 
 def interventions(store: Store, span: Span) -> Finding | Unknown | None:
@@ -134,11 +87,7 @@ def interventions(store: Store, span: Span) -> Finding | Unknown | None:
     times = regions.prices(store, span, Run.TARGET, columns=["rrp"])["interval_end"].drop_duplicates()
     if times.empty:
         return _unknown_without_reports(store, span, "interventions")
-    sentence = (
-        "That is how long AEMO intervened in dispatch, and set prices from a second run that left its action out. "
-        f"The first was {moment(times.min())}."
-    )
-    return Finding("Interventions", count(len(times), "interval"), sentence, "intervention")
+    return Finding("Interventions", count(len(times), "interval"), words.interventions(times.min()), "intervention")
 
 
 def _unknown_without_reports(store: Store, span: Span, what: str) -> Unknown | None:

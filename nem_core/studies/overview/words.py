@@ -1,12 +1,16 @@
-"""The overview's sentences about prices, the checks, and what is not known."""
+"""The overview's sentences: about prices, the findings, the present, the checks, and what is not known."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from nem_core.market import FIVE_MINUTE_SETTLEMENT, INTERVAL, Span, time_of_largest
+from nem_core.studies.administered.prices import Peak
+from nem_core.studies.administered.words.headlines import share_in_words
 from nem_core.studies.checks.tally import Check
-from nem_core.studies.overview.findings import Lack, Unknown
+from nem_core.studies.overview import Lack, Unknown
+from nem_core.studies.overview.present import Present
 from nem_core.studies.overview.prices import Prices
 from nem_core.wording import count, days_of, dollars, listed, moment, sentence_case
 
@@ -48,6 +52,68 @@ def summary_notes(prices: Prices, span: Span) -> list[str]:
     if short := [f"{own:,g} in {listed(names.index)}" for own, names in hours[hours < in_range].groupby(hours)]:
         notes.append(f"Of the range's {in_range:,g} hours, these figures cover {'; '.join(short)}.")
     return notes
+
+
+def worst_unit(worst: "pd.Series[Any]") -> str:
+    return (
+        f"That is how far {worst['duid']}'s local price was from its region's, on average. The two differed in "
+        f"{worst['mispriced_intervals']:,} of {count(worst['covered_intervals'], 'interval')}."
+    )
+
+
+def closeness(peak: Peak) -> str:
+    where = f"in {peak.region} at {moment(peak.at)}"
+    return f"A week's energy prices added up to that share of the threshold for a cap, {where}."
+
+
+def capped_energy(limited: int, scaled: int, kept: int) -> str:
+    """Each is a count of intervals."""
+    sentences = ["No cap or floor is seen to change an energy price."]
+    if limited:
+        sentences = ["That is how long a cap or floor changed some region's energy price."]
+    if scaled:
+        sentences.append(f"In {scaled:,} of them a neighbour's price was scaled to follow it.")
+    if kept:
+        sentences.append(f"In {count(kept, 'interval')}, AEMO set a price that the loaded data cannot reproduce.")
+    return " ".join(sentences)
+
+
+def capped_fcas(regions: "pd.Series[str]", first: pd.Timestamp) -> str:
+    return (
+        "That is how long AEMO flagged a frequency control (FCAS) price as held at the administered cap, in "
+        f"{listed(sorted(regions.unique()))}. The first was {moment(first)}."
+    )
+
+
+def reviews(intervals: int) -> str:
+    return (
+        "That is how long AEMO held prices under review for a possible error, "
+        f"of the {count(intervals, 'interval')} whose status is loaded."
+    )
+
+
+def interventions(first: pd.Timestamp) -> str:
+    return (
+        "That is how long AEMO intervened in dispatch, and set prices from a second run that left its action out. "
+        f"The first was {moment(first)}."
+    )
+
+
+def present_sentence(now: Present) -> str:
+    sentences = [f"In an administered period: {listed(now.held)}."] if now.held else []
+    if peak := now.peak:
+        sentences.append(f"Nearest its threshold: {peak.region} {peak.market}, at {share_in_words(peak)}.")
+    if now.under_review is None:
+        sentences.append("The files do not say whether a price is under review.")
+    elif len(now.under_review):
+        sentences.append(f"Under review: the prices of {listed(now.under_review.strftime('%H:%M'))}.")
+    else:
+        sentences.append("No price is under review.")
+    if now.has_constraints:
+        sentences.append(f"Binding: {count(len(now.binding), 'network constraint')}.")
+    else:
+        sentences.append("What is binding is unknown, without DISPATCHCONSTRAINT.")
+    return " ".join(sentences)
 
 
 def unknown_sentence(unknown: Sequence[Unknown]) -> str:

@@ -6,7 +6,8 @@ from nem_core.dashboard import navigation, ui
 from nem_core.dashboard.lacking import lacks, offer
 from nem_core.dashboard.view import View
 from nem_core.market import ALL_TIME
-from nem_core.studies.overview.findings import Finding, Lack, Unknown, findings
+from nem_core.studies.overview import Finding, Lack, Unknown
+from nem_core.studies.overview.findings import findings
 from nem_core.studies.overview.prices import range_prices
 from nem_core.studies.overview.words import unknown_sentence
 from nem_core.studies.prices.setters import traceable_markets

@@ -10,6 +10,7 @@ from nem_core.dashboard.view import View
 from nem_core.market import INTERVAL, market_now
 from nem_core.store import regions
 from nem_core.studies.overview.present import present
+from nem_core.studies.overview.words import present_sentence
 from nem_core.wording import dollars, duration, moment
 
 _FRESH, _LATE = pd.Timedelta(hours=6), 2 * INTERVAL
@@ -32,7 +33,7 @@ def draw(view: View) -> None:
             for region, before, price in now.prices.itertuples():
                 move = None if pd.isna(price - before) else f"{price - before:+,.2f}"
                 st.metric(ui.literal(region), dollars(price), move, delta_color="off", delta_arrow="off")
-        ui.say(f"{now.period_sentence} {now.review_sentence} {now.binding_sentence}")
+        ui.say(present_sentence(now))
         if len(now.binding):
             ui.table("binding-now", now.binding, partial(navigation.go_to_constraint, at=at), most_rows=4)
         with ui.row("top"):
