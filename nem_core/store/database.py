@@ -125,7 +125,8 @@ class Store:
         """Build the file aside and rename it, so that a kill cannot leave half a database."""
         draft = self.path.with_name(self.path.name + ".new")
         draft.unlink(missing_ok=True)
-        duckdb.connect(f"duckdb:{draft}").close()
+        with connections.for_writing(draft):
+            pass
         draft.replace(self.path)
 
     def _clear_spilled_rows(self) -> None:
