@@ -76,9 +76,10 @@ def register(*units):
 
 def contents(store):
     """Everything in a store, in a form that compares."""
+    one_row_each = " UNION ALL ".join(f"(SELECT '{table.name}' AS name FROM {table.name} LIMIT 1)" for table in STORED)
     with store.reading():
-        found = {table.name: store.query(f"FROM {table.name} ORDER BY ALL") for table in STORED}
-    return {name: rows.to_csv(index=False) for name, rows in found.items() if len(rows)}
+        filled = sorted(store.query(one_row_each)["name"])
+        return {name: store.query(f"FROM {name} ORDER BY ALL").to_csv(index=False) for name in filled}
 
 
 def bands(prices=(), mw=()):
