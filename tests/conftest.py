@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from filelock import FileLock
+from streamlit.testing.v1.local_script_runner import require_widgets_deltas
 
 from nem_core.__main__ import main
 from nem_core.ingest import load
@@ -20,6 +21,7 @@ REGISTER = "standing/DUDETAILSUMMARY.parquet"
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection would walk all the imported modules again
+    gc.set_threshold(20_000)  # at the usual 700, most collections find only objects that are still in use
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -151,6 +153,17 @@ def nemscope(monkeypatch, capfd, store):
 def _no_search_for_components(monkeypatch):
     """Each AppTest would read every installed package's metadata, which takes longer than most pages."""
     monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
+
+
+@pytest.fixture(autouse=True)
+def _no_polling_of_pages(monkeypatch):
+    """AppTest would look a thousand times a second whether a page has ended, and interrupt it each time."""
+
+    def wait(runner, timeout):
+        runner._script_thread.join(timeout)
+        require_widgets_deltas(runner, 0.1)  # which stops a page that is still running, and raises
+
+    monkeypatch.setattr("streamlit.testing.v1.local_script_runner.require_widgets_deltas", wait)
 
 
 @pytest.fixture(autouse=True)
