@@ -25,7 +25,7 @@ from nem_core.errors import StoreError
 from nem_core.market import Span
 from nem_core.paths import default_store, full_path
 from nem_core.store import connections, schema
-from nem_core.store.faults import explain_disk_error, is_busy, is_forbidden, is_not_a_database
+from nem_core.store.faults import explain_disk_error, is_busy, is_fault_of_the_file, is_forbidden, is_not_a_database
 
 __all__ = ["Store", "explain_disk_error"]
 
@@ -177,7 +177,9 @@ class Store:
             raise StoreError(
                 f"{self.path} is held open by another program. Close that program, or let its load end, and try again."
             ) from error
-        except (OSError, duckdb.OperationalError, duckdb.FatalException, duckdb.PermissionException) as error:
+        except (OSError, duckdb.Error) as error:
+            if not is_fault_of_the_file(error):
+                raise
             raise StoreError(f"Cannot use the store {self.path}: {explain_disk_error(error)}") from error
 
 

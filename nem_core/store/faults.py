@@ -29,6 +29,12 @@ def is_not_a_database(error: duckdb.Error) -> bool:
     return str(error).endswith("not a valid DuckDB database file!") or _has_code(error, (errno.EISDIR,), ())
 
 
+def is_fault_of_the_file(error: Exception) -> bool:
+    """And not of our own SQL. DuckDB has no class for a wrong checksum."""
+    kinds = OSError | duckdb.OperationalError | duckdb.FatalException | duckdb.PermissionException
+    return isinstance(error, kinds) or "Corrupt database file" in str(error)
+
+
 def is_forbidden(error: Exception) -> bool:
     return _has_code(error, _FORBIDDEN, _WINDOWS_FORBIDDEN)
 

@@ -147,3 +147,15 @@ def test_a_store_held_by_another_program_says_so(fill, store, monkeypatch):
     monkeypatch.setattr(database, "WAIT_SECONDS", 0.1)
     with duckdb.connect(store.path), pytest.raises(StoreError, match="Close that program"):
         reports.prices(store)
+
+
+@pytest.mark.parametrize("first_byte", [100, 20_000], ids=["in its header", "in its rows"])
+def test_a_damaged_store_is_a_message_and_is_left_as_it_is(fill, store, put, first_byte):
+    fill(FIRST)
+    content = bytearray(store.path.read_bytes())
+    content[first_byte::4096] = b"x" * len(content[first_byte::4096])
+    store.path.write_bytes(content)
+    for use in (lambda: reports.prices(store), lambda: put(FIRST.assign(REGIONID="NSW1"))):
+        with pytest.raises(StoreError, match="move it aside and load your files again"):
+            use()
+    assert store.path.read_bytes() == content
