@@ -137,7 +137,7 @@ def test_a_recent_price_says_that_the_files_come_late(fill, store):
 def test_the_map_says_that_a_price_is_before_the_cap(fill, store):
     fill(samples.prices(TIMES[:1], SA1=119_721.0, VIC1=90.0).assign(RRP=[17_500, 90]))
     trace = trace_price(store, TIMES[0], "SA1")
-    labels = region_figure(trace.prices, trace.corridors, "SA1", None).data[-1].text
+    labels = region_figure(trace.prices, trace.corridors, "SA1", None, {}).data[-1].text
     assert list(labels) == ["<b>SA1</b><br>$119,721<br>before cap", "<b>VIC1</b><br>$90.00"]
 
 
