@@ -81,7 +81,8 @@ def test_16_may_2019_from_every_version_of_each_offer(day_with_offers):
 
 
 def paragraph(store, at, region):
-    return " ".join(step.text for step in trace_price(store, pd.Timestamp(at), region).steps)
+    with store.reading():
+        return " ".join(step.text for step in trace_price(store, pd.Timestamp(at), region).steps)
 
 
 def test_the_trace_of_real_prices(day_with_offers):
