@@ -232,3 +232,13 @@ def test_the_network_s_heatmap_is_unknown_without_offers(store, farm):
     farm(without=["offers"])
     cells = heatmap(store, Span(TIMES[0], TIMES[-1]), Measure.NETWORK_CURTAILMENT).cells
     assert list(cells.iloc[0].isna()) == [True] * 4
+
+
+def test_without_the_price_that_settled_its_worth_is_unknown(store, farm, fill):
+    farm(without=["prices"])
+    fill(samples.prices(TIMES, SA1=-10.0).drop(columns="RRP"))
+    found = totals.totals(store, ALL_TIME)
+    assert "The network took 5 MWh, of unknown worth: 67%" in words.headline(found, "SUN", Span(TIMES[0], TIMES[-1]))
+    for league in (totals.unit_league(found), totals.region_league(found), totals.constraint_league(found)):
+        assert league.filter(like="_dollars").isna().all(axis=None)
+        assert league["network_mwh"].sum() == pytest.approx(5)

@@ -100,10 +100,13 @@ def _sums(rows: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataFra
 
 
 def _for_reading(sums: pd.DataFrame) -> pd.DataFrame:
-    """A cause that comes to nothing is unknown, and not zero, while some energy is unsplit."""
+    """A cause that comes to nothing is unknown while some energy is unsplit, and so are dollars while some is unpriced."""
     sums = sums.assign(share_curtailed=sums["curtailed_mwh"] / sums["available_mwh"])
     for columns in (["network_mwh", "network_dollars"], ["economic_mwh", "economic_dollars"], ["other_mwh"]):
         sums[columns] = sums[columns].mask((sums[columns[0]] == 0) & (sums["unsplit_mwh"] > 0))
+    for cause in ("network", "economic"):
+        is_unknown = (sums[f"{cause}_dollars"] == 0) & (sums[f"{cause}_mwh"] > 0) & (sums["unpriced_mwh"] > 0)
+        sums[f"{cause}_dollars"] = sums[f"{cause}_dollars"].mask(is_unknown)
     return sums.sort_values(["network_mwh", "curtailed_mwh"], ascending=False, kind="stable", ignore_index=True)
 
 
@@ -139,6 +142,8 @@ def constraint_league(found: Totals) -> pd.DataFrame:
         units=("duid", "nunique"),
         source=("source", "min"),  # "inferred" if any part is
     )
+    if found.by_unit["unpriced_mwh"].any():
+        league["network_dollars"] = league["network_dollars"].mask(league["network_dollars"] == 0)
     league.insert(2, "share_of_network", league["network_mwh"] / league["network_mwh"].sum())
     return league.sort_values("network_mwh", ascending=False, kind="stable").reset_index()
 

@@ -64,13 +64,13 @@ def headline(found: Totals, farms: str, span: Span) -> str:
     sentences = [f"Over {days_of(span)}, {farms} lost {energy(sums['curtailed_mwh'])} to curtailment, {share}."]
     if sums["network_mwh"]:
         amount = f"{'at least ' if sums['unsplit_mwh'] else ''}{energy(sums['network_mwh'])}"
-        sentences.append(f"The network took {amount}{_worth(sums['network_dollars'])}: {_constraints(found)}.")
+        sentences.append(f"The network took {amount}{_worth(sums, 'network_dollars')}: {_constraints(found)}.")
         if sums["incomplete_mwh"]:
             sentences.append(f"{energy(sums['incomplete_mwh'])} of that {_MAY_BE_SHARED}.")
     elif not sums["unsplit_mwh"]:
         sentences.append("The network took none of it.")
     if sums["economic_mwh"]:
-        sentences.append(f"{energy(sums['economic_mwh'])} was economic{_worth(sums['economic_dollars'])}.")
+        sentences.append(f"{energy(sums['economic_mwh'])} was economic{_worth(sums, 'economic_dollars')}.")
     if sums["other_mwh"] > _NOTABLE_SHARE * sums["curtailed_mwh"]:
         sentences.append(f"{energy(sums['other_mwh'])} had other causes.")
     if sums["unsplit_mwh"]:
@@ -78,8 +78,10 @@ def headline(found: Totals, farms: str, span: Span) -> str:
     return " ".join(map(sentence_case, sentences))
 
 
-def _worth(dollars: float) -> str:
-    return f", worth {round_dollars(dollars)} at the regional price"
+def _worth(sums: "pd.Series[float]", dollars: str) -> str:
+    if sums["unpriced_mwh"] and not sums[dollars]:
+        return ", of unknown worth"
+    return f", worth {round_dollars(sums[dollars])} at the regional price"
 
 
 def _constraints(found: Totals) -> str:
