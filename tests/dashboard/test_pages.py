@@ -82,6 +82,13 @@ def test_an_empty_overview_says_so_and_has_no_range_to_check(monkeypatch, store)
     assert "Check the whole range" not in [button.label for button in app.button]
 
 
+def test_an_overview_of_rop_alone_asks_for_rrp_and_claims_no_setter_files(monkeypatch, store, fill):
+    fill(samples.prices(samples.intervals("2025-01-01 12:00", 2), NSW1=50.0).drop(columns="RRP"))
+    said = words(show("overview", monkeypatch, store))
+    assert "Only the prices before any cap (ROP) are loaded" in said
+    assert ("RRP needs DISPATCHPRICE" in said, "setter files" in said) == (True, False)
+
+
 def test_an_event_without_unused_mw_explains_its_list_and_draws_no_empty_chart(monkeypatch, demo):
     app = show("events", monkeypatch, demo, at="2026-12-09T19:00", region="TAS1")
     assert "Excess is a 1 MW cap's payout above $300" in words(app)

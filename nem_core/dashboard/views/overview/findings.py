@@ -54,7 +54,13 @@ def _draw_without_prices(view: View) -> None:
     if view.span == ALL_TIME:
         ui.say("No prices are loaded yet. Fetch a day from AEMO, upload your own files, or choose Demo in the sidebar.")
     elif view.get(traceable_markets):
+        said = "Only the prices before any cap (ROP) are loaded, and not those that settled (RRP)."
+        if view.has("PRICESETTING"):
+            said = "AEMO's price setter files are loaded. They say which offers set each price."
         with ui.row():
-            st.markdown("AEMO's price setter files are loaded. They say which offers set each price.", width="content")
+            st.markdown(ui.literal(said), width="content")
             navigation.link("prices", "See who set it")
-    lacks(view, "overview", "The overview", *Lack.REPORTS.value)
+    if view.has("DISPATCHPRICE"):
+        lacks(view, "overview", "The overview's RRP", "DISPATCHPRICE")
+    else:
+        lacks(view, "overview", "The overview", *Lack.REPORTS.value)
