@@ -68,7 +68,7 @@ def intervened_runs(store: Store) -> pd.DataFrame:
             max(INTERVAL_DATETIME) AS last
         FROM P5MIN_REGIONSOLUTION WHERE INTERVENTION = 1 GROUP BY 2
         UNION ALL SELECT '30-minute', PREDISPATCHSEQNO::VARCHAR, min(DATETIME), max(DATETIME)
-        FROM PREDISPATCHPRICE WHERE INTERVENTION = 1 GROUP BY 2 ORDER BY 3 DESC, 1""")
+        FROM PREDISPATCHPRICE WHERE INTERVENTION = 1 GROUP BY 2 ORDER BY 3 DESC, 1, 2 DESC""")
 
 
 def both_runs(store: Store, kind: str, run: str) -> pd.DataFrame:
