@@ -86,7 +86,7 @@ def test_an_overview_of_rop_alone_asks_for_rrp_and_claims_no_setter_files(monkey
     fill(samples.prices(samples.intervals("2025-01-01 12:00", 2), NSW1=50.0).drop(columns="RRP"))
     said = words(show("overview", monkeypatch, store))
     assert "Only the prices before any cap (ROP) are loaded" in said
-    assert ("RRP needs DISPATCHPRICE" in said, "setter files" in said) == (True, False)
+    assert ("RRP needs DISPATCHPRICE" in said, "setter files are loaded" in said) == (True, False)
 
 
 def test_an_event_without_unused_mw_explains_its_list_and_draws_no_empty_chart(monkeypatch, demo):

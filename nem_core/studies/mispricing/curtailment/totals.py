@@ -100,7 +100,7 @@ def _sums(rows: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataFra
 
 
 def _for_reading(sums: pd.DataFrame) -> pd.DataFrame:
-    """A cause that comes to nothing is unknown while some energy is unsplit, and so are dollars while some is unpriced."""
+    """Zero is unknown: for a cause while some energy is unsplit, and for its dollars while some is unpriced."""
     sums = sums.assign(share_curtailed=sums["curtailed_mwh"] / sums["available_mwh"])
     for columns in (["network_mwh", "network_dollars"], ["economic_mwh", "economic_dollars"], ["other_mwh"]):
         sums[columns] = sums[columns].mask((sums[columns[0]] == 0) & (sums["unsplit_mwh"] > 0))
