@@ -6,7 +6,7 @@ import pandas as pd
 
 from nem_core.market import Run, span_of
 from nem_core.rules.events.unused import Reason, unused_mw
-from nem_core.rules.offers import OFFER_MW, OFFER_PRICES, offer_bands
+from nem_core.rules.offers import BAND_INPUTS, offer_bands
 from nem_core.store import Store, local_prices, regions, units
 
 _KEY = ["interval_end", "duid"]
@@ -37,7 +37,7 @@ def find_unused(store: Store, offers: pd.DataFrame, level: float) -> Unused:
     sellers = offers[~offers["buying"]].merge(prices[["interval_end", "region", "dispatch_price"]])
     is_known = sellers["target_mw"].notna() & ~sellers["lacks_forecast"] & (sellers["loss_factor"] > 0)
     covered = pd.DatetimeIndex(sellers.loc[is_known, "interval_end"].unique()).sort_values()
-    carried = [*_KEY, "buying", "loss_factor", "available_mw", "target_mw", "dispatch_price", *OFFER_PRICES, *OFFER_MW]
+    carried = [*_KEY, "dispatch_price", *BAND_INPUTS]
     known = sellers.loc[is_known, carried].merge(units.upward_limits(store, span, Run.PHYSICAL), "left", _KEY)
     known = known.merge(local_prices.adjustments(store, span)[[*_KEY, "adjustment"]], "left", _KEY)
     rows = unused_mw(offer_bands(known), level).merge(sellers[[*_KEY, "station", "fuel"]].drop_duplicates(_KEY))
