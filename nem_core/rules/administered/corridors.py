@@ -82,8 +82,9 @@ def net(amounts: list[Floats], counts: list[Bools]) -> Floats:
 
 def _netted(parallel: Sequence[LinkFlow]) -> Corridor:
     start, end = parallel[0].from_region, parallel[0].to_region
-    counts = [link.regulated & ~np.isnan(link.export_mw(start)) for link in parallel]
-    from_end_mw = net([link.export_mw(start) for link in parallel], counts)
+    exports_mw = [link.export_mw(start) for link in parallel]
+    counts = [link.regulated & ~np.isnan(mw) for link, mw in zip(parallel, exports_mw, strict=True)]
+    from_end_mw = net(exports_mw, counts)
     to_end_mw = net([-link.export_mw(end) for link in parallel], counts)
     irlf = np.clip(average_factor(from_end_mw, to_end_mw), *IRLF_BOUNDS)
     return Corridor(start, end, net([link.flow_from(start) for link in parallel], counts), irlf)

@@ -54,7 +54,7 @@ def contributions(store: Store, links: pd.DataFrame) -> pd.DataFrame:
 def _month_of_contributions(store: Store, month: Span) -> pd.DataFrame:
     """From the pricing run, whose prices the gap is between."""
     window = learning_window(month)
-    results = regions.link_results(store, window, Run.PRICING).dropna(subset="adjustment")
+    results = regions.link_results(store, window, Run.PRICING)
     binding = constraints.binding_in_pricing_run(store, window)
     found = attribute_links(
         store, results, binding.assign(binds_only_in_target_run=False, absent_from_pricing_run=False)
