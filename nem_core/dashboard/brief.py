@@ -31,7 +31,6 @@ from nem_core.studies.events.words import rebids as rebid_words
 from nem_core.studies.events.words import supply as supply_words
 from nem_core.studies.events.words.listing import extent, title
 from nem_core.studies.events.words.paragraph import assumptions, paragraph
-from nem_core.studies.events.words.supply import supply_notes
 
 _WIDTH_PX = 700  # fits A4 and Letter, so that no chart is drawn again to be printed
 _NO_NETWORK = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -93,7 +92,7 @@ def _supply(evidence: Evidence) -> Iterator[str]:
         rows = evidence.own[["rrp", "demand_mw", "import_mw", *STACK]]
         rows = rows.rename(columns={column: f"{name} (MW)" for column, (name, _) in STACK.items()})
         yield _table(rows[Span(event.before, event.span.last).holds(rows.index.to_series())].reset_index())
-        yield _notes(supply_notes(evidence.supply))
+        yield _notes(supply_words.supply_notes(evidence.supply))
 
 
 def _unused(evidence: Evidence) -> Iterator[str]:

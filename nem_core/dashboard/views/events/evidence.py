@@ -24,7 +24,6 @@ from nem_core.studies.events.words import network as network_words
 from nem_core.studies.events.words import supply as supply_words
 from nem_core.studies.events.words.forecasts import forecast_notes, forecasts_headline, lead_table
 from nem_core.studies.events.words.rebids import rebid_notes, rebids_headline
-from nem_core.studies.events.words.supply import supply_notes
 
 _HINT = "The event is shaded, and the dotted line marks the interval that is explained. Click another to explain that."
 _REASON_PX = 260  # leaves room for the station on a laptop
@@ -36,7 +35,7 @@ def draw_supply(evidence: Evidence) -> None:
     event = evidence.event
     rows, figure = (evidence.own, supply_figure) if evidence.has_supply else (evidence.prices, price_figure)
     ui.chart("event", figure(event, rows), rows, lambda hit: _open(event, hit))
-    ui.notes([_HINT, *(supply_notes(evidence.supply) if evidence.has_supply else [])])
+    ui.notes([_HINT, *(supply_words.supply_notes(evidence.supply) if evidence.has_supply else [])])
 
 
 def _open(event: Event, click: Click) -> None:
