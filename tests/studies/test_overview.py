@@ -8,7 +8,7 @@ from pytest import approx
 from nem_core.market import ALL_TIME, Span
 from nem_core.rules.prices.summary import as_settled, summarise
 from nem_core.studies.checks.tally import Check
-from nem_core.studies.overview import findings, words
+from nem_core.studies.overview import Lack, Unknown, findings, words
 from nem_core.studies.overview.prices import range_prices
 from tests import samples
 from tests.dashboard.apps import show
@@ -85,6 +85,15 @@ def test_the_line_on_checks_counts_no_fit_and_says_what_was_not_checked():
         "1 of 2 figures match. 1 more cannot be compared. There is nothing to compare in 1 of the 2 checks."
     )
     assert words.checks_line([fit]) == "nothing that is loaded can be compared."
+
+
+def test_capped_prices_are_unknown_without_rrp_and_none_with_it(store, fill):
+    both = samples.prices(samples.intervals("2025-01-01 12:00", 2), NSW1=50.0)
+    span = Span(pd.Timestamp("2025-01-01 12:00"), pd.Timestamp("2025-01-01 12:05"))
+    fill(both.drop(columns="RRP"))
+    assert findings.capped_energy(store, span) == Unknown("capped prices", Lack.REPORTS)
+    fill(both)
+    assert findings.capped_energy(store, span).figure == "0 intervals"
 
 
 def test_prices_alone_say_once_what_is_missing_and_link_to_history(monkeypatch, real):

@@ -52,7 +52,9 @@ def capped_energy(store: Store, span: Span) -> Finding | Unknown:
     loaded = load_history(store, span)
     history, shown = loaded.history, loaded.shown
     priced = ~np.isnan(history.energy.dispatch_price[:, shown])
-    if not priced.any() or (loaded.rrp_only[:, shown] & priced).any():
+    # A cap shows as the difference between the price before it and RRP, so both are needed.
+    lacks_one = loaded.rrp_only[:, shown] | np.isnan(history.energy.rrp[:, shown])
+    if not priced.any() or (lacks_one & priced).any():
         return Unknown("capped prices", Lack.REPORTS)
     energy = what_if(history).priced
     limited, scaled, kept = (
